@@ -1,0 +1,64 @@
+"""Sets of small whole numbers, held as the bits of one integer."""
+
+import re
+from collections.abc import Iterable
+
+
+def span(low: int, stop: int) -> int:
+    """The bits from `low` up to but not including `stop`."""
+    low = max(low, 0)
+    return ((1 << (stop - low)) - 1) << low if stop > low else 0
+
+
+def of(numbers: Iterable[int]) -> int:
+    numbers = list(numbers)
+    packed = bytearray(max(numbers, default=0) // 8 + 1)
+    for number in numbers:
+        packed[number >> 3] |= 1 << (number & 7)
+    return int.from_bytes(packed, "little")
+
+
+def runs(mask: int) -> list[tuple[int, int]]:
+    """Each run of set bits as (first, stop)."""
+    return [found.span() for found in re.finditer("1+", bin(mask)[:1:-1])]
+
+
+def members(mask: int) -> list[int]:
+    return [number for first, stop in runs(mask) for number in range(first, stop)]
+
+
+def lowest(mask: int) -> int:
+    return (mask & -mask).bit_length() - 1
+
+
+def repeat(pattern: int, step: int, count: int) -> int:
+    """`count` copies of `pattern`, each `step` bits above the one before."""
+    whole, done = 0, 0
+    copies = 1
+    while count:
+        if count & 1:
+            whole |= pattern << (done * step)
+            done += copies
+        count >>= 1
+        if count:
+            pattern |= pattern << (copies * step)
+            copies *= 2
+    return whole
+
+
+def spread(pattern: int, step: int, places: int) -> int:
+    """A copy of `pattern` at `step` times each member of `places`."""
+    whole = 0
+    for first, stop in runs(places):
+        whole |= repeat(pattern, step, stop - first) << (first * step)
+    return whole
+
+
+def shift(mask: int, by: int) -> int:
+    return mask << by if by >= 0 else mask >> -by
+
+
+def rows(mask: int, width: int) -> list[int]:
+    """The mask cut into pieces of `width` bits, lowest first, up to its last set bit."""
+    digits = bin(mask)[2:]
+    return [int(digits[max(stop - width, 0) : stop], 2) for stop in range(len(digits), 0, -width)]

@@ -1,0 +1,166 @@
+"""Errors, warnings and notes as data, and how they are drawn on a terminal."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+Severity = Literal["error", "warning", "note"]
+_EXCERPT = 110
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A file's name and its text, with line ends already made `\\n`."""
+
+    name: str
+    text: str = field(default="", repr=False)
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.text.split("\n")
+
+    def at(self, offset: int, length: int = 1) -> "Span":
+        line = self.text.count("\n", 0, offset) + 1
+        return Span(self, line, offset - self.text.rfind("\n", 0, offset), length)
+
+
+@dataclass(frozen=True, slots=True)
+class Span:
+    """A place in a source. Lines and columns count from 1; line 0 stands for the whole file."""
+
+    source: Source
+    line: int = 0
+    column: int = 0
+    length: int = 1
+
+    def __str__(self) -> str:
+        return f"{self.source.name}:{self.line}:{self.column}" if self.line else self.source.name
+
+
+@dataclass(frozen=True, slots=True)
+class Diagnostic:
+    """One thing that is wrong or doubtful in the input: where, why, and what to do."""
+
+    severity: Severity
+    code: str
+    message: str
+    span: Span | None = None
+    hint: str | None = None
+
+    @property
+    def file(self) -> str | None:
+        return self.span.source.name if self.span else None
+
+    @property
+    def line(self) -> int | None:
+        return self.span.line if self.span and self.span.line else None
+
+    @property
+    def column(self) -> int | None:
+        return self.span.column if self.span and self.span.line else None
+
+    def __str__(self) -> str:
+        place = f"{self.span}: " if self.span else ""
+        rows = [printable(f"{place}{self.severity}: {self.message}")]
+        if self.span and 0 < self.span.line <= len(self.span.source.lines):
+            rows += _excerpt(self.span)
+        if self.hint:
+            rows.append(printable(f"  hint: {self.hint}"))
+        return "\n".join(rows)
+
+
+class ModelError(Exception):
+    """The input cannot be used. `diagnostics` holds every error that was found, and the warnings."""
+
+    def __init__(self, diagnostics: Iterable[Diagnostic]) -> None:
+        self.diagnostics = tuple(diagnostics)
+        super().__init__(self.diagnostics)
+
+    def __str__(self) -> str:
+        return "\n".join(str(d) for d in self.diagnostics if d.severity == "error")
+
+
+class InternalError(Exception):
+    """Two parts of the compiler disagree. No timetable is reported."""
+
+
+def failure(code: str, message: str, span: Span | None = None, hint: str | None = None) -> ModelError:
+    return ModelError([Diagnostic("error", code, message, span, hint)])
+
+
+class Log:
+    """Collects the diagnostics of one run, each once."""
+
+    def __init__(self) -> None:
+        self._found: dict[Diagnostic, None] = {}
+        self.failed = False
+
+    def extend(self, diagnostics: Iterable[Diagnostic]) -> None:
+        for diagnostic in diagnostics:
+            self._found[diagnostic] = None
+            self.failed |= diagnostic.severity == "error"
+
+    def error(self, code: str, message: str, span: Span | None, hint: str | None = None) -> None:
+        self.extend([Diagnostic("error", code, message, span, hint)])
+
+    def warn(self, code: str, message: str, span: Span | None, hint: str | None = None) -> None:
+        self.extend([Diagnostic("warning", code, message, span, hint)])
+
+    def note(self, code: str, message: str, span: Span | None, hint: str | None = None) -> None:
+        self.extend([Diagnostic("note", code, message, span, hint)])
+
+    def __enter__(self) -> None:
+        """`with log:` records a ModelError and carries on after the block."""
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> bool:
+        if isinstance(error, ModelError):
+            self.extend(error.diagnostics)
+            self.failed = True
+        return isinstance(error, ModelError)
+
+    def sorted(self) -> tuple[Diagnostic, ...]:
+        files = {name: i for i, name in enumerate(dict.fromkeys(d.file for d in self._found))}
+        return tuple(sorted(self._found, key=lambda d: (files[d.file], d.line or 0, d.column or 0)))
+
+    def raise_errors(self) -> None:
+        if self.failed:
+            raise ModelError(self.sorted())
+
+
+def did_you_mean(word: str, known: Iterable[str], prefix: str = "") -> str | None:
+    from difflib import get_close_matches
+
+    folded = {name.casefold(): name for name in known if name != word}
+    close = get_close_matches(word.casefold()[:200], folded, n=1)
+    return f"did you mean `{prefix}{folded[close[0]]}`?" if close else None
+
+
+def listing(items: Iterable[object], most: int = 4, joint: str = "and") -> str:
+    """`a, b and c`, cut short when there are many."""
+    words = [str(item) for item in items]
+    if len(words) > most + 1:
+        words[most:] = [f"{len(words) - most} more"]
+    return f" {joint} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "es" if noun.endswith("s") else "s")
+
+
+def printable(text: str) -> str:
+    """Users' text with nothing left in it that a terminal would obey."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def _excerpt(span: Span) -> list[str]:
+    line, column = span.source.lines[span.line - 1].replace("\t", " "), span.column - 1
+    if len(line) > _EXCERPT:
+        left = max(0, min(column - _EXCERPT // 3, len(line) - _EXCERPT))
+        before, after = "..." * (left > 0), "..." * (left + _EXCERPT < len(line))
+        line, column = before + line[left : left + _EXCERPT] + after, column - left + len(before)
+    marks = "^" * max(1, min(span.length, len(line) - column))
+    indent = " " * len(printable(line[:column]))
+    return [f"{span.line:>5} | {printable(line)}", f"{'':>5} | {indent}{marks}"]

@@ -1,0 +1,53 @@
+"""Finds entities by path, by a tail of their path, and by label."""
+
+from collections.abc import Iterable, Iterator
+
+from utp.model.entities import KINDS, Course, Entity, Kind, Path
+
+
+class Directory:
+    """Numbers the entities of each kind from 0, in the order in which they are added."""
+
+    def __init__(self) -> None:
+        self.entities: dict[Kind, list[Entity]] = {kind: [] for kind in KINDS}
+        self.paths: dict[Kind, list[Path]] = {kind: [] for kind in KINDS}
+        self.numbers: dict[Kind, dict[Path, int]] = {kind: {} for kind in KINDS}
+        self.labelled: dict[Kind, dict[str, list[int]]] = {kind: {} for kind in KINDS}
+        self._named: dict[Kind, dict[str, list[Path]]] = {kind: {} for kind in KINDS}
+
+    def add(self, kind: Kind, path: Path, entity: Entity) -> int:
+        number = len(self.paths[kind])
+        self.entities[kind].append(entity)
+        self.paths[kind].append(path)
+        self.numbers[kind][path] = number
+        self._named[kind].setdefault(path[-1], []).append(path)
+        for label in entity.labels:
+            self.labelled[kind].setdefault(label, []).append(number)
+        return number
+
+    def find(self, kinds: Iterable[Kind], tail: Path) -> list[tuple[Kind, Path]]:
+        """What a path or the tail of one may mean. A whole path means its own entity and no other."""
+        kinds = tuple(kinds)
+        whole = [(kind, tail) for kind in kinds if tail in self.numbers[kind]]
+        return whole or [
+            (kind, path) for kind in kinds for path in self.named(kind, tail[-1]) if path[-len(tail) :] == tail
+        ]
+
+    def named(self, kind: Kind, name: str) -> list[Path]:
+        return self._named[kind].get(name, [])
+
+    def id_of(self, kind: Kind, number: int) -> str:
+        """An entity's bare name if that is unique, and its path otherwise."""
+        path = self.paths[kind][number]
+        return path[-1] if len(self._named[kind][path[-1]]) == 1 else ".".join(path)
+
+
+def course_entities(course: Course) -> Iterator[tuple[Kind, Path, Entity]]:
+    """A course, its parts and their classes, in model order."""
+    if not course.event:
+        yield "course", (course.name,), course
+    for part in course.parts:
+        path = course.path_of(part)
+        yield "part", path, part
+        for klass in part.classes:
+            yield "class", (*path, klass.name), klass

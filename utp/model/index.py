@@ -1,0 +1,104 @@
+"""A model's entities and sessions as numbers, and what ties them to each other."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from utp.model.directory import Directory, course_entities
+from utp.model.entities import Class, Course, Entity, Group, Kind, Part, Path, Room, Student, Teacher
+
+
+class Index(Directory):
+    """Sessions are numbered from 0 in model order: by course, part, class and rank."""
+
+    def __init__(
+        self,
+        rooms: Sequence[Room],
+        teachers: Sequence[Teacher],
+        students: Sequence[Student],
+        groups: Sequence[Group],
+        courses: Sequence[Course],
+    ) -> None:
+        super().__init__()
+        resources: dict[Kind, Sequence[Entity]] = {
+            "room": rooms,
+            "teacher": teachers,
+            "student": students,
+            "group": groups,
+        }
+        for kind, entities in resources.items():
+            for entity in entities:
+                self.add(kind, (entity.name,), entity)
+        self.classes: list[Class] = []
+        self.part_of: list[Part] = []  # by class, as are the next three
+        self.sessions_of: list[range] = []
+        self.headcount: list[int] = []
+        self._ties: dict[Kind, list[tuple[int, ...]]] = {
+            kind: [] for kind in ("course", "part", "class", "room", "teacher", "group")
+        }
+        self._groups = groups
+        self._classes_of: dict[Kind, list[list[int]]] = {}
+        self.session_count = 0
+        for course in courses:
+            self._add_course(course)
+
+    def _add_course(self, course: Course) -> None:
+        ties: dict[Kind, tuple[int, ...]] = {"course": ()}
+        for kind, path, entity in course_entities(course):
+            ties[kind] = (self.add(kind, path, entity),)
+            if isinstance(entity, Part):
+                part = entity
+                ties["room"] = self.numbers_of("room", part.rooms.allowed)
+                ties["teacher"] = self.numbers_of("teacher", part.teachers.allowed)
+            elif isinstance(entity, Class):
+                ties["group"] = self.numbers_of("group", entity.groups)
+                for tied_kind, tied in ties.items():
+                    self._ties[tied_kind].append(tied)
+                self.classes.append(entity)
+                self.part_of.append(part)
+                self.headcount.append(sum(self._groups[group].size for group in ties["group"]))
+                self.sessions_of.append(range(self.session_count, self.session_count + part.sessions))
+                self.session_count += part.sessions
+
+    def numbers_of(self, kind: Kind, names: Sequence[str]) -> tuple[int, ...]:
+        numbers = self.numbers[kind]
+        return tuple(numbers[name,] for name in names)
+
+    @cached_property
+    def class_of(self) -> list[int]:
+        """By session."""
+        return [klass for klass, sessions in enumerate(self.sessions_of) for _ in sessions]
+
+    def ties(self, kind: Kind) -> list[tuple[int, ...]]:
+        """By class: the entities of a kind that its sessions belong to or may use."""
+        if kind == "student" and kind not in self._ties:
+            members = [self.numbers_of("student", group.students) for group in self._groups]
+            students = {
+                groups: tuple(dict.fromkeys(student for group in groups for student in members[group]))
+                for groups in set(self._ties["group"])
+            }
+            self._ties[kind] = [students[groups] for groups in self._ties["group"]]
+        return self._ties[kind]
+
+    def classes_of(self, kind: Kind) -> list[list[int]]:
+        """By entity: the inverse of `ties`."""
+        if kind not in self._classes_of:
+            found: list[list[int]] = [[] for _ in self.paths[kind]]
+            for klass, entities in enumerate(self.ties(kind)):
+                for entity in entities:
+                    found[entity].append(klass)
+            self._classes_of[kind] = found
+        return self._classes_of[kind]
+
+    def rank_of(self, session: int) -> int:
+        return session - self.sessions_of[self.class_of[session]].start + 1
+
+    def session(self, klass: Path, rank: int) -> int | None:
+        number = self.numbers["class"].get(klass)
+        if number is None or not 1 <= rank <= len(self.sessions_of[number]):
+            return None
+        return self.sessions_of[number][rank - 1]
+
+    def id_of(self, kind: Kind, number: int) -> str:
+        if kind == "session":
+            return f"{super().id_of('class', self.class_of[number])}:{self.rank_of(number)}"
+        return super().id_of(kind, number)

@@ -1,0 +1,56 @@
+"""The whole of a term."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from utp.diagnostics import Diagnostic, Span
+from utp.model.entities import Course, Group, Room, Student, Teacher
+from utp.model.horizon import Calendar, Horizon
+from utp.model.index import Index
+from utp.model.rules import Rule
+from utp.model.timetable import Timetable
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Model:
+    """A term's courses, resources and rules. `diagnostics` holds the warnings and notes from reading it."""
+
+    name: str | None = None
+    horizon: Horizon
+    calendar: Calendar | None = None
+    rooms: tuple[Room, ...] = ()
+    teachers: tuple[Teacher, ...] = ()
+    students: tuple[Student, ...] = ()
+    groups: tuple[Group, ...] = ()
+    courses: tuple[Course, ...] = ()
+    rules: tuple[Rule, ...] = ()
+    placed: Timetable = field(default_factory=Timetable)
+    pinned: Timetable = field(default_factory=Timetable)
+    # Not always the last rule's number: a rule that only repeats a core constraint is counted, not kept.
+    rules_written: int = field(default=0, compare=False)
+    diagnostics: tuple[Diagnostic, ...] = field(default=(), compare=False)
+    span: Span | None = field(default=None, compare=False)
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name!r}: {self.index.session_count} sessions, {len(self.rules)} rules>"
+
+    def but(self, **changes: Any) -> "Model":
+        """A copy with some fields changed, which keeps the index if the entities are the same."""
+        copy = replace(self, **changes)
+        if "index" in vars(self) and not changes.keys() & {"rooms", "teachers", "students", "groups", "courses"}:
+            vars(copy)["index"] = self.index
+        return copy
+
+    @cached_property
+    def index(self) -> Index:
+        return Index(self.rooms, self.teachers, self.students, self.groups, self.courses)
+
+    @cached_property
+    def priorities(self) -> tuple[int, ...]:
+        """The priorities in use, most important first: a cost has one total for each."""
+        return tuple(sorted({rule.preference.priority for rule in self.rules if rule.preference}))
+
+    @cached_property
+    def closed_days(self) -> int:
+        return self.calendar.closed_days(self.horizon) if self.calendar else 0

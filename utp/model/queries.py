@@ -1,0 +1,105 @@
+"""Queries, with every name resolved to a full path."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from utp import bits
+from utp.diagnostics import Span
+from utp.model.entities import Bounds, Kind, Path
+
+
+@dataclass(frozen=True, slots=True)
+class Name:
+    path: Path
+
+
+@dataclass(frozen=True, slots=True)
+class Label:
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Variable:
+    """The entity that a `for` block has reached."""
+
+    name: str
+
+
+Pick = Name | Label | Variable
+Selection = tuple[Pick, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Ranks:
+    ranges: tuple[Bounds, ...] = ()
+    last: bool = False
+
+    def among(self, count: int) -> int:
+        """These ranks in a class of `count` sessions, as bits: rank 1 is bit 0."""
+        mask = bits.span(count - 1, count) if self.last else 0
+        for bounds in self.ranges:
+            mask |= bits.span(bounds.low - 1, count if bounds.high is None else min(bounds.high, count))
+        return mask
+
+
+@dataclass(frozen=True, slots=True)
+class Atom:
+    """The sessions tied to any selected entity. With no kind, labels of a course, part or class."""
+
+    kind: Kind | None
+    selection: Selection
+    ranks: Ranks | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Not:
+    operand: "Filter"
+
+
+@dataclass(frozen=True, slots=True)
+class And:
+    operands: tuple["Filter", ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Or:
+    operands: tuple["Filter", ...]
+
+
+Filter = Atom | Not | And | Or
+
+
+@dataclass(frozen=True, slots=True)
+class Query:
+    """One e-map for each entity of `kind`; with no kind, the single e-map of `all`."""
+
+    kind: Kind | None
+    own: Selection | None = None
+    filter: Filter | None = None
+    ranks: Ranks | None = None
+    span: Span | None = field(default=None, compare=False, repr=False)
+
+    def variables(self) -> list[str]:
+        picks = [*(self.own or ()), *(pick for atom in atoms(self.filter) for pick in atom.selection)]
+        return sorted({pick.name for pick in picks if isinstance(pick, Variable)})
+
+
+def atoms(filter: Filter | None) -> Iterator[Atom]:
+    match filter:
+        case Atom():
+            yield filter
+        case Not(operand):
+            yield from atoms(operand)
+        case And(operands) | Or(operands):
+            for operand in operands:
+                yield from atoms(operand)
+
+
+def conjuncts(filter: Filter | None) -> tuple[Filter, ...]:
+    return () if filter is None else filter.operands if isinstance(filter, And) else (filter,)
+
+
+def join(connective: type[And] | type[Or], operands: list[Filter]) -> Filter:
+    """The operands under one connective, with no level that adds nothing."""
+    flat = [x for each in operands for x in (each.operands if isinstance(each, connective) else (each,))]
+    return flat[0] if len(flat) == 1 else connective(tuple(flat))

@@ -1,0 +1,47 @@
+"""A timetable, in names, so that it outlives the numbering of any one model."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from utp.diagnostics import Span
+from utp.model.entities import Path
+
+
+@dataclass(frozen=True, slots=True)
+class Placement:
+    """The decisions for one session. Each of the three is None where it is not taken."""
+
+    klass: Path
+    rank: int
+    start: int | None = None  # a time point of the horizon
+    rooms: tuple[str, ...] | None = None
+    teachers: tuple[str, ...] | None = None
+    span: Span | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Timetable:
+    """Placements, at most one for each session. It may be partial, or break rules."""
+
+    placements: tuple[Placement, ...] = ()
+
+    def __iter__(self) -> Iterator[Placement]:
+        return iter(self.placements)
+
+    def __len__(self) -> int:
+        return len(self.placements)
+
+    def over(self, base: "Timetable") -> "Timetable":
+        """These decisions, and those of `base` where this takes none."""
+        merged = {(p.klass, p.rank): p for p in base}
+        for new in self:
+            old = merged.get((new.klass, new.rank), new)
+            merged[new.klass, new.rank] = Placement(
+                new.klass,
+                new.rank,
+                old.start if new.start is None else new.start,
+                old.rooms if new.rooms is None else new.rooms,
+                old.teachers if new.teachers is None else new.teachers,
+                new.span,
+            )
+        return Timetable(tuple(merged.values()))
