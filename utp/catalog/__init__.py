@@ -1,0 +1,17 @@
+"""Every predicate, each defined once. A new one is an entry in the `PREDICATES` of one of these modules."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+
+from utp.catalog import days, distances, ordering, resources, starts, views, workloads
+from utp.catalog.predicate import Booking, Case, Offence, Parameter, Predicate, Scope
+
+__all__ = ["CATALOG", "Booking", "Case", "Offence", "Parameter", "Predicate", "Scope"]
+
+CATALOG: Mapping[str, Predicate] = MappingProxyType(
+    {
+        predicate.name: predicate
+        for module in (starts, resources, views, ordering, distances, workloads, days)
+        for predicate in module.PREDICATES
+    }
+)

@@ -1,0 +1,93 @@
+"""Bounds on how far apart sessions are: in slots from an end to a start, or in day or week numbers."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
+from typing import Literal
+
+from utp.catalog.predicate import Booking, Case, Offence, Parameter, Predicate, Scope
+from utp.kernel import primitives as k
+from utp.kernel.timeline import Distance
+from utp.model import phrases
+from utp.model.horizon import Length
+
+Pairs = Iterable[tuple[Booking, Booking]]
+
+
+def _offences(case: Case, pairs: Pairs) -> Iterator[Offence]:
+    low, high = case.arguments["min"], case.arguments["max"]
+    unit = (low or high).unit
+    size = case.horizon.in_slots(Length(1, unit))
+    for a, b in pairs:
+        apart = b.start - a.end if unit == "slot" else b.start // size - a.start // size
+        for bound, sign, word in ((low, 1, "at least"), (high, -1, "at most")):
+            if bound and (off := sign * (bound.amount - apart)) > 0:
+                found, wanted = (phrases.length(case.horizon, x) for x in (Length(apart, unit), bound))
+                yield Offence(off, (a, b), f"{found} apart, and must be {word} {wanted}")
+
+
+def _earliest_end_to_latest_start(first: Iterable[Booking], second: Iterable[Booking]) -> tuple[Booking, Booking]:
+    return min(first, key=lambda booking: booking.end), max(second, key=lambda booking: booking.start)
+
+
+def _latest_end_to_earliest_start(first: Iterable[Booking], second: Iterable[Booking]) -> tuple[Booking, Booking]:
+    return max(first, key=lambda booking: booking.end), min(second, key=lambda booking: booking.start)
+
+
+def _entry(
+    name: str,
+    measured: str,
+    pairs: Callable[[Case], Pairs],
+    primitive: Callable[[k.Stake, tuple[k.Terms, ...], Distance], k.Primitive],
+    queries: Literal["one", "many"] = "one",
+) -> Predicate:
+    def lower(scope: Scope) -> Iterator[k.Primitive]:
+        low, high = scope.arguments["min"], scope.arguments["max"]
+        unit = (low or high).unit
+        distance = Distance("start" if unit == "slot" else unit, low and low.amount, high and high.amount)
+        yield primitive(scope.stake, scope.sets, distance)
+
+    return Predicate(
+        name=name,
+        queries=queries,
+        parameters=(Parameter("min", "distance", required=False), Parameter("max", "distance", required=False)),
+        holds=f"the distance {measured} is in range",
+        degree="amount out of range",
+        meaning=lambda case: _offences(case, pairs(case)),
+        lower=lower,
+    )
+
+
+PREDICATES = (
+    _entry(
+        "gap",
+        "between neighbours in time order",
+        lambda case: pairwise(case.in_time_order()),
+        lambda stake, sets, distance: k.Steps(stake, sets, distance, by_time=True),
+    ),
+    _entry(
+        "separation",
+        "between neighbours on one day",
+        lambda case: (pair for day in case.by_day().values() for pair in pairwise(day)),
+        lambda stake, sets, distance: k.Steps(stake, sets, distance, by_time=True, same_day=True),
+    ),
+    _entry(
+        "span",
+        "from the earliest end to the latest start of two sessions or more",
+        lambda case: [_earliest_end_to_latest_start(case.bookings, case.bookings)] * (len(case.bookings) > 1),
+        lambda stake, sets, distance: k.Reach(stake, sets, distance, outer=True),
+    ),
+    _entry(
+        "last_first_gap",
+        "from each set's latest end to the next set's earliest start",
+        lambda case: (_latest_end_to_earliest_start(*sets) for sets in pairwise(case.sets)),
+        lambda stake, sets, distance: k.Reach(stake, sets, distance),
+        queries="many",
+    ),
+    _entry(
+        "first_last_gap",
+        "from each set's earliest end to the next set's latest start",
+        lambda case: (_earliest_end_to_latest_start(*sets) for sets in pairwise(case.sets)),
+        lambda stake, sets, distance: k.Reach(stake, sets, distance, outer=True),
+        queries="many",
+    ),
+)

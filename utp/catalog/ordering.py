@@ -1,0 +1,104 @@
+"""Sessions that keep out of each other's way, or follow one another."""
+
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+from utp.catalog.predicate import Booking, Case, Offence, Parameter, Predicate, Scope
+from utp.kernel import primitives as k
+from utp.kernel.timeline import AFTER, Distance
+from utp.model import phrases
+
+
+def overlapping(bookings: Iterable[Booking]) -> Iterator[tuple[Booking, Booking]]:
+    ordered = sorted(bookings, key=lambda booking: booking.start)
+    for i, first in enumerate(ordered):
+        j = i + 1
+        while j < len(ordered) and ordered[j].start < first.end:
+            yield first, ordered[j]
+            j += 1
+
+
+def _no_overlap(case: Case) -> Iterator[Offence]:
+    return (Offence(1, pair, "they overlap") for pair in overlapping(case.bookings))
+
+
+def _pairwise_no_overlap(case: Case) -> Iterator[Offence]:
+    sets = [set(bookings) for bookings in case.sets]
+    for a, b in overlapping(dict.fromkeys(booking for bookings in case.sets for booking in bookings)):
+        if any(a in first and b in second for first in sets for second in sets if first is not second):
+            yield Offence(1, (a, b), "they overlap")
+
+
+def _sequenced(case: Case) -> Iterator[Offence]:
+    sets = case.sets if len(case.sets) > 1 else [[booking] for booking in case.bookings]
+    for earlier, later in pairwise(sets):
+        for a in earlier:
+            for b in later:
+                if b.start < a.end:
+                    yield Offence(1, (a, b), "the first must end before the second starts")
+
+
+def _lower_sequenced(scope: Scope) -> Iterator[k.Primitive]:
+    if len(scope.sets) == 1:
+        yield k.Steps(scope.stake, scope.sets, AFTER, counted=True)
+    else:
+        yield k.Pairs(scope.stake, scope.sets, AFTER)
+
+
+def _periodic(case: Case) -> Iterator[Offence]:
+    every = case.arguments["every"]
+    step = case.horizon.in_slots(every)
+    for a, b in pairwise(case.in_time_order() if case.arguments["order"] == "time" else case.bookings):
+        if b.start - a.start != step:
+            yield Offence(1, (a, b), f"the second must start {phrases.length(case.horizon, every)} after the first")
+
+
+def _lower_periodic(scope: Scope) -> Iterator[k.Primitive]:
+    step = scope.problem.timeline.horizon.in_slots(scope.arguments["every"])
+    distance = Distance("start", step, step, from_end=False)
+    yield k.Steps(scope.stake, scope.sets, distance, by_time=scope.arguments["order"] == "time", counted=True)
+
+
+def _lower_no_overlap(scope: Scope) -> Iterator[k.Primitive]:
+    yield k.NoOverlap(scope.stake, scope.sets)
+
+
+PREDICATES = (
+    Predicate(
+        name="no_overlap",
+        holds="no two sessions overlap",
+        degree="overlapping pairs",
+        meaning=_no_overlap,
+        lower=_lower_no_overlap,
+        local=True,
+    ),
+    Predicate(
+        name="pairwise_no_overlap",
+        queries="many",
+        holds="no two different sessions of different sets overlap",
+        degree="overlapping pairs",
+        meaning=_pairwise_no_overlap,
+        lower=_lower_no_overlap,
+        local=True,
+    ),
+    Predicate(
+        name="sequenced",
+        queries="any",
+        holds="all of each set end before any of the next starts; with one query, its sessions in model order",
+        degree="pairs out of order",
+        meaning=_sequenced,
+        lower=_lower_sequenced,
+        local=True,
+    ),
+    Predicate(
+        name="periodic",
+        parameters=(
+            Parameter("every", "distance"),
+            Parameter("order", "word", required=False, default="time", words=("time", "model")),
+        ),
+        holds="each session starts `every` after the one before, in time order unless `order: model`",
+        degree="steps that differ",
+        meaning=_periodic,
+        lower=_lower_periodic,
+    ),
+)

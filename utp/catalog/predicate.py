@@ -1,0 +1,120 @@
+"""What a catalog entry is: a signature, a meaning and a lowering.
+
+The meaning reads a `Case` and the lowering a `Scope`. The two share no code, which is what lets the checker
+vouch for a back end.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from utp.kernel.primitives import Primitive, Stake, Terms
+from utp.kernel.problem import Problem
+from utp.model.horizon import Horizon
+from utp.model.model import Model
+
+ParameterType = Literal[
+    "window", "grid", "time", "rooms", "teachers", "chains", "services", "length", "distance", "number", "word"
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Parameter:
+    """A `distance` keeps its unit; a `length` is whole slots. `window`, `grid` and `chains` may repeat."""
+
+    name: str
+    type: ParameterType
+    required: bool = True
+    default: str | None = None
+    words: tuple[str, ...] = ()
+    positive: bool = False
+
+
+class Booking(NamedTuple):
+    """A session as a timetable has it. Rooms and teachers are their numbers in the model."""
+
+    session: int
+    start: int
+    end: int
+    rooms: frozenset[int]
+    teachers: frozenset[int]
+
+
+class Offence(NamedTuple):
+    """A share of a degree, the sessions that cause it, and what is wrong with them in a few words."""
+
+    amount: int
+    bookings: Sequence[Booking]
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Case:
+    """One constraint in a timetable: the bookings that count, none of the sets empty."""
+
+    sets: Sequence[Sequence[Booking]]
+    arguments: Mapping[str, Any]
+    model: Model
+
+    @property
+    def bookings(self) -> Sequence[Booking]:
+        return self.sets[0]
+
+    @property
+    def horizon(self) -> Horizon:
+        return self.model.horizon
+
+    def in_time_order(self) -> list[Booking]:
+        return sorted(self.bookings, key=lambda b: (b.start, b.end))
+
+    def grouped(self, key: Callable[[Booking], Any]) -> dict[Any, list[Booking]]:
+        groups: dict[Any, list[Booking]] = {}
+        for booking in self.in_time_order():
+            groups.setdefault(key(booking), []).append(booking)
+        return groups
+
+    def by_day(self) -> dict[int, list[Booking]]:
+        slots = self.horizon.slots
+        return self.grouped(lambda b: b.start // slots)
+
+
+@dataclass(frozen=True, slots=True)
+class Scope:
+    """One constraint to lower."""
+
+    stake: Stake
+    sets: tuple[Terms, ...]
+    arguments: Mapping[str, Any]
+    problem: Problem
+
+    @property
+    def terms(self) -> Terms:
+        return self.sets[0]
+
+    def resources(self, kind: int, numbers: Iterable[int]) -> frozenset[int]:
+        """Rooms or teachers, from their numbers in the model."""
+        return frozenset(number + kind * len(self.problem.capacity) for number in numbers)
+
+    def candidates(self, kind: int) -> frozenset[int]:
+        """The rooms or teachers that any of the terms may use."""
+        return frozenset().union(*{self.problem.need_of(term.session, kind).allowed for term in self.terms})
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Predicate:
+    """With `queries` "one", several are taken as their union; "many" needs two or more; "any" keeps them apart."""
+
+    name: str
+    holds: str
+    degree: str
+    meaning: Callable[[Case], Iterable[Offence]]
+    lower: Callable[[Scope], Iterable[Primitive]]
+    parameters: tuple[Parameter, ...] = ()
+    queries: Literal["one", "many", "any"] = "one"
+    counts_sessions: bool = False  # each offence is one session, so `per student` can weigh it
+    local: bool = False  # an offence stands whatever else is placed, so a partial timetable can be judged
+
+    def signature(self) -> str:
+        queries = {"one": "q", "many": "q1, q2, ...", "any": "q1, q2, ..."}[self.queries]
+        shown = [f"{p.name}: {' or '.join(p.words) or p.type}" if p.name != p.type else p.name for p in self.parameters]
+        return f"{self.name}({', '.join([queries, *shown])})"

@@ -1,0 +1,165 @@
+"""Which rooms and teachers sessions take."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
+
+from utp.catalog.predicate import Booking, Case, Offence, Parameter, ParameterType, Predicate, Scope
+from utp.diagnostics import listing, plural
+from utp.kernel import primitives as k
+from utp.model.entities import Bounds
+
+Numbers = frozenset[int]
+_NOUNS: tuple[ParameterType, ...] = ("rooms", "teachers")
+
+
+def _used(booking: Booking, kind: int) -> Numbers:
+    return booking.rooms if kind == k.ROOMS else booking.teachers
+
+
+def _names(case: Case, kind: int, numbers: Iterable[int]) -> str:
+    entities = case.model.rooms if kind == k.ROOMS else case.model.teachers
+    return listing(entities[number].name for number in sorted(numbers)) or f"no {_NOUNS[kind][:-1]}"
+
+
+def _restriction(
+    verb: str,
+    kind: int,
+    relation: str,
+    accepts: Callable[[Numbers, Numbers], bool],
+    uses: Callable[[Numbers, Numbers], tuple[Numbers, Numbers]],
+) -> Predicate:
+    """`accepts` takes the used and the given; `uses` turns given and candidates to required and forbidden."""
+    noun = _NOUNS[kind]
+
+    def meaning(case: Case) -> Iterator[Offence]:
+        given = case.arguments[noun]
+        for booking in case.bookings:
+            if not accepts(used := _used(booking, kind), given):
+                text = f"has {_names(case, kind, used)}; its {noun} must {relation} {_names(case, kind, given)}"
+                yield Offence(1, [booking], text)
+
+    def lower(scope: Scope) -> Iterator[k.Primitive]:
+        given = scope.resources(kind, scope.arguments[noun])
+        yield k.Uses(scope.stake, scope.sets, *uses(given, scope.candidates(kind)))
+
+    return Predicate(
+        name=f"{verb}_{noun}",
+        parameters=(Parameter(noun, noun),),
+        holds=f"each session's {noun} {relation.replace('be ', 'are ')} the set",
+        degree="sessions that offend",
+        meaning=meaning,
+        lower=lower,
+        counts_sessions=True,
+        local=True,
+    )
+
+
+def _restrictions(kind: int) -> Iterator[Predicate]:
+    none: Numbers = frozenset()
+    yield _restriction("allowed", kind, "be among", frozenset.issubset, lambda given, pool: (none, pool - given))
+    yield _restriction("forbidden", kind, "avoid", frozenset.isdisjoint, lambda given, _: (none, given))
+    yield _restriction("assign", kind, "be exactly", frozenset.__eq__, lambda given, pool: (given, pool - given))
+    if kind == k.ROOMS:
+        yield _restriction("required", kind, "include", frozenset.issuperset, lambda given, _: (given, none))
+
+
+def _required_teachers(case: Case) -> Iterator[Offence]:
+    services: dict[int, Bounds] = case.arguments["teachers"]
+    for booking in case.bookings:
+        if strangers := booking.teachers.difference(services):
+            yield Offence(1, [booking], f"taught by {_names(case, k.TEACHERS, strangers)}, who is not listed")
+    for teacher, service in services.items():
+        taught = [booking for booking in case.bookings if teacher in booking.teachers]
+        if len(taught) not in service:
+            name = case.model.teachers[teacher].name
+            yield Offence(1, taught, f"{name} gives {plural(len(taught), 'session')}, not {service}")
+
+
+def _lower_required_teachers(scope: Scope) -> Iterator[k.Primitive]:
+    services: dict[int, Bounds] = scope.arguments["teachers"]
+    strangers = scope.candidates(k.TEACHERS) - scope.resources(k.TEACHERS, services)
+    yield k.Uses(scope.stake, scope.sets, forbidden=strangers)
+    for number, service in services.items():
+        (teacher,) = scope.resources(k.TEACHERS, [number])
+        yield k.Count(scope.stake, scope.sets, teacher, service.low, service.high)
+
+
+def _comparisons(kind: int) -> Iterator[Predicate]:
+    def same(case: Case) -> Iterator[Offence]:
+        groups = case.grouped(lambda booking: _used(booking, kind))
+        if len(groups) > 1:
+            text = f"{_NOUNS[kind]} differ: " + " / ".join(_names(case, kind, used) for used in groups)
+            yield Offence(len(groups) - 1, [group[0] for group in groups.values()], text)
+
+    def different(case: Case) -> Iterator[Offence]:
+        users: dict[int, list[Booking]] = {}
+        for booking in case.bookings:
+            for resource in _used(booking, kind):
+                users.setdefault(resource, []).append(booking)
+        for resource, bookings in sorted(users.items()):
+            if len(bookings) > 1:
+                yield Offence(len(bookings) - 1, bookings, f"they share {_names(case, kind, [resource])}")
+
+    yield Predicate(
+        name=f"same_{_NOUNS[kind]}",
+        holds=f"all sessions have the same set of {_NOUNS[kind]}",
+        degree="distinct sets - 1",
+        meaning=same,
+        lower=lambda scope: [k.Resources(scope.stake, scope.sets, kind, same=True)],
+        local=True,
+    )
+    yield Predicate(
+        name=f"different_{_NOUNS[kind]}",
+        holds=f"no two sessions share a {_NOUNS[kind][:-1]}",
+        degree=f"uses - distinct {_NOUNS[kind]}",
+        meaning=different,
+        lower=lambda scope: [k.Resources(scope.stake, scope.sets, kind, same=False)],
+        local=True,
+    )
+
+
+def _adjacent_rooms(case: Case) -> Iterator[Offence]:
+    neighbours: dict[int, set[int]] = {}
+    for a, b in (pair for chain in case.arguments["chain"] for pair in pairwise(chain)):
+        neighbours.setdefault(a, set()).add(b)
+        neighbours.setdefault(b, set()).add(a)
+    for together in case.grouped(lambda booking: booking.start).values():
+        rooms = {room for booking in together for room in booking.rooms}
+        unreached, pieces = set(rooms), 0
+        while unreached:
+            pieces += 1
+            frontier = {unreached.pop()}
+            while frontier:
+                frontier = {near for room in frontier for near in neighbours.get(room, ())} & unreached
+                unreached -= frontier
+        if pieces > 1:
+            yield Offence(pieces - 1, together, f"{_names(case, k.ROOMS, rooms)} are not next to each other")
+
+
+def _lower_adjacent_rooms(scope: Scope) -> Iterator[k.Primitive]:
+    edges = frozenset(pair for chain in scope.arguments["chain"] for pair in pairwise(chain))
+    yield k.Connected(scope.stake, scope.sets, edges)
+
+
+PREDICATES = (
+    *_restrictions(k.ROOMS),
+    *_restrictions(k.TEACHERS),
+    Predicate(
+        name="required_teachers",
+        parameters=(Parameter("teachers", "services"),),
+        holds="only these teach, each a number of the sessions within their range",
+        degree="sessions with a stranger + teachers whose count is out of range",
+        meaning=_required_teachers,
+        lower=_lower_required_teachers,
+    ),
+    *_comparisons(k.ROOMS),
+    *_comparisons(k.TEACHERS),
+    Predicate(
+        name="adjacent_rooms",
+        parameters=(Parameter("chain", "chains"),),
+        holds="the rooms of sessions that start together are connected, neighbours in a chain being adjacent",
+        degree="pieces - 1, at each start",
+        meaning=_adjacent_rooms,
+        lower=_lower_adjacent_rooms,
+    ),
+)

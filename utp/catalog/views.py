@@ -1,0 +1,51 @@
+"""Sessions that agree, or differ, on one view of their start."""
+
+from collections.abc import Callable, Iterator
+
+from utp.catalog.predicate import Case, Offence, Predicate
+from utp.kernel import primitives as k
+from utp.kernel.timeline import View
+
+# From a start's (week, day, slot).
+Reading = Callable[[int, int, int], object]
+
+
+def _pair(same_name: str, different_name: str, noun: str, view: View, read: Reading) -> Iterator[Predicate]:
+    def same(case: Case) -> Iterator[Offence]:
+        groups = case.grouped(lambda booking: read(*case.horizon.moment(booking.start)))
+        if len(groups) > 1:
+            yield Offence(len(groups) - 1, [group[0] for group in groups.values()], f"not the same {noun}")
+
+    def different(case: Case) -> Iterator[Offence]:
+        for group in case.grouped(lambda booking: read(*case.horizon.moment(booking.start))).values():
+            if len(group) > 1:
+                yield Offence(len(group) - 1, group, f"the same {noun}")
+
+    yield Predicate(
+        name=same_name,
+        holds=f"all sessions have the same {noun}",
+        degree="distinct values - 1",
+        meaning=same,
+        lower=lambda scope: [k.Views(scope.stake, scope.sets, view, same=True)],
+        local=True,
+    )
+    yield Predicate(
+        name=different_name,
+        holds=f"no two sessions have the same {noun}",
+        degree="sessions - distinct values",
+        meaning=different,
+        lower=lambda scope: [k.Views(scope.stake, scope.sets, view, same=False)],
+        local=True,
+    )
+
+
+PREDICATES = (
+    *_pair("same_start", "different_starts", "start", "start", lambda week, day, slot: (week, day, slot)),
+    *_pair("same_daily_start", "different_daily_start", "time of day", "daily", lambda week, day, slot: slot),
+    *_pair(
+        "same_weekly_start", "different_weekly_start", "weekday and time", "weekly", lambda week, day, slot: (day, slot)
+    ),
+    *_pair("same_day", "different_day", "day", "day", lambda week, day, slot: (week, day)),
+    *_pair("same_weekday", "different_weekday", "weekday", "weekday", lambda week, day, slot: day),
+    *_pair("same_week", "different_week", "week", "week", lambda week, day, slot: week),
+)

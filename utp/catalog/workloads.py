@@ -1,0 +1,55 @@
+"""How much falls in each day or week."""
+
+from collections.abc import Iterator
+
+from utp.catalog.predicate import Case, Offence, Parameter, ParameterType, Predicate, Scope
+from utp.diagnostics import plural
+from utp.kernel import primitives as k
+from utp.model import phrases
+from utp.model.horizon import Length
+
+
+def _entry(name: str, measured: str, bound: ParameterType) -> Predicate:
+    timed = bound == "length"
+
+    def meaning(case: Case) -> Iterator[Offence]:
+        horizon, arguments = case.horizon, case.arguments
+        size = horizon.in_slots(Length(1, arguments["per"]))
+        frames = case.grouped(lambda booking: booking.start // size)
+        skip_empty = arguments["frames"] == "active" or not arguments["min"]
+        for frame in frames if skip_empty else range(horizon.points // size):
+            bookings = frames.get(frame, [])
+            load = sum(b.end - b.start for b in bookings) if timed else len(bookings)
+            for limit, sign, word in ((arguments["min"], 1, "least"), (arguments["max"], -1, "most")):
+                if limit is not None and (off := sign * (limit - load)) > 0:
+                    found, wanted = (
+                        phrases.length(horizon, Length(n)) if timed else plural(n, "session") for n in (load, limit)
+                    )
+                    when = f"on {phrases.day(horizon, frame)}" if arguments["per"] == "day" else f"in week {frame + 1}"
+                    yield Offence(off, bookings, f"{found} {when}, and the {word} is {wanted}")
+
+    def lower(scope: Scope) -> Iterator[k.Primitive]:
+        arguments, length = scope.arguments, scope.problem.length
+        terms = tuple(t._replace(size=length[t.session]) for t in scope.terms) if timed else scope.terms
+        active = arguments["frames"] == "active"
+        yield k.Load(scope.stake, (terms,), arguments["per"], arguments["min"] or 0, arguments["max"], active)
+
+    return Predicate(
+        name=name,
+        parameters=(
+            Parameter("min", bound, required=False),
+            Parameter("max", bound, required=False),
+            Parameter("per", "word", words=("day", "week")),
+            Parameter("frames", "word", required=False, default="all", words=("all", "active")),
+        ),
+        holds=f"the {measured} in every day or week is in range; with `frames: active`, in those that have any",
+        degree="slots out of range" if timed else "sessions out of range",
+        meaning=meaning,
+        lower=lower,
+    )
+
+
+PREDICATES = (
+    _entry("sessions_workload", "number of sessions", "number"),
+    _entry("times_workload", "total length of the sessions", "length"),
+)

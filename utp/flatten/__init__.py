@@ -1,0 +1,1 @@
+"""From rules to constraints: the e-map query engine."""

@@ -1,0 +1,175 @@
+"""Evaluates queries to e-maps.
+
+Filters work on whole classes, each with a bit set of ranks. A query walks only the smallest indexed set of
+classes that can hold its answer, so its work follows its output and not the size of the model.
+"""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+
+from utp import bits
+from utp.model.entities import COURSE_KINDS, Kind
+from utp.model.index import Index
+from utp.model.queries import And, Atom, Filter, Label, Name, Not, Or, Query, Selection, Variable
+
+# What the variables of the enclosing `for` blocks stand for.
+Bindings = Mapping[str, int]
+
+
+@dataclass(frozen=True, slots=True)
+class EMap:
+    """An entity and sessions, in model order. `kind` is None for the e-map of `all`."""
+
+    kind: Kind | None
+    entity: int
+    sessions: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class _Test:
+    """A filter with its atoms looked up. `within` holds every class that can pass; None is any."""
+
+    filter: Filter
+    within: Collection[int] | None
+    operands: tuple["_Test", ...] = ()
+    sessions: Collection[int] | None = None  # of an atom that names single sessions
+
+
+class Engine:
+    def __init__(self, index: Index) -> None:
+        self.index = index
+        self._labelled: dict[tuple[Kind | None, str], frozenset[int]] = {}
+        self._answers: dict[tuple[Query, tuple[int, ...]], tuple[EMap, ...]] = {}
+
+    def emaps(self, query: Query, bindings: Bindings) -> tuple[EMap, ...]:
+        key = query, tuple(bindings[name] for name in query.variables()) if bindings else ()
+        found = self._answers.get(key)
+        if found is None:
+            found = self._answers[key] = self._evaluate(query, bindings)
+        return found
+
+    def entities(self, kind: Kind, selection: Selection, bindings: Bindings) -> list[int]:
+        """The selected entities, each once, in the order written."""
+        found: list[int] = []
+        for pick in selection:
+            match pick:
+                case Name(path):
+                    found.append(self.index.numbers[kind][path])
+                case Label(text):
+                    found += self.index.labelled[kind].get(text, ())
+                case Variable(name):
+                    found.append(bindings[name])
+        return list(dict.fromkeys(found))
+
+    def _evaluate(self, query: Query, bindings: Bindings) -> tuple[EMap, ...]:
+        kind, tests = query.kind, []
+        own = None
+        if kind and query.own is not None:
+            tests.append(self._compile(Atom(kind, query.own), bindings))
+            own = None if kind in (*COURSE_KINDS, "session") else set(self.entities(kind, query.own, bindings))
+        if query.filter:
+            tests.append(self._compile(query.filter, bindings))
+        narrowest = _narrowest(tests)
+        chosen: dict[int, list[int]] = {}
+        for klass in range(len(self.index.classes)) if narrowest is None else sorted(narrowest):
+            sessions = self.index.sessions_of[klass]
+            every = (1 << len(sessions)) - 1
+            ranks = query.ranks.among(len(sessions)) if query.ranks else every
+            for test in tests:
+                ranks &= self._passing(test, klass)
+            if ranks:
+                chosen[klass] = list(sessions) if ranks == every else [sessions[r] for r in bits.members(ranks)]
+        return self._group(kind, own, chosen)
+
+    def _group(self, kind: Kind | None, own: set[int] | None, chosen: dict[int, list[int]]) -> tuple[EMap, ...]:
+        if kind is None:
+            return (EMap(None, 0, tuple(s for sessions in chosen.values() for s in sessions)),) if chosen else ()
+        if kind == "session":
+            return tuple(EMap(kind, s, (s,)) for sessions in chosen.values() for s in sessions)
+        classes_of: dict[int, list[int]] = {}
+        ties = self.index.ties(kind)
+        for klass in chosen:
+            for entity in ties[klass] if own is None else own.intersection(ties[klass]):
+                classes_of.setdefault(entity, []).append(klass)
+        # Entities with the same classes, such as the students of a group, share one tuple of sessions.
+        shared: dict[tuple[int, ...], tuple[int, ...]] = {}
+        emaps = []
+        for entity in sorted(classes_of):
+            classes = tuple(classes_of[entity])
+            if classes not in shared:
+                shared[classes] = tuple([s for klass in classes for s in chosen[klass]])
+            emaps.append(EMap(kind, entity, shared[classes]))
+        return tuple(emaps)
+
+    def _compile(self, filter: Filter, bindings: Bindings) -> _Test:
+        match filter:
+            case Atom("session", selection):
+                sessions = set(self.entities("session", selection, bindings))
+                return _Test(filter, {self.index.class_of[s] for s in sessions}, sessions=sessions)
+            case Atom(kind, selection):
+                sets = [self._classes(kind, pick, bindings) for pick in selection]
+                return _Test(filter, sets[0] if len(sets) == 1 else frozenset().union(*sets))
+            case Not(operand):
+                return _Test(filter, None, (self._compile(operand, bindings),))
+        tests = [self._compile(operand, bindings) for operand in filter.operands]
+        if isinstance(filter, And):
+            return _Test(filter, _narrowest(tests), tuple(tests))
+        bounded = [test.within for test in tests if test.within is not None]
+        return _Test(filter, _Union(bounded) if len(bounded) == len(tests) else None, tuple(tests))
+
+    def _classes(self, kind: Kind | None, pick: Name | Label | Variable, bindings: Bindings) -> frozenset[int]:
+        if isinstance(pick, Label) and (kind, pick.text) in self._labelled:
+            return self._labelled[kind, pick.text]
+        classes = frozenset(
+            klass
+            for each in ((kind,) if kind else COURSE_KINDS)
+            for entity in self.entities(each, (pick,), bindings)
+            for klass in self.index.classes_of(each)[entity]
+        )
+        if isinstance(pick, Label):
+            self._labelled[kind, pick.text] = classes
+        return classes
+
+    def _passing(self, test: _Test, klass: int) -> int:
+        """The ranks of a class that pass, as bits; those beyond its last session mean nothing."""
+        match test.filter:
+            case Atom(ranks=ranks):
+                sessions = self.index.sessions_of[klass]
+                if test.within is None or klass not in test.within:
+                    return 0
+                mask = ranks.among(len(sessions)) if ranks else -1
+                if test.sessions is not None:
+                    mask &= bits.of(s - sessions.start for s in test.sessions if s in sessions)
+                return mask
+            case Not():
+                return ~self._passing(test.operands[0], klass)
+            case And():
+                mask = -1
+                for operand in test.operands:
+                    mask &= self._passing(operand, klass)
+                return mask
+            case Or():
+                mask = 0
+                for operand in test.operands:
+                    mask |= self._passing(operand, klass)
+                return mask
+
+
+class _Union(Collection[int]):
+    """A union that is built only if it turns out to be the narrowest set. Its length is an upper bound."""
+
+    def __init__(self, sets: list[Collection[int]]) -> None:
+        self._sets = sets
+
+    def __len__(self) -> int:
+        return sum(map(len, self._sets))
+
+    def __contains__(self, item: object) -> bool:
+        return any(item in each for each in self._sets)
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(set[int]().union(*self._sets))
+
+
+def _narrowest(tests: list[_Test]) -> Collection[int] | None:
+    return min((test.within for test in tests if test.within is not None), key=len, default=None)

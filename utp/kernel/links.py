@@ -1,0 +1,37 @@
+"""Primitives that are no more than distances between given pairs of sessions."""
+
+from itertools import pairwise
+
+from utp.kernel import primitives as k
+from utp.kernel.problem import Problem
+from utp.kernel.timeline import Distance
+
+# The second session is at that distance after the first.
+Link = tuple[int, int, Distance]
+
+
+def links(p: k.Primitive) -> list[Link] | None:
+    """The links that a certain primitive is equal to, if there are such."""
+    if isinstance(p, k.Steps) and not (p.by_time or p.same_day) and p.certain:
+        return [(a.session, b.session, p.distance) for a, b in pairwise(p.terms)]
+    if isinstance(p, k.Pairs) and p.certain:
+        return [(a.session, b.session, p.distance) for xs, ys in pairwise(p.sets) for a in xs for b in ys]
+    return None
+
+
+def holding(problem: Problem, link: Link) -> int:
+    """For a link within one chain: the cells of the anchor in which it holds."""
+    a, b, distance = link
+    timeline = problem.timeline
+    first, length, second = problem.shift[a], problem.length[a], problem.shift[b]
+    if distance.view != "week":
+        value = second // timeline.width - first // timeline.width
+        if distance.view == "start":
+            value = value * timeline.horizon.slots - length * distance.from_end
+        return 0 if distance.excess(value) else timeline.everything
+    cells, week = 0, timeline.width * timeline.horizon.days
+    for weekday in range(timeline.horizon.days):
+        start = weekday * timeline.width
+        if not distance.excess((start + second) // week - (start + first) // week):
+            cells |= timeline.having("weekday", weekday)
+    return cells

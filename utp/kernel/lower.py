@@ -1,0 +1,215 @@
+"""From a model and its constraints to a problem, and from an assignment back to a timetable."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import reduce
+from operator import or_
+
+from utp import bits
+from utp.catalog import CATALOG, Scope
+from utp.flatten.constraints import Constraint
+from utp.flatten.engine import EMap
+from utp.kernel import primitives as k
+from utp.kernel.primitives import ROOMS, TEACHERS, Origin, Stake, Term, Terms, union
+from utp.kernel.problem import Assignment, Decision, Need, Problem
+from utp.kernel.timeline import AFTER, Timeline
+from utp.model.entities import Part, Pool
+from utp.model.model import Model
+from utp.model.timetable import Placement, Timetable
+
+_UNLIMITED = 2**40
+
+
+def lower(model: Model, constraints: Iterable[Constraint], pulse: Callable[[], None] = lambda: None) -> Problem:
+    """`pulse` is called often, and may raise to stop the work."""
+    primitives: list[k.Primitive] = []
+    problem = _sessions(model, primitives)
+    primitives += _rank_order(model)
+    primitives += _services(model)
+    primitives += _room_use(model)
+    primitives += _pins(model, problem)
+    for primitive in _Rules(model, problem).lower(constraints):
+        pulse()
+        primitives.append(primitive)
+    return problem
+
+
+def to_timetable(model: Model, problem: Problem, assignment: Assignment) -> Timetable:
+    index, rooms = model.index, len(model.rooms)
+    names = [entity.name for entity in (*model.rooms, *model.teachers)]
+    placements = []
+    for path, sessions in zip(index.paths["class"], index.sessions_of):
+        for rank, session in enumerate(sessions, 1):
+            if session in assignment:
+                cell, resources = assignment[session]
+                taken = sorted(resources)
+                in_rooms = tuple([names[r] for r in taken if r < rooms])
+                teachers = tuple([names[r] for r in taken if r >= rooms])
+                placements.append(Placement(path, rank, problem.timeline.point(cell), in_rooms, teachers))
+    return Timetable(tuple(placements))
+
+
+def to_hint(model: Model, problem: Problem) -> Assignment:
+    """The model's own timetable as a starting point. A cell of -1 says nothing of the start."""
+    hint, timeline = {}, problem.timeline
+    for placement in model.pinned.over(model.placed):
+        session = model.index.session(placement.klass, placement.rank)
+        if session is not None:
+            cell = -1 if placement.start is None else timeline.first_from(placement.start)
+            exact = 0 <= cell < timeline.size and timeline.point(cell) == placement.start
+            resources = _numbers(model, ROOMS, placement.rooms) | _numbers(model, TEACHERS, placement.teachers)
+            hint[session] = Decision(cell if exact else -1, resources)
+    return hint
+
+
+def _numbers(model: Model, kind: int, names: Iterable[str] | None) -> frozenset[int]:
+    numbers = model.index.numbers["room" if kind == ROOMS else "teacher"]
+    return frozenset(numbers[name,] + kind * len(model.rooms) for name in names or () if (name,) in numbers)
+
+
+def _parts(model: Model) -> Iterator[tuple[int, Part, list[int]]]:
+    """Each part that has sessions, with its number and its classes."""
+    for number, classes in enumerate(model.index.classes_of("part")):
+        if classes and model.index.part_of[classes[0]].sessions:
+            yield number, model.index.part_of[classes[0]], classes
+
+
+def _sessions(model: Model, primitives: list[k.Primitive]) -> Problem:
+    """Core constraints 1, 3 and 5, which are the sessions' domains."""
+    index, horizon = model.index, model.horizon
+    grids = {(part.starts, part.length) for _, part, _ in _parts(model)}
+    early = (slots & bits.span(0, horizon.slots - n + 1) for starts, n in grids for _, slots in starts.pairs)
+    timeline = Timeline(horizon, bits.members(reduce(or_, early, 0)))
+    open_days = horizon.whole_days(~model.closed_days)
+    length: list[int] = []
+    domain: list[int] = []
+    need: list[Need] = []
+    for _, part, classes in _parts(model):
+        cells = timeline.starting(part.starts) & timeline.inside(open_days, part.length)
+        rooms, teachers = _need(model, ROOMS, part.rooms), _need(model, TEACHERS, part.teachers)
+        for klass in classes:
+            seats = 0 if part.oversize or not rooms.allowed else index.headcount[klass]
+            length += [part.length] * part.sessions
+            domain += [cells] * part.sessions
+            need += [rooms._replace(seats=seats), teachers] * part.sessions
+    count = index.session_count
+    return Problem(
+        timeline=timeline,
+        sessions=range(count),
+        length=length,
+        series=index.class_of,
+        anchor=range(count),
+        shift=[0] * count,
+        domain=domain,
+        choice=range(2 * count),
+        need=need,
+        capacity=[_UNLIMITED if room.capacity is None else room.capacity for room in model.rooms],
+        primitives=primitives,
+        floor=(0,) * len(model.priorities),
+    )
+
+
+def _need(model: Model, kind: int, pool: Pool) -> Need:
+    allowed = tuple(sorted(_numbers(model, kind, pool.allowed)))
+    high = len(allowed) if pool.count.high is None else min(pool.count.high, len(allowed))
+    return Need(allowed, _numbers(model, kind, pool.required), pool.count.low, high)
+
+
+def _rank_order(model: Model) -> Iterator[k.Primitive]:
+    for number, (klass, sessions) in enumerate(zip(model.index.classes, model.index.sessions_of)):
+        if len(sessions) > 1:
+            origin = Origin(0, f"the rank order of {model.index.id_of('class', number)}", klass.span)
+            yield k.Steps(Stake(origin), (tuple(map(Term, sessions)),), AFTER, counted=True)
+
+
+def _services(model: Model) -> Iterator[k.Primitive]:
+    index = model.index
+    for number, part, classes in _parts(model):
+        terms = tuple(Term(s) for klass in classes for s in index.sessions_of[klass])
+        for name, service in part.services:
+            origin = Origin(0, f"the service of {name} in {index.id_of('part', number)}", part.span)
+            (teacher,) = _numbers(model, TEACHERS, [name])
+            yield k.Count(Stake(origin), (terms,), teacher, service.low, service.high)
+
+
+def _room_use(model: Model) -> Iterator[k.Primitive]:
+    index = model.index
+    for number, (room, classes) in enumerate(zip(model.rooms, index.classes_of("room"))):
+        if room.capacity is None or not classes:
+            continue
+        stake, guard = Stake(Origin(0, f"the use of room {room.name}", room.span)), (number,)
+        sharing = {c for c in classes if index.part_of[c].inclusive and index.headcount[c] <= room.capacity}
+        if len(sharing) < 2:
+            yield k.NoOverlap(stake, (tuple([Term(s, guard) for c in classes for s in index.sessions_of[c]]),))
+            continue
+        # A class of no students still keeps an exclusive session out: it takes a fraction of a seat.
+        crumbs = sum(index.headcount[c] == 0 for c in sharing)
+        whole = room.capacity * (crumbs + 1) + crumbs
+        sizes = {c: index.headcount[c] * (crumbs + 1) or 1 for c in sharing}
+        terms = tuple(Term(s, guard, sizes.get(c, whole)) for c in classes for s in index.sessions_of[c])
+        yield k.Cumulative(stake, (terms,), whole)
+
+
+def _pins(model: Model, problem: Problem) -> Iterator[k.Primitive]:
+    for pin in model.pinned:
+        session = model.index.session(pin.klass, pin.rank)
+        assert session is not None
+        stake = Stake(Origin(0, f"the pin of {model.index.id_of('session', session)}", pin.span))
+        sets = ((Term(session),),)
+        if pin.start is not None:
+            yield k.Starts(stake, sets, problem.timeline.starting(model.horizon.between(pin.start, pin.start + 1)))
+        for kind, names in ((ROOMS, pin.rooms), (TEACHERS, pin.teachers)):
+            if names is not None:
+                taken = _numbers(model, kind, names)
+                yield k.Uses(stake, sets, taken, frozenset(problem.need_of(session, kind).allowed) - taken)
+
+
+class _Rules:
+    def __init__(self, model: Model, problem: Problem) -> None:
+        self.model, self.problem = model, problem
+        self._plain = tuple(map(Term, problem.sessions))
+        self._terms: dict[tuple[tuple[int, ...], tuple[int, ...], bool], Terms] = {}
+
+    def lower(self, constraints: Iterable[Constraint]) -> Iterator[k.Primitive]:
+        rule = None
+        for constraint in constraints:
+            if constraint.rule is not rule:
+                rule = constraint.rule
+                predicate, origin = CATALOG[rule.predicate], Origin(rule.number, str(rule), rule.span)
+            weight, level, by_headcount = self._price(constraint)
+            if weight == 0:
+                continue
+            sets = tuple(self._terms_of(emap, by_headcount) for emap in constraint.emaps)
+            when: tuple[Terms, ...] = ()
+            if predicate.queries == "one" and len(sets) > 1:
+                when = tuple(terms for terms in sets if terms[0].guard)
+                sets = (union(sets),)
+            yield from predicate.lower(
+                Scope(Stake(origin, weight, level, when), sets, constraint.arguments, self.problem)
+            )
+
+    def _price(self, constraint: Constraint) -> tuple[int | None, int, bool]:
+        """The weight, the level, and whether each session counts for its own headcount."""
+        preference = constraint.rule.preference
+        if preference is None:
+            return None, 0, False
+        level = self.model.priorities.index(preference.priority)
+        if not preference.per_student:
+            return preference.weight, level, False
+        for emap in constraint.emaps:
+            if emap.kind in ("group", "student"):
+                heads = self.model.groups[emap.entity].size if emap.kind == "group" else 1
+                return preference.weight * heads, level, False
+        return preference.weight, level, True
+
+    def _terms_of(self, emap: EMap, by_headcount: bool) -> Terms:
+        offset = {"room": 0, "teacher": len(self.model.rooms)}.get(emap.kind or "")
+        guard = () if offset is None else (emap.entity + offset,)
+        key = emap.sessions, guard, by_headcount
+        if key not in self._terms:
+            index = self.model.index
+            if by_headcount:
+                terms = [Term(s, guard, index.headcount[index.class_of[s]]) for s in emap.sessions]
+            else:
+                terms = [Term(s, guard) if guard else self._plain[s] for s in emap.sessions]
+            self._terms[key] = tuple(terms)
+        return self._terms[key]

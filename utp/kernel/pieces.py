@@ -1,0 +1,65 @@
+"""Smaller and stricter problems, made from a whole one."""
+
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
+
+from utp.kernel import primitives as k
+from utp.kernel.problem import Problem
+
+
+def components(problem: Problem) -> list[Problem]:
+    """Problems that share no session, choice or primitive, smallest first. Their floors are 0."""
+    groups = _connected(problem, problem.primitives)
+    home = {session: number for number, group in enumerate(groups) for session in group}
+    primitives: list[list[k.Primitive]] = [[] for _ in groups]
+    for primitive in problem.primitives:
+        primitives[home[primitive.terms[0].session]].append(primitive)
+    floor = (0,) * len(problem.floor)
+    return [replace(problem, sessions=group, primitives=own, floor=floor) for group, own in zip(groups, primitives)]
+
+
+def clusters(problem: Problem) -> list[list[int]]:
+    """Sessions that hard rules tie to each other by more than sharing time. One is often a course."""
+    sharing = k.NoOverlap | k.Cumulative | k.Load | k.Idle | k.Pause | k.Starts | k.Uses
+    return _connected(problem, (p for p in problem.primitives if p.certain and not isinstance(p, sharing)))
+
+
+def _connected(problem: Problem, primitives: Iterable[k.Primitive]) -> list[list[int]]:
+    from networkx.utils import UnionFind
+
+    joined = UnionFind(problem.sessions)
+    for session in problem.sessions:
+        choices = problem.choice[2 * session : 2 * session + 2]
+        joined.union(session, problem.anchor[session], *(c // 2 for c in choices if not problem.need[c].decided))
+    for primitive in primitives:
+        joined.union(*primitive.sessions())
+    return sorted(map(sorted, joined.to_sets()), key=lambda group: (len(group), group[0]))
+
+
+def relaxation(problem: Problem, sessions: Collection[int]) -> Problem:
+    """What the hard primitives imply of some whole chains. If that has no timetable, the problem has none."""
+
+    def cut(p: k.Primitive) -> Iterator[k.Primitive]:
+        sets, when = (
+            [tuple(t for t in terms if t.session in sessions) for terms in each] for each in (p.sets, p.stake.when)
+        )
+        if all(sets) and all(when):
+            whole = tuple(sets) == p.sets and tuple(when) == p.stake.when
+            if implied := p if whole else p.partial():
+                yield replace(implied, sets=tuple(sets), stake=replace(p.stake, when=tuple(when)))
+
+    primitives = [kept for p in problem.primitives if p.hard for kept in cut(p)]
+    return replace(problem, sessions=sorted(sessions), primitives=primitives, floor=())
+
+
+def without_preferences(problem: Problem) -> Problem:
+    return replace(problem, primitives=[p for p in problem.primitives if p.hard], floor=())
+
+
+def hardened(problem: Problem, levels: int) -> Problem:
+    """With the preferences of the first so many levels made hard."""
+    primitives = [
+        replace(p, stake=replace(p.stake, weight=None, level=0)) if not p.hard and p.stake.level < levels else p
+        for p in problem.primitives
+    ]
+    return replace(problem, primitives=primitives)

@@ -1,0 +1,63 @@
+"""Sessions that move as one."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from utp.kernel import primitives as k
+from utp.kernel.presolve.draft import Draft, Infeasible
+
+
+def tie_chains(draft: Draft) -> None:
+    """Leaves no certain primitive that fixes starts a whole number of days apart: those are chains."""
+    parent, offset = list(draft.anchor), list(draft.shift)
+    origins: dict[int, k.Origin] = {}
+
+    def root(session: int) -> int:
+        """Also makes `offset[session]` count from that root."""
+        trail = []
+        while parent[session] != session:
+            trail.append(session)
+            session = parent[session]
+        for step in reversed(trail):
+            if parent[step] != session:
+                offset[step] += offset[parent[step]]
+                parent[step] = session
+        return session
+
+    def tie(p: k.Primitive) -> Iterator[k.Primitive]:
+        cells = _step(draft, p)
+        if cells is None:
+            yield p
+            return
+        for a, b in pairwise(term.session for term in p.terms):
+            first, second = root(a), root(b)
+            gap = offset[a] + cells - offset[b]
+            if first != second:
+                parent[second], offset[second] = first, gap
+                origins[first] = p.stake.origin
+            elif gap:
+                raise Infeasible(b, "is tied to two different starts", p.stake.origin)
+
+    draft.rewrite(tie)
+    chains: dict[int, list[int]] = {}
+    for session in draft.problem.sessions:
+        chains.setdefault(root(session), []).append(session)
+    for first, members in chains.items():
+        if first in origins:
+            anchor = min(members, key=offset.__getitem__)
+            for session in members:
+                draft.anchor[session], draft.shift[session] = anchor, offset[session] - offset[anchor]
+                if session != anchor:
+                    draft.restrict(session, draft.domain[session], origins[first])
+
+
+def _step(draft: Draft, p: k.Primitive) -> int | None:
+    """The cells between each term's start and the next one's, if the primitive says that and no more."""
+    if isinstance(p, k.Views) and p.same and p.view == "start" and p.certain:
+        return 0
+    if isinstance(p, k.Steps) and not (p.by_time or p.same_day or p.distance.from_end) and p.certain:
+        low = p.distance.low
+        if p.distance.view == "start" and low is not None and low == p.distance.high:
+            days, rest = divmod(low, draft.timeline.horizon.slots)
+            return None if rest else days * draft.timeline.width
+    return None

@@ -1,0 +1,107 @@
+"""A problem while the passes work on it."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from utp.kernel.primitives import ROOMS, Origin, Primitive
+from utp.kernel.problem import Need, Problem
+
+
+class Infeasible(Exception):
+    """No timetable exists. `what` is said of `session`; `origin` is the last constraint that was applied."""
+
+    def __init__(self, session: int, what: str, origin: Origin | None = None) -> None:
+        super().__init__(what)
+        self.session, self.what, self.origin = session, what, origin
+
+
+class Draft:
+    """Its lists are those of `problem`, which therefore follows every change."""
+
+    def __init__(self, original: Problem, pulse: Callable[[], None]) -> None:
+        self.pulse = pulse
+        self.timeline = original.timeline
+        self.anchor, self.shift = list(original.anchor), list(original.shift)
+        self.domain = list(original.domain)
+        self.choice, self.need = list(original.choice), list(original.need)
+        self.primitives = list(original.primitives)
+        self.problem = replace(
+            original,
+            anchor=self.anchor,
+            shift=self.shift,
+            domain=self.domain,
+            choice=self.choice,
+            need=self.need,
+            primitives=self.primitives,
+        )
+        self.narrowed: set[int] = set()  # the choices that changed since guards were last resolved
+        self._tight: dict[Need, Need | None] = {}
+        for session in original.sessions:
+            if not self.domain[session]:
+                raise Infeasible(session, "has no start")
+            for choice in self.choice[2 * session : 2 * session + 2]:
+                self.set_need(choice, self.need[choice], None)
+                self.narrowed.add(choice)
+
+    def rewrite(self, change: Callable[[Primitive], Iterable[Primitive]]) -> None:
+        changed: list[Primitive] = []
+        for count, old in enumerate(self.primitives):
+            if not count % 64:
+                self.pulse()
+            changed += change(old)
+        self.primitives[:] = changed
+
+    def restrict(self, session: int, cells: int, origin: Origin) -> bool:
+        """Narrows a session's starts, through its anchor. Says whether that changed anything."""
+        anchor = self.anchor[session]
+        left = self.domain[anchor] & cells >> self.shift[session]
+        if not left:
+            raise Infeasible(session, "has no start left", origin)
+        if left == self.domain[anchor]:
+            return False
+        self.domain[anchor] = left
+        return True
+
+    def starts(self, session: int) -> int:
+        return self.domain[self.anchor[session]] << self.shift[session]
+
+    def set_need(self, choice: int, need: Need, origin: Origin | None) -> None:
+        if need not in self._tight:
+            self._tight[need] = self._tighten(need)
+        tight = self._tight[need]
+        if tight is None:
+            raise Infeasible(choice // 2, self._lack(choice % 2, need), origin)
+        if tight != self.need[choice]:
+            self.need[choice] = tight
+            self.narrowed.add(choice)
+
+    def _tighten(self, need: Need) -> Need | None:
+        """The same sets, with what none of them has removed and what all have required."""
+        allowed, required, low, high, seats = need
+        if not required.issubset(allowed) or len(required) > high:
+            return None
+        if len(required) == high:
+            allowed = tuple(sorted(required))
+        if seats:
+            allowed = self._seating(allowed, required, high, seats)
+            if all(self.problem.capacity[room] >= seats for room in allowed) or len(allowed) == len(required):
+                seats = 0
+        low, high = max(low, len(required)), min(high, len(allowed))
+        if low > high:
+            return None
+        return Need(allowed, frozenset(allowed) if low == len(allowed) else required, low, high, seats)
+
+    def _seating(self, allowed: tuple[int, ...], required: frozenset[int], high: int, seats: int) -> tuple[int, ...]:
+        """The rooms that are in some set with enough seats."""
+        capacity = self.problem.capacity
+        optional = sorted((capacity[room] for room in allowed if room not in required), reverse=True)
+        largest = optional[: high - len(required)]
+        spare = sum(capacity[room] for room in required) + sum(largest) - seats
+        if spare < 0:
+            return ()
+        return tuple(room for room in allowed if room in required or capacity[room] >= largest[-1] - spare)
+
+    def _lack(self, kind: int, need: Need) -> str:
+        if need.seats and self._tighten(need._replace(seats=0)):
+            return f"fits none of its rooms: it has {need.seats} students"
+        return f"has no choice of {'rooms' if kind == ROOMS else 'teachers'} left"

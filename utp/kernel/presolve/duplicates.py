@@ -1,0 +1,51 @@
+"""Primitives that others already say."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from utp.kernel import primitives as k
+from utp.kernel.presolve.draft import Draft
+
+
+def drop_duplicates(draft: Draft) -> None:
+    """Leaves each primitive once, a soft one with the sum of its weights. So students with the same classes are one."""
+    copies: dict[k.Primitive, int] = {}
+    for p in draft.primitives:
+        copies[p] = copies.get(p, 0) + 1
+    draft.primitives[:] = [
+        replace(p, stake=replace(p.stake, weight=p.stake.weight * count)) if count > 1 and p.stake.weight else p
+        for p, count in copies.items()
+    ]
+
+
+def join_no_overlaps(draft: Draft) -> None:
+    """Leaves no hard `NoOverlap` within another. Two that must not overlap each other become one."""
+    plain = [p for p in draft.primitives if _is_plain(p) and len(p.sets) == 1]
+    whole = {p.terms for p in plain} if any(_is_plain(p) and len(p.sets) == 2 for p in draft.primitives) else set()
+    others = []
+    for p in draft.primitives:
+        if _is_plain(p) and len(p.sets) == 2 and whole.issuperset(p.sets):
+            plain.append(replace(p, sets=(k.union(p.sets),)))
+        elif not (_is_plain(p) and len(p.sets) == 1):
+            others.append(p)
+    kept: list[k.Primitive] = []
+    guards_in: dict[int, list[dict[int, tuple[int, ...]]]] = defaultdict(list)  # by session, of those kept
+    for p in sorted(plain, key=lambda p: -len(p.terms)):
+        if len(p.terms) > 1 and not any(_within(p.terms, guards) for guards in guards_in[p.terms[0].session]):
+            kept.append(p)
+            guards = {session: guard for session, guard, _ in p.terms}
+            for session in guards:
+                guards_in[session].append(guards)
+    draft.primitives[:] = others + kept
+
+
+def _is_plain(p: k.Primitive) -> bool:
+    return isinstance(p, k.NoOverlap) and p.hard and not p.stake.when
+
+
+def _within(terms: k.Terms, guards: dict[int, tuple[int, ...]]) -> bool:
+    """Whether each term, when it is present, is present under `guards` too."""
+    return all(
+        session in guards and (not guards[session] or (guard and set(guard).issubset(guards[session])))
+        for session, guard, _ in terms
+    )
