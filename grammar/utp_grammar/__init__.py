@@ -1,0 +1,8 @@
+"""The grammar of the `.utp` language."""
+
+from pathlib import Path
+
+
+def text() -> str:
+    """The Lark grammar."""
+    return Path(__file__).with_name("utp.lark").read_text(encoding="utf-8")

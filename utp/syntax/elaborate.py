@@ -1,0 +1,113 @@
+"""From statements to a model. Every statement is read even after an error, so that one run reports them all."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from utp.diagnostics import Log, Source, Span
+from utp.model.horizon import Calendar, Horizon
+from utp.model.model import Model
+from utp.model.timetable import Timetable
+from utp.syntax.entities import Entities, declare
+from utp.syntax.horizons import HORIZON, read_calendar, read_horizon
+from utp.syntax.names import Names
+from utp.syntax.nodes import Node
+from utp.syntax.placements import read_placements
+from utp.syntax.rules import Rules
+from utp.syntax.times import Clockwork
+from utp.syntax.values import Values
+
+
+def elaborate(items: list[Node | Model], source: Source, log: Log) -> Model:
+    nodes = [item for item in items if isinstance(item, Node)]
+    imported = [item for item in items if isinstance(item, Model)]
+    top = Node("start", "", Span(source), tuple(nodes))
+    values = Values(top.all("let"), list(_broken(top)), log)
+    horizon = _horizon(top, imported, values)
+    calendar = _calendar(top, imported, values, horizon)
+    clockwork = Clockwork(values, horizon, calendar, bool(top.all("calendar")) or values.maybe_declared("calendar"))
+    names = Names(values, declare(items, values))
+    entities, rules = Entities(names, clockwork), Rules(names, clockwork)
+    with log:
+        entities.read(items)
+    rules.read(items)
+    counts = {course.path_of(part): part.sessions for course in entities.courses for part in course.parts}
+    placed, pinned = (read_placements(top.all(kind), names, clockwork, counts) for kind in ("place", "pin"))
+    for model in imported:
+        placed, pinned = placed.over(model.placed), pinned.over(model.pinned)
+    with log:
+        name = _name(top, imported, source)
+    log.raise_errors()
+    assert horizon is not None
+    for unused in (let for word, let in values.lets.items() if word not in values.used):
+        log.warn("unused", f"`{unused.value.word}` is never used", unused.value.span)
+    return Model(
+        name=name,
+        horizon=horizon,
+        calendar=calendar,
+        rooms=tuple(entities.rooms),
+        teachers=tuple(entities.teachers),
+        students=tuple(entities.students),
+        groups=tuple(entities.groups),
+        courses=tuple(entities.courses),
+        rules=tuple(rules.rules),
+        placed=placed,
+        pinned=pinned,
+        rules_written=rules.written,
+        span=Span(source),
+    )
+
+
+def elaborate_timetable(items: list[Node | Model], source: Source, base: Model, log: Log) -> Timetable:
+    """The timetable in a whole model, or in a file of `place` statements for `base`."""
+    if all(isinstance(item, Node) and item.kind in ("place", "pin", "let", "broken") for item in items):
+        items = [replace(base, rules=(), placed=Timetable(), pinned=Timetable()), *items]
+    model = elaborate(items, source, log)
+    if model.horizon != base.horizon:
+        log.error("horizon", "this timetable has another horizon than the model", Span(source))
+    return model.placed.over(model.pinned)
+
+
+def _broken(node: Node) -> Iterator[Node]:
+    for child in node.children:
+        if child.kind == "broken":
+            yield child
+        elif child.kind in ("course", "part", "event"):
+            yield from _broken(child)
+
+
+def _single(top: Node, kind: str, log: Log) -> Node | None:
+    found = top.all(kind)
+    for other in found[1:]:
+        log.error("declared-twice", f"the {kind} is declared twice", other.span, f"the first is at {found[0].span}")
+    return found[0] if found else None
+
+
+def _horizon(top: Node, imported: list[Model], values: Values) -> Horizon | None:
+    block, horizon = _single(top, "horizon", values.log), None
+    if block:
+        with values.log:
+            horizon = read_horizon(block, values)
+    elif imported:
+        horizon = imported[0].horizon
+    elif not values.maybe_declared("weeks") and not values.maybe_declared("horizon"):
+        start = Span(top.span.source, 1, 1)
+        values.log.error("missing", "this model has no horizon", start, f"add one, like `{HORIZON}`")
+    for model in imported if horizon else ():
+        shapes = [f"{h.weeks} weeks of {h.days} days of {h.slots} slots" for h in (model.horizon, horizon) if h]
+        if shapes[0] != shapes[1]:
+            message = f"{model.span} has {shapes[0]}, and this model has {shapes[1]}"
+            values.log.error("horizon", message, block.span if block else model.span, "one horizon serves all")
+    return horizon
+
+
+def _calendar(top: Node, imported: list[Model], values: Values, horizon: Horizon | None) -> Calendar | None:
+    if block := _single(top, "calendar", values.log):
+        with values.log:
+            return read_calendar(block, values, horizon)
+    return next((model.calendar for model in imported if model.calendar), None)
+
+
+def _name(top: Node, imported: list[Model], source: Source) -> str | None:
+    own = replace(top, children=tuple(n for n in top.all("model") if n.span.source is source)).one("model")
+    names = [node.value.word for node in ([own] if own else top.all("model"))] + [m.name for m in imported]
+    return next(iter(names), None)

@@ -1,0 +1,204 @@
+"""Declarations of rooms, teachers, students, groups, courses and events."""
+
+from typing import Any, TypedDict
+
+from utp import limits
+from utp.diagnostics import Log, Span, did_you_mean
+from utp.model.directory import Directory, course_entities
+from utp.model.entities import ANY_SIZE, Class, Course, Entity, Group, Kind, Part, Path, Pool, Room, Student, Teacher
+from utp.model.model import Model
+from utp.model.times import Times
+from utp.syntax.horizons import required
+from utp.syntax.names import Names
+from utp.syntax.nodes import Node
+from utp.syntax.times import Clockwork
+from utp.syntax.values import Values, bare_name
+
+_RESOURCES: dict[str, Kind] = {"room": "room", "teacher": "teacher", "student": "student", "group": "group"}
+
+
+class _Head(TypedDict):
+    name: str
+    title: str | None
+    labels: tuple[str, ...]
+    span: Span
+
+
+def _head(node: Node) -> _Head:
+    name, *title = node.value.children
+    if not name.word:
+        raise name.error("value", "a name cannot be empty")
+    labels = tuple(dict.fromkeys(label.word for label in node.all("LABEL")))
+    return {"name": name.word, "title": title[0].word if title else None, "labels": labels, "span": name.span}
+
+
+def declare(items: list[Node | Model], values: Values) -> Directory:
+    """Every name and label, before any is used. A student whom a group lists needs no declaration."""
+    directory, log = Directory(), values.log
+    tops: dict[Path, Entity] = {}  # courses and events begin paths alike
+
+    def add(kind: Kind, path: Path, entity: Entity) -> None:
+        number = directory.numbers[kind].get(path)
+        first = directory.entities[kind][number] if number is not None else None
+        if kind in ("course", "part") and len(path) == 1:
+            first = tops.get(path)
+            tops.setdefault(path, entity)
+        if first:
+            message = f"{kind} `{'.'.join(path)}` is declared twice"
+            log.error("declared-twice", message, entity.span, f"the first is at {first.span}")
+        else:
+            directory.add(kind, path, entity)
+
+    def walk(node: Node, parent: Path) -> None:
+        kinds: dict[str, Kind] = {**_RESOURCES, "course": "course", "event": "part", "part": "part", "klass": "class"}
+        with log:
+            entity = Entity(**_head(node))
+            add(kinds[node.kind], path := (*parent, entity.name), entity)
+            for child in node.all("part", "klass"):
+                walk(child, path)
+
+    for item in items:
+        if isinstance(item, Model):
+            for kind in _RESOURCES.values():
+                for entity in item.index.entities[kind]:
+                    add(kind, (entity.name,), entity)
+            for course in item.courses:
+                for entry in course_entities(course):
+                    add(*entry)
+        elif item.kind in (*_RESOURCES, "course", "event"):
+            walk(item, ())
+    _declare_listed_students(items, values, directory)
+    return directory
+
+
+def _declare_listed_students(items: list[Node | Model], values: Values, directory: Directory) -> None:
+    declared = [path[0] for path in directory.paths["student"]]
+    for group in (item for item in items if isinstance(item, Node) and item.kind == "group"):
+        for members in group.all("members"):
+            with values.log:
+                for node in values.gather(members.value, "items", lambda item: [item]):
+                    name = bare_name(node)
+                    if name and (name,) not in directory.numbers["student"] and node is not members.value:
+                        directory.add("student", (name,), Entity(name=name, span=node.span))
+                        if declared:
+                            message = f"student `{name}` is listed here, but unlike others is not declared"
+                            values.log.warn("undeclared-student", message, node.span, did_you_mean(name, declared))
+
+
+class Entities:
+    """Builds the declared entities. One with an error is reported and left out."""
+
+    def __init__(self, names: Names, clockwork: Clockwork) -> None:
+        self.names, self.values, self.clockwork = names, names.values, clockwork
+        self.log = names.values.log
+        self.rooms: list[Room] = []
+        self.teachers: list[Teacher] = []
+        self.students: list[Student] = []
+        self.groups: list[Group] = []
+        self.courses: list[Course] = []
+
+    def read(self, items: list[Node | Model]) -> None:
+        for item in items:
+            if isinstance(item, Model):
+                self.rooms += item.rooms
+                self.teachers += item.teachers
+                self.students += item.students
+                self.groups += item.groups
+                self.courses += item.courses
+                continue
+            with self.log:
+                self._statement(item)
+        built = {student.name for student in self.students}
+        listed = self.names.directory.entities["student"]
+        self.students += [Student(name=each.name, span=each.span) for each in listed if each.name not in built]
+        count = 0
+        for part in (part for course in self.courses for part in course.parts):
+            count += part.sessions * len(part.classes)
+            limits.enforce(count, limits.SESSIONS, "sessions", part.span)
+
+    def _statement(self, node: Node) -> None:
+        match node.kind:
+            case "room":
+                self.rooms.append(Room(**_head(node), capacity=self._capacity(node)))
+            case "teacher":
+                self.teachers.append(Teacher(**_head(node)))
+            case "student":
+                courses = [name for takes in node.all("takes") for name in self.names.members(takes.value, "course")]
+                self.students.append(Student(**_head(node), courses=tuple(dict.fromkeys(courses))))
+            case "group":
+                self.groups.append(self._group(node))
+            case "course":
+                parts = []
+                for part in node.all("part"):
+                    with self.log:
+                        parts.append(self._part(part))
+                self.courses.append(Course(**_head(node), parts=tuple(parts)))
+            case "event":
+                event = self._part(node)
+                self.courses.append(Course(name=event.name, parts=(event,), event=True))
+
+    def _capacity(self, room: Node) -> int | None:
+        node = room.one("capacity")
+        if node is None:
+            return ANY_SIZE
+        value = self.values.resolved(node.value)
+        if value.kind != "NUMBER" and value.text != "unlimited":
+            raise self.values.wrong(value, "a number or `unlimited`", did_you_mean(value.text, ["unlimited"]))
+        return self.values.number(value) if value.kind == "NUMBER" else None
+
+    def _group(self, node: Node) -> Group:
+        size, members = node.one("size"), node.one("members")
+        students = self.names.members(members.value, "student") if members else ()
+        count = self.values.number(size.value) if size else len(students)
+        if size and students and count != len(students):
+            message = f"this group lists {len(students)} students, and its size says {count}"
+            raise size.error("value", message, "leave out `size`")
+        return Group(**_head(node), size=count, students=students)
+
+    def _part(self, node: Node) -> Part:
+        errors = Log()
+        fields: dict[str, Any] = {}
+        with errors:
+            count, length = required(node, ("sessions",), "`sessions`", "sessions 10 of 80min").children
+            with errors:
+                fields["sessions"] = self.values.number(count)
+            fields["length"] = self.clockwork.slots(length, positive=True)
+        grids = []
+        for starts in node.all("starts"):
+            with errors:
+                grids.append(self.clockwork.grid(starts.children))
+        with errors:
+            if rooms := node.one("rooms"):
+                fields.update(shared=bool(rooms.all("shared")), oversize=bool(rooms.all("oversize")))
+                fields["rooms"] = self._pool(rooms, "room", self.names.members(rooms.children[1], "room"))
+        with errors:
+            if teachers := node.one("teachers"):
+                picks = self.names.services(teachers.children[1], {})
+                listed = [(name, service) for pick, service in picks for name in self.names.spell(pick, "teacher")]
+                fields["teachers"] = self._pool(teachers, "teacher", tuple(name for name, _ in listed))
+                services = {name: service for name, service in listed if service}
+                fields["services"] = tuple((n, services[n]) for n in fields["teachers"].allowed if n in services)
+        classes = []
+        for klass in node.all("klass"):
+            with errors:
+                classes.append(self._class(klass))
+        errors.raise_errors()
+        times = Times.union(grids) if grids else self.clockwork.horizon.window()
+        return Part(**_head(node), **fields, starts=times, classes=tuple(classes))
+
+    def _pool(self, node: Node, kind: Kind, allowed: tuple[str, ...]) -> Pool:
+        always = [name for each in node.all("including") for name in self.names.members(each.value, kind)]
+        count = self.values.bounds(node.value)
+        return Pool(count, tuple(dict.fromkeys([*allowed, *always])), tuple(dict.fromkeys(always)))
+
+    def _class(self, node: Node) -> Class:
+        members, limit, within = node.one("members"), node.one("limit"), node.one("within")
+        errors = Log()
+        with errors:
+            groups = self.names.members(members.value, "group") if members else ()
+        with errors:
+            parent = self.names.entity(within.value, ("class",))[1] if within else None
+        errors.raise_errors()
+        return Class(
+            **_head(node), groups=groups, limit=self.values.number(limit.value) if limit else None, parent=parent
+        )

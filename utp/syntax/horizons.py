@@ -1,0 +1,101 @@
+"""The `horizon` and `calendar` blocks."""
+
+from datetime import date
+from zoneinfo import ZoneInfo, available_timezones
+
+from utp import limits
+from utp.diagnostics import Log, did_you_mean
+from utp.model.horizon import MINUTES_PER_DAY, Calendar, Horizon, monday_of
+from utp.syntax.nodes import Node
+from utp.syntax.times import minutes, weekday_numbers
+from utp.syntax.values import Values, already_reported
+
+HORIZON = "horizon { weeks 12 days mon..fri slot 10min }"
+
+
+def required(block: Node, kinds: tuple[str, ...], what: str, example: str) -> Node:
+    found = block.one(*kinds)
+    if found is None:
+        if block.all("broken"):
+            raise already_reported()
+        raise block.error("missing", f"this {block.text} has no {what}", f"write it like `{example}`")
+    return found
+
+
+def read_horizon(block: Node, values: Values) -> Horizon:
+    errors = Log()
+    with errors:
+        weeks = values.number(required(block, ("week_count",), "`weeks`", HORIZON).value, 1)
+    with errors:
+        days, weekdays = _days(required(block, ("day_list",), "`days`", HORIZON).value, values)
+    with errors:
+        slots, clock = _slots(required(block, ("slot_length", "slot_count"), "`slot` or `slots`", HORIZON), values)
+    errors.raise_errors()
+    if weekdays is None and clock and days <= 7:
+        weekdays = tuple(range(days))
+    limits.enforce(weeks * days * slots, limits.TIME_POINTS, "time points", block.span, "use longer slots")
+    return Horizon(weeks, days, slots, clock, weekdays)
+
+
+def _days(node: Node, values: Values) -> tuple[int, tuple[int, ...] | None]:
+    def named(item: Node) -> list[int]:
+        if item.kind != "weekdays":
+            raise values.wrong(item, "weekdays or their number", "write `days mon..fri` or `days 5`")
+        return list(weekday_numbers(item))
+
+    if values.resolved(node).kind == "NUMBER":
+        return values.number(node, 1), None
+    weekdays = tuple(sorted(values.gather(node, "weekdays", named)))
+    if not weekdays:
+        raise node.error("value", "a week needs at least one day")
+    return len(weekdays), weekdays
+
+
+def _slots(item: Node, values: Values) -> tuple[int, bool]:
+    if item.kind == "slot_count":
+        return values.number(item.value, 1), False
+    node = values.resolved(item.value)
+    length = minutes(node)
+    if length is None:
+        raise node.error("value", "a slot is a length on the clock", "write `slot 10min`, or `slots 9` for no clock")
+    if length == 0 or MINUTES_PER_DAY % length:
+        raise node.error("value", f"slots of {length}min do not divide a day", "use 5min, 10min, 15min, 30min or 1h")
+    return MINUTES_PER_DAY // length, True
+
+
+def read_calendar(block: Node, values: Values, horizon: Horizon | None) -> Calendar:
+    errors = Log()
+    with errors:
+        first = required(block, ("first_day",), "`starts`", "calendar { starts 2026-09-07 }").value
+        if len(starts := values.dates(first)) != 1:
+            raise first.error("value", "a term starts on one date")
+    with errors:
+        zone = _zone(node.value) if (node := block.one("zone")) else None
+    listed: dict[str, list[tuple[Node, list[date]]]] = {"skip": [], "closed": []}
+    for item in block.all("skip", "closed"):
+        with errors:
+            listed[item.kind].append((item, values.dates(item.value)))
+    errors.raise_errors()
+    if horizon is None:
+        raise already_reported()
+    if horizon.weekdays is None:
+        raise block.error("no-clock", "a calendar needs named days", "write `days mon..fri` in the horizon")
+    skipped = sorted({monday_of(d) for _, dates in listed["skip"] for d in dates if d >= monday_of(starts[0])})
+    if (date.max - starts[0]).days < 7 * (horizon.weeks + len(skipped) + 1):
+        raise first.error("value", "the term would end after the year 9999")
+    closed = sorted({when for _, dates in listed["closed"] for when in dates})
+    calendar = Calendar(starts[0], zone, tuple(skipped), tuple(closed))
+    last = calendar.date_of(horizon.day_count - 1, horizon)
+    for item, dates in (*listed["skip"], *listed["closed"]):
+        if dates and not any(monday_of(starts[0]) <= when <= last for when in dates):
+            values.log.warn("outside-horizon", f"this is outside the term, {starts[0]} to {last}", item.span)
+    return calendar
+
+
+def _zone(node: Node) -> str:
+    try:
+        ZoneInfo(node.word)
+    except (KeyError, ValueError, OSError):
+        hint = did_you_mean(node.word, sorted(available_timezones())) or 'write an IANA name, like "Europe/Paris"'
+        raise node.error("value", f"`{node.word}` is no time zone", hint) from None
+    return node.word

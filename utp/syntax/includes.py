@@ -1,0 +1,60 @@
+"""Puts the content of each included file in the place of its `include`."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from utp import limits
+from utp.diagnostics import Diagnostic, Log, ModelError, Source
+from utp.model.model import Model
+from utp.syntax.nodes import Node
+from utp.syntax.parser import parse
+
+# Gives the text of a `.utp` file, and the model in a file of any other format.
+Opener = Callable[[Path, Log], Source | Model]
+
+
+def statements(source: Source, path: Path | None, opener: Opener, log: Log) -> list[Node | Model]:
+    """A file that is included twice counts where it comes first. Paths start from the including file."""
+    items: list[Node | Model] = []
+    seen: set[Path] = set()
+
+    def visit(source: Source, path: Path | None, trail: tuple[Path, ...]) -> None:
+        for node in parse(source, log):
+            if node.kind != "include":
+                items.append(node)
+                continue
+            try:
+                target = (path.parent if path else Path()) / node.value.word
+                real = _real(target, node)
+                if real in trail:
+                    cycle = " -> ".join(each.name for each in (*trail[trail.index(real) :], real))
+                    raise node.error("limit", f"a cycle of includes: {cycle}")
+                limits.enforce_nesting(len(trail), node.span)
+                if real not in seen:
+                    seen.add(real)
+                    content = opener(target, log)
+                    if isinstance(content, Model):
+                        items.append(content)
+                    else:
+                        visit(content, target, (*trail, real))
+            except ModelError as error:
+                log.extend(_placed(diagnostic, node) for diagnostic in error.diagnostics)
+                items.append(Node("broken", "include", node.span))
+
+    visit(source, path, (path.resolve(),) if path else ())
+    return items
+
+
+def _real(target: Path, node: Node) -> Path:
+    try:
+        return target.resolve()
+    except (OSError, ValueError, RuntimeError) as error:
+        raise node.value.error("file", f"this is no usable path: {error}") from None
+
+
+def _placed(diagnostic: Diagnostic, include: Node) -> Diagnostic:
+    """What is said of a file as a whole is shown where it is included."""
+    if diagnostic.line is not None or diagnostic.severity != "error":
+        return diagnostic
+    message = f"{diagnostic.file}: {diagnostic.message}"
+    return Diagnostic("error", diagnostic.code, message, include.value.span, diagnostic.hint)

@@ -1,0 +1,102 @@
+"""Words for syntax errors."""
+
+from lark import Token
+
+from utp.diagnostics import did_you_mean, listing
+
+_TOKENS = {
+    "NAME": "a name",
+    "STRING": "a quoted string",
+    "LABEL": "a label",
+    "DATE": "a date",
+    "CLOCK": "a time",
+    "LENGTH": "a length",
+    "NUMBER": "a number",
+}
+_FORMS = {
+    "model": 'model "Autumn term"',
+    "include": 'include "rules.utp"',
+    "horizon": "horizon { weeks 12 days mon..fri slot 10min }",
+    "calendar": "calendar { starts 2026-09-07 }",
+    "let": "let bells = {08:00, 09:30}",
+    "room": "room a101 capacity 40 @seminar",
+    "teacher": 'teacher ada "Ada Moreau" @cs',
+    "group": "group g1 size 18",
+    "student": "student s1 takes {algo, english}",
+    "course": "course algo { part lecture { ... } }",
+    "part": "part lecture { sessions 10 of 80min ... }",
+    "event": "event open-day { sessions 1 of 2h ... }",
+    "sessions": "sessions 10 of 80min",
+    "starts": "starts {08:00, 14:00} on mon..thu in weeks 3..12",
+    "rooms": "rooms 1 of {a101, a102}",
+    "teachers": "teachers 1 of {ada: 6, bao: 12}",
+    "class": "class a {g1, g2}",
+    "rule": 'rule "title": periodic(each class in @lab, every: 1week)',
+    "prefer": "prefer same_rooms(each class) weight 5",
+    "for": "for c in course @core { rule ... }",
+    "place": "place algo.lab.a:1 at week 1 mon 08:00 in a101 by ada",
+    "pin": "pin algo.lab.a:1 at week 1 mon 08:00 in a101 by ada",
+}
+_QUOTES = 'strings go between straight double quotes, "like this"'
+_CHARACTERS = {
+    '"': "a string must end on the line where it begins",
+    "'": _QUOTES,
+    "\u201c": _QUOTES,
+    "\u2018": _QUOTES,
+    "\u00ab": _QUOTES,
+    "-": "a range is written `1..5`, and numbers are never negative",
+    "\u2013": "a range is written `1..5`",
+    "\u2026": "a range is written with two full stops, `1..5`",
+    ";": "statements need nothing between them, and the items of a set are split by commas",
+    "/": "a comment begins with `#`, and a date is written 2026-10-01",
+    "[": "a set is written with braces, `{a, b}`",
+    "@": "a label is written with no space, `@lab`",
+}
+_UNITS = ("min", "h", "slot", "slots", "day", "days", "week", "weeks")
+
+
+def describe(
+    tokens: list[Token], first: int, at: int, expected: list[str], openers: list[str]
+) -> tuple[Token, str, str | None]:
+    """The token to blame, the cause and a hint, for a statement from `first` that fails at `at`."""
+    token, before = tokens[at], tokens[max(at - 1, first)]
+    if token.type == "BAD":
+        hint = _CHARACTERS.get(token.value, "a name with such a character goes in double quotes")
+        return token, "this string is not closed" if token == '"' else f"unexpected character `{token}`", hint
+    leader = next(t for t in tokens[first : at + 1] if t.line == token.line) if token.value else token
+    if leader.type == "NAME" and (guess := did_you_mean(leader, openers)):
+        return leader, f"`{leader}` begins no statement", guess
+    if at == first and token.value:
+        known = listing((f"`{word}`" for word in sorted(openers)), most=20, joint="or")
+        return token, f"`{token}` begins no statement here", f"expected {known}"
+    found = f"`{token}`" if token.value else "the end of the file"
+    message = f"expected {_choices(expected, openers)}, found {found}"
+    # What is missing belongs at the end of its own line, not at the next statement.
+    blamed = before if token.line != before.line and token.value in (*openers, *_FORMS, "}") else token
+    if blamed is not token:
+        message = f"expected {_choices(expected, openers)} after `{before}`"
+    return blamed, message, _hint(tokens[first], before, token, expected)
+
+
+def _choices(expected: list[str], openers: list[str]) -> str:
+    rest = [kind for kind in expected if kind not in openers or len(expected) < len(openers)]
+    if "NAME" in rest and "NUMBER" in rest:
+        return "a query or a value" if "each" in rest else "a value"
+    words = sorted(_TOKENS.get(k, f"`{k}`") for k in rest if k != "$END" and (k != "STRING" or "NAME" not in rest))
+    ended = ["the next statement"] if len(rest) < len(expected) else []
+    return listing(words + ended, most=7, joint="or")
+
+
+def _hint(opener: Token, before: Token, token: Token, expected: list[str]) -> str | None:
+    keywords = [kind for kind in expected if kind.islower()]
+    if before.type == "NUMBER" and token.value in _UNITS:
+        return f"a length is written with no space: `{before}{token}`"
+    if token.type in ("NUMBER", "LENGTH") and "NAME" in expected and "NUMBER" not in expected:
+        return f'a name that begins with a digit goes in double quotes: `"{token}"`'
+    if token.type == "NAME" and (guess := did_you_mean(token, keywords)):
+        return guess
+    if before.type == "NAME" and (guess := did_you_mean(before, ["each", "capacity", "size", "within", "week"])):
+        return f"in place of `{before}`, {guess}"
+    if "," in expected and token.type in _TOKENS:
+        return "is a comma missing before it?"
+    return f"it is written like `{_FORMS[opener.value]}`" if opener.value in _FORMS else None

@@ -1,0 +1,113 @@
+"""Resolves names and labels to entities."""
+
+from collections.abc import Mapping, Sequence
+
+from utp.diagnostics import did_you_mean, listing
+from utp.flatten.review import unknown_label
+from utp.model.directory import Directory
+from utp.model.entities import KINDS, Bounds, Kind, Path
+from utp.model.queries import Label, Name, Pick, Selection, Variable
+from utp.syntax.nodes import Node
+from utp.syntax.values import Values, bare_name, mismatch
+
+# The variables of the `for` blocks around a rule.
+Variables = Mapping[str, Kind]
+
+
+class Names:
+    def __init__(self, values: Values, directory: Directory) -> None:
+        self.values, self.directory = values, directory
+
+    def entity(self, node: Node, kinds: Sequence[Kind]) -> tuple[Kind, Path]:
+        nouns = listing(kinds, joint="or")
+        if node.kind in ("NUMBER", "LENGTH"):
+            raise mismatch(node, f"a {nouns}", f'a name that begins with a digit goes in quotes: `"{node.text}"`')
+        if node.kind != "path" and bare_name(node) is None:
+            raise mismatch(node, f"a {nouns}")
+        tail = tuple(child.word for child in node.children) or (node.word,)
+        found, written = self.directory.find(kinds, tail), ".".join(tail)
+        if len(found) == 1:
+            return found[0]
+        if found:
+            options = listing((f"`{'.'.join(path)}`" for _, path in found), joint="or")
+            raise node.error("ambiguous-name", f"`{written}` may mean more than one {nouns}", f"write {options}")
+        if others := self.directory.find(KINDS, tail):
+            kind = others[0][0]
+            raise node.error("unknown-name", f"`{written}` is a {kind}, not a {nouns}", _typed(kind, kinds, written))
+        raise self.values.unknown(node, tail[-1], f"no {nouns} is named `{written}`", self._guess(tail, kinds))
+
+    def _guess(self, tail: Path, kinds: Sequence[Kind]) -> str | None:
+        written = ".".join(tail)
+        if any(written in self.directory.labelled[kind] for kind in kinds):
+            return f"did you mean the label `@{written}`?"
+        known = [".".join(path[-len(tail) :]) for kind in kinds for path in self.directory.paths[kind]]
+        declare = f"declare it with `{kinds[0]} {written} ...`" if len(kinds) == len(tail) == 1 else None
+        return did_you_mean(written, [*known, *self.values.lets]) or declare
+
+    def picks(self, node: Node, kinds: Sequence[Kind], variables: Variables) -> list[tuple[Kind | None, Pick]]:
+        """Names, labels and variables, each with its kind. A label has none if it may be of several."""
+        if (name := bare_name(node)) in variables and name:
+            if variables[name] not in kinds:
+                raise node.error(
+                    "value", f"`{name}` stands for a {variables[name]}, not a {listing(kinds, joint='or')}"
+                )
+            return [(variables[name], Variable(name))]
+        if node.kind == "set" and variables:
+            return [pick for child in node.children for pick in self.picks(child, kinds, variables)]
+        self._refuse_double_meaning(node, kinds)
+        return self.values.gather(node, ("picks", *kinds), lambda item: [self._pick(item, kinds)])
+
+    def _refuse_double_meaning(self, node: Node, kinds: Sequence[Kind]) -> None:
+        for item in node.children if node.kind == "set" else (node,):
+            name = bare_name(item)
+            if name and name in self.values.lets and (found := self.directory.find(kinds, (name,))):
+                message = f"`{name}` is both a `let` and a {found[0][0]}"
+                raise item.error("ambiguous-name", message, f"rename the `let` at {self.values.lets[name].span}")
+
+    def _pick(self, node: Node, kinds: Sequence[Kind]) -> tuple[Kind | None, Pick]:
+        if node.kind != "LABEL":
+            kind, path = self.entity(node, kinds)
+            return kind, Name(path)
+        only = kinds[0] if len(kinds) == 1 else None
+        cause = unknown_label(self.directory.labelled, only, node.word)
+        if cause and not self.values.maybe_declared(node.word):
+            self.values.log.warn("unknown-label", cause[0], node.span, cause[1])
+        return only, Label(node.word)
+
+    def selection(self, node: Node, kind: Kind, variables: Variables) -> Selection:
+        return tuple(pick for _, pick in self.picks(node, (kind,), variables))
+
+    def members(self, node: Node, kind: Kind) -> tuple[str, ...]:
+        """The names that a value stands for, each once."""
+        return tuple(dict.fromkeys(name for pick in self.selection(node, kind, {}) for name in self.spell(pick, kind)))
+
+    def spell(self, pick: Pick, kind: Kind) -> list[str]:
+        if isinstance(pick, Label):
+            return [self.directory.paths[kind][n][-1] for n in self.directory.labelled[kind].get(pick.text, ())]
+        assert isinstance(pick, Name)
+        return [pick.path[-1]]
+
+    def services(self, node: Node, variables: Variables) -> list[tuple[Pick, Bounds | None]]:
+        """Teachers, each with their count if one is written."""
+
+        def read(item: Node) -> list[tuple[Pick, Bounds | None]]:
+            counted = item.kind == "entry"
+            service = self.values.bounds(item.children[1]) if counted else None
+            return [(pick, service) for pick in self.selection(item.value if counted else item, "teacher", variables)]
+
+        self._refuse_double_meaning(node, ("teacher",))
+        found = self.values.gather(node, ("services", *variables.items()), read)
+        given: dict[str, Bounds] = {}
+        for pick, service in found:
+            for name in [pick.name] if isinstance(pick, Variable) else self.spell(pick, "teacher"):
+                if service and given.setdefault(name, service) != service:
+                    raise node.error("repeated", f"`{name}` is given two services, {given[name]} and {service}")
+        return found
+
+
+def _typed(kind: Kind, wanted: Sequence[Kind], written: str) -> str | None:
+    if len(wanted) > 1:
+        return f"did you mean `{kind} {written}`?"
+    if kind in ("course", "part") and wanted[0] in ("part", "class"):
+        return f"in a query, write `each {wanted[0]} in {written}`"
+    return None

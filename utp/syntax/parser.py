@@ -1,0 +1,50 @@
+"""Text to a tree. Statements that do not parse are reported, and stand in the tree as `broken` nodes."""
+
+from functools import cache
+
+from lark import Lark, Token, Tree
+from lark.lexer import PatternStr
+
+import utp_grammar
+from utp.diagnostics import Log, Source, Span
+from utp.syntax.nodes import Node
+from utp.syntax.sieve import END, Automaton, sift
+
+_VALUES = frozenset({"NAME", "STRING", "LABEL", "DATE", "CLOCK", "LENGTH", "NUMBER", "BAD"})
+
+
+@cache
+def _lark() -> tuple[Lark, Automaton]:
+    lark = Lark(utp_grammar.text(), parser="lalr", lexer="basic", keep_all_tokens=True, maybe_placeholders=False)
+    table = lark.parse_interactive("").parser_state.parse_conf
+    spellings = {t.name: t.pattern.value for t in lark.terminals if isinstance(t.pattern, PatternStr)}
+    return lark, Automaton(table.states, table.start_state, table.end_state, spellings)
+
+
+def parse(source: Source, log: Log) -> tuple[Node, ...]:
+    lark, automaton = _lark()
+    parser = lark.parse_interactive("")
+    for token in sift(list(lark.lex(source.text)), automaton, source, log):
+        parser.feed_token(token)
+    tree = parser.feed_token(Token(END, ""))
+    return tuple(_node(statement, source)[0] for statement in tree.children)
+
+
+def _node(tree: Tree[Token] | Token, source: Source) -> tuple[Node, Token]:
+    """The node, without keywords and punctuation among its children, and its last token."""
+    if isinstance(tree, Token):
+        return Node(tree.type, tree.value, Span(source, tree.line or 0, tree.column or 0, len(tree))), tree
+    children = []
+    for child in tree.children:
+        if isinstance(child, Token) and child.type not in _VALUES:
+            last = child
+        else:
+            node, last = _node(child, source)
+            children.append(node)
+    head = tree.children[0]
+    if isinstance(head, Token):
+        text, line, column = head.value, head.line or 0, head.column or 0
+    else:
+        text, line, column = children[0].text, children[0].span.line, children[0].span.column
+    length = (last.column or 0) + len(last) - column if last.line == line else len(text)
+    return Node(str(tree.data), text, Span(source, line, column, length), tuple(children)), last

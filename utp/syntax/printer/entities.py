@@ -1,0 +1,138 @@
+"""Prints the horizon, the entities and the timetable."""
+
+from collections.abc import Iterator
+
+from utp import bits
+from utp.diagnostics import failure
+from utp.model import phrases
+from utp.model.entities import ANY_SIZE, Class, Group, Kind, Part, Pool, Room, Student
+from utp.model.horizon import WEEKDAYS, Horizon, Length
+from utp.model.model import Model
+from utp.model.times import Times
+from utp.model.timetable import Placement
+from utp.syntax.printer.layout import Lets, wrap
+from utp.syntax.printer.words import Words, head, name, string
+
+
+def heading(model: Model) -> Iterator[str]:
+    horizon, calendar = model.horizon, model.calendar
+    if model.name is not None:
+        yield f"model {string(model.name)}"
+    days = phrases.ranges(bits.of(horizon.weekdays), WEEKDAYS.__getitem__) if horizon.weekdays else horizon.days
+    slots = f"slot {phrases.length(horizon, Length(1))}" if horizon.clock else f"slots {horizon.slots}"
+    yield _block("horizon", [f"weeks {horizon.weeks}", f"days {days}", slots])
+    if calendar:
+        lines = [f"starts {calendar.starts}", *([f"zone {string(calendar.zone)}"] if calendar.zone else [])]
+        for word, dates in (("skip", calendar.skipped), ("closed", calendar.closed)):
+            lines += [f"{word} {phrases.braces(list(map(str, dates)))}"] * bool(dates)
+        yield _block("calendar", lines)
+
+
+def _block(opening: str, lines: list[str], indent: int = 0) -> str:
+    return "\n".join([wrap(opening + " {", indent), *(wrap(line, indent + 2) for line in lines), " " * indent + "}"])
+
+
+def resources(words: Words, lets: Lets) -> Iterator[str]:
+    model = words.model
+    yield "\n".join(head("room", room, _capacity(room)) for room in model.rooms)
+    yield "\n".join(head("teacher", teacher) for teacher in model.teachers)
+    yield "\n".join(wrap(head("group", group, _members(words, group))) for group in model.groups)
+    listed = {student for group in model.groups for student in group.students}
+    if any(s.title or s.labels or s.courses or s.name not in listed for s in model.students):
+        yield "\n".join(wrap(head("student", student, _takes(words, lets, student))) for student in model.students)
+
+
+def _takes(words: Words, lets: Lets, student: Student) -> str:
+    return "takes " + lets.offer("courses", words.members("course", student.courses)) if student.courses else ""
+
+
+def _capacity(room: Room) -> str:
+    return "" if room.capacity == ANY_SIZE else f"capacity {'unlimited' if room.capacity is None else room.capacity}"
+
+
+def _members(words: Words, group: Group) -> str:
+    return _in_braces(words.members("student", group.students)) if group.students else f"size {group.size}"
+
+
+def _in_braces(text: str) -> str:
+    return text if text.startswith("{") else f"{{{text}}}"
+
+
+def courses(words: Words, lets: Lets) -> Iterator[str]:
+    for course in words.model.courses:
+        if course.event:
+            yield _block(head("event", course.parts[0]), _part(words, lets, course.parts[0]))
+        else:
+            parts = (_block(head("part", part), _part(words, lets, part), 2) for part in course.parts)
+            yield "\n".join([head("course", course) + " {", *parts, "}"])
+
+
+def _part(words: Words, lets: Lets, part: Part) -> list[str]:
+    horizon = words.model.horizon
+    lines = [f"sessions {part.sessions} of {phrases.length(horizon, Length(part.length))}"]
+    lines += [f"starts {grid}" for grid in _grids(horizon, part.starts, lets)]
+    if part.rooms != Pool() or part.shared or part.oversize:
+        allowed = lets.offer("rooms", words.members("room", part.rooms.allowed))
+        lines.append(_pool(words, "room", part.rooms, allowed) + " shared" * part.shared + " oversize" * part.oversize)
+    if part.teachers != Pool():
+        services = dict(part.services)
+        entries = [
+            f"{name(each)}: {services[each]}" if each in services else name(each) for each in part.teachers.allowed
+        ]
+        allowed = (
+            f"{{{', '.join(entries)}}}"
+            if services
+            else lets.offer("staff", words.members("teacher", part.teachers.allowed))
+        )
+        lines.append(_pool(words, "teacher", part.teachers, allowed))
+    return lines + [_class(words, lets, klass) for klass in part.classes]
+
+
+def _grids(horizon: Horizon, starts: Times, lets: Lets) -> Iterator[str]:
+    if not starts:
+        yield "{}"
+    for weeks, days, slots in horizon.factors(starts) if starts != horizon.window() else ():
+        pieces = [
+            lets.offer("bells", phrases.slots(horizon, slots, starts=True)) * (slots.bit_count() < horizon.slots),
+            f"on {phrases.weekdays(horizon, days)}" * (days.bit_count() < horizon.days),
+            f"in {phrases.weeks(weeks)}" * (weeks.bit_count() < horizon.weeks),
+        ]
+        yield " ".join(filter(None, pieces))
+
+
+def _pool(words: Words, kind: Kind, pool: Pool, allowed: str) -> str:
+    including = f" including {words.members(kind, pool.required)}" if pool.required else ""
+    return f"{kind}s {pool.count} of {allowed}{including}"
+
+
+def _class(words: Words, lets: Lets, klass: Class) -> str:
+    groups = lets.offer("cohort", _in_braces(words.members("group", klass.groups))) if klass.groups else ""
+    limit = "" if klass.limit is None else f"max {klass.limit}"
+    parent = f"within {words.entity('class', klass.parent)}" if klass.parent else ""
+    return " ".join(filter(None, [head("class", klass), groups, limit, parent]))
+
+
+def placements(words: Words) -> str:
+    timetables = (("pin", words.model.pinned), ("place", words.model.placed))
+    return "\n".join(wrap(f"{word} {_placement(words, each)}") for word, timetable in timetables for each in timetable)
+
+
+def _placement(words: Words, placement: Placement) -> str:
+    horizon, text = words.model.horizon, f"{words.entity('class', placement.klass)}:{placement.rank}"
+    hint = "correct the timetable, or write it as `.json`"
+    if placement.start is not None:
+        if not 0 <= placement.start < horizon.points:
+            raise failure("unsayable", "a `.utp` file cannot place a session outside the horizon", placement.span, hint)
+        text += f" at {phrases.moment(horizon, placement.start)}"
+    klass = words.index.numbers["class"][placement.klass]
+    part = words.index.part_of[klass]
+    decisions: list[tuple[str, Kind, tuple[str, ...] | None, Pool]]
+    decisions = [("in", "room", placement.rooms, part.rooms), ("by", "teacher", placement.teachers, part.teachers)]
+    for word, kind, names, pool in decisions:
+        for stranger in (each for each in names or () if (each,) not in words.index.numbers[kind]):
+            raise failure(
+                "unsayable", f"the timetable uses {kind} `{stranger}`, which is not declared", placement.span, hint
+            )
+        if names or (names is not None and pool.allowed):
+            text += f" {word} {phrases.braces([name(each) for each in names or ()])}"
+    return text

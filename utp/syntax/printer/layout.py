@@ -1,0 +1,51 @@
+"""Long lines, and names for values that repeat."""
+
+import re
+from collections import Counter
+
+WIDTH = 110
+_WORD = re.compile(r'(?:"(?:[^"\\]|\\.)*"|[^ "])+(?:(?<=:) [^ "]+)?')
+
+
+def wrap(text: str, indent: int = 0) -> str:
+    """Breaks after commas where it can, and never inside a string."""
+    if indent + len(text) <= WIDTH:
+        return " " * indent + text
+    pieces = [""]
+    for word in _WORD.findall(text):
+        pieces[-1] += f" {word}"
+        pieces += [""] * word.endswith(",")
+    lines = [" " * indent + pieces[0][1:]]
+    for piece in pieces[1:]:
+        if len(lines[-1]) + len(piece) > WIDTH:
+            lines.append(" " * (indent + 3))
+        lines[-1] += piece
+    return "\n".join(lines)
+
+
+class Lets:
+    """Counts the values that are offered, until `choose`. From then on it gives their names in their place."""
+
+    def __init__(self, taken: set[str]) -> None:
+        self._taken = taken
+        self._uses: Counter[tuple[str, str]] = Counter()
+        self._names: dict[tuple[str, str], str] = {}
+
+    def offer(self, stem: str, text: str) -> str:
+        self._uses[stem, text] += 1
+        return self._names.get((stem, text), text)
+
+    def choose(self) -> None:
+        worthy = [
+            key for key, uses in self._uses.items() if len(key[1]) > 24 and (uses - 1) * len(key[1]) > 16 * uses + 16
+        ]
+        totals, counts = Counter(stem for stem, _ in worthy), Counter[str]()
+        for stem, text in sorted(worthy, key=lambda key: key[0]):
+            name = stem
+            while (totals[stem] > 1 and name == stem) or name in self._taken:
+                counts[stem] += 1
+                name = f"{stem}-{counts[stem]}"
+            self._names[stem, text] = name
+
+    def declarations(self) -> str:
+        return "\n".join(wrap(f"let {name} = {text}") for (_, text), name in self._names.items())

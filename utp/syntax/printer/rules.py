@@ -1,0 +1,130 @@
+"""Prints rules and their queries."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import Any
+
+from utp.catalog import CATALOG, Parameter
+from utp.model import phrases
+from utp.model.entities import COURSE_KINDS, Bounds, Kind
+from utp.model.horizon import Length
+from utp.model.queries import And, Atom, Filter, Label, Name, Not, Or, Pick, Query, Ranks, Selection
+from utp.model.rules import Loop, Rule
+from utp.syntax.printer.layout import Lets, wrap
+from utp.syntax.printer.words import Words, label, name, string
+
+_POSITIONAL = ("window", "grid", "time", "rooms", "teachers", "services")
+
+
+def rules(words: Words, lets: Lets) -> str:
+    ordered = sorted(words.model.rules, key=lambda rule: not rule.number)
+    return "\n".join(_nested(ordered, (), words, lets))
+
+
+def _nested(rules: list[Rule], outer: tuple[Loop, ...], words: Words, lets: Lets) -> Iterator[str]:
+    depth, printer = len(outer), _Printer(words, lets, [loop.variable for loop in outer])
+    for (loop,), members in groupby(rules, key=lambda rule: rule.loops[depth : depth + 1] or (None,)):
+        if loop is None:
+            yield from (wrap(printer.rule(rule), 2 * depth) for rule in members)
+        else:
+            yield wrap(f"for {name(loop.variable)} in {printer.query(loop.over).removeprefix('each ')} {{", 2 * depth)
+            yield from _nested(list(members), (*outer, loop), words, lets)
+            yield "  " * depth + "}"
+
+
+class _Printer:
+    def __init__(self, words: Words, lets: Lets, variables: Sequence[str]) -> None:
+        self.words, self.lets, self.variables = words, lets, variables
+
+    def rule(self, rule: Rule) -> str:
+        given = dict(rule.arguments)
+        values = [
+            v for p in CATALOG[rule.predicate].parameters if p.name in given for v in self._values(p, given[p.name])
+        ]
+        title = "" if rule.title is None else f"{string(rule.title)}: "
+        call = f"{title}{rule.predicate}({', '.join([*map(self.query, rule.queries), *values])})"
+        if (preference := rule.preference) is None:
+            return f"rule {call}"
+        weight = f" weight {preference.weight}" * (preference.weight != 1)
+        priority = f" priority {preference.priority}" * (preference.priority != 1)
+        return f"prefer {call}{weight}{' per student' * preference.per_student}{priority}"
+
+    def _values(self, parameter: Parameter, value: Any) -> list[str]:
+        horizon = self.words.model.horizon
+        match parameter.type:
+            case "window" | "grid":
+                text = self.lets.offer("times", phrases.window(horizon, value, starts=parameter.type == "grid"))
+            case "time":
+                ((days, slots),) = value.pairs
+                text = phrases.moment(horizon, (days.bit_length() - 1) * horizon.slots + slots.bit_length() - 1)
+            case "rooms":
+                text = self._shared("rooms", "room", value)
+            case "teachers":
+                text = self._shared("staff", "teacher", value)
+            case "chains":
+                return [f"chain: {self._selection('room', chain)}" for chain in value]
+            case "services":
+                entries = (self._pick("teacher", pick) + f": {count}" * (count != Bounds()) for pick, count in value)
+                text = f"{{{', '.join(entries)}}}"
+            case "length" | "distance":
+                text = phrases.length(horizon, value if parameter.type == "distance" else Length(value))
+            case _:
+                text = str(value)
+        return [text if parameter.type in _POSITIONAL else f"{parameter.name}: {text}"]
+
+    def _shared(self, stem: str, kind: Kind, selection: Selection) -> str:
+        text = self._selection(kind, selection)
+        return text if self.variables else self.lets.offer(stem, text)
+
+    def query(self, query: Query) -> str:
+        text = f"each {query.kind}" if query.kind else "all"
+        if query.kind and query.own is not None:
+            single = len(query.own) == 1 and not isinstance(query.own[0], Label)
+            text = f"{query.kind if single else text} {self._selection(query.kind, query.own)}"
+        where = f" in {self._filter(query.filter)}" if query.filter else ""
+        return text + where + (f" ranks {_ranks(query.ranks)}" if query.ranks else "")
+
+    def _filter(self, filter: Filter, tighter: tuple[type, ...] = ()) -> str:
+        """Brackets go round a filter of the `tighter` types."""
+        match filter:
+            case Atom():
+                return self._atom(filter)
+            case Not(operand):
+                text = f"not {self._filter(operand, (And, Or, Not))}"
+            case And(operands):
+                text = " and ".join(self._filter(operand, (Or,)) for operand in operands)
+            case Or(operands):
+                text = " or ".join(map(self._filter, operands))
+        return f"({text})" if isinstance(filter, tighter) else text
+
+    def _atom(self, atom: Atom) -> str:
+        kind, ranks = atom.kind, f":{_ranks(atom.ranks)}" if atom.ranks else ""
+        bare = [self._untyped(kind, pick) for pick in atom.selection]
+        if kind is None or (bare and None not in bare):
+            return phrases.braces([text for text in bare if text]) + ranks
+        return f"{kind} {self._selection(kind, atom.selection)}{ranks}"
+
+    def _untyped(self, kind: Kind | None, pick: Pick) -> str | None:
+        """A pick as it may stand in a filter with no type before it, if it may."""
+        if isinstance(pick, Label):
+            return label(pick.text) if kind is None or self.words.is_only_on(kind, pick.text) else None
+        if isinstance(pick, Name):
+            return (
+                self.words.path(COURSE_KINDS, kind, pick.path, self.variables)
+                if kind in COURSE_KINDS and kind
+                else None
+            )
+        return name(pick.name) if kind in (*COURSE_KINDS, "session") else None
+
+    def _selection(self, kind: Kind, selection: Selection) -> str:
+        return phrases.braces([self._pick(kind, pick) for pick in selection])
+
+    def _pick(self, kind: Kind, pick: Pick) -> str:
+        if isinstance(pick, Name):
+            return self.words.entity(kind, pick.path, self.variables)
+        return label(pick.text) if isinstance(pick, Label) else name(pick.name)
+
+
+def _ranks(ranks: Ranks) -> str:
+    items = [*map(str, ranks.ranges), *["last"] * ranks.last]
+    return f"{{{items[0]}}}" if len(items) == 1 and items[0].endswith(".") else phrases.braces(items)

@@ -1,0 +1,76 @@
+"""Names, labels and sets of entities, each in its shortest spelling that means the same."""
+
+import json
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import cache
+
+import utp_grammar
+from utp.model.entities import COURSE_KINDS, KINDS, Entity, Kind, Path
+from utp.model.model import Model
+from utp.model.phrases import braces
+
+
+@cache
+def _keywords() -> frozenset[str]:
+    return frozenset(re.findall(r'"([a-z]+)"', utp_grammar.text()))
+
+
+def string(text: str) -> str:
+    plain = json.dumps(text, ensure_ascii=False)
+    return plain if plain.isprintable() else "".join(c if c.isprintable() else json.dumps(c)[1:-1] for c in plain)
+
+
+def name(text: str) -> str:
+    bare = re.fullmatch(r"[^\W\d][\w-]*", text) and unicodedata.is_normalized("NFC", text)
+    return text if bare and text not in _keywords() else string(text)
+
+
+def label(text: str) -> str:
+    return "@" + (text if re.fullmatch(r"[\w-]+", text) and unicodedata.is_normalized("NFC", text) else string(text))
+
+
+def head(keyword: str, entity: Entity, *middle: str) -> str:
+    # After `class`, the commonest of names needs no quotes.
+    own = entity.name if (keyword, entity.name) == ("class", "all") else name(entity.name)
+    title = "" if entity.title is None else string(entity.title)
+    return " ".join(filter(None, [keyword, own, title, *middle, *map(label, entity.labels)]))
+
+
+class Words:
+    def __init__(self, model: Model) -> None:
+        self.model, self.index = model, model.index
+        self._sets: dict[tuple[Kind, tuple[str, ...]], str] = {}
+
+    def taken(self) -> set[str]:
+        """What a `let` may not be called."""
+        variables = {loop.variable for rule in self.model.rules for loop in rule.loops}
+        return variables.union(path[-1] for kind in KINDS for path in self.index.paths[kind])
+
+    def path(self, kinds: Sequence[Kind], kind: Kind, path: Path, variables: Sequence[str] = ()) -> str | None:
+        """The shortest tail that means this entity among `kinds`. One that a variable hides will not do."""
+        for tail in (path[-size:] for size in range(1, len(path) + 1)):
+            if self.index.find(kinds, tail) == [(kind, path)] and not (len(tail) == 1 and tail[0] in variables):
+                return ".".join(map(name, tail))
+        return None
+
+    def entity(self, kind: Kind, path: Path, variables: Sequence[str] = ()) -> str:
+        return self.path((kind,), kind, path, variables) or ".".join(map(name, path))
+
+    def is_only_on(self, kind: Kind, text: str) -> bool:
+        return [each for each in COURSE_KINDS if text in self.index.labelled[each]] == [kind]
+
+    def members(self, kind: Kind, names: Sequence[str]) -> str:
+        """A label takes the place of the entities that carry it, where they are all there."""
+        key = kind, tuple(names)
+        if key not in self._sets:
+            left, items = dict.fromkeys(self.index.numbers_of(kind, names)), []
+            entities, labelled = self.index.entities[kind], self.index.labelled[kind]
+            labels = dict.fromkeys(text for number in left for text in entities[number].labels)
+            for text in sorted(labels, key=lambda text: -len(labelled[text])):
+                if len(labelled[text]) > 2 and all(number in left for number in labelled[text]):
+                    items.append(label(text))
+                    left = dict.fromkeys(number for number in left if text not in entities[number].labels)
+            self._sets[key] = braces(items + [name(entities[number].name) for number in left])
+        return self._sets[key]

@@ -1,0 +1,176 @@
+"""Rules, their arguments, and the `for` blocks around them."""
+
+from dataclasses import replace
+from typing import Any
+
+from utp.catalog import CATALOG, Parameter, Predicate
+from utp.catalog.signature import check_rule
+from utp.diagnostics import Log, did_you_mean, listing
+from utp.model.entities import Bounds
+from utp.model.horizon import Length
+from utp.model.model import Model
+from utp.model.queries import Query
+from utp.model.rules import Argument, Loop, Preference, Rule
+from utp.model.times import Times
+from utp.syntax.names import Names, Variables
+from utp.syntax.nodes import Node
+from utp.syntax.queries import Queries
+from utp.syntax.times import Clockwork
+from utp.syntax.values import already_reported, bare_name
+
+_REPEATABLE = ("window", "grid", "chains", "rooms", "teachers")
+_NOT_ARGUMENTS = ("title", "weight", "per_student", "priority")
+
+
+class Rules:
+    def __init__(self, names: Names, clockwork: Clockwork) -> None:
+        self.names, self.values, self.clockwork = names, names.values, clockwork
+        self.queries, self.log = Queries(names), names.values.log
+        self.rules: list[Rule] = []
+        self.written = 0
+
+    def read(self, items: list[Node | Model]) -> None:
+        for item in items:
+            if isinstance(item, Model):
+                self.rules += [replace(r, number=r.number and r.number + self.written) for r in item.rules]
+                self.written += item.rules_written
+            else:
+                self._statement(item, ())
+
+    def _statement(self, node: Node, loops: tuple[Loop, ...]) -> None:
+        variables = {loop.variable: loop.over.kind for loop in loops if loop.over.kind}
+        if node.kind == "rule":
+            self.written += 1
+            with self.log:
+                self.rules.append(self._rule(node, loops, variables))
+        elif node.kind == "loop":
+            head = node.all("kind")[0]
+            over = self.queries.query(replace(node, children=(head,)), {})
+            with self.log:
+                if node.value.word in variables or node.value.word in self.values.lets:
+                    raise node.value.error("declared-twice", f"`{node.value.word}` is declared twice")
+                over = self.queries.query(replace(node, span=head.span), variables)
+            for child in node.all("rule", "loop"):
+                self._statement(child, (*loops, Loop(node.value.word, over)))
+
+    def _rule(self, node: Node, loops: tuple[Loop, ...], variables: Variables) -> Rule:
+        name, *given = (child for child in node.children if child.kind not in _NOT_ARGUMENTS)
+        errors, queries = Log(), list[Query]()
+        predicate = CATALOG.get(name.text)
+        while given and self._is_query(given[0], predicate, len(queries), variables):
+            with errors:
+                queries.append(Query(None))  # holds the place of one with an error
+                queries[-1] = self.queries.query(given.pop(0), variables)
+        with errors:
+            preference = self._preference(node)
+        with errors:
+            if predicate is None:
+                hint = did_you_mean(name.text, CATALOG) or "docs/predicates.md lists them"
+                raise name.error("unknown-predicate", f"no predicate is named `{name.text}`", hint)
+            if not queries:
+                raise self._no_query(name, given)
+            arguments = self._arguments(predicate, name, given, variables)
+        errors.raise_errors()
+        title = found.value.word if (found := node.one("title")) else None
+        rule = Rule(self.written, name.text, tuple(queries), arguments, preference, title, loops, name.span)
+        check_rule(rule)
+        return rule
+
+    def _is_query(self, node: Node, predicate: Predicate | None, count: int, variables: Variables) -> bool:
+        if bare_name(node) in variables:  # after the first query it may be the rooms or teachers
+            return count == 0 or not (predicate and predicate.parameters and predicate.queries == "one")
+        return self.values.resolved(node).kind == "query"
+
+    def _no_query(self, name: Node, given: list[Node]) -> Exception:
+        word = bare_name(given[0]) if given else None
+        if word and self.values.maybe_declared(word):
+            return already_reported()
+        hint = did_you_mean(word or "", self.values.lets) or "a query is like `each class in @lab` or `teacher ada`"
+        return (given or [name])[0].error("arguments", f"`{name.text}` needs a query first", hint)
+
+    def _preference(self, node: Node) -> Preference | None:
+        weight, priority, per_student = node.one("weight"), node.one("priority"), node.one("per_student")
+        if node.text == "prefer":
+            amounts = (
+                self.values.number(each.value, least) if each else 1 for each, least in ((weight, 0), (priority, 1))
+            )
+            return Preference(next(amounts), next(amounts), per_student is not None)
+        if soft := weight or priority or per_student:
+            raise soft.error("arguments", "a `rule` is hard, so it has no cost", "write `prefer` in place of `rule`")
+        return None
+
+    def _arguments(
+        self, predicate: Predicate, name: Node, given: list[Node], variables: Variables
+    ) -> tuple[tuple[str, Argument], ...]:
+        errors, usage = Log(), f"it is written `{predicate.signature()}`"
+        nodes: dict[Parameter, list[Node]] = {}
+        for node in given:
+            with errors:
+                parameter = self._parameter(predicate, node, nodes, variables, usage)
+                if parameter in nodes and parameter.type not in _REPEATABLE:
+                    raise node.error("repeated", f"`{parameter.name}` is given twice")
+                nodes.setdefault(parameter, []).append(node.children[1] if node.kind == "named" else node)
+        missing = [f"`{p.name}`" for p in predicate.parameters if p.required and p not in nodes]
+        if missing and not errors.failed:
+            errors.error("arguments", f"`{predicate.name}` needs {listing(missing)}", name.span, usage)
+        arguments: dict[str, Argument] = {}
+        for parameter in (p for p in predicate.parameters if p in nodes):
+            with errors:
+                if (value := self._value(parameter, nodes[parameter], variables)) != parameter.default:
+                    arguments[parameter.name] = value
+        errors.raise_errors()
+        lengths = [value for value in arguments.values() if isinstance(value, Length)]
+        for parameter, (node, *_) in nodes.items():
+            if parameter.type == "distance" and self.values.resolved(node).kind == "NUMBER":
+                arguments[parameter.name] = Length(0, next((x.unit for x in lengths if x != Length(0)), "slot"))
+        return tuple(arguments.items())
+
+    def _parameter(
+        self, predicate: Predicate, node: Node, taken: dict[Parameter, list[Node]], variables: Variables, usage: str
+    ) -> Parameter:
+        if node.kind == "named":
+            word = node.value.text
+            for parameter in predicate.parameters:
+                if parameter.name.rstrip("s") == word.rstrip("s"):
+                    return parameter
+            hint = did_you_mean(word, (p.name for p in predicate.parameters)) or usage
+            raise node.value.error("arguments", f"`{predicate.name}` takes no `{word}`", hint)
+        if self.queries.is_query(node, variables):
+            raise node.error("arguments", "queries come before the values", usage)
+        scalar = self.values.resolved(node).kind in ("LENGTH", "NUMBER")
+        free = [p for p in predicate.parameters if p.required and p not in taken]
+        if taken and (last := list(taken)[-1]).type in _REPEATABLE and not (scalar and free):
+            return last
+        # Optional parameters are always named: nobody could tell a bare `min` from a bare `max`.
+        if not free or free[0] is not next(p for p in predicate.parameters if p not in taken):
+            word = bare_name(node) or ""
+            hint = did_you_mean(word, self.values.lets) or usage
+            raise node.error("arguments", f"`{predicate.name}` takes no such value here", hint)
+        return free[0]
+
+    def _value(self, parameter: Parameter, nodes: list[Node], variables: Variables) -> Any:
+        names, clockwork, node = self.names, self.clockwork, nodes[0]
+        match parameter.type:
+            case "window" | "grid":
+                return Times.union(clockwork.window(each) for each in nodes)
+            case "time":
+                return clockwork.moment(node)
+            case "rooms":
+                return tuple(pick for each in nodes for pick in names.selection(each, "room", variables))
+            case "teachers":
+                return tuple(pick for each in nodes for pick in names.selection(each, "teacher", variables))
+            case "chains":
+                return tuple(names.selection(each, "room", variables) for each in nodes)
+            case "services":
+                return tuple((pick, service or Bounds()) for pick, service in names.services(node, variables))
+            case "length":
+                return clockwork.slots(node, parameter.positive)
+            case "distance":
+                return clockwork.length(node)
+            case "number":
+                return self.values.number(node)
+        word = bare_name(node) if bare_name(node) in parameter.words else bare_name(self.values.resolved(node))
+        if word not in parameter.words:
+            options = listing((f"`{each}`" for each in parameter.words), joint="or")
+            raise node.error("value", f"`{parameter.name}` is {options}", did_you_mean(word or "", parameter.words))
+        return word

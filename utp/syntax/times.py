@@ -1,0 +1,193 @@
+"""Values that depend on the horizon: lengths, windows and grids."""
+
+import re
+from typing import NamedTuple
+
+from utp import bits, limits
+from utp.diagnostics import did_you_mean
+from utp.model import phrases
+from utp.model.horizon import MINUTES_PER_DAY, WEEKDAYS, Calendar, Horizon, Length, Unit
+from utp.model.times import Times
+from utp.syntax.nodes import Node
+from utp.syntax.values import Values, already_reported, bare_name
+
+_UNITS: dict[str, Unit] = {"slot": "slot", "day": "day", "week": "week"}
+_ORDER = "a window is weeks, then days, then times of day, as in `week 2 tue 08:00..10:00`"
+
+
+def minutes(node: Node) -> int | None:
+    """A length on the clock; None for any other."""
+    found = re.fullmatch(r"(?:([0-9]+)h)?(?:([0-9]+)min)?", node.text)
+    if node.kind != "LENGTH" or found is None:
+        return None
+    hours, rest = (limits.whole_number(digits, node.span) for digits in found.groups("0"))
+    return hours * 60 + rest
+
+
+def weekday_numbers(node: Node) -> range:
+    first, last = (WEEKDAYS.index(end.text) for end in (node.children[0], node.children[-1]))
+    if last < first:
+        raise node.error("value", "this range is empty: the week runs from mon to sun", "list the days in braces")
+    return range(first, last + 1)
+
+
+class _Window(NamedTuple):
+    """Times, and the coarsest and finest thing that was said of them: 0 weeks, 1 days, 2 times of day."""
+
+    times: Times
+    coarsest: int
+    finest: int
+
+
+class Clockwork:
+    """Reads time values. Where the horizon or calendar has an error, they fail without a second message."""
+
+    def __init__(self, values: Values, horizon: Horizon | None, calendar: Calendar | None, dated: bool) -> None:
+        self.values, self._horizon, self.calendar, self._dated = values, horizon, calendar, dated
+
+    @property
+    def horizon(self) -> Horizon:
+        if self._horizon is None:
+            raise already_reported()
+        return self._horizon
+
+    def length(self, node: Node) -> Length:
+        node = self.values.resolved(node)
+        if node.kind == "NUMBER" and self.values.number(node) == 0:
+            return Length(0)
+        usual = "`80min`, `2h50min`, `3slots`, `2days` or `1week`"
+        if node.kind != "LENGTH":
+            raise self.values.wrong(node, "a length", f"a length has a unit, as in {usual}")
+        if (total := minutes(node)) is not None:
+            return Length(self._slots(node, total, "length"))
+        found = re.fullmatch(r"([0-9]+)(slot|day|week)s?", node.text)
+        if found is None:
+            raise node.error("value", f"`{node.text}` is no length", f"write it like {usual}")
+        return Length(limits.whole_number(found[1], node.span), _UNITS[found[2]])
+
+    def slots(self, node: Node, positive: bool = False) -> int:
+        count = self.horizon.in_slots(self.length(node))
+        limits.enforce(count, limits.NUMBER, "slots", node.span)
+        if positive and not count:
+            raise node.error("value", "this length must be more than 0")
+        return count
+
+    def _slots(self, node: Node, total: int, what: str) -> int:
+        horizon = self.horizon
+        if not horizon.clock:
+            example = "`1slot`" if what == "length" else "`slot 0`"
+            raise node.error(
+                "no-clock", f"this horizon has no clock, so `{node.text}` means nothing", f"write {example}"
+            )
+        count, rest = divmod(total, horizon.slot_minutes)
+        if rest:
+            near = [count, count + 1] if count else [1]
+            shown = [
+                phrases.length(horizon, Length(n)) if what == "length" else phrases.clock(horizon, n) for n in near
+            ]
+            message = f"`{node.text}` is no whole number of slots of {horizon.slot_minutes}min"
+            raise node.error("off-slot", message, f"write {' or '.join(shown)}, or shorten the horizon's `slot`")
+        return count
+
+    def window(self, node: Node, numbers: str = "slots") -> Times:
+        """`numbers` says what bare numbers count."""
+        return self._window(node, numbers).times
+
+    def grid(self, children: tuple[Node, ...]) -> Times:
+        """Times of day, narrowed by `on` and `in`, less `except`."""
+        times = self.horizon.window()
+        for child in children:
+            if child.kind == "except":
+                times -= self.window(child.value)
+            elif child.kind in ("on", "in"):
+                times &= self.window(child.value, "days" if child.kind == "on" else "weeks")
+            else:
+                times &= self.window(child)
+        return times
+
+    def moment(self, node: Node) -> Times:
+        times = self.window(node)
+        if times.size() != 1:
+            example = phrases.moment(self.horizon, self.horizon.slots // 3)
+            message = "this is more than one moment" if times else "this moment is not in the horizon"
+            raise node.error("value", message, f"give a week, a day and a time, as in `{example}`")
+        return times
+
+    def _window(self, node: Node, numbers: str) -> _Window:
+        found = self.values.gather(node, ("window", numbers), lambda item: [self._item(item, numbers)])
+        coarsest, finest = (min((w.coarsest for w in found), default=2), max((w.finest for w in found), default=0))
+        return _Window(Times.union(w.times for w in found), coarsest, finest)
+
+    def _item(self, node: Node, numbers: str) -> _Window:
+        horizon = self.horizon
+        match node.kind:
+            case "grid":
+                return _Window(self.grid(node.children), 0, 2)
+            case "window":
+                return self._product(node)
+            case "weeks" | "days" | "slots":
+                return self._numbered(node.value, node.kind)
+            case "NUMBER" | "range" if numbers != "slots" or not horizon.clock:
+                return self._numbered(node, numbers)
+            case "weekdays":
+                return _Window(horizon.window(days=self._weekdays(node)), 1, 1)
+            case "dates":
+                return _Window(self._dates(node), 0, 1)
+            case "clocks":
+                return _Window(horizon.window(slots=self._clocks(node)), 2, 2)
+        name = bare_name(node) or ""
+        guess = f"did you mean `{name[:3].lower()}`?" if name[:3].lower() in WEEKDAYS else did_you_mean(name, WEEKDAYS)
+        raise self.values.wrong(node, "a time", guess or _ORDER)
+
+    def _product(self, node: Node) -> _Window:
+        pieces = [self._window(child, "slots") for child in node.children]
+        times = pieces[0].times
+        for before, piece, child in zip(pieces, pieces[1:], node.children[1:]):
+            if piece.coarsest <= before.finest:
+                raise child.error("value", "this is out of order, or a comma is missing before it", _ORDER)
+            times &= piece.times
+        return _Window(times, pieces[0].coarsest, pieces[-1].finest)
+
+    def _numbered(self, node: Node, unit: str) -> _Window:
+        horizon = self.horizon
+        count, base, level = {"weeks": (horizon.weeks, 1, 0), "days": (horizon.days, 1, 1)}.get(
+            unit, (horizon.slots, 0, 2)
+        )
+        mask = 0
+        for bounds in self.values.ranges(node, base):
+            if max(bounds.low, bounds.high or 0) >= count + base:
+                message = f"there is no {unit[:-1]} {max(bounds.low, count + base)}: the last is {count + base - 1}"
+                self.values.log.warn("outside-horizon", message, node.span)
+            mask |= bits.span(bounds.low - base, count if bounds.high is None else min(bounds.high + 1 - base, count))
+        return _Window(horizon.window(**{unit: mask}), level, level)
+
+    def _weekdays(self, node: Node) -> int:
+        named = self.horizon.weekdays
+        if named is None:
+            raise node.error("no-clock", "this horizon's days have no names", "write `day 1`, `days 2..3`")
+        mask = bits.of(named.index(day) for day in weekday_numbers(node) if day in named)
+        if not mask:
+            self.values.log.warn("outside-horizon", "this is no teaching day of the horizon", node.span)
+        return mask
+
+    def _dates(self, node: Node) -> Times:
+        if self.calendar is None:
+            if self._dated:
+                raise already_reported()
+            raise node.error("no-calendar", "a date needs a calendar", "add `calendar { starts 2026-09-07 }`")
+        days = (self.calendar.day_of(when, self.horizon) for when in self.values.dates(node))
+        mask = bits.of(day for day in days if day is not None)
+        if not mask:
+            self.values.log.warn("outside-horizon", "this is no teaching day of the calendar", node.span)
+        return self.horizon.whole_days(mask)
+
+    def _clocks(self, node: Node) -> int:
+        ends: list[int] = []
+        for end in node.children:
+            hours, rest = map(int, end.text.split(":"))
+            if rest > 59 or hours * 60 + rest > MINUTES_PER_DAY - (not ends):
+                raise end.error("value", f"`{end.text}` is no time of day", "a day runs from 00:00 up to 24:00")
+            ends.append(self._slots(end, hours * 60 + rest, "time"))
+        if len(ends) == 2 and ends[1] <= ends[0]:
+            raise node.error("value", "this range is empty: it must end after it begins, on the same day")
+        return bits.span(ends[0], ends[1] if len(ends) == 2 else ends[0] + 1)
