@@ -1,0 +1,48 @@
+"""Readers and writers, by file extension. A new format is a module with a `FORMAT`, and a line here."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from utp.diagnostics import Log, failure, listing
+from utp.formats.files import whole_file
+from utp.formats.format import Format
+from utp.model.model import Model
+from utp.model.timetable import Timetable
+
+# Imported when first needed: reading XML should not pay for the parser of the language.
+_MODULES = {".utp": "language", ".xml": "usp", ".json": "native", ".txt": "plain"}
+
+
+def read_model(path: Path, log: Log) -> Model:
+    model: Model = _job(path, "read_model", "a model cannot be read from")(path, log)
+    return model
+
+
+def read_timetable(path: Path, model: Model, log: Log) -> Timetable:
+    timetable: Timetable = _job(path, "read_timetable", "a timetable cannot be read from")(path, model, log)
+    return timetable
+
+
+def model_text(path: Path, model: Model) -> str:
+    text: str = _job(path, "write_model", "a model cannot be written to")(model)
+    return text
+
+
+def timetable_text(path: Path, model: Model, timetable: Timetable) -> str:
+    text: str = _job(path, "write_timetable", "a timetable cannot be written to")(model, timetable)
+    return text
+
+
+def _format(extension: str) -> Format:
+    found: Format = import_module(f"{__name__}.{_MODULES[extension]}").FORMAT
+    return found
+
+
+def _job(path: Path, job: str, refusal: str) -> Any:
+    extension = path.suffix.lower()
+    if extension in _MODULES and (function := getattr(_format(extension), job)):
+        return function
+    able = listing((each for each in _MODULES if getattr(_format(each), job)), most=len(_MODULES), joint="or")
+    kind = f"a `{path.suffix}` file" if extension else "a file with no extension"
+    raise failure("format", f"{refusal} {kind}", whole_file(path), f"the extension picks the format: use {able}")

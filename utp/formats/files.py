@@ -1,0 +1,119 @@
+"""The one place where files are read and written."""
+
+import codecs
+import os
+import re
+import stat
+from contextlib import suppress
+from pathlib import Path
+
+from utp import limits
+from utp.diagnostics import Log, ModelError, Source, Span, did_you_mean, failure
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def whole_file(path: Path) -> Span:
+    return Span(Source(str(path)))
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise failure("file", "this is not a file", whole_file(path))
+        enforce_size(status.st_size, whole_file(path))
+        return path.read_bytes()
+    except FileNotFoundError:
+        hint = None
+        with suppress(OSError):
+            hint = did_you_mean(path.name, sorted(os.listdir(path.parent)))
+        raise failure("file", "there is no such file", whole_file(path), hint) from None
+    except (OSError, ValueError) as error:
+        raise _cannot("read", path, error) from None
+
+
+def enforce_size(size: int, span: Span) -> None:
+    if size > limits.FILE_BYTES:
+        raise failure("limit", f"{size:,} bytes is over the limit of {limits.FILE_BYTES >> 20} MB", span)
+
+
+def read_source(path: Path, log: Log) -> Source:
+    data = read_bytes(path)
+    encoding = _stated_encoding(data)
+    try:
+        return as_source(str(path), data.decode(encoding or "utf-8"))
+    except LookupError:
+        raise failure("encoding", f"the encoding `{encoding}` is not known", whole_file(path)) from None
+    except UnicodeError as error:
+        at = getattr(error, "start", 0)
+    # What Windows calls ANSI. A file that has other accents in UTF-8 is damaged, not in a code page.
+    legacy = encoding is None and data.decode(errors="ignore").isascii() and b"\0" not in data
+    source = as_source(str(path), data.decode("cp1252" if legacy else "utf-8", errors="replace"))
+    span = source.at(len(as_source("", data[:at].decode(errors="replace")).text))
+    if not legacy or "\ufffd" in source.text:
+        raise failure("encoding", f"this is not valid {(encoding or 'utf-8').upper()}", span, "save the file as UTF-8")
+    log.warn(
+        "encoding", "this is not UTF-8, so it is read as Windows-1252", span, "if accents look wrong, save as UTF-8"
+    )
+    return source
+
+
+def as_source(name: str, text: str) -> Source:
+    text = text.lstrip("\ufeff").removesuffix("\x1a")
+    return Source(name, text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def _stated_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    if len(data) > 1 and (data[0] == 0) != (data[1] == 0):
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    declared = re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)", data)
+    name = declared[1].decode().lower() if declared else None
+    # A declaration that could be read byte by byte is not in UTF-16, whatever it says.
+    return None if name is None or name.startswith("utf") else name
+
+
+def check_writable(path: Path) -> None:
+    """So that a long run is not lost to a mistyped folder."""
+    if os.path.isdir(path):
+        raise failure("file", "this is a folder", whole_file(path), "give the name of a file")
+    if os.path.exists(path) and not (os.path.isfile(path) and os.access(path, os.W_OK)):
+        raise failure("file", "this cannot be overwritten: it is read-only, or no ordinary file", whole_file(path))
+    if not os.path.isdir(path.parent):
+        raise failure("file", f"the folder {path.parent} does not exist", whole_file(path), "create it first")
+    if not os.access(path.parent, os.W_OK):
+        raise failure("file", f"the folder {path.parent} cannot be written to", whole_file(path))
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    """Through a scratch file beside `path`, which takes its place only if all goes well."""
+    check_writable(path)
+    target = Path(os.path.realpath(path))
+    scratch = target.with_name(f".{os.urandom(6).hex()}.tmp")
+    try:
+        with scratch.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            scratch.chmod(stat.S_IMODE(target.stat().st_mode))
+        scratch.replace(target)
+    except OSError as error:
+        raise _cannot("written", path, error) from None
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def _cannot(verb: str, path: Path, error: Exception) -> ModelError:
+    cause = getattr(error, "strerror", None) or error
+    return failure("file", f"this file cannot be {verb}: {cause}", whole_file(path))

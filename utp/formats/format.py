@@ -1,0 +1,19 @@
+"""What a file format can do."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from utp.diagnostics import Log
+from utp.model.model import Model
+from utp.model.timetable import Timetable
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Format:
+    """Each job is None where the format cannot do it. A writer raises ModelError for what it cannot say."""
+
+    read_model: Callable[[Path, Log], Model] | None = None
+    read_timetable: Callable[[Path, Model, Log], Timetable] | None = None
+    write_model: Callable[[Model], str] | None = None
+    write_timetable: Callable[[Model, Timetable], str] | None = None

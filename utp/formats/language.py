@@ -1,0 +1,40 @@
+"""`.utp` files."""
+
+from pathlib import Path
+
+from utp import formats
+from utp.diagnostics import Log, Source
+from utp.formats.files import read_source
+from utp.formats.format import Format
+from utp.model.model import Model
+from utp.model.timetable import Timetable
+from utp.syntax.elaborate import elaborate, elaborate_timetable
+from utp.syntax.includes import statements
+from utp.syntax.printer import print_model
+
+
+def read_text(source: Source, path: Path | None, log: Log) -> Model:
+    return elaborate(statements(source, path, _open, log), source, log)
+
+
+def _open(path: Path, log: Log) -> Source | Model:
+    if path.suffix.lower() == ".utp":
+        return read_source(path, log)
+    own = Log()  # so that a reader stops for errors of its own only
+    try:
+        return formats.read_model(path, own)
+    finally:
+        log.extend(own.sorted())
+
+
+def _read_timetable(path: Path, model: Model, log: Log) -> Timetable:
+    source = read_source(path, log)
+    return elaborate_timetable(statements(source, path, _open, log), source, model, log)
+
+
+FORMAT = Format(
+    read_model=lambda path, log: read_text(read_source(path, log), path, log),
+    read_timetable=_read_timetable,
+    write_model=print_model,
+    write_timetable=lambda model, timetable: print_model(model.but(placed=timetable)),
+)

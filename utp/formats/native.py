@@ -1,0 +1,119 @@
+"""Our own timetable file, in JSON. docs/formats.md describes it."""
+
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from utp import limits
+from utp.diagnostics import Log, ModelError, Source, Span, did_you_mean, failure, plural
+from utp.formats.files import read_source
+from utp.formats.format import Format
+from utp.model import entities
+from utp.model.model import Model
+from utp.model.timetable import Placement, Timetable
+
+VERSION = 1
+_KEYS = ("class", "rank", "week", "day", "slot", "rooms", "teachers")
+_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|[{}\[\]]')
+
+
+def _write(model: Model, timetable: Timetable) -> str:
+    horizon = model.horizon
+    shape = {"weeks": horizon.weeks, "days": horizon.days, "slots": horizon.slots}
+    head = {"format_version": VERSION, "model": model.name, "horizon": shape}
+    rows = []
+    for placement in timetable:
+        row: dict[str, object] = {"class": placement.klass, "rank": placement.rank}
+        if placement.start is not None:
+            row |= zip(("week", "day", "slot"), horizon.moment(placement.start))
+        row |= {
+            key: names
+            for key, names in (("rooms", placement.rooms), ("teachers", placement.teachers))
+            if names is not None
+        }
+        rows.append("\n    " + json.dumps(row, ensure_ascii=False))
+    lines = [f'  "{key}": {json.dumps(value, ensure_ascii=False)},\n' for key, value in head.items()]
+    return "{\n" + "".join(lines) + '  "sessions": [' + ",".join(rows) + "\n  ]\n}\n"
+
+
+def _read(path: Path, model: Model, log: Log) -> Timetable:
+    source = read_source(path, log)
+    spans = list(_session_spans(source))
+    try:
+        data = json.loads(source.text, parse_int=lambda digits: int(digits[:20]))
+    except json.JSONDecodeError as error:
+        raise failure("json", f"this is not valid JSON: {error.msg.lower()}", source.at(error.pos)) from None
+    _check_head(data, model, source)
+    found: dict[tuple[entities.Path, int], Placement] = {}
+    for number, row in enumerate(data["sessions"]):
+        with log:
+            new = _placement(row, model, spans[number] if len(spans) == len(data["sessions"]) else Span(source))
+            if (first := found.setdefault((new.klass, new.rank), new)) != new:
+                raise failure("json", "this session is placed twice", new.span, f"the first is at {first.span}")
+    return Timetable(tuple(found.values()))
+
+
+def _session_spans(source: Source) -> Iterator[Span]:
+    """Where each object in a list of the top object begins, which the parser does not tell."""
+    depth, line, counted = 0, 1, 0
+    for token in _TOKEN.finditer(source.text):
+        depth += (token[0] in "{[") - (token[0] in "}]")
+        if (token[0] == "{" and depth == 3) or depth > limits.NESTING:
+            line, counted = line + source.text.count("\n", counted, token.start()), token.start()
+            span = Span(source, line, counted - source.text.rfind("\n", 0, counted))
+            limits.enforce_nesting(depth, span)
+            yield span
+
+
+def _check_head(data: Any, model: Model, source: Source) -> None:
+    def error(key: str, message: str, hint: str | None = None) -> ModelError:
+        return failure("json", message, source.at(max(source.text.find(f'"{key}"'), 0), len(key) + 2), hint)
+
+    if not isinstance(data, dict) or type(data.get("format_version")) is not int:
+        raise error(
+            "format_version", "this is no timetable: it has no `format_version`", "`solve -o FILE.json` writes one"
+        )
+    if data["format_version"] != VERSION:
+        message = f"this has format version {data['format_version']}, and this release reads version {VERSION}"
+        raise error("format_version", message, "upgrade utpc")
+    if not isinstance(data.get("sessions"), list):
+        raise error("sessions", "this timetable has no list of `sessions`")
+    shape, horizon = data.get("horizon", {}), model.horizon
+    for key, own in (("days", horizon.days), ("slots", horizon.slots)):
+        if not isinstance(shape, dict) or shape.get(key, own) != own:
+            raise error("horizon", f"this timetable has another horizon than the model, which has {own} {key}")
+
+
+def _placement(row: Any, model: Model, span: Span) -> Placement:
+    def number(key: str, least: int, most: int) -> int:
+        if type(value := row.get(key)) is not int or not least <= value <= most:
+            raise failure("json", f"`{key}` must be a whole number from {least} to {most:,}", span)
+        return value
+
+    def names(key: str) -> tuple[str, ...]:
+        if not isinstance(value := row.get(key), list) or not all(isinstance(name, str) for name in value):
+            raise failure("json", f"`{key}` must be a list of names", span)
+        return tuple(value)
+
+    if not isinstance(row, dict):
+        raise failure("json", "each of the `sessions` must be an object", span)
+    for key in (key for key in row if key not in _KEYS):
+        raise failure("json", f"a session has no `{key}`", span, did_you_mean(key, _KEYS))
+    index, horizon, path = model.index, model.horizon, names("class")
+    if path not in index.numbers["class"]:
+        known = (".".join(each) for each in index.paths["class"])
+        raise failure("json", f"the model has no class `{'.'.join(path)}`", span, did_you_mean(".".join(path), known))
+    rank, count = number("rank", 1, limits.NUMBER), len(index.sessions_of[index.numbers["class"][path]])
+    if rank > count:
+        raise failure("json", f"`{'.'.join(path)}` has {plural(count, 'session')}, so no rank {rank}", span)
+    start = None
+    if row.keys() & {"week", "day", "slot"}:
+        week = number("week", -limits.NUMBER, limits.NUMBER)  # one outside the horizon is for the checker to report
+        start = horizon.point(week, number("day", 1, horizon.days), number("slot", 0, horizon.slots - 1))
+    rooms, teachers = (tuple(dict.fromkeys(names(key))) if key in row else None for key in ("rooms", "teachers"))
+    return Placement(path, rank, start, rooms, teachers, span)
+
+
+FORMAT = Format(read_timetable=_read, write_timetable=_write)

@@ -1,0 +1,43 @@
+"""A timetable for people to read, day by day."""
+
+from itertools import groupby
+
+from utp.diagnostics import printable
+from utp.formats.format import Format
+from utp.model import phrases
+from utp.model.model import Model
+from utp.model.timetable import Placement, Timetable
+
+_WIDEST = 40  # a rare long entry should not push every other line apart
+
+
+def timetable_text(model: Model, timetable: Timetable) -> str:
+    horizon = model.horizon
+    placed = sorted((p for p in timetable if p.start is not None), key=lambda p: p.start or 0)
+    rows = [_row(model, placement) for placement in placed]
+    widths = [max((len(cell) for cell in column if len(cell) <= _WIDEST), default=0) for column in zip(*rows)]
+    lines = []
+    for day, members in groupby(zip(placed, rows), key=lambda pair: (pair[0].start or 0) // horizon.slots):
+        dated = model.calendar and 0 <= day < horizon.day_count and model.calendar.date_of(day, horizon)
+        lines += ["", phrases.day(horizon, day) + (f", {dated}" if dated else "")]
+        for _, row in members:
+            lines.append(
+                "  " + "  ".join(cell.ljust(width) for cell, width in zip(row, widths) if cell or width).rstrip()
+            )
+    return "".join(f"{line}\n" for line in lines[1:])
+
+
+def _row(model: Model, placement: Placement) -> list[str]:
+    index, horizon = model.index, model.horizon
+    klass = index.numbers["class"][placement.klass]
+    *owners, name = placement.klass
+    owners = [] if name.startswith(owners[-1]) else owners  # imported ids often spell their path out already
+    cells = [
+        phrases.daily(horizon, (placement.start or 0) % horizon.slots, index.part_of[klass].length),
+        f"{'.'.join([*owners, name])}:{placement.rank}",
+        *(", ".join(names or ()) for names in (placement.rooms, placement.teachers, index.classes[klass].groups)),
+    ]
+    return [printable(cell) for cell in cells]
+
+
+FORMAT = Format(write_timetable=timetable_text)

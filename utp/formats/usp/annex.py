@@ -1,0 +1,60 @@
+"""What bears on no timetable and has no place in the format: titles, the clock and the calendar.
+
+It travels as JSON in a `<?utpc ...?>` instruction, which other readers pass over.
+"""
+
+import json
+from dataclasses import replace
+from datetime import date
+from typing import NamedTuple
+
+from utp.formats.usp.instance import has_clock
+from utp.formats.usp.tree import Element
+from utp.model.entities import KINDS
+from utp.model.horizon import MINUTES_PER_DAY, Calendar, Horizon, monday_of
+from utp.model.model import Model
+
+
+class Annex(NamedTuple):
+    horizon: Horizon
+    calendar: Calendar | None
+    titles: dict[str, str]  # by kind and id, as in `teacher ada` and `rule 3`
+
+
+def write_annex(model: Model, rule_titles: dict[int, str]) -> list[str]:
+    index, horizon, calendar = model.index, model.horizon, model.calendar
+    titles = {f"rule {number}": title for number, title in rule_titles.items()}
+    for kind in KINDS:
+        titles |= {f"{kind} {index.id_of(kind, n)}": e.title for n, e in enumerate(index.entities[kind]) if e.title}
+    data: dict[str, object] = {"titles": titles} if titles else {}
+    usual = tuple(range(horizon.days)) if horizon.clock and horizon.days <= 7 else None
+    if horizon.clock != has_clock(horizon.slots) or horizon.weekdays != usual:
+        data |= {"clock": horizon.clock, "weekdays": horizon.weekdays}
+    if calendar:
+        data["calendar"] = {key: getattr(calendar, key) for key in ("starts", "zone", "skipped", "closed")}
+    return ["<?utpc " + json.dumps(data, default=str).replace(">", "\\u003e") + "?>"] if data else []
+
+
+def read_annex(document: Element, horizon: Horizon) -> Annex:
+    element = document.one("?utpc")
+    if element is None:
+        return Annex(horizon, None, {})
+    try:
+        data = json.loads(element.text)
+        if "clock" in data:
+            weekdays = data["weekdays"] and tuple(sorted(set(range(7)).intersection(data["weekdays"])))
+            horizon = replace(horizon, clock=bool(data["clock"]), weekdays=weekdays)
+        calendar = None
+        if given := data.get("calendar"):
+            skipped, closed = (sorted(map(date.fromisoformat, given[key])) for key in ("skipped", "closed"))
+            starts, zone = date.fromisoformat(given["starts"]), given["zone"] and str(given["zone"])
+            calendar = Calendar(starts, zone, tuple(map(monday_of, skipped)), tuple(closed))
+            calendar.date_of(horizon.day_count - 1, horizon)
+        titles = {key: str(title).encode().decode() for key, title in data.get("titles", {}).items()}
+        days_agree = horizon.weekdays is None or len(horizon.weekdays) == horizon.days
+        if days_agree and not (horizon.clock and MINUTES_PER_DAY % horizon.slots):
+            return Annex(horizon, calendar, titles)
+    except (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError):
+        pass
+    hint = "it holds only titles, the clock and the calendar: delete it to go on without them"
+    raise element.error("this instruction is damaged, or does not fit the horizon", hint=hint)

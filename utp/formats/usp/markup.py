@@ -1,0 +1,48 @@
+"""Pieces of XML text, in which users' text stays text."""
+
+import re
+from collections.abc import Iterable
+
+from utp import bits
+from utp.diagnostics import ModelError, Span, failure
+from utp.model.entities import Bounds
+
+_ESCAPES = str.maketrans(
+    {c: f"&{name};" for c, name in zip('&<>"\t\n\r', ("amp", "lt", "gt", "quot", "#9", "#10", "#13"))}
+)
+_ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def cannot_say(what: str, span: Span | None, hint: str | None = None) -> ModelError:
+    usual = "write a `.utp` file, or the timetable alone as `.json`"
+    return failure("unsayable", f"USP XML cannot say {what}", span, hint or usual)
+
+
+def escape(text: str) -> str:
+    if _ILLEGAL.search(text):
+        raise cannot_say(f"`{text}`, which holds a control character", None)
+    return text.translate(_ESCAPES)
+
+
+def tag(name: str, content: str = "", /, **attributes: object) -> str:
+    """`content` is markup already. An attribute that is None is left out, and a final `_` is dropped."""
+    given = "".join([f' {k.rstrip("_")}="{escape(str(v))}"' for k, v in attributes.items() if v is not None])
+    return f"<{name}{given}>{content}</{name}>" if content else f"<{name}{given}/>"
+
+
+def block(name: str, children: Iterable[str], /, **attributes: object) -> str:
+    """An element with a line for each child."""
+    lines = "".join(["\n" + child for child in children if child]).replace("\n", "\n  ")
+    return tag(name, lines and lines + "\n", **attributes)
+
+
+def references(kind: str, ids: Iterable[str]) -> str:
+    return tag(f"{kind}es" if kind == "class" else f"{kind}s", "".join([tag(kind, refId=each) for each in ids]))
+
+
+def numbers(mask: int, base: int) -> str:
+    return ",".join(bounds(Bounds(first + base, stop - 1 + base)) for first, stop in bits.runs(mask))
+
+
+def bounds(value: Bounds) -> str:
+    return str(value).replace("..", "-")
