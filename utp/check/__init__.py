@@ -1,0 +1,25 @@
+"""Scores a timetable from the flattened model. It shares nothing with the lowering, so it can vouch for it."""
+
+from collections.abc import Iterable
+
+from utp.check.bookings import read_bookings
+from utp.check.core import core_violations
+from utp.check.report import Report, Violation
+from utp.check.rules import rule_violations
+from utp.flatten.constraints import Constraint
+from utp.model.model import Model
+from utp.model.timetable import Timetable
+
+__all__ = ["Report", "Violation", "score"]
+
+
+def score(model: Model, constraints: Iterable[Constraint], timetable: Timetable, partial: bool = False) -> Report:
+    """With `partial`, a session that is not placed is no fault."""
+    bookings, faults = read_bookings(model, timetable, partial)
+    found = [*faults, *core_violations(model, bookings), *rule_violations(model, constraints, bookings)]
+    totals = dict.fromkeys(model.priorities, 0)
+    for violation in found:
+        if violation.priority:
+            totals[violation.priority] += violation.cost
+    hard, soft = ([v for v in found if (v.priority is None) == is_hard] for is_hard in (True, False))
+    return Report(list(totals.values()), hard, soft, list(model.diagnostics))

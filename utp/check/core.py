@@ -1,0 +1,137 @@
+"""The constraints that every model has, and its pins."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
+
+from utp.catalog import Booking
+from utp.check.bookings import Bookings
+from utp.check.report import Violation, describe, session_ids
+from utp.diagnostics import Span, listing, plural
+from utp.model import phrases
+from utp.model.entities import Entity, Kind, Part, Pool, Room
+from utp.model.model import Model
+
+# A core constraint's name, the sessions that break it, what is wrong, and where the constraint comes from.
+Fault = tuple[str, Sequence[Booking], str, Span | None]
+
+
+def core_violations(model: Model, bookings: Bookings) -> Iterator[Violation]:
+    for check in (_sessions, _services, _rooms, _pins):
+        for name, involved, text, span in check(model, bookings):
+            message = f"{describe(model, involved)}: {text}" if involved else text
+            yield Violation(0, name, session_ids(model, involved), message, span=span)
+
+
+def _sessions(model: Model, bookings: Bookings) -> Iterator[Fault]:
+    index = model.index
+    for klass, part, sessions, headcount in zip(index.classes, index.part_of, index.sessions_of, index.headcount):
+        placed = [booking for booking in bookings[sessions.start : sessions.stop] if booking]
+        verdicts: dict[tuple[frozenset[int], frozenset[int]], list[tuple[str, str]]] = {}
+        for booking in placed:
+            if text := _off_grid(model, part, booking):
+                yield "grid", [booking], text, part.span
+            if booking[3:] not in verdicts:
+                verdicts[booking[3:]] = list(_resources(model, part, headcount, booking))
+            yield from ((name, [booking], text, part.span) for name, text in verdicts[booking[3:]])
+        for first, second in pairwise(placed):
+            if second.start < first.end:
+                yield (
+                    "rank_order",
+                    [first, second],
+                    "a session must end before the next of its class starts",
+                    klass.span,
+                )
+
+
+def _off_grid(model: Model, part: Part, booking: Booking) -> str | None:
+    horizon = model.horizon
+    day, slot = divmod(booking.start, horizon.slots)
+    if not 0 <= day < horizon.day_count:
+        return f"outside the horizon of {plural(horizon.weeks, 'week')}"
+    if not part.starts.on(day) >> slot & 1:
+        return f"not one of its part's starts, {phrases.window(horizon, part.starts, starts=True)}"
+    if model.closed_days >> day & 1:
+        return "on a day that the calendar closes"
+    return "does not end on the same day" if slot + part.length > horizon.slots else None
+
+
+def _resources(model: Model, part: Part, headcount: int, booking: Booking) -> Iterator[tuple[str, str]]:
+    rooms = [model.rooms[number] for number in sorted(booking.rooms)]
+    if text := _outside_pool("room", rooms, part.rooms):
+        yield "rooms", text
+    if text := _outside_pool("teacher", [model.teachers[number] for number in sorted(booking.teachers)], part.teachers):
+        yield "teachers", text
+    if rooms and not part.oversize and all(room.capacity is not None for room in rooms):
+        seats = sum(room.capacity or 0 for room in rooms)
+        if seats < headcount:
+            yield (
+                "capacity",
+                f"{plural(headcount, 'student')} and only {plural(seats, 'seat')} in {listing(r.name for r in rooms)}",
+            )
+
+
+def _outside_pool(kind: Kind, used: Sequence[Entity], pool: Pool) -> str | None:
+    names = [entity.name for entity in used]
+    if strangers := [name for name in names if name not in pool.allowed]:
+        return f"its part does not allow {kind} {listing(strangers)}"
+    if missing := [name for name in pool.required if name not in names]:
+        return f"lacks {kind} {listing(missing)}, which its part includes"
+    return None if len(names) in pool.count else f"has {plural(len(names), kind)}, and its part needs {pool.count}"
+
+
+def _services(model: Model, bookings: Bookings) -> Iterator[Fault]:
+    index = model.index
+    for number, (part, classes) in enumerate(zip(index.entities["part"], index.classes_of("part"))):
+        assert isinstance(part, Part)
+        own = [bookings[session] for klass in classes for session in index.sessions_of[klass]]
+        given = Counter(teacher for booking in own if booking for teacher in booking.teachers)
+        for name, service in part.services if own else ():
+            teacher = index.numbers["teacher"][name,]
+            count = given[teacher]
+            if count not in service and (count > service.low or all(own)):
+                share = f"{plural(count, 'session')} of {index.id_of('part', number)}"
+                text = f"{name} gives {share}, and their service is {service}"
+                yield "service", [b for b in own if b and teacher in b.teachers], text, part.span
+
+
+def _rooms(model: Model, bookings: Bookings) -> Iterator[Fault]:
+    hosted: list[list[Booking]] = [[] for _ in model.rooms]
+    for booking in sorted(filter(None, bookings), key=lambda booking: booking.start):
+        for number in booking.rooms:
+            hosted[number].append(booking)
+    for room, guests in zip(model.rooms, hosted):
+        present: list[Booking] = []
+        # A room is at its fullest at some session's start.
+        for start, arriving in groupby(guests, key=lambda booking: booking.start) if room.capacity is not None else ():
+            present = [*(booking for booking in present if booking.end > start), *arriving]
+            if len(present) > 1 and (text := _crowded(model, room, present)):
+                yield "room_use", present, text, room.span
+
+
+def _crowded(model: Model, room: Room, present: list[Booking]) -> str | None:
+    classes = [model.index.class_of[booking.session] for booking in present]
+    if not all(model.index.part_of[klass].inclusive for klass in classes):
+        return f"in room {room.name} at the same time"
+    heads = sum(model.index.headcount[klass] for klass in classes)
+    return (
+        f"{heads} students at once in room {room.name}, which seats {room.capacity}"
+        if heads > (room.capacity or 0)
+        else None
+    )
+
+
+def _pins(model: Model, bookings: Bookings) -> Iterator[Fault]:
+    index = model.index
+    for pin in model.pinned:
+        session = index.session(pin.klass, pin.rank)
+        if session is None or (booking := bookings[session]) is None:
+            continue
+        missed = [] if pin.start is None or pin.start == booking.start else [phrases.moment(model.horizon, pin.start)]
+        pairs: list[tuple[Kind, tuple[str, ...] | None, frozenset[int]]]
+        pairs = [("room", pin.rooms, booking.rooms), ("teacher", pin.teachers, booking.teachers)]
+        for kind, names, used in pairs:
+            if names is not None and set(index.numbers_of(kind, names)) != used:
+                missed.append(f"{kind} {listing(names)}" if names else f"no {kind}")
+        if missed:
+            yield "pin", [booking], f"pinned to {listing(missed)}", pin.span

@@ -1,0 +1,55 @@
+"""What the checker finds."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from utp.catalog import Booking
+from utp.diagnostics import Diagnostic, Span, listing, printable
+from utp.model import phrases
+from utp.model.model import Model
+
+
+@dataclass(frozen=True, slots=True)
+class Violation:
+    """One constraint that does not hold. A soft one has a `priority` and a `cost`."""
+
+    rule: int  # 0 for a core constraint, a pin or an implied rule
+    predicate: str
+    sessions: tuple[str, ...]
+    message: str
+    degree: int = 1
+    cost: int = 0
+    priority: int | None = None
+    span: Span | None = field(default=None, compare=False, repr=False)
+
+    def __str__(self) -> str:
+        return printable(f"{self.span}: {self.message}" if self.span else self.message)
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    """`violations` are of hard constraints, and `penalties` of soft ones."""
+
+    cost: list[int] = field(default_factory=list)
+    violations: list[Violation] = field(default_factory=list)
+    penalties: list[Violation] = field(default_factory=list)
+    diagnostics: list[Diagnostic] = field(default_factory=list)
+
+    @property
+    def hard(self) -> int:
+        return len(self.violations)
+
+
+def session_ids(model: Model, bookings: Iterable[Booking]) -> tuple[str, ...]:
+    return tuple(model.index.id_of("session", session) for session in dict.fromkeys(b.session for b in bookings))
+
+
+def describe(model: Model, bookings: Iterable[Booking]) -> str:
+    """As in `lab.a:3 (week 2 tue 08:00..09:20)`."""
+    return listing(
+        (
+            f"{model.index.id_of('session', b.session)} ({phrases.moment(model.horizon, b.start, b.end - b.start)})"
+            for b in bookings
+        ),
+        most=3,
+    )

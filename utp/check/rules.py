@@ -1,0 +1,87 @@
+"""Judges the constraints that rules stand for, by the catalog's meanings."""
+
+from collections.abc import Iterable, Iterator
+
+from utp.catalog import CATALOG, Booking, Case, Offence
+from utp.check.bookings import Bookings
+from utp.check.report import Violation, describe, session_ids
+from utp.diagnostics import listing
+from utp.flatten.constraints import Constraint
+from utp.flatten.engine import EMap
+from utp.model.model import Model
+
+_OFFENCES_SHOWN = 3
+
+
+def rule_violations(model: Model, constraints: Iterable[Constraint], bookings: Bookings) -> Iterator[Violation]:
+    alike: dict[object, list[Constraint]] = {}
+    for constraint in constraints:
+        # Students with the same classes break a rule together, and are reported once.
+        emaps = tuple(id(emap.sessions) if emap.kind == "student" else id(emap) for emap in constraint.emaps)
+        merged = any(emap.kind == "student" for emap in constraint.emaps)
+        alike.setdefault((id(constraint.arguments), emaps) if merged else id(constraint), []).append(constraint)
+    for same in alike.values():
+        if offences := _offences(model, same[0], bookings):
+            yield _violation(model, same, offences)
+
+
+def _offences(model: Model, constraint: Constraint, bookings: Bookings) -> list[Offence]:
+    predicate, sets = CATALOG[constraint.rule.predicate], []
+    for emap in constraint.emaps:
+        placed = [booking for session in emap.sessions if (booking := bookings[session])]
+        if len(placed) < len(emap.sessions) and not predicate.local:
+            return []
+        sets.append(_using(emap, placed))
+    if not all(sets):
+        return []
+    if predicate.queries == "one" and len(sets) > 1:
+        sets = [list(dict.fromkeys(booking for each in sets for booking in each))]
+    return list(predicate.meaning(Case(sets, constraint.arguments, model)))
+
+
+def _using(emap: EMap, bookings: list[Booking]) -> list[Booking]:
+    if emap.kind == "room":
+        return [booking for booking in bookings if emap.entity in booking.rooms]
+    if emap.kind == "teacher":
+        return [booking for booking in bookings if emap.entity in booking.teachers]
+    return bookings
+
+
+def _violation(model: Model, same: list[Constraint], offences: list[Offence]) -> Violation:
+    rule = same[0].rule
+    sentences = [": ".join(filter(None, [describe(model, o.bookings), o.text])) for o in offences[:_OFFENCES_SHOWN]]
+    if len(offences) > _OFFENCES_SHOWN:
+        sentences.append(f"and {len(offences) - _OFFENCES_SHOWN} more")
+    subjects = [
+        f"{emaps[0].kind} {listing(_entities(model, emaps), most=2)}"
+        for emaps in zip(*(constraint.emaps for constraint in same))
+        if emaps[0].kind not in (None, "session")
+    ]
+    subject = f" for {listing(dict.fromkeys(subjects))}" if subjects else ""
+    return Violation(
+        rule.number,
+        rule.predicate,
+        session_ids(model, (booking for offence in offences for booking in offence.bookings)),
+        f"{rule}{subject}: {'; '.join(sentences)}",
+        degree=sum(offence.amount for offence in offences),
+        cost=_cost(model, same[0], offences) * len(same),
+        priority=rule.preference.priority if rule.preference else None,
+        span=rule.span,
+    )
+
+
+def _entities(model: Model, emaps: Iterable[EMap]) -> dict[str, None]:
+    return dict.fromkeys(model.index.id_of(emap.kind, emap.entity) for emap in emaps if emap.kind)
+
+
+def _cost(model: Model, constraint: Constraint, offences: list[Offence]) -> int:
+    preference, index = constraint.rule.preference, model.index
+    if preference is None:
+        return 0
+    degree = sum(offence.amount for offence in offences)
+    people = next((emap for emap in constraint.emaps if emap.kind in ("group", "student")), None)
+    if preference.per_student and people is None:
+        degree = sum(index.headcount[index.class_of[b.session]] for offence in offences for b in offence.bookings)
+    elif preference.per_student and people and people.kind == "group":
+        degree *= model.groups[people.entity].size
+    return preference.weight * degree
