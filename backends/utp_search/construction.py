@@ -1,0 +1,106 @@
+"""Places the most constrained chain first. One that does not fit ejects what blocks it, and gains weight."""
+
+from collections import deque
+from collections.abc import Iterator
+from math import inf
+from random import Random
+
+from utp import bits
+from utp.kernel.problem import Assignment, Problem
+from utp.solving.budget import Budget, Progress
+from utp_search.board import Board, Move
+from utp_search.filing import Filing
+from utp_search.ordering import aim, by_difficulty
+from utp_search.parts import Chain
+from utp_search.trial import Trial
+
+_WORK_PER_EFFORT = 150
+_OPEN_TRIES = 12
+_FORCED_TRIES = (16, 6, 3)  # in cells with one thing in the way, with two, and with any number
+_PROMPT_WEIGHT = 4
+
+
+class Construction:
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self.board, self.budget, self.random = Board(Filing(problem, budget)), budget, Random(budget.seed)
+        self._work = 0
+
+    def run(self, hint: Assignment) -> Assignment:
+        """A whole assignment, or the largest that was reached."""
+        board, budget = self.board, self.budget
+        chains = [chain for chain in board.chains if chain.domain]
+        aim(board.chains)
+        waiting = deque(c for c in by_difficulty(board.problem, chains, self.random) if not self._as_hinted(c, hint))
+        best: Assignment = {}
+        most, idle = 0, 0.0
+        while waiting and idle < budget.patience and not budget.exhausted:
+            chain = waiting.popleft()
+            move = self._find(chain, hint)
+            if move is None:
+                waiting.append(chain)
+            else:
+                if move.victims and len(board.assignment) > len(best):
+                    best = dict(board.assignment)
+                board.place(chain, move)
+                for victim in (board.chains[number] for number in sorted(move.victims)):
+                    # One that keeps coming back waits, so that a knot does not hold up everything else.
+                    (waiting.appendleft if victim.weight < _PROMPT_WEIGHT else waiting.append)(victim)
+            effort, self._work = (self._work + 10) / _WORK_PER_EFFORT, 0
+            budget.spend(effort)
+            idle += effort
+            if len(board.assignment) > most:
+                most, idle = len(board.assignment), 0
+                budget.report(Progress("search", most, len(board.problem.sessions)))
+        return max(best, board.assignment, key=len)
+
+    def _as_hinted(self, chain: Chain, hint: Assignment) -> bool:
+        cell = self._hinted_cell(chain, hint)
+        if cell >= 0 and chain.domain >> cell & 1 and (move := self._try(chain, cell, 1, hint)):
+            self.board.place(chain, move)
+        return chain.cell >= 0
+
+    def _hinted_cell(self, chain: Chain, hint: Assignment) -> int:
+        shift = self.board.problem.shift
+        return next((hint[s].cell - shift[s] for s in chain.sessions if s in hint and hint[s].cell >= 0), -1)
+
+    def _try(self, chain: Chain, cell: int, limit: float, hint: Assignment) -> Move | None:
+        liked = (
+            frozenset[int]().union(*(hint[s].resources for s in chain.sessions if s in hint)) if hint else frozenset()
+        )
+        trial = Trial(self.board, chain, cell, limit, self.random, liked)
+        move = trial.move()
+        self._work += trial.work + 3
+        return move
+
+    def _find(self, chain: Chain, hint: Assignment) -> Move | None:
+        clear = one = two = chain.domain  # the cells with nothing, at most one and at most two things in the way
+        for cells in self.board.openings(chain):
+            clear, one, two = clear & cells, one & cells | clear, two & cells | one
+        wished = clear
+        for wish in chain.wishes:
+            wished = wished & wish or wished
+        for cells in (wished, clear & ~wished):
+            for cell in self._sample(cells, _OPEN_TRIES, chain.target, chain.leeway):
+                if move := self._try(chain, cell, 1, hint):
+                    return move
+        chain.weight += 1
+        best = None
+        for cells, tries in zip((one, two & ~one, chain.domain & ~two), _FORCED_TRIES):
+            for cell in self._sample(cells, tries, chain.target, chain.leeway * chain.weight):
+                best = self._try(chain, cell, best.price if best else inf, {}) or best
+        return best
+
+    def _sample(self, cells: int, count: int, target: int, leeway: int) -> Iterator[int]:
+        """Different cells at random, from ever further around the target."""
+        for _ in range(count):
+            if not cells:
+                return
+            while not (near := cells & bits.span(target - leeway, target + leeway + 1)):
+                leeway *= 2
+            point = self.random.randint(bits.lowest(near), near.bit_length() - 1)
+            above = point + bits.lowest(near >> point)
+            below = (near & (2 << point) - 1).bit_length() - 1
+            cell = above if above - point <= point - below else below
+            cells ^= 1 << cell
+            leeway += leeway // 2
+            yield cell

@@ -1,0 +1,173 @@
+"""Sorts a problem's primitives into the structures that construction reads quickly."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+
+from utp.kernel import primitives as k
+from utp.kernel.links import Link, holding, links
+from utp.kernel.problem import Need, Problem
+from utp.solving.budget import Budget
+from utp_search.lanes import Lane, Shapes
+from utp_search.parts import Agreement, Chain, Check, Choice, Pick, Quota, Tie
+
+
+class Filing:
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self.problem, self.timeline, self.shapes = problem, problem.timeline, Shapes(problem.timeline)
+        self.chains: list[Chain] = []
+        self.chain_of: dict[int, Chain] = {}
+        self.choices: dict[int, Choice] = {}
+        for session in problem.sessions:
+            self._add(session)
+        self._order_resources()
+        for primitive in sorted(problem.primitives, key=lambda p: (p.stake.level, -(p.stake.weight or 0))):
+            budget.check()
+            self._file(primitive)
+
+    def _add(self, session: int) -> None:
+        problem, anchor = self.problem, self.problem.anchor[session]
+        if anchor not in self.chain_of:
+            self.chain_of[anchor] = Chain(len(self.chains), [], problem.domain[anchor])
+            self.chains.append(self.chain_of[anchor])
+        chain = self.chain_of[session] = self.chain_of[anchor]
+        chain.sessions.append(session)
+        for number in problem.choice[2 * session : 2 * session + 2]:
+            need = problem.need[number]
+            if number not in self.choices:
+                self.choices[number] = Choice(need)
+            if need.decided and not problem.meets(need, need.required):
+                chain.domain = 0
+            if not need.decided and number not in chain.picks:
+                chain.picks[number] = Pick(self.choices[number])
+                self.choices[number].chains.append(chain)
+
+    def _order_resources(self) -> None:
+        problem, demand = self.problem, defaultdict[int, float](float)
+        slots: Counter[Need] = Counter()
+        for session in problem.sessions:
+            for kind in (k.ROOMS, k.TEACHERS):
+                slots[problem.need_of(session, kind)] += problem.length[session]
+        for need, total in slots.items():
+            for resource in need.allowed:
+                demand[resource] += total * max(need.low, 1) / len(need.allowed)
+        orders = {
+            need: tuple(sorted(set(need.allowed) - need.required, key=lambda r: (demand[r], r))) for need in slots
+        }
+        for choice in self.choices.values():
+            choice.order = orders[choice.need]
+
+    def _file(self, p: k.Primitive) -> None:
+        if not p.hard:
+            if isinstance(p, k.Starts):
+                self._wishes(p)
+        elif isinstance(p, k.NoOverlap) and len(p.sets) == 1 and not p.stake.when and all(map(self._single, p.terms)):
+            self._lane(p.terms)
+        elif isinstance(p, k.Starts) and not p.stake.when:
+            self._starts(p)
+        elif (found := links(p)) is not None:
+            self._ties(found)
+        elif isinstance(p, k.Views) and p.certain:
+            self._agreement(p)
+        elif isinstance(p, k.Count) and p.certain:
+            self._quota(p.terms, p.resource, p.low, len(p.terms) if p.high is None else p.high)
+        elif isinstance(p, k.Resources) and not p.same and p.certain:
+            for resource in sorted({r for t in p.terms for r in self.problem.need_of(t.session, p.kind).allowed}):
+                self._quota(p.terms, resource, 0, 1)
+        else:
+            self._check(p)
+
+    def _single(self, term: k.Term) -> bool:
+        """Whether at most one resource of its guard is ever taken, so that it enters a lane at most once."""
+        if len(term.guard) < 2:
+            return True
+        kinds = set(map(self.problem.kind_of, term.guard))
+        return len(kinds) == 1 and self.problem.need_of(term.session, kinds.pop()).high < 2
+
+    def _lane(self, terms: k.Terms) -> None:
+        problem, lane = self.problem, Lane()
+        members: dict[tuple[Chain, int, int], list[tuple[int, int]]] = defaultdict(list)
+        for session, guard, _ in terms:
+            chain, member = self.chain_of[session], (problem.shift[session], problem.length[session])
+            for resource in guard or (-1,):
+                choice = problem.choice_of(session, resource) if guard else -1
+                if choice in chain.picks:
+                    members[chain, choice, resource].append(member)
+                elif not guard or resource in problem.need[choice].required:
+                    members[chain, -1, -1].append(member)
+        for (chain, choice, resource), listed in members.items():
+            shape = self.shapes.of(tuple(listed))
+            if choice >= 0:
+                chain.picks[choice].lanes.setdefault(resource, []).append((lane, shape))
+            else:
+                chain.lanes.setdefault(shape, []).append(lane)
+            if shape.folded and choice >= 0:
+                chain.picks[choice].starts[resource] = 0
+            elif shape.folded:
+                chain.domain = 0
+
+    def _starts(self, p: k.Starts) -> None:
+        for session, guard, _ in p.terms:
+            chain, cells = self.chain_of[session], p.cells >> self.problem.shift[session]
+            for resource in guard or (-1,):
+                choice = self.problem.choice_of(session, resource)
+                if guard and (pick := chain.picks.get(choice)):
+                    pick.starts[resource] = pick.starts.get(resource, -1) & cells
+                elif not guard or resource in self.problem.need[choice].required:
+                    chain.domain &= cells
+
+    def _wishes(self, p: k.Starts) -> None:
+        for term in (term for term in p.terms if not term.guard):
+            self.chain_of[term.session].wishes.append(p.cells >> self.problem.shift[term.session])
+
+    def _ties(self, found: Iterable[Link]) -> None:
+        shift, length = self.problem.shift, self.problem.length
+        for a, b, distance in found:
+            first, second = self.chain_of[a], self.chain_of[b]
+            if first is second:
+                first.domain &= holding(self.problem, (a, b, distance))
+            else:
+                first.ties.append(Tie(second, shift[a], shift[b], length[a], distance, True))
+                second.ties.append(Tie(first, shift[b], shift[a], length[a], distance, False))
+
+    def _agreement(self, p: k.Views) -> None:
+        agreement, timeline = Agreement(p.view, p.same, {}), self.timeline
+        for term in p.terms:
+            agreement.shifts.setdefault(self.chain_of[term.session], []).append(self.problem.shift[term.session])
+        for chain, shifts in agreement.shifts.items():
+            chain.agreements.append(agreement)
+            # Within a chain, whether views agree depends only on the anchor's weekday.
+            for weekday in range(timeline.horizon.days) if len(shifts) > 1 else ():
+                values = {timeline.value(p.view, weekday * timeline.width + shift) for shift in shifts}
+                if len(values) != (1 if p.same else len(shifts)):
+                    chain.domain &= ~timeline.having("weekday", weekday)
+
+    def _quota(self, terms: k.Terms, resource: int, low: int, high: int) -> None:
+        quota = Quota(resource, low, high, {})
+        for number, size in Counter(self.problem.choice_of(t.session, resource) for t in terms).items():
+            choice = self.choices[number]
+            if resource in choice.need.required:
+                quota.used += size
+            elif resource in choice.need.allowed:
+                quota.sizes[choice] = size
+                quota.open += size
+                choice.quotas.setdefault(resource, []).append(quota)
+        if quota.used > high or quota.used + quota.open < low:
+            self.chain_of[terms[0].session].domain = 0
+
+    def _check(self, p: k.Primitive) -> None:
+        timeline = self.timeline
+        early: k.Primitive | None
+        daily = isinstance(p, k.NoOverlap | k.Cumulative | k.Pause | k.Idle | k.Connected)
+        if daily or (isinstance(p, k.Steps) and p.same_day and p.by_time):
+            # Keeping every day right all along asks more than is needed, but mending it at the end rarely works.
+            early, frame = p, timeline.width
+        else:
+            early = p.partial()
+            frame = timeline.having(p.view, 0).bit_count() if isinstance(p, k.Load) else timeline.size
+        guards: dict[int, list[tuple[int, ...]]] = defaultdict(list)
+        for term in (term for terms in (*p.sets, *p.stake.when) for term in terms):
+            guards[term.session].append(term.guard)
+        chains = list(dict.fromkeys(self.chain_of[session] for session in guards))
+        check = Check(p, early, timeline.size if p.stake.when else frame, dict(guards), chains, len(chains))
+        for chain in chains:
+            chain.checks.append(check)

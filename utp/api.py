@@ -1,0 +1,118 @@
+"""The public functions."""
+
+import os
+import time
+from collections.abc import Callable
+from math import inf
+from pathlib import Path
+from threading import Event
+from typing import Any
+
+from utp import formats
+from utp.check import Report, score
+from utp.diagnostics import Log, Source, Span, failure
+from utp.flatten.constraints import flatten
+from utp.flatten.review import review
+from utp.formats.files import as_source, enforce_size
+from utp.model.model import Model
+from utp.model.timetable import Placement, Timetable
+from utp.solving.budget import Budget
+from utp.solving.pipeline import compile_model, solve_model
+from utp.solving.result import Result
+
+TIME_LIMIT = 60.0
+FilePath = str | os.PathLike[str]
+
+
+def load(path: FilePath) -> Model:
+    """Reads a model; the extension picks the format. Raises ModelError with every error in it."""
+    return _reviewed(lambda log: formats.read_model(Path(path), log))
+
+
+def loads(text: str) -> Model:
+    """Reads a model from `.utp` text. Its includes are found from the current folder."""
+    from utp.formats.language import read_text
+
+    enforce_size(len(text), Span(Source("<text>")))
+    return _reviewed(lambda log: read_text(as_source("<text>", text), None, log))
+
+
+def _reviewed(read: Callable[[Log], Model]) -> Model:
+    log = Log()
+    with log:
+        model = read(log)
+        review(model, log)
+    log.raise_errors()
+    return model.but(diagnostics=log.sorted())
+
+
+def load_timetable(model: Model, path: FilePath) -> Timetable:
+    """Reads a timetable of that model; the extension picks the format."""
+    return read_timetable(model, Path(path), Log())
+
+
+def read_timetable(model: Model, path: Path, log: Log) -> Timetable:
+    with log:
+        timetable = formats.read_timetable(path, model, log)
+    log.raise_errors()
+    return timetable
+
+
+def solve(
+    model: Model,
+    backend: str = "auto",
+    *,
+    time_limit: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    effort: int | None = None,
+    presolve: bool = True,
+    stop: Event | None = None,
+) -> Result:
+    """Finds a timetable, and checks it.
+
+    The time limit is 60 seconds unless it is given, or `effort` takes its place. Setting `stop`, from another
+    thread, ends the search with the best timetable so far.
+    """
+    return solve_model(model, backend, budget_of(time_limit, seed, workers, effort, stop or Event()), presolve)
+
+
+def budget_of(
+    time_limit: float | None,
+    seed: int,
+    workers: int | None,
+    effort: int | None,
+    stop: Event,
+) -> Budget:
+    for name, value in (("time limit", time_limit), ("number of workers", workers), ("effort", effort)):
+        if value is not None and not value > 0:
+            raise failure("usage", f"the {name} must be more than 0, not {value}")
+    seconds = time_limit or (inf if effort else TIME_LIMIT)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    deadline = time.monotonic() + seconds
+    return Budget(deadline=deadline, effort=effort or inf, seed=seed, workers=workers or cores, stop=stop)
+
+
+def check(model: Model, timetable: Timetable | None = None) -> Report:
+    """Scores a timetable, or else the one that the model holds. A model that only pins need not place the rest."""
+    if timetable is not None:
+        return score(model, flatten(model), timetable)
+    if model.placed:
+        return score(model, flatten(model), model.placed.over(model.pinned))
+    if whole := [pin for pin in model.pinned if _decided(model, pin)]:
+        report = score(model, flatten(model), Timetable(tuple(whole)), partial=True)
+        if len(whole) == model.index.session_count:
+            return report
+        return Report(violations=report.violations, diagnostics=report.diagnostics)
+    return Report(diagnostics=list(model.diagnostics))
+
+
+def _decided(model: Model, pin: Placement) -> bool:
+    part = model.index.part_of[model.index.numbers["class"][pin.klass]]
+    pools = ((pin.rooms, part.rooms), (pin.teachers, part.teachers))
+    return pin.start is not None and all(names is not None or not pool.allowed for names, pool in pools)
+
+
+def compile(model: Model, backend: str = "cp", *, presolve: bool = True) -> Any:
+    """The solver library's own object for the model: for "cp", a `CpModel`."""
+    return compile_model(model, backend, presolve)[0].live

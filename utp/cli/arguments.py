@@ -1,0 +1,96 @@
+"""The commands and their flags."""
+
+from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from utp.cli import converting, inspecting, solving
+
+_EXITS = (
+    "Exit status: 0 done; 1 infeasible, or hard constraints violated; 2 bad input; 3 no timetable within the limit."
+)
+
+
+def parser() -> ArgumentParser:
+    top = ArgumentParser(
+        prog="utpc", description="Compiles and solves university timetables.", epilog=_EXITS, allow_abbrev=False
+    )
+    top.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(name: str, run: Callable[[Namespace], int], summary: str, model: bool = True) -> ArgumentParser:
+        sub = commands.add_parser(
+            name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
+        )
+        sub.set_defaults(command=run)
+        if model:
+            sub.add_argument("model", type=Path, metavar="MODEL", help="a .utp or USP .xml file")
+        sub.add_argument("--json", action="store_true", help="print the result as one JSON object")
+        return sub
+
+    solve = command("solve", solving.solve, "find a timetable")
+    _outputs(solve, "write the timetable as .json, .xml, .utp or .txt, and do not print it")
+    _backend(solve, "auto")
+    solve.add_argument("--time-limit", type=_positive(float), metavar="SECONDS", help="from the start (default: 60)")
+    solve.add_argument("--effort", type=_positive(int), metavar="N", help="counted work, in place of the time limit")
+    solve.add_argument("--seed", type=int, default=0, metavar="N", help="another gives another timetable (default: 0)")
+    solve.add_argument("--workers", type=_positive(int), metavar="N", help="threads (default: one for each core)")
+
+    check = command("check", inspecting.check, "check a model, and score a timetable")
+    check.add_argument("timetable", type=Path, nargs="?", metavar="TIMETABLE", help="(default: the one in the model)")
+
+    command("flatten", inspecting.flatten, "list the constraints that the rules stand for")
+
+    convert = command("convert", converting.convert, "write a model in another format")
+    _outputs(convert, "a .utp or .xml file", required=True)
+
+    export = command("export", converting.export, "write a timetable in another format")
+    export.add_argument("timetable", type=Path, metavar="TIMETABLE", help="a .json, .xml or .utp file")
+    _outputs(export, "a .json, .xml, .utp or .txt file", required=True)
+
+    compile = command("compile", converting.compile, "write a solver's own input")
+    _outputs(compile, "for cp, a .pb or .pbtxt file (default: standard output)")
+    _backend(compile, "cp")
+
+    decode = command("decode", solving.decode, "turn a solver's answer to a compiled model into a timetable")
+    decode.add_argument("answer", type=Path, metavar="ANSWER", help="for cp, a CpSolverResponse, as text or binary")
+    _outputs(decode, "write the timetable as .json, .xml, .utp or .txt, and do not print it")
+    _backend(decode, "cp")
+
+    command("backends", inspecting.backends, "list the back ends that are installed", model=False)
+    return top
+
+
+def _outputs(sub: ArgumentParser, text: str, required: bool = False) -> None:
+    text += "; may be repeated"
+    sub.add_argument(
+        "-o", "--output", type=Path, action="append", default=[], required=required, metavar="FILE", help=text
+    )
+
+
+def _backend(sub: ArgumentParser, default: str) -> None:
+    sub.add_argument("--backend", default=default, metavar="NAME", help=f"see `utpc backends` (default: {default})")
+    sub.add_argument(
+        "--no-presolve", dest="presolve", action="store_false", help="hand the model over as it is written"
+    )
+
+
+def _positive(kind: Callable[[str], float]) -> Callable[[str], float]:
+    def read(text: str) -> float:
+        try:
+            if 0 < (value := kind(text)) < 10**15:
+                return value
+        except ValueError:
+            pass
+        raise ArgumentTypeError(f"expected a {'whole ' * (kind is int)}number above 0, found {text!r}")
+
+    return read
+
+
+class _Version(Action):
+    def __call__(self, parser: ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"utpc {version('utpc')}")
+        parser.exit()

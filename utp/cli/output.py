@@ -1,0 +1,67 @@
+"""What every command prints and writes: results on standard output, diagnostics on standard error."""
+
+import json
+import os
+import sys
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from utp.diagnostics import Diagnostic, Log, failure, plural, printable
+from utp.formats.files import check_writable, whole_file, write_bytes
+from utp.model.entities import KINDS
+from utp.model.model import Model
+
+DONE, INFEASIBLE, BAD_INPUT, NO_ANSWER, INTERNAL_ERROR, INTERRUPTED = 0, 1, 2, 3, 70, 130
+_OF_A_KIND = 3
+
+
+def show(diagnostics: Iterable[Diagnostic], brief: bool = False) -> None:
+    """With `brief`, only the first few warnings of a kind. One that says a rule is lost is always shown."""
+    seen: Counter[str] = Counter()
+    hidden = 0
+    for diagnostic in diagnostics:
+        seen[diagnostic.code] += 1
+        if brief and diagnostic.code in ("over-max", "declared-twice") and seen[diagnostic.code] > _OF_A_KIND:
+            hidden += 1
+        else:
+            print(diagnostic, file=sys.stderr)
+    if hidden:
+        print(f"note: `utpc check` shows {plural(hidden, 'more warning')} like these", file=sys.stderr)
+
+
+def say(line: str) -> None:
+    print(printable(line))
+
+
+def print_json(data: Mapping[str, object]) -> None:
+    print(json.dumps(data))
+
+
+def diagnostic_json(diagnostic: Diagnostic) -> dict[str, object]:
+    return {key: getattr(diagnostic, key) for key in ("severity", "code", "message", "file", "line", "column", "hint")}
+
+
+def check_outputs(paths: Sequence[Path], model: Model) -> None:
+    """Writing a model back over its source would lose the comments, and merge the includes."""
+    entities = (entity for kind in KINDS for entity in model.index.entities[kind])
+    spans = (model.span, *(each.span for each in entities), *(rule.span for rule in model.rules))
+    sources = {os.path.realpath(name) for name in {span.source.name for span in spans if span}}
+    for path in paths:
+        check_writable(path)
+        if os.path.realpath(path) in sources:
+            raise failure(
+                "file",
+                "the model is read from this file, so it is not overwritten",
+                whole_file(path),
+                "give another name",
+            )
+
+
+def write_all(contents: Mapping[Path, str | bytes]) -> None:
+    """Each file that can be written is, even if another cannot."""
+    log = Log()
+    for path, content in contents.items():
+        with log:
+            write_bytes(path, content.encode() if isinstance(content, str) else content)
+    log.raise_errors()

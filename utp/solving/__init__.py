@@ -1,0 +1,1 @@
+"""The back-end protocol, and what is built on any back end."""

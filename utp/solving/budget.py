@@ -1,0 +1,65 @@
+"""How long a search may go on: by the clock, by counted work, and until it is told to stop."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from math import inf
+from threading import Event
+
+from utp.kernel.problem import Cost
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """What an engine is at. `cost` is that of the best timetable, once there is one."""
+
+    engine: str
+    placed: int
+    sessions: int
+    cost: Cost | None = None
+
+
+class OutOfBudget(Exception):
+    """Raised by `Budget.check`, to leave work that has nothing to show yet."""
+
+
+@dataclass(slots=True, kw_only=True)
+class Budget:
+    """A unit of effort is about a millisecond's work, but it is counted, so it is the same in every run."""
+
+    deadline: float = inf  # by time.monotonic
+    effort: float = inf
+    patience: float = inf  # the effort without progress after which an incomplete search gives up
+    seed: int = 0
+    workers: int = 1
+    stop: Event = field(default_factory=Event)
+    report: Callable[[Progress], None] = lambda progress: None
+    parent: "Budget | None" = None
+
+    @property
+    def seconds(self) -> float:
+        return max(0.0, self.deadline - time.monotonic())
+
+    @property
+    def exhausted(self) -> bool:
+        return self.effort <= 0 or self.stop.is_set() or time.monotonic() >= self.deadline
+
+    def check(self) -> None:
+        if self.exhausted:
+            raise OutOfBudget
+
+    def spend(self, effort: float) -> None:
+        self.effort -= effort
+        if self.parent:
+            self.parent.spend(effort)
+
+    def share(self, fraction: float = 1.0, effort: float = inf, patience: float = inf, seed: int = 0) -> "Budget":
+        """A part of what is left. What it spends is spent here too, and its `seed` is added to this one."""
+        return replace(
+            self,
+            deadline=min(self.deadline, time.monotonic() + self.seconds * fraction),
+            effort=min(effort, self.effort * fraction),
+            patience=patience,
+            seed=self.seed + seed,
+            parent=self,
+        )

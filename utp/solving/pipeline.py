@@ -1,0 +1,82 @@
+"""From a model to a checked result: flatten, lower, presolve, a back end, the checker."""
+
+import time
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from utp.check import score
+from utp.diagnostics import InternalError, failure
+from utp.flatten.constraints import Constraint, flatten
+from utp.formats.files import whole_file
+from utp.kernel.degrees import cost
+from utp.kernel.lower import lower, to_hint, to_timetable
+from utp.kernel.presolve import Infeasible, presolve
+from utp.kernel.problem import Names, Problem
+from utp.model.model import Model
+from utp.solving.auto import Auto
+from utp.solving.backend import Outcome, Program, find_backend, find_compiler
+from utp.solving.budget import Budget, OutOfBudget
+from utp.solving.result import Result
+
+
+def solve_model(model: Model, backend: str, budget: Budget, presolving: bool) -> Result:
+    began = time.monotonic()
+    engine = Auto() if backend == "auto" else find_backend(backend)
+    engines = engine.engines if isinstance(engine, Auto) else [backend]
+    try:
+        constraints = flatten(model)
+        budget.check()
+        problem = lower(model, constraints, budget.check)
+        problem = presolve(problem, budget.check) if presolving else problem
+    except Infeasible as proof:
+        result = Result("infeasible", model, reason=_reason(model, proof))
+    except OutOfBudget:
+        result = Result("unknown", model)
+    else:
+        # Checking and writing a timetable take about as long as getting here did.
+        budget.deadline -= min(budget.seconds / 4, 0.2 + time.monotonic() - began)
+        result = _vetted(model, constraints, problem, engine.solve(problem, budget, to_hint(model, problem)))
+    return replace(result, engines=engines, seconds=time.monotonic() - began)
+
+
+def compile_model(model: Model, backend: str, presolving: bool) -> tuple[Program, Problem]:
+    compiler = find_compiler(backend)
+    problem = lower(model, flatten(model))
+    with suppress(Infeasible):  # then the solver is left to find the same
+        problem = presolve(problem) if presolving else problem
+    resources = [f"room {room.name}" for room in model.rooms] + [f"teacher {each.name}" for each in model.teachers]
+    return compiler.compile(problem, Names(lambda s: model.index.id_of("session", s), resources.__getitem__)), problem
+
+
+def decode_answer(model: Model, answer: Path, backend: str, presolving: bool) -> Result:
+    began = time.monotonic()
+    program, problem = compile_model(model, backend, presolving)
+    try:
+        result = _vetted(model, flatten(model), problem, program.decode(answer))
+    except InternalError as error:
+        hint = "compile the model again, and solve what that writes"
+        raise failure("answer", f"this is no answer to this model: {error}", whole_file(answer), hint) from None
+    return replace(result, engines=[backend], seconds=time.monotonic() - began)
+
+
+def _vetted(model: Model, constraints: list[Constraint], problem: Problem, outcome: Outcome) -> Result:
+    if not outcome.solved:
+        return Result(outcome.status, model)
+    timetable = to_timetable(model, problem, outcome.assignment)
+    report = score(model, constraints, timetable)
+    if report.violations:
+        raise InternalError(f"the checker refuses the timetable: {report.violations[0].message}")
+    found, kernel = tuple(report.cost), cost(problem, outcome.assignment)
+    if found != kernel or found > outcome.cost or (outcome.status == "optimal" and found != outcome.cost):
+        raise InternalError(
+            f"the cost is {found} by the checker, {kernel} by the kernel, {outcome.cost} by the back end"
+        )
+    return Result("optimal" if found == problem.floor else outcome.status, model, timetable, report.cost)
+
+
+def _reason(model: Model, proof: Infeasible) -> str:
+    text = f"session {model.index.id_of('session', proof.session)} {proof.what}"
+    if proof.origin is None:
+        return text
+    return f"{text}, once {proof.origin.text} is applied" + (f" ({proof.origin.span})" if proof.origin.span else "")

@@ -1,0 +1,35 @@
+"""What solving gives."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from utp import formats
+from utp.diagnostics import failure
+from utp.formats.files import whole_file, write_bytes
+from utp.model.model import Model
+from utp.model.timetable import Timetable
+from utp.solving.backend import Status
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """There is a timetable, and it has passed the checker, when the status is "optimal" or "feasible"."""
+
+    status: Status
+    model: Model = field(repr=False)
+    timetable: Timetable | None = field(default=None, repr=False)
+    cost: list[int] = field(default_factory=list)  # one total for each priority, most important first
+    hard: int = 0
+    engines: list[str] = field(default_factory=list)
+    seconds: float = 0.0
+    reason: str | None = None  # why there is no timetable, where that showed without a search
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the timetable, whole or not at all. The extension picks the format."""
+        path = Path(path)
+        if self.timetable is None:
+            raise failure(
+                "no-timetable", f"there is no timetable to save: the status is {self.status}", whole_file(path)
+            )
+        write_bytes(path, formats.timetable_text(path, self.model, self.timetable).encode())
