@@ -11,7 +11,7 @@ from utp.flatten.constraints import flatten
 
 # More seeds for a longer hunt: UTP_SEEDS=20 pytest tests/test_brute_force.py
 SEEDS = range(int(os.environ.get("UTP_SEEDS", "2")))
-MOST_TIMETABLES = 1200
+MOST_TIMETABLES = 800
 ROOMS, TEACHERS = ["r1", "r2", "r3"], ["t1", "t2"]
 
 

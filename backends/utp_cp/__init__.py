@@ -2,7 +2,7 @@
 
 from utp.kernel.problem import Assignment, Names, Problem
 from utp.solving.backend import Outcome, Program
-from utp.solving.budget import Budget, OutOfBudget
+from utp.solving.budget import Budget
 
 
 class CpBackend:
@@ -12,10 +12,7 @@ class CpBackend:
     def solve(self, problem: Problem, budget: Budget, hint: Assignment) -> Outcome:
         from utp_cp.search import Search
 
-        try:
-            return Search(problem, budget).run(hint)
-        except OutOfBudget:
-            return Outcome("unknown")
+        return Search(problem, budget).run(hint)
 
     def compile(self, problem: Problem, names: Names) -> Program:
         from utp_cp.program import CpProgram

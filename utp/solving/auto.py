@@ -9,10 +9,11 @@ from itertools import count
 
 from utp.kernel import pieces
 from utp.kernel.degrees import cost
+from utp.kernel.encoding.logic import TooLarge
 from utp.kernel.presolve import Infeasible, presolve
 from utp.kernel.problem import Assignment, Problem
 from utp.solving.backend import Backend, Outcome, find_backend
-from utp.solving.budget import Budget, Progress
+from utp.solving.budget import Budget, OutOfBudget, Progress
 
 _PROBE_EFFORT = 300
 _EXACT_EFFORT = 4000
@@ -22,11 +23,21 @@ class Auto:
     def __init__(self) -> None:
         self.engines = ["search"]
         self.search = find_backend("search")
+        self._too_large: list[Problem] = []
 
     @cached_property
-    def exact(self) -> Backend:
+    def _cp(self) -> Backend:
         self.engines.append("cp")
         return find_backend("cp")
+
+    def _exactly(self, problem: Problem, budget: Budget, hint: Assignment) -> Outcome:
+        if budget.exhausted or problem in self._too_large:
+            return Outcome("unknown")
+        try:
+            return self._cp.solve(problem, budget, hint)
+        except TooLarge:
+            self._too_large.append(problem)
+            return Outcome("unknown")
 
     def solve(self, problem: Problem, budget: Budget, hint: Assignment) -> Outcome:
         outcome = self._construct(problem, budget, hint)
@@ -63,7 +74,7 @@ class Auto:
                     own = outcome.assignment
                     if self._refuted(piece, budget, own, probed):
                         return Outcome("infeasible")
-                    outcome = self.exact.solve(piece, budget.share(effort=_EXACT_EFFORT * 3**turn, seed=turn), {})
+                    outcome = self._exactly(piece, budget.share(effort=_EXACT_EFFORT * 3**turn, seed=turn), {})
                 if outcome.status == "infeasible":
                     return outcome
                 assignment |= outcome.assignment if outcome.solved else own
@@ -76,24 +87,26 @@ class Auto:
             if stuck and cluster[0] not in probed and 2 * len(cluster) < len(problem.sessions) and not budget.exhausted:
                 probed.add(cluster[0])
                 probe = replace(budget.share(effort=_PROBE_EFFORT), report=lambda progress: None)
-                if self.exact.solve(pieces.relaxation(problem, set(cluster)), probe, {}).status == "infeasible":
+                if self._exactly(pieces.relaxation(problem, set(cluster)), probe, {}).status == "infeasible":
                     return True
         return False
 
     def _grant_wishes(self, problem: Problem, budget: Budget, best: Outcome) -> Outcome:
         """Constructs with preferences made hard, most important first. If all can be met, that is optimal."""
+        quiet = replace(budget.share(), report=lambda progress: None)
         for level, floor in enumerate(problem.floor):
-            if best.cost[level] > floor and not budget.exhausted:
-                budget.report(Progress("search", len(problem.sessions), len(problem.sessions), best.cost))
-                try:
-                    strict = presolve(pieces.hardened(problem, level + 1))
-                except Infeasible:
-                    break
-                quiet = replace(budget.share(), report=lambda progress: None)
-                outcome = self._construct(strict, quiet, {}, fraction=0.5)
-                if not outcome.solved:
-                    break
-                best = _judged(problem, outcome.assignment)
+            if best.cost[level] == floor:
+                continue
+            budget.report(Progress("search", len(problem.sessions), len(problem.sessions), best.cost))
+            try:
+                strict = presolve(pieces.hardened(problem, level + 1), budget.check)
+            except (Infeasible, OutOfBudget):
+                break
+            outcome = self._construct(strict, quiet, {}, fraction=0.5)
+            if not outcome.solved:  # what it did place meets the preferences, and the rest goes where it can
+                outcome = self._construct(problem, quiet, outcome.assignment)
+            if outcome.solved:
+                best = min(best, _judged(problem, outcome.assignment), key=lambda each: each.cost)
         return best
 
     def _optimise(self, problem: Problem, budget: Budget, start: Assignment) -> Outcome:
@@ -108,7 +121,7 @@ class Auto:
                 budget.report(Progress(progress.engine, len(start), len(start), min(found, total)))
 
             share = budget.share(len(piece.sessions) / sum(len(later.sessions) for later in dear[number:]))
-            outcome = self.exact.solve(piece, replace(share, report=report), {s: assignment[s] for s in piece.sessions})
+            outcome = self._exactly(piece, replace(share, report=report), {s: assignment[s] for s in piece.sessions})
             if outcome.solved and cost(piece, outcome.assignment) < before:
                 assignment |= outcome.assignment
             proved &= outcome.status == "optimal"

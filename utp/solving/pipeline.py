@@ -34,8 +34,8 @@ def solve_model(model: Model, backend: str, budget: Budget, presolving: bool) ->
     except OutOfBudget:
         result = Result("unknown", model)
     else:
-        # Checking and writing a timetable take about as long as getting here did.
-        budget.deadline -= min(budget.seconds / 4, 0.2 + time.monotonic() - began)
+        # Stopping, checking and writing take about twice as long as getting here did.
+        budget.deadline -= min(budget.seconds / 3, 0.2 + min(budget.seconds / 60, 1) + 2 * (time.monotonic() - began))
         result = _vetted(model, constraints, problem, engine.solve(problem, budget, to_hint(model, problem)))
     return replace(result, engines=engines, seconds=time.monotonic() - began)
 

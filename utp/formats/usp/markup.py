@@ -10,6 +10,7 @@ from utp.model.entities import Bounds
 _ESCAPES = str.maketrans(
     {c: f"&{name};" for c, name in zip('&<>"\t\n\r', ("amp", "lt", "gt", "quot", "#9", "#10", "#13"))}
 )
+_SPECIAL = re.compile('[&<>"\x00-\x1f\ufffe\uffff]')
 _ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -19,6 +20,8 @@ def cannot_say(what: str, span: Span | None, hint: str | None = None) -> ModelEr
 
 
 def escape(text: str) -> str:
+    if not _SPECIAL.search(text):
+        return text
     if _ILLEGAL.search(text):
         raise cannot_say(f"`{text}`, which holds a control character", None)
     return text.translate(_ESCAPES)
@@ -37,7 +40,9 @@ def block(name: str, children: Iterable[str], /, **attributes: object) -> str:
 
 
 def references(kind: str, ids: Iterable[str]) -> str:
-    return tag(f"{kind}es" if kind == "class" else f"{kind}s", "".join([tag(kind, refId=each) for each in ids]))
+    return tag(
+        f"{kind}es" if kind == "class" else f"{kind}s", "".join([f'<{kind} refId="{escape(each)}"/>' for each in ids])
+    )
 
 
 def numbers(mask: int, base: int) -> str:

@@ -41,6 +41,7 @@ class Encoding:
         for primitive in problem.primitives:
             pulse()
             target.section(primitive.stake.origin.text)
+            self.logic.origin = primitive.stake.origin.span
             statement = Statement(primitive, self.variables)
             _DECOMPOSITIONS[type(primitive)](primitive, statement)
             if weight := primitive.stake.weight:

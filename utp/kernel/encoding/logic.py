@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable, Sequence
 from itertools import combinations
 
+from utp import limits
+from utp.diagnostics import Diagnostic, ModelError, Span
 from utp.kernel.encoding.linear import Linear, Literal, Ranges, Target, Task
 
 TRUE, FALSE = 1, -1
@@ -10,9 +12,14 @@ FAR = 2**62
 _PULSE = 256
 
 
+class TooLarge(ModelError):
+    """An encoding would fill the memory."""
+
+
 class Logic:
     def __init__(self, target: Target, pulse: Callable[[], None]) -> None:
         self.target, self._pulse, self._said = target, pulse, 0
+        self.origin: Span | None = None  # of what is being said
         self._bounds = [(0, 0), (1, 1)]
         self._conjunctions: dict[frozenset[Literal], Literal] = {}
         target.variable([(1, 1)], "true")
@@ -47,6 +54,10 @@ class Logic:
         self._said += 1
         if not self._said % _PULSE:
             self._pulse()
+            if self._said > limits.ENCODED:
+                message = f"the solver would get more than the limit of {limits.ENCODED:,} constraints"
+                hint = "a soft rule, or `gap`, on n sessions takes about n x n of them: narrow its query"
+                raise TooLarge([Diagnostic("error", "limit", message, self.origin, hint)])
 
     def clause(self, literals: Iterable[Literal], when: Iterable[Literal] = ()) -> None:
         self._count()

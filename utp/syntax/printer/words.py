@@ -27,6 +27,11 @@ def name(text: str) -> str:
     return text if bare and text not in _keywords() else string(text)
 
 
+def _dotted(path: Path) -> str:
+    """After a dot, a keyword can only be a name."""
+    return ".".join([name(path[0]), *(step if step in _keywords() else name(step) for step in path[1:])])
+
+
 def label(text: str) -> str:
     return "@" + (text if re.fullmatch(r"[\w-]+", text) and unicodedata.is_normalized("NFC", text) else string(text))
 
@@ -52,11 +57,11 @@ class Words:
         """The shortest tail that means this entity among `kinds`. One that a variable hides will not do."""
         for tail in (path[-size:] for size in range(1, len(path) + 1)):
             if self.index.find(kinds, tail) == [(kind, path)] and not (len(tail) == 1 and tail[0] in variables):
-                return ".".join(map(name, tail))
+                return _dotted(tail)
         return None
 
     def entity(self, kind: Kind, path: Path, variables: Sequence[str] = ()) -> str:
-        return self.path((kind,), kind, path, variables) or ".".join(map(name, path))
+        return self.path((kind,), kind, path, variables) or _dotted(path)
 
     def is_only_on(self, kind: Kind, text: str) -> bool:
         return [each for each in COURSE_KINDS if text in self.index.labelled[each]] == [kind]

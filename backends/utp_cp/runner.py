@@ -1,0 +1,75 @@
+"""One run of CP-SAT, in a thread, so that the clock and the caller can stop it."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Literal
+
+from ortools.sat.python import cp_model
+
+from utp.diagnostics import InternalError
+from utp.solving.backend import Status
+from utp.solving.budget import Budget, OutOfBudget
+
+# "fixed" only completes the hint. "quick" is one worker's clause learning. "full" is the whole portfolio.
+Mode = Literal["fixed", "quick", "full"]
+_STATUSES: dict[object, Status] = {
+    cp_model.OPTIMAL: "optimal",
+    cp_model.FEASIBLE: "feasible",
+    cp_model.INFEASIBLE: "infeasible",
+    cp_model.UNKNOWN: "unknown",
+}
+_EFFORT_PER_SECOND = 4000  # of CP-SAT's deterministic time
+_POLL = 0.02
+_GRACE = 10  # polls, after which a solver that was told to stop is left to end on its own
+
+
+def run(model: cp_model.CpModel, budget: Budget, mode: Mode, offer: Callable[[list[int]], None]) -> Status:
+    """`offer` is given the values of each solution."""
+    if budget.exhausted:
+        return "unknown"
+    solver, listener, pool = _solver(budget, mode), _Listener(offer), ThreadPoolExecutor(1, "CP-SAT")
+    running = pool.submit(solver.solve, model, listener)
+    pool.shutdown(wait=False)
+    try:
+        while not running.done() and not budget.exhausted:
+            wait([running], _POLL)
+    finally:
+        for _ in range(0 if running.done() else _GRACE):
+            solver.stop_search()  # again and again: it is lost if it comes before the search begins
+            wait([running], _POLL)
+        listener.offer = None
+    if not running.done():
+        raise OutOfBudget  # the model is still in use, so it must not be touched again
+    if running.result() not in _STATUSES:
+        raise InternalError(f"CP-SAT refuses the model: {model.validate() or solver.solution_info()}")
+    budget.spend(1 + solver.deterministic_time * _EFFORT_PER_SECOND)
+    status = _STATUSES[running.result()]
+    if status in ("optimal", "feasible"):
+        offer(list(solver.response_proto.solution))
+    return status
+
+
+class _Listener(cp_model.CpSolverSolutionCallback):
+    def __init__(self, offer: Callable[[list[int]], None]) -> None:
+        super().__init__()
+        self.offer: Callable[[list[int]], None] | None = offer
+
+    def on_solution_callback(self) -> None:
+        if offer := self.offer:
+            offer(list(self.response_proto.solution))
+
+
+def _solver(budget: Budget, mode: Mode) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    parameters = solver.parameters
+    parameters.catch_sigint_signal = False
+    parameters.random_seed = budget.seed % 2**31
+    parameters.max_time_in_seconds = budget.seconds
+    parameters.max_deterministic_time = budget.effort / _EFFORT_PER_SECOND
+    parameters.cp_model_probing_level = 0  # on real terms it takes longer than the search
+    if mode == "full":  # its strategies take turns, so that runs repeat
+        parameters.num_workers, parameters.interleave_search = min(budget.workers, 256), True
+    else:
+        parameters.num_workers, parameters.linearization_level, parameters.symmetry_level = 1, 0, 0
+        parameters.cp_model_presolve = parameters.fix_variables_to_their_hinted_value = mode == "fixed"
+    return solver
