@@ -18,7 +18,7 @@ _STATUSES: dict[object, Status] = {
     cp_model.INFEASIBLE: "infeasible",
     cp_model.UNKNOWN: "unknown",
 }
-_EFFORT_PER_SECOND = 4000  # of CP-SAT's deterministic time
+_EFFORT_PER_SECOND = 20_000  # of CP-SAT's deterministic time
 _POLL = 0.02
 _GRACE = 10  # polls, after which a solver that was told to stop is left to end on its own
 

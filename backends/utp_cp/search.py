@@ -12,7 +12,7 @@ from utp.solving.budget import Budget, OutOfBudget, Progress
 from utp_cp import runner
 from utp_cp.target import CpTarget, reduced
 
-_QUICK_EFFORT = 5000
+_QUICK_EFFORT = 3000
 _LEVEL_SHARE = 0.75  # of what is left, for a priority that has others after it
 
 

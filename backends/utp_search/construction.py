@@ -14,7 +14,8 @@ from utp_search.ordering import aim, by_difficulty
 from utp_search.parts import Chain
 from utp_search.trial import Trial
 
-_WORK_PER_EFFORT = 150
+_WORK_PER_EFFORT = 200
+_CELLS_PER_WORK = 20_000  # longer calendars make every step slower
 _OPEN_TRIES = 12
 _FORCED_TRIES = (16, 6, 3)  # in cells with one thing in the way, with two, and with any number
 _PROMPT_WEIGHT = 4
@@ -24,6 +25,7 @@ class Construction:
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self.board, self.budget, self.random = Board(Filing(problem, budget)), budget, Random(budget.seed)
         self._work = 0
+        self._pace = (1 + problem.timeline.size / _CELLS_PER_WORK) / _WORK_PER_EFFORT
 
     def run(self, hint: Assignment) -> Assignment:
         """A whole assignment, or the largest that was reached."""
@@ -45,7 +47,7 @@ class Construction:
                 for victim in (board.chains[number] for number in sorted(move.victims)):
                     # One that keeps coming back waits, so that a knot does not hold up everything else.
                     (waiting.appendleft if victim.weight < _PROMPT_WEIGHT else waiting.append)(victim)
-            effort, self._work = (self._work + 10) / _WORK_PER_EFFORT, 0
+            effort, self._work = (self._work + 10) * self._pace, 0
             budget.spend(effort)
             idle += effort
             if len(board.assignment) > most:
@@ -69,13 +71,14 @@ class Construction:
         )
         trial = Trial(self.board, chain, cell, limit, self.random, liked)
         move = trial.move()
-        self._work += trial.work + 3
+        self._work += trial.work + 3 + chain.bulk
         return move
 
     def _find(self, chain: Chain, hint: Assignment) -> Move | None:
         clear = one = two = chain.domain  # the cells with nothing, at most one and at most two things in the way
         for cells in self.board.openings(chain):
             clear, one, two = clear & cells, one & cells | clear, two & cells | one
+        self._work += chain.bulk + sum(len(pick.choice.order) for pick in chain.picks.values())
         wished = clear
         for wish in chain.wishes:
             wished = wished & wish or wished
@@ -95,6 +98,7 @@ class Construction:
         for _ in range(count):
             if not cells:
                 return
+            leeway = min(leeway, self.board.timeline.size)
             while not (near := cells & bits.span(target - leeway, target + leeway + 1)):
                 leeway *= 2
             point = self.random.randint(bits.lowest(near), near.bit_length() - 1)

@@ -23,6 +23,10 @@ class Filing:
         for primitive in sorted(problem.primitives, key=lambda p: (p.stake.level, -(p.stake.weight or 0))):
             budget.check()
             self._file(primitive)
+        for chain in self.chains:
+            chain.bulk = len(chain.ties) + sum(map(len, chain.lanes.values()))
+            chain.bulk += sum(len(agreement.shifts) for agreement in chain.agreements)
+            chain.bulk += sum(3 + len(pick.choice.chains) // 2 for pick in chain.picks.values())
 
     def _add(self, session: int) -> None:
         problem, anchor = self.problem, self.problem.anchor[session]

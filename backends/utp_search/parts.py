@@ -96,3 +96,4 @@ class Chain:
     leeway: int = 0
     weight: int = 1  # the price of ejecting it, which rises each time that it finds no place
     cell: int = -1
+    bulk: int = 0  # about how many things a look at one cell goes through

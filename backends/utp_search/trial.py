@@ -27,6 +27,7 @@ class Trial:
         self.victims: set[int] = set()
         self.price = 0
         self.work = 1
+        self._varied = bool(chain.checks) and not liked  # what a check wants is found only by trying
         self._own: dict[Lane, int] = {}  # the chain's own footprints
 
     def move(self) -> Move | None:
@@ -97,7 +98,7 @@ class Trial:
         need, problem = pick.choice.need, self.board.problem
         taken, ranked = set(need.required), self._ranked(pick)
         wanted = max(need.low, len(taken | self.liked.intersection(need.allowed)))
-        if self.chain.checks and self.random.random() < 0.2:  # a check may call for more than the least
+        if self._varied and self.random.random() < 0.2:  # a check may call for more than the least
             wanted = self.random.randint(need.low, max(need.low, need.high))
         seats = sum(problem.capacity[room] for room in taken) if need.seats else 0
         for place, (price, resource) in enumerate(ranked):
@@ -115,7 +116,7 @@ class Trial:
     def _ranked(self, pick: Pick) -> list[tuple[float, int]]:
         """The optional resources that it could take, each with what taking it costs more than leaving it."""
         choice, order, ranked = pick.choice, list(pick.choice.order), []
-        if self.chain.checks and self.random.random() < 0.5:
+        if self._varied and self.random.random() < 0.5:
             self.random.shuffle(order)
         elif choice.quotas:  # first whoever is furthest from their service
             order.sort(key=lambda r: -max([(q.low - q.used) / q.open for q in choice.quotas.get(r, ())], default=0))

@@ -51,7 +51,7 @@ class Times:
 
     def on(self, day: int) -> int:
         """The slots of one day."""
-        for days, slots in self.pairs:
+        for days, slots in self.pairs if day >= 0 else ():
             if days >> day & 1:
                 return slots
         return 0

@@ -1,6 +1,6 @@
 """`--backend auto`: construction first, and an exact engine for proofs, for costs, and when construction stalls.
 
-Every turn is measured in counted effort, so that a run repeats unless the time limit cuts it.
+Every turn is measured in counted effort, so that a run repeats unless the time limit cuts a turn short.
 """
 
 from dataclasses import replace
@@ -15,8 +15,9 @@ from utp.kernel.problem import Assignment, Problem
 from utp.solving.backend import Backend, Outcome, find_backend
 from utp.solving.budget import Budget, OutOfBudget, Progress
 
-_PROBE_EFFORT = 300
-_EXACT_EFFORT = 4000
+_PROBE_EFFORT = 1000
+_EXACT_EFFORT = 8000
+_EXACT_SHARE = 0.5  # of the time that is left: on a large problem, its count of work runs far behind the clock
 
 
 class Auto:
@@ -53,7 +54,7 @@ class Auto:
         self, problem: Problem, budget: Budget, hint: Assignment, turn: int = 0, fraction: float = 1
     ) -> Outcome:
         # The exact engine takes longer to start on a larger problem, and is less likely to help.
-        patience = (300 + len(problem.sessions)) * 2**turn
+        patience = (500 + 2 * len(problem.sessions)) * 2**turn
         return self.search.solve(problem, budget.share(fraction, patience=patience, seed=turn), hint)
 
     def _complete(self, problem: Problem, budget: Budget, partial: Assignment) -> Outcome:
@@ -74,7 +75,9 @@ class Auto:
                     own = outcome.assignment
                     if self._refuted(piece, budget, own, probed):
                         return Outcome("infeasible")
-                    outcome = self._exactly(piece, budget.share(effort=_EXACT_EFFORT * 3**turn, seed=turn), {})
+                    outcome = self._exactly(
+                        piece, budget.share(_EXACT_SHARE, effort=_EXACT_EFFORT * 3**turn, seed=turn), {}
+                    )
                 if outcome.status == "infeasible":
                     return outcome
                 assignment |= outcome.assignment if outcome.solved else own
@@ -86,7 +89,7 @@ class Auto:
             stuck = any(s not in partial for s in cluster)
             if stuck and cluster[0] not in probed and 2 * len(cluster) < len(problem.sessions) and not budget.exhausted:
                 probed.add(cluster[0])
-                probe = replace(budget.share(effort=_PROBE_EFFORT), report=lambda progress: None)
+                probe = replace(budget.share(0.1, effort=_PROBE_EFFORT), report=lambda progress: None)
                 if self._exactly(pieces.relaxation(problem, set(cluster)), probe, {}).status == "infeasible":
                     return True
         return False

@@ -40,10 +40,12 @@ class Selectors:
     def query(self, element: Element) -> Query:
         kind, own, clauses, ranks = self._selector(element) if element.tag == "selector" else self._sessions(element)
         if kind in (*COURSE_KINDS, "session"):
-            # Only a plain first test reads well as the query's own selection; it means the same either way.
-            first = own[0][0] if len(own) == 1 and len(own[0]) == 1 else None
-            plain = first is not None and first.wanted and not first.ranks
-            selection, rest = (first.selection, clauses) if first and plain else (None, own + clauses)
+            # A plain first test of its own kind reads better as the query's selection, and means the same.
+            rest, selection = own + clauses, None
+            first = rest[0][0] if rest and len(rest[0]) == 1 else None
+            plain = first and first.kind == kind and first.wanted and not first.ranks
+            if first and plain and (own or all(isinstance(pick, Name) for pick in first.selection)):
+                selection = rest.pop(0)[0].selection
         else:
             on_itself = [clause for clause in own + clauses if all(test.kind == kind for test in clause)]
             selection = self._own(kind, on_itself, element)
