@@ -1,0 +1,69 @@
+import importlib.util
+import json
+import os
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+from utp.cli import main
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Other people's data and tools, which lie beside the project and not in it."""
+    folder = ROOT.parent / "shared"
+    if not (folder / "tools" / "referee.py").exists():
+        (pytest.fail if os.environ.get("UTP_NO_SKIPS") else pytest.skip)(f"needs the shared data in {folder}")
+    return folder
+
+
+def _tool(shared, name):
+    spec = importlib.util.spec_from_file_location(name, shared / "tools" / f"{name}.py")
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    exec(compile(Path(spec.origin).read_text(), spec.origin, "exec"), vars(module))  # leaves no cache there
+    return module
+
+
+@pytest.fixture(scope="session")
+def referee(shared):
+    return _tool(shared, "referee")
+
+
+@pytest.fixture(scope="session")
+def campus(shared):
+    return _tool(shared, "campus")
+
+
+@pytest.fixture
+def usp(shared):
+    return shared / "data" / "usp"
+
+
+@pytest.fixture
+def tour():
+    return ROOT / "examples" / "tour.utp"
+
+
+class Run(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def utpc(capsys, tmp_path, monkeypatch):
+    """Runs the command in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        return Run(main(list(map(str, words))), *capsys.readouterr())
+
+    return run

@@ -1,0 +1,151 @@
+"""The checker's degrees and costs, against values worked out by hand from the predicates' definitions."""
+
+import pytest
+
+import utp
+from utp.catalog import CATALOG
+
+# In time order: a:1, b:1, a:2, c:1 on Monday of week 1; b:2 on its Tuesday; a:3 on Monday of week 2.
+TERM = """
+horizon { weeks 2 days mon..tue slot 1h }
+room r1 capacity unlimited  room r2 capacity unlimited  room r3 capacity unlimited
+teacher t1  teacher t2  teacher t3
+group g1 {s1, s2, s3}  group g2 size 10
+course k {
+  part p { sessions 3 of 2h rooms 0.. of {r1, r2, r3} teachers 0.. of {t1, t2, t3} class a {g1} }
+  part q { sessions 2 of 1h rooms 0.. of {r1, r2, r3} teachers 0.. of {t1, t2, t3} class b {g1, g2} }
+  part r { sessions 1 of 3h rooms 0.. of {r1, r2, r3} teachers 0.. of {t1, t2, t3} class c {g2} }
+}
+place a:1 at week 1 mon 08:00 in r1 by t1          # 08..10
+place b:1 at week 1 mon 09:00 in {r1, r2} by t2    # 09..10
+place a:2 at week 1 mon 13:00 in r1 by t1          # 13..15
+place c:1 at week 1 mon 13:00 in r3 by {t1, t2}    # 13..16
+place b:2 at week 1 tue 09:00 in {} by t2          # 09..10
+place a:3 at week 2 mon 08:00 in r2 by t2          # 08..10
+"""
+
+DEGREES = {
+    "allowed_slots(all, 08:00..15:00)": 1,  # c:1 ends at 16:00
+    "allowed_slots(class a, 08:00..09:00, 09:00..10:00)": 1,  # two windows join, so only a:2 is outside
+    "allowed_slots(teacher t2, week 1 mon)": 2,  # b:2 and a:3
+    "forbidden_slots(all, 10:00..13:00)": 0,  # a range leaves out its end, and so does a session
+    "forbidden_slots(all, mon 09:00..10:00)": 3,
+    "forbidden_slots(room r1, mon 09:00..10:00)": 2,  # a:3 is in r2
+    "allowed_grids(all, 08:00 on mon, 09:00 on tue)": 3,  # b:1, a:2, c:1
+    "assign_start(all, week 1 mon 13:00)": 4,
+    "allowed_rooms(all, r1)": 3,  # b:1, c:1, a:3; no room at all is within any set
+    "forbidden_rooms(all, {r2, r3})": 3,
+    "required_rooms(all, r1)": 3,  # c:1, b:2, a:3
+    "assign_rooms(all, r1)": 4,
+    "allowed_teachers(all, t2)": 3,
+    "forbidden_teachers(all, t2)": 4,
+    "assign_teachers(all, {t1, t2})": 5,
+    "required_teachers(class a, {t1: 3})": 2,  # a:3 has a stranger, and t1 gives 2
+    "required_teachers(all, {t1: 1..3, t2: 5.., t3: 1})": 2,  # t2 gives 4, t3 none
+    "same_start(all)": 4,
+    "same_daily_start(all)": 2,
+    "same_weekly_start(all)": 3,
+    "same_day(all)": 2,
+    "same_weekday(all)": 1,
+    "same_week(all)": 1,
+    "same_week(teacher t1)": 0,
+    "different_starts(all)": 1,
+    "different_daily_start(all)": 3,
+    "different_weekly_start(all)": 2,
+    "different_day(all)": 3,
+    "different_weekday(all)": 4,
+    "different_week(all)": 4,
+    "different_week(class a, class a)": 1,  # the union has each session once
+    "different_week(class a, teacher t3)": 0,  # t3 teaches nothing, so the constraint holds
+    "same_rooms(all)": 4,  # {r1}, {r1, r2}, {r3}, {}, {r2}
+    "same_teachers(all)": 2,
+    "different_rooms(all)": 3,  # 6 uses of 3 rooms
+    "different_teachers(all)": 5,  # 7 uses of 2 teachers
+    "no_overlap(all)": 2,
+    "no_overlap(each teacher)": 1,  # t1 at 13:00
+    "no_overlap(each student)": 3,  # a:1 and b:1, for each of three
+    "pairwise_no_overlap(class a, class b, class c)": 2,
+    "pairwise_no_overlap(all in a or b, class c)": 1,  # a:1 and b:1 are in one set
+    "pairwise_no_overlap(group g1, group g1)": 1,  # a pair counts once, and no session clashes with itself
+    "sequenced(class a, class b)": 4,  # of six pairs, only a:1 and a:2 before b:2 hold
+    "sequenced(class b ranks 1, class c, class a)": 2,  # c:1 is not before a:1 and a:2
+    "sequenced(all)": 2,  # a:3 then b:1, b:2 then c:1
+    "periodic(class a, every: 5h)": 1,
+    "periodic(class b, every: 1day)": 0,
+    "periodic(all in b or c, every: 4h)": 1,  # b:1, c:1, b:2
+    "periodic(all in b or c, every: 4h, order: model)": 2,
+    "gap(class a, min: 4h)": 1,  # 10:00 to 13:00
+    "gap(class a, max: 40h)": 1,  # 15:00 to 08:00 two teaching days later is 41 h
+    "gap(all, min: 0)": 3,  # overlaps of 1 h and 2 h
+    "gap(class a, min: 1day, max: 1day)": 2,  # 0 and 2 days
+    "gap(class a, min: 1week)": 1,
+    "span(class b, max: 20h)": 3,
+    "span(class a, min: 3weeks)": 2,
+    "span(class c, min: 5h)": 0,  # a lone session has no span
+    "last_first_gap(class b, class c, min: 0)": 21,  # from Tuesday 10:00 back to Monday 13:00
+    "last_first_gap(class c, class a ranks 3, max: 1day)": 1,
+    "first_last_gap(class b, class c, min: 5h)": 2,
+    "first_last_gap(class c, class b, class a, max: 0days)": 3,  # 1 and 2 days
+    "compactness(class a, max: 1h)": 2,
+    "compactness(all, max: 0)": 0,  # 8 h from first to last, and 8 h of sessions
+    "compactness(group g2, max: 1h)": 2,
+    "separation(class a, max: 1h)": 2,  # a:3 is on another day
+    "separation(group g1, min: 1h)": 2,  # b:1 starts 1 h before a:1 ends
+    "sessions_workload(all, max: 2, per: day)": 2,
+    "sessions_workload(all, min: 2, per: day)": 4,  # 0 + 1 + 1 + 2
+    "sessions_workload(all, min: 2, per: day, frames: active)": 2,
+    "sessions_workload(teacher t3, min: 1, per: week)": 0,
+    "times_workload(all, min: 3h, max: 6h, per: week)": 4,  # 9 h and 2 h
+    "adjacent_rooms(all, chain: {r1, r2, r3})": 1,  # r1 and r3 at 13:00, without r2 between them
+    "adjacent_rooms(all, chain: {r1, r3})": 1,  # r1 and r2 at 09:00
+    "adjacent_rooms(all, chain: {r2, r1}, chain: {r1, r3})": 0,
+    "free_window(all, 12:00..14:00, min: 1h)": 0,
+    "free_window(all, 08:00..10:00, min: 1h)": 2,  # both Mondays
+    "free_window(all, tue 08:00..11:00, min: 2h)": 1,  # b:2 cuts it in two
+}
+
+
+@pytest.mark.parametrize(("call", "degree"), DEGREES.items())
+def test_degree(call, degree):
+    soft, hard = (utp.check(utp.loads(f"{TERM} {word} {call}")) for word in ("prefer", "rule"))
+    assert (soft.hard, soft.cost) == (0, [degree])
+    assert (hard.hard > 0, hard.cost) == (degree > 0, [])
+
+
+def test_every_predicate_has_a_case_that_offends():
+    assert {call.partition("(")[0] for call, degree in DEGREES.items() if degree} == set(CATALOG)
+
+
+@pytest.mark.parametrize(
+    ("rules", "cost"),
+    [
+        ("prefer same_day(all) weight 7", [14]),
+        (
+            "prefer same_day(all) priority 9  prefer same_week(all) weight 3 priority 4 "
+            "prefer same_week(all) priority 9",
+            [3, 3],
+        ),
+        ("prefer forbidden_slots(all, tue) weight 2 per student", [26]),  # b:2 has 13 students
+        ("prefer forbidden_slots(each teacher, 13:00..14:00) per student", [23]),  # t1: 3 + 10; t2: 10
+        ("prefer same_week(each group) per student", [3]),  # g1 only
+        ("prefer same_day(each group) per student", [16]),  # 2 x 3 + 1 x 10
+        ("prefer same_day(each student) per student", [6]),
+        ("prefer same_day(all) weight 0", [0]),
+    ],
+)
+def test_cost(rules, cost):
+    assert utp.check(utp.loads(TERM + rules)).cost == cost
+
+
+def test_a_violation_speaks_in_names_days_and_clock_times():
+    (violation,) = utp.check(utp.loads(TERM + 'rule "one place": no_overlap(each teacher)')).violations
+    assert (violation.rule, violation.predicate, violation.sessions) == (1, "no_overlap", ("a:2", "c:1"))
+    assert violation.message == (
+        'rule 1 "one place" for teacher t1: '
+        "a:2 (week 1 mon 13:00..15:00) and c:1 (week 1 mon 13:00..16:00): they overlap"
+    )
+
+
+def test_students_with_the_same_classes_are_reported_once():
+    (violation,) = utp.check(utp.loads(TERM + "rule no_overlap(each student)")).violations
+    assert "for student s1, s2 and s3:" in violation.message

@@ -1,0 +1,158 @@
+"""Errors and warnings: the place, the cause, the hint, and all of them in one run."""
+
+import re
+from random import Random
+
+import pytest
+
+import utp
+
+TERM = """horizon { weeks 4 days mon..fri slot 10min }
+room amphi capacity 50 @hall
+teacher ada
+group g1 size 9
+course algo { part lab @lab { sessions 2 of 1h rooms 1 of amphi teachers 1 of ada class a {g1} } }
+course art { part lab { sessions 1 of 1h class a } }
+rule no_overlap(each teacher) rule no_overlap(each group)
+"""
+
+
+def diagnostics(text):
+    try:
+        return utp.loads(text).diagnostics
+    except utp.ModelError as error:
+        return error.diagnostics
+
+
+def assert_one(severity, line, cause, hint):
+    """`^` in the line stands before what is blamed."""
+    (found,) = diagnostics(TERM + line.replace("^", ""))
+    assert (found.severity, found.line, found.column) == (severity, 8, line.index("^") + 1), found
+    assert cause in found.message
+    assert hint in (found.hint or "")
+
+
+@pytest.mark.parametrize(
+    ("line", "cause", "hint"),
+    [
+        ("rule ^same_romos(each class)", "no predicate is named", "did you mean `same_rooms`?"),
+        ("rule same_day(teacher ^adda)", "no teacher is named `adda`", "did you mean `ada`?"),
+        ("rule same_day(each class in ^lab)", "may mean more than one", "`algo.lab` or `art.lab`"),
+        ("rule same_day(each class in ^ada)", "`ada` is a teacher", "`teacher ada`"),
+        ("rule allowed_rooms(all, ^hall)", "no room is named", "`@hall`"),
+        ("teacher ^ada", "declared twice", "<text>:3:9"),
+        ("rule gap(all, min: ^25min)", "no whole number of slots", "20min or 30min"),
+        ("rule ^gap(all, min: 1h, max: 2days)", "different units", "both"),
+        ("rule ^gap(all, min: 2h, max: 1h)", "`min` is more than `max`", ""),
+        ("rule ^gap(all)", "needs `min`, `max` or both", "gap(q, "),
+        ("rule gap(all, ^mni: 1h)", "takes no `mni`", "`min`"),
+        ("rule gap(all, min: 2 ^days)", "expected", "`2days`"),
+        ("rule ^periodic(all)", "needs `every`", "periodic(q, every"),
+        ("rule ^last_first_gap(all, min: 1h)", "two queries or more", ""),
+        ("rule same_day(all) ^weight 2", "is hard", "`prefer`"),
+        ("prefer ^same_day(each class) per student", "no headcount", "`each group`"),
+        ("rule forbidden_slots(all, ^2026-10-01)", "needs a calendar", "calendar {"),
+        ("rule forbidden_slots(all, ^14:00..09:00)", "empty", ""),
+        ("rule forbidden_slots(all, ^25:00..26:00)", "no time of day", ""),
+        ("rule forbidden_slots(all, ^monday)", "`monday` is not declared", "`mon`"),
+        ("rule assign_start(all, ^mon 08:00)", "more than one moment", "week 1 mon 08:00"),
+        ("^rulle same_day(all)", "begins no statement", "`rule`"),
+        ("room ^101 capacity 4", "expected a name", '`"101"`'),
+        ("room b ^capacty 4", "", "`capacity`"),
+        ("teacher ^'Bao Tran'", "unexpected character", "double quotes"),
+        ('teacher ^"Bao', "not closed", ""),
+        ("group g2 {s1 ^s2}", "expected", "comma"),
+        ("^event e { class k }", "has no `sessions`", "sessions 10 of 80min"),
+        ("place algo.lab.a:^3 at week 1 mon 08:00", "has 2 sessions", ""),
+        ("let x = {^x} rule allowed_rooms(all, x)", "in terms of itself", ""),
+        ('include ^"nowhere.utp"', "no such file", ""),
+    ],
+)
+def test_error(line, cause, hint):
+    assert_one("error", line, cause, hint)
+
+
+@pytest.mark.parametrize(
+    ("line", "cause", "hint"),
+    [
+        ("rule same_day(^each class ranks 3)", "selects nothing", "the highest is 2"),
+        ("rule same_day(^each class in algo and art)", "selects nothing", "did you mean `or`?"),
+        ("rule same_day(^each teacher in art)", "selects nothing", "have no teacher"),
+        ("event e { sessions 1 of 1h rooms 0..1 of ^@hal class k }", "no room carries the label", "`@hall`"),
+        ("rule forbidden_slots(all, weeks ^3..6)", "there is no week 5", ""),
+        ("event e { sessions 1 of 1h class ^k {g1} max 5 }", "9 students, over its max of 5", ""),
+        ("let ^spare = 08:00", "never used", ""),
+    ],
+)
+def test_warning(line, cause, hint):
+    assert_one("warning", line, cause, hint)
+
+
+def test_a_misspelt_label_says_which_rule_is_lost():
+    found = diagnostics(TERM + "rule same_day(each class in @labs)")
+    assert any("rule 3 (same_day) has no effect" in d.message and "`@lab`" in d.hint for d in found)
+
+
+@pytest.mark.parametrize(
+    ("rules", "offered"),
+    [
+        ("", ["teacher", "group"]),
+        ("rule no_overlap(each teacher)", ["group"]),
+        ("rule no_overlap(each group)", ["teacher"]),
+        ("rule no_overlap(all)", []),
+        ("rule same_day(each teacher) rule no_overlap(each room)", ["teacher", "group"]),
+    ],
+)
+def test_people_whom_no_rule_keeps_from_being_in_two_places(rules, offered):
+    found = diagnostics(TERM.rpartition("rule no_overlap(each teacher)")[0] + rules)
+    assert [d.hint for d in found] == [f"add `rule no_overlap(each {kind})`" for kind in offered]
+
+
+def test_errors_of_every_kind_come_in_one_run_and_cause_no_others():
+    text = """horizon { weeks 4 days mon..fri slot 10min }
+room amphi capacity lots of
+course algo {
+  part lab {
+    sessions 2 off 1h
+    rooms 1 of {amphi, nowhere}
+    class a {g9}
+  }
+}
+rule same_day(each class in algo
+rule gap(each class, min: 5min)
+"""
+    assert [(d.line, d.code) for d in diagnostics(text)] == [
+        (2, "syntax"), (5, "syntax"), (6, "unknown-name"), (7, "unknown-name"), (10, "syntax"), (11, "off-slot"),
+    ]  # fmt: skip
+
+
+def test_how_an_error_is_drawn():
+    (found,) = diagnostics(TERM + "rule same_day(teacher adda)")
+    assert str(found) == (
+        "<text>:8:23: error: no teacher is named `adda`\n"
+        "    8 | rule same_day(teacher adda)\n"
+        "      |                       ^^^^\n"
+        "  hint: did you mean `ada`?"
+    )
+
+
+def test_users_text_cannot_drive_the_terminal():
+    (found,) = diagnostics(TERM + 'rule same_day(teacher "\x1b[2J")')
+    assert "\x1b" not in str(found)
+
+
+def test_damaged_text_gives_a_model_or_placed_errors(tour):
+    rng, tokens = Random(1), re.findall(r'"[^"]*"|#.*|[\w@-]+|\s+|.', tour.read_text(encoding="utf-8"))
+    refused = 0
+    for _ in range(300):
+        damaged = list(tokens)
+        for _ in range(rng.randint(1, 3)):
+            at = rng.randrange(len(damaged))
+            damaged[at : at + rng.choice([0, 1, 1, 3])] = rng.sample(tokens, rng.randint(0, 2))
+        try:
+            utp.loads("".join(damaged))
+        except utp.ModelError as error:
+            refused += 1
+            assert str(error), "".join(damaged)
+            assert all(d.line and d.column for d in error.diagnostics)
+    assert refused > 150

@@ -1,0 +1,92 @@
+"""Construction and `auto` on models too large for brute force, built around a timetable so that they have one."""
+
+from random import Random
+
+import pytest
+
+import utp
+from tiny import SEEDS, Term, braces, some
+from utp.catalog import CATALOG
+
+
+class Department(Term):
+    """Some thirty sessions that crowd a few rooms, teachers and groups."""
+
+    def __init__(self, rng):
+        self.rng, self.choices = rng, (rng.choice(["rooms", "teachers"]),)
+        self.weeks, self.days, self.slots = 3, 3, 8
+        self.parts = [f"p{number}" for number in range(7)]
+        lines = ["horizon { weeks 3 days 3 slots 8 } teacher t1 teacher t2 group g1 {s1, s2} group g2 size 3"]
+        lines += [f"room r{number} capacity {seats}" for number, seats in ((1, 3), (2, 5), (3, 6))]
+        for name in self.parts:
+            sessions, classes = rng.randint(1, 3), rng.randint(1, 2)
+            rooms = f"rooms {rng.choice([1, 1, '1..2'])} of {{r1, r2, r3}} {rng.choice(['', 'shared'])}"
+            lines += [f"course c{name} {{ part {name} {{ sessions {sessions} of {rng.randint(1, 2)}slots {rooms}"]
+            lines += [
+                f"starts slots {braces(some(rng, range(7), 3))}",
+                f"teachers 1 of {{t1{rng.choice(['', f': {sessions}'])}, t2}}",
+            ]
+            lines += [*(f"class k{n} {braces(some(rng, ['g1', 'g2']))}" for n in range(classes)), "} }"]
+        self.text = "\n".join([*lines, "rule no_overlap(each teacher) rule no_overlap(each group)"])
+
+
+def planted(seed, tries=60):
+    """A model with as many random rules as some timetable meets, and that timetable."""
+    term = Department(rng := Random(seed))
+    ties = [
+        f"rule periodic(each class in {term.parts[0]}, every: 1week)",
+        f"rule same_rooms(each class in {term.parts[1]})",
+    ]
+    base = utp.loads(text := "\n".join([term.text, *ties]))
+    timetable = utp.solve(base, "cp", seed=seed).timetable
+    rules = [term.rule(rng.choice(list(CATALOG)), False, rng.random() < 0.3) for _ in range(tries)]
+    broken = {v.rule for v in utp.check(utp.loads("\n".join([text, *rules])), timetable).violations}
+    return "\n".join([text, *(rule for number, rule in enumerate(rules, 5) if number not in broken)]), timetable
+
+
+@pytest.mark.parametrize("batch", range(4))
+def test_auto_solves_what_has_a_timetable(batch):
+    for seed in range(batch, 8 * len(SEEDS), 4):
+        text, _ = planted(seed)
+        assert utp.solve(utp.loads(text), seed=seed, effort=100_000).status == "optimal", text
+
+
+def test_construction_alone_solves_most():
+    statuses = [utp.solve(utp.loads(planted(seed, 25)[0]), "search", effort=1000).status for seed in range(10)]
+    assert statuses.count("optimal") >= 8
+
+
+def test_a_valid_starting_point_is_kept():
+    text, timetable = planted(1, 0)
+    assert utp.solve(utp.loads(text).but(placed=timetable)).timetable == timetable
+
+
+def pigeons(count, extra=""):
+    classes = " ".join(f"class k{number}" for number in range(count))
+    return utp.loads(f"horizon {{ weeks 1 days 1 slots 5 }} event e {{ sessions 1 of 1slot {classes} }} {extra}")
+
+
+def test_search_never_claims_a_proof_that_it_lacks():
+    assert utp.solve(pigeons(6, "rule no_overlap(all)"), "search", effort=50).status == "unknown"
+    assert utp.solve(pigeons(6, "prefer no_overlap(all)"), "search").status == "feasible"
+
+
+def test_auto_turns_to_cp_for_proofs_and_for_costs():
+    proof, cheapest = (utp.solve(pigeons(6, f"{word} no_overlap(all)")) for word in ("rule", "prefer"))
+    assert (proof.status, proof.engines) == ("infeasible", ["search", "cp"])
+    assert (cheapest.status, cheapest.cost, cheapest.engines) == ("optimal", [1], ["search", "cp"])
+
+
+def test_a_conflict_in_one_corner_of_a_large_model_is_proved(campus, tmp_path):
+    campus.write(2600, "tight", 3, tmp_path / "campus.xml")
+    (tmp_path / "m.utp").write_text(
+        'include "campus.xml"  event e { sessions 1 of 80min starts 08:00 on mon..tue class a {g1-1} class b class c }'
+        "rule different_weekday(part e)"
+    )
+    assert utp.solve(utp.load(tmp_path / "m.utp"), effort=10_000).status == "infeasible"
+
+
+def test_the_costs_of_independent_components_add_up():
+    second = "event f { sessions 1 of 2slots class a class b class c } prefer no_overlap(part f) weight 10"
+    result = utp.solve(pigeons(7, f"prefer no_overlap(part e) {second}"))
+    assert (result.status, result.cost) == ("optimal", [12])

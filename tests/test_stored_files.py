@@ -1,0 +1,56 @@
+"""Files as each release wrote them. They must always open: add to `stored/`, and never change what is there."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import utp
+
+STORED = Path(__file__).parent / "stored"
+
+
+@pytest.mark.parametrize("name", ["timetable-1.json", "timetable-1.xml", "timetable-1.utp"])
+def test_version_1(name):
+    model = utp.load(STORED / "model-1.utp")
+    found = [
+        (p.klass, p.rank, p.start, p.rooms or (), p.teachers or ()) for p in utp.load_timetable(model, STORED / name)
+    ]
+    assert found == [
+        (("algo", "lecture", "all"), 1, 16, ("amphi",), ("Zoé",)),
+        (("algo", "lecture", "all"), 2, 5 * 48 + 16, ("amphi",), ("Zoé",)),
+        (("fair", "all"), 1, 9 * 48 + 28, (), ()),
+    ]
+    if not name.endswith(".json"):
+        whole = utp.load(STORED / name)
+        assert (whole.calendar, whole.teachers, utp.check(whole).hard) == (model.calendar, model.teachers, 0)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause", "line"),
+    [
+        ('"format_version": 1', '"format_version": 2', "has format version 2", 2),
+        ('"slots": 48', '"slots": 24', "another horizon", 4),
+        ('"rank": 2', '"rank": 3', "has 2 sessions", 7),
+        ('"rank": 2', '"rank": 1', "placed twice", 7),
+        ('"rank": 2', '"rank": "2"', "whole number", 7),
+        ('"fair"', '"fare"', "did you mean `fair.all`", 8),
+        ('"rooms": []', '"room": []', "did you mean `rooms`", 8),
+        ('"day": 5', '"day": 6', "from 1 to 5", 8),
+        ('"sessions": [', '"sessions": [,', "not valid JSON", 5),
+    ],
+)
+def test_a_damaged_timetable(tmp_path, old, new, cause, line):
+    (tmp_path / "t.json").write_bytes((STORED / "timetable-1.json").read_bytes().replace(old.encode(), new.encode()))
+    with pytest.raises(utp.ModelError, match=cause) as caught:
+        utp.load_timetable(utp.load(STORED / "model-1.utp"), tmp_path / "t.json")
+    assert caught.value.diagnostics[0].line == line
+
+
+def test_an_unknown_room_is_a_violation(tmp_path):
+    data = json.loads((STORED / "timetable-1.json").read_bytes())
+    data["sessions"][2]["rooms"] = ["attic"]
+    (tmp_path / "t.json").write_text(json.dumps(data))
+    model = utp.load(STORED / "model-1.utp")
+    (violation,) = utp.check(model, utp.load_timetable(model, tmp_path / "t.json")).violations
+    assert violation.message == "fair.all:1: the model has no room attic"
