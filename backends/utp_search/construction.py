@@ -37,7 +37,7 @@ class Construction:
         most, idle = 0, 0.0
         while waiting and idle < budget.patience and not budget.exhausted:
             chain = waiting.popleft()
-            move = self._find(chain, hint)
+            move = self._find(chain)
             if move is None:
                 waiting.append(chain)
             else:
@@ -56,25 +56,22 @@ class Construction:
         return max(best, board.assignment, key=len)
 
     def _as_hinted(self, chain: Chain, hint: Assignment) -> bool:
-        cell = self._hinted_cell(chain, hint)
-        if cell >= 0 and chain.domain >> cell & 1 and (move := self._try(chain, cell, 1, hint)):
+        problem, cell = self.board.problem, -1
+        for session in (session for session in chain.sessions if session in hint):
+            cell = hint[session].cell - problem.shift[session] if cell < 0 else cell
+            for pick in filter(None, map(chain.picks.get, problem.choice[2 * session : 2 * session + 2])):
+                pick.liked = hint[session].resources.intersection(pick.choice.need.allowed) or pick.liked
+        if cell >= 0 and chain.domain >> cell & 1 and (move := self._try(chain, cell, 1)):
             self.board.place(chain, move)
         return chain.cell >= 0
 
-    def _hinted_cell(self, chain: Chain, hint: Assignment) -> int:
-        shift = self.board.problem.shift
-        return next((hint[s].cell - shift[s] for s in chain.sessions if s in hint and hint[s].cell >= 0), -1)
-
-    def _try(self, chain: Chain, cell: int, limit: float, hint: Assignment) -> Move | None:
-        liked = (
-            frozenset[int]().union(*(hint[s].resources for s in chain.sessions if s in hint)) if hint else frozenset()
-        )
-        trial = Trial(self.board, chain, cell, limit, self.random, liked)
+    def _try(self, chain: Chain, cell: int, limit: float) -> Move | None:
+        trial = Trial(self.board, chain, cell, limit, self.random)
         move = trial.move()
         self._work += trial.work + 3 + chain.bulk
         return move
 
-    def _find(self, chain: Chain, hint: Assignment) -> Move | None:
+    def _find(self, chain: Chain) -> Move | None:
         clear = one = two = chain.domain  # the cells with nothing, at most one and at most two things in the way
         for cells in self.board.openings(chain):
             clear, one, two = clear & cells, one & cells | clear, two & cells | one
@@ -84,13 +81,15 @@ class Construction:
             wished = wished & wish or wished
         for cells in (wished, clear & ~wished):
             for cell in self._sample(cells, _OPEN_TRIES, chain.target, chain.leeway):
-                if move := self._try(chain, cell, 1, hint):
+                if move := self._try(chain, cell, 1):
                     return move
         chain.weight += 1
+        for pick in chain.picks.values():
+            pick.liked = frozenset()
         best = None
         for cells, tries in zip((one, two & ~one, chain.domain & ~two), _FORCED_TRIES):
             for cell in self._sample(cells, tries, chain.target, chain.leeway * chain.weight):
-                best = self._try(chain, cell, best.price if best else inf, {}) or best
+                best = self._try(chain, cell, best.price if best else inf) or best
         return best
 
     def _sample(self, cells: int, count: int, target: int, leeway: int) -> Iterator[int]:

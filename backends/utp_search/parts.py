@@ -48,6 +48,7 @@ class Pick:
     choice: Choice
     lanes: dict[int, list[tuple[Lane, Shape]]] = field(default_factory=dict)
     starts: dict[int, int] = field(default_factory=dict)
+    liked: frozenset[int] = frozenset()  # those of the hint, taken where they cost no more
 
 
 class Tie(NamedTuple):

@@ -17,17 +17,13 @@ Victims = set[int] | None
 
 
 class Trial:
-    """Gives up as soon as the price reaches `limit`. `liked` resources are taken where they cost no more."""
+    """Gives up as soon as the price reaches `limit`."""
 
-    def __init__(
-        self, board: Board, chain: Chain, cell: int, limit: float, random: Random, liked: frozenset[int]
-    ) -> None:
-        self.board, self.chain, self.cell, self.limit = board, chain, cell, limit
-        self.random, self.liked = random, liked
+    def __init__(self, board: Board, chain: Chain, cell: int, limit: float, random: Random) -> None:
+        self.board, self.chain, self.cell, self.limit, self.random = board, chain, cell, limit, random
         self.victims: set[int] = set()
         self.price = 0
         self.work = 1
-        self._varied = bool(chain.checks) and not liked  # what a check wants is found only by trying
         self._own: dict[Lane, int] = {}  # the chain's own footprints
 
     def move(self) -> Move | None:
@@ -97,8 +93,10 @@ class Trial:
         """The cheapest set that meets the need, greedily."""
         need, problem = pick.choice.need, self.board.problem
         taken, ranked = set(need.required), self._ranked(pick)
-        wanted = max(need.low, len(taken | self.liked.intersection(need.allowed)))
-        if self._varied and self.random.random() < 0.2:  # a check may call for more than the least
+        wanted = max(need.low, len(taken | pick.liked))
+        if (
+            self.chain.checks and not pick.liked and self.random.random() < 0.2
+        ):  # a check may call for more than the least
             wanted = self.random.randint(need.low, max(need.low, need.high))
         seats = sum(problem.capacity[room] for room in taken) if need.seats else 0
         for place, (price, resource) in enumerate(ranked):
@@ -116,14 +114,14 @@ class Trial:
     def _ranked(self, pick: Pick) -> list[tuple[float, int]]:
         """The optional resources that it could take, each with what taking it costs more than leaving it."""
         choice, order, ranked = pick.choice, list(pick.choice.order), []
-        if self._varied and self.random.random() < 0.5:
+        if self.chain.checks and self.random.random() < 0.5:
             self.random.shuffle(order)
         elif choice.quotas:  # first whoever is furthest from their service
             order.sort(key=lambda r: -max([(q.low - q.used) / q.open for q in choice.quotas.get(r, ())], default=0))
         elif len(choice.chains) > 1:  # the sessions still to come need a calendar with room in it
             order.sort(key=lambda r: sum([lane.busy.bit_count() for lane, _ in pick.lanes.get(r, ())]))
-        if self.liked:
-            order.sort(key=lambda resource: resource not in self.liked)
+        if pick.liked:
+            order.sort(key=lambda resource: resource not in pick.liked)
         plain = choice.need.high == 1 and not choice.need.seats and not choice.quotas
         for resource in order:
             self.work += 1
