@@ -47,6 +47,14 @@ def test_a_damaged_timetable(tmp_path, old, new, cause, line):
     assert caught.value.diagnostics[0].line == line
 
 
+@pytest.mark.parametrize("name", ["timetable-1.json", "timetable-1.xml"])
+def test_accents_and_numbers_as_other_tools_save_them(tmp_path, name):
+    text = (STORED / name).read_text(encoding="utf-8").replace("é", "e\u0301").replace('"rank": 2', '"rank": 2.0')
+    (tmp_path / name).write_text(text, encoding="utf-16")
+    model = utp.load(STORED / "model-1.utp")
+    assert utp.load_timetable(model, tmp_path / name) == utp.load_timetable(model, STORED / name)
+
+
 def test_an_unknown_room_is_a_violation(tmp_path):
     data = json.loads((STORED / "timetable-1.json").read_bytes())
     data["sessions"][2]["rooms"] = ["attic"]

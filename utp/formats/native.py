@@ -42,7 +42,7 @@ def _read(path: Path, model: Model, log: Log) -> Timetable:
     source = read_source(path, log)
     spans = list(_session_spans(source))
     try:
-        data = json.loads(source.text, parse_int=lambda digits: int(digits[:20]))
+        data = json.loads(source.text, parse_int=_number, parse_float=_number)
     except json.JSONDecodeError as error:
         raise failure("json", f"this is not valid JSON: {error.msg.lower()}", source.at(error.pos)) from None
     _check_head(data, model, source)
@@ -53,6 +53,11 @@ def _read(path: Path, model: Model, log: Log) -> Timetable:
             if (first := found.setdefault((new.klass, new.rank), new)) != new:
                 raise failure("json", "this session is placed twice", new.span, f"the first is at {first.span}")
     return Timetable(tuple(found.values()))
+
+
+def _number(text: str) -> float:
+    """Spreadsheets and data frames write 1 as 1.0."""
+    return int(value) if (value := float(text)).is_integer() else value
 
 
 def _session_spans(source: Source) -> Iterator[Span]:
@@ -73,7 +78,9 @@ def _check_head(data: Any, model: Model, source: Source) -> None:
 
     if not isinstance(data, dict) or type(data.get("format_version")) is not int:
         raise error(
-            "format_version", "this is no timetable: it has no `format_version`", "`solve -o FILE.json` writes one"
+            "format_version",
+            "this is no timetable: it has no number as its `format_version`",
+            "`solve -o FILE.json` writes one",
         )
     if data["format_version"] != VERSION:
         message = f"this has format version {data['format_version']}, and this release reads version {VERSION}"
@@ -102,6 +109,8 @@ def _placement(row: Any, model: Model, span: Span) -> Placement:
     for key in (key for key in row if key not in _KEYS):
         raise failure("json", f"a session has no `{key}`", span, did_you_mean(key, _KEYS))
     index, horizon, path = model.index, model.horizon, names("class")
+    kinds = entities.COURSE_KINDS[-len(path) :]
+    path = tuple(map(index.spelling, kinds, path)) if len(kinds) == len(path) else path
     if path not in index.numbers["class"]:
         known = (".".join(each) for each in index.paths["class"])
         raise failure("json", f"the model has no class `{'.'.join(path)}`", span, did_you_mean(".".join(path), known))
@@ -112,8 +121,12 @@ def _placement(row: Any, model: Model, span: Span) -> Placement:
     if row.keys() & {"week", "day", "slot"}:
         week = number("week", -limits.NUMBER, limits.NUMBER)  # one outside the horizon is for the checker to report
         start = horizon.point(week, number("day", 1, horizon.days), number("slot", 0, horizon.slots - 1))
-    rooms, teachers = (tuple(dict.fromkeys(names(key))) if key in row else None for key in ("rooms", "teachers"))
-    return Placement(path, rank, start, rooms, teachers, span)
+
+    def resources(kind: entities.Kind) -> tuple[str, ...] | None:
+        key = f"{kind}s"
+        return tuple(dict.fromkeys(index.spelling(kind, name) for name in names(key))) if key in row else None
+
+    return Placement(path, rank, start, resources("room"), resources("teacher"), span)
 
 
 FORMAT = Format(read_timetable=_read, write_timetable=_write)

@@ -1,6 +1,7 @@
 """Finds entities by path, by a tail of their path, and by label."""
 
 from collections.abc import Iterable, Iterator
+from unicodedata import normalize
 
 from utp.model.entities import KINDS, Course, Entity, Kind, Path
 
@@ -35,6 +36,11 @@ class Directory:
 
     def named(self, kind: Kind, name: str) -> list[Path]:
         return self._named[kind].get(name, [])
+
+    def spelling(self, kind: Kind, name: str) -> str:
+        """A name as the model has it, where the two differ only in how their accents are encoded."""
+        forms = (name,) if name.isascii() else (name, normalize("NFC", name), normalize("NFD", name))
+        return next((form for form in forms if form in self._named[kind]), name)
 
     def id_of(self, kind: Kind, number: int) -> str:
         """An entity's bare name if that is unique, and its path otherwise."""

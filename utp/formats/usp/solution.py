@@ -2,7 +2,8 @@
 
 from utp.diagnostics import Log, did_you_mean, plural
 from utp.formats.usp.tree import Element
-from utp.model.entities import Path
+from utp.model.entities import Kind, Path
+from utp.model.index import Index
 from utp.model.model import Model
 from utp.model.timetable import Placement, Timetable
 
@@ -14,7 +15,7 @@ def read_solution(root: Element, model: Model, log: Log) -> Timetable:
     found: dict[tuple[Path, int], Placement] = {}
     for element in elements:
         with log:
-            name, rank = element.need("class"), element.number("rank") + 1 - base
+            name, rank = index.spelling("class", element.need("class")), element.number("rank") + 1 - base
             if name not in classes:
                 raise element.error(f"the model has no class `{name}`", "class", did_you_mean(name, classes))
             path, count = index.paths["class"][classes[name]], len(index.sessions_of[classes[name]])
@@ -22,7 +23,8 @@ def read_solution(root: Element, model: Model, log: Log) -> Timetable:
                 hint = None if base else "ranks count from 0 in this file, as one of them is 0"
                 raise element.error(f"class `{name}` has only {plural(count, 'session')}", "rank", hint)
             start = _start(at, model, log) if (at := element.one("startingSlot")) else None
-            new = Placement(path, rank, start, *_resources(element, model), element.span)
+            rooms, teachers = _resources(element, "room", index), _resources(element, "teacher", index)
+            new = Placement(path, rank, start, rooms, teachers, element.span)
             if (first := found.setdefault((path, rank), new)) != new:
                 raise element.error("this session is placed twice", hint=f"the first is at {first.span}")
     return Timetable(tuple(found.values()))
@@ -38,11 +40,8 @@ def _start(element: Element, model: Model, log: Log) -> int:
     return point
 
 
-def _resources(element: Element, model: Model) -> tuple[tuple[str, ...] | None, tuple[str, ...] | None]:
-    rooms, teachers = (
-        tuple(name for name in element.references(f"{kind}s", kind) if name != "vide" or (name,) in known)
-        if element.all(f"{kind}s")
-        else None
-        for kind, known in (("room", model.index.numbers["room"]), ("teacher", model.index.numbers["teacher"]))
+def _resources(element: Element, kind: Kind, index: Index) -> tuple[str, ...] | None:
+    names = (index.spelling(kind, name) for name in element.references(f"{kind}s", kind))
+    return (
+        tuple(name for name in names if name != "vide" or index.named(kind, name)) if element.all(f"{kind}s") else None
     )
-    return rooms, teachers
