@@ -65,6 +65,11 @@ def assert_one(severity, line, cause, hint):
         ("^event e { class k }", "has no `sessions`", "sessions 10 of 80min"),
         ("place algo.lab.a:^3 at week 1 mon 08:00", "has 2 sessions", ""),
         ("let x = {^x} rule allowed_rooms(all, x)", "in terms of itself", ""),
+        ("for t in teacher { let ^q = fri }", "expected", "outside any block"),
+        ("rule forbidden_slots(each class rank ^1, fri)", "expected", "`ranks`"),
+        ("rule forbidden_slots(all, ^mon-wed)", "not declared", "`mon..wed`"),
+        ("rule gap(all, min^=1h)", "expected", "`min: ...`"),
+        ("^horizon { weeks 4 days mon..fri slot 10min }", "declared twice", "<text>:1:1"),
         ('include ^"nowhere.utp"', "no such file", ""),
     ],
 )
@@ -81,6 +86,11 @@ def test_error(line, cause, hint):
         ("event e { sessions 1 of 1h rooms 0..1 of ^@hal class k }", "no room carries the label", "`@hall`"),
         ("rule forbidden_slots(all, weeks ^3..6)", "there is no week 5", ""),
         ("event e { sessions 1 of 1h class ^k {g1} max 5 }", "9 students, over its max of 5", ""),
+        ("rule same_start(^each class ranks 1)", "has a single session", "`each part`"),
+        ("rule forbidden_slots(^teacher ada, room amphi, fri)", "binds only while", "a rule for each"),
+        ("group ^both {g1, s2}", "counts as one person", "`let"),
+        ("group g2 {^s1} group g3 {s1}", "in several groups", "no_overlap(each student)"),
+        ("calendar { starts 2026-09-08 } rule ^sessions_workload(all, min: 1, per: day)", "closed day", "active"),
         ("let ^spare = 08:00", "never used", ""),
     ],
 )
@@ -142,7 +152,7 @@ def test_users_text_cannot_drive_the_terminal():
 
 
 def test_damaged_text_gives_a_model_or_placed_errors(tour):
-    rng, tokens = Random(1), re.findall(r'"[^"]*"|#.*|[\w@-]+|\s+|.', tour.read_text(encoding="utf-8"))
+    rng, tokens = Random(5), re.findall(r'"[^"]*"|#.*|[\w@-]+|\s+|.', tour.read_text(encoding="utf-8"))
     refused = 0
     for _ in range(300):
         damaged = list(tokens)
@@ -154,5 +164,5 @@ def test_damaged_text_gives_a_model_or_placed_errors(tour):
         except utp.ModelError as error:
             refused += 1
             assert str(error), "".join(damaged)
-            assert all(d.line and d.column for d in error.diagnostics)
+            assert all(d.line and d.column and "stopping" not in d.message for d in error.diagnostics)
     assert refused > 150

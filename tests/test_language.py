@@ -123,6 +123,15 @@ def test_rules_are_numbered_as_written_with_includes_in_place(tmp_path):
     assert numbered == [(1, "no_overlap"), (2, "same_day"), (3, "same_week"), (4, "sequenced")]
 
 
+def test_included_files_may_repeat_the_horizon(tmp_path):
+    (tmp_path / "data.utp").write_text(HORIZON + CALENDAR)
+    (tmp_path / "same.utp").write_text(f'{HORIZON} {CALENDAR} include "data.utp"')
+    (tmp_path / "other.utp").write_text(f'{HORIZON.replace("3 ", "4 ")} include "data.utp"')
+    assert utp.load(tmp_path / "same.utp") == utp.load(tmp_path / "data.utp")
+    with pytest.raises(utp.ModelError, match="horizon is declared twice"):
+        utp.load(tmp_path / "other.utp")
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 @pytest.mark.parametrize("newline", ["\r\n", "\r"])
 def test_encodings_and_line_ends(tour, tmp_path, encoding, newline):

@@ -55,6 +55,11 @@ def test_accents_and_numbers_as_other_tools_save_them(tmp_path, name):
     assert utp.load_timetable(model, tmp_path / name) == utp.load_timetable(model, STORED / name)
 
 
+def test_a_json_timetable_fits_the_model_in_xml_too():
+    model = utp.load(STORED / "timetable-1.xml")
+    assert utp.check(model, utp.load_timetable(model, STORED / "timetable-1.json")).hard == 0
+
+
 def test_an_unknown_room_is_a_violation(tmp_path):
     data = json.loads((STORED / "timetable-1.json").read_bytes())
     data["sessions"][2]["rooms"] = ["attic"]

@@ -104,7 +104,7 @@ def test_entities(load):
 def test_selectors(load, xml, query):
     model = load(rule("same_week", xml))
     assert said(model) == said(utp.loads(f"{UTP} rule same_week({query})")) != []
-    assert not [d for d in model.diagnostics if d.severity == "warning"]
+    assert {d.code for d in model.diagnostics} <= {"implied-rule", "lone-session"}
 
 
 @pytest.mark.parametrize(

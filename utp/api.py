@@ -74,6 +74,7 @@ def solve(
     The time limit is 60 seconds unless it is given, or `effort` takes its place. Setting `stop`, from another
     thread, ends the search with the best timetable so far.
     """
+    _require(model, Model, "`utp.load(path)`")
     return solve_model(model, backend, budget_of(time_limit, seed, workers, effort, stop or Event()), presolve)
 
 
@@ -95,7 +96,9 @@ def budget_of(
 
 def check(model: Model, timetable: Timetable | None = None) -> Report:
     """Scores a timetable, or else the one that the model holds. A model that only pins need not place the rest."""
+    _require(model, Model, "`utp.load(path)`")
     if timetable is not None:
+        _require(timetable, Timetable, "`result.timetable` or `utp.load_timetable(model, path)`")
         return score(model, flatten(model), timetable)
     if model.placed:
         return score(model, flatten(model), model.placed.over(model.pinned))
@@ -107,6 +110,11 @@ def check(model: Model, timetable: Timetable | None = None) -> Report:
     return Report(diagnostics=list(model.diagnostics))
 
 
+def _require(value: object, kind: type, source: str) -> None:
+    if not isinstance(value, kind):
+        raise TypeError(f"expected a {kind.__name__}, found a {type(value).__name__}: {source} gives one")
+
+
 def _decided(model: Model, pin: Placement) -> bool:
     part = model.index.part_of[model.index.numbers["class"][pin.klass]]
     pools = ((pin.rooms, part.rooms), (pin.teachers, part.teachers))
@@ -115,4 +123,5 @@ def _decided(model: Model, pin: Placement) -> bool:
 
 def compile(model: Model, backend: str = "cp", *, presolve: bool = True) -> Any:
     """The solver library's own object for the model: for "cp", a `CpModel`."""
+    _require(model, Model, "`utp.load(path)`")
     return compile_model(model, backend, presolve)[0].live

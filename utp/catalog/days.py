@@ -45,6 +45,7 @@ PREDICATES = (
         holds="on each day with k sessions, last end - first start - their lengths is at most `max` x (k - 1)",
         degree="excess slots",
         meaning=_compactness,
+        relates=True,
         lower=lambda scope: [k.Idle(scope.stake, scope.sets, scope.arguments["max"])],
     ),
     Predicate(

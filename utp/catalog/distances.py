@@ -54,6 +54,7 @@ def _entry(
         degree="amount out of range",
         meaning=lambda case: _offences(case, pairs(case)),
         lower=lower,
+        relates=queries == "one",
     )
 
 

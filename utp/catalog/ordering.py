@@ -69,6 +69,7 @@ PREDICATES = (
         holds="no two sessions overlap",
         degree="overlapping pairs",
         meaning=_no_overlap,
+        relates=True,
         lower=_lower_no_overlap,
         local=True,
     ),
@@ -99,6 +100,7 @@ PREDICATES = (
         holds="each session starts `every` after the one before, in time order unless `order: model`",
         degree="steps that differ",
         meaning=_periodic,
+        relates=True,
         lower=_lower_periodic,
     ),
 )

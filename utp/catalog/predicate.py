@@ -112,6 +112,7 @@ class Predicate:
     parameters: tuple[Parameter, ...] = ()
     queries: Literal["one", "many", "any"] = "one"
     counts_sessions: bool = False  # each offence is one session, so `per student` can weigh it
+    relates: bool = False  # it compares sessions, so it always holds of a single one
     local: bool = False  # an offence stands whatever else is placed, so a partial timetable can be judged
 
     def signature(self) -> str:

@@ -105,6 +105,7 @@ def _comparisons(kind: int) -> Iterator[Predicate]:
         holds=f"all sessions have the same set of {_NOUNS[kind]}",
         degree="distinct sets - 1",
         meaning=same,
+        relates=True,
         lower=lambda scope: [k.Resources(scope.stake, scope.sets, kind, same=True)],
         local=True,
     )
@@ -113,6 +114,7 @@ def _comparisons(kind: int) -> Iterator[Predicate]:
         holds=f"no two sessions share a {_NOUNS[kind][:-1]}",
         degree=f"uses - distinct {_NOUNS[kind]}",
         meaning=different,
+        relates=True,
         lower=lambda scope: [k.Resources(scope.stake, scope.sets, kind, same=False)],
         local=True,
     )

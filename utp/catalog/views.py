@@ -26,6 +26,7 @@ def _pair(same_name: str, different_name: str, noun: str, view: View, read: Read
         holds=f"all sessions have the same {noun}",
         degree="distinct values - 1",
         meaning=same,
+        relates=True,
         lower=lambda scope: [k.Views(scope.stake, scope.sets, view, same=True)],
         local=True,
     )
@@ -34,6 +35,7 @@ def _pair(same_name: str, different_name: str, noun: str, view: View, read: Read
         holds=f"no two sessions have the same {noun}",
         degree="sessions - distinct values",
         meaning=different,
+        relates=True,
         lower=lambda scope: [k.Views(scope.stake, scope.sets, view, same=False)],
         local=True,
     )

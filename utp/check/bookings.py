@@ -30,7 +30,7 @@ def read_bookings(model: Model, timetable: Timetable, partial: bool) -> tuple[Bo
         return found
 
     for placement in timetable:
-        session = index.session(placement.klass, placement.rank)
+        session = index.session(tuple(placement.klass), placement.rank)
         if session is None or bookings[session]:
             problem = "is not in the model" if session is None else "is placed twice"
             raise failure(
@@ -38,8 +38,8 @@ def read_bookings(model: Model, timetable: Timetable, partial: bool) -> tuple[Bo
             )
         if placement.start is not None:
             end = placement.start + index.part_of[index.class_of[session]].length
-            rooms = numbers("room", placement.rooms or (), session)
-            teachers = numbers("teacher", placement.teachers or (), session)
+            rooms = numbers("room", tuple(placement.rooms or ()), session)
+            teachers = numbers("teacher", tuple(placement.teachers or ()), session)
             bookings[session] = Booking(session, placement.start, end, rooms, teachers)
     for klass, sessions in () if partial else zip(index.classes, index.sessions_of):
         if missing := tuple(index.id_of("session", s) for s in sessions if bookings[s] is None):

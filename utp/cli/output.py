@@ -17,12 +17,16 @@ _OF_A_KIND = 3
 
 
 def show(diagnostics: Iterable[Diagnostic], brief: bool = False) -> None:
-    """With `brief`, only the first few warnings of a kind. One that says a rule is lost is always shown."""
+    """With `brief`, only the first few warnings of a kind. One that says a query selects nothing is always shown."""
     seen: Counter[str] = Counter()
     hidden = 0
     for diagnostic in diagnostics:
         seen[diagnostic.code] += 1
-        if brief and diagnostic.code in ("over-max", "declared-twice") and seen[diagnostic.code] > _OF_A_KIND:
+        if (
+            brief
+            and diagnostic.code in ("over-max", "declared-twice", "lone-session")
+            and seen[diagnostic.code] > _OF_A_KIND
+        ):
             hidden += 1
         else:
             print(diagnostic, file=sys.stderr)

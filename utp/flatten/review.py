@@ -1,13 +1,15 @@
-"""What can be said of a model before solving: rules that are lost, clashes that nothing forbids, its size."""
+"""What can be said of a model before solving: its size, and rules that do less than they seem to."""
 
 from dataclasses import replace
 from math import prod
 
-from utp import bits, limits
-from utp.diagnostics import Log, Span, did_you_mean, listing, plural
+from utp import limits
+from utp.catalog import CATALOG
+from utp.diagnostics import Log, did_you_mean, listing
 from utp.flatten.constraints import iterations
 from utp.flatten.engine import Bindings, EMap, Engine
-from utp.model.entities import COURSE_KINDS, KINDS, Kind, Part
+from utp.flatten.review_entities import review_clashes, review_entities
+from utp.model.entities import COURSE_KINDS, KINDS, Kind
 from utp.model.model import Model
 from utp.model.queries import Label, Query, atoms, conjuncts
 from utp.model.rules import Rule
@@ -21,14 +23,15 @@ def review(model: Model, log: Log) -> None:
     total = 0
     for rule in model.rules:
         total = _review_rule(rule, engine, total, kept_apart, log)
-    _review_clashes(model, kept_apart, log)
-    _review_classes(model, log)
+        _review_reading(rule, model, log)
+    review_clashes(model, kept_apart, log)
+    review_entities(model, log)
 
 
 def _review_rule(rule: Rule, engine: Engine, total: int, kept_apart: dict[Kind | None, set[int]], log: Log) -> int:
     """Warns of queries that select nothing, and gives `total` with this rule's constraints added."""
     _enforce_repeats(rule, engine)
-    rounds = 0
+    rounds, largest = 0, 0
     empty: list[list[Bindings]] = [[] for _ in rule.queries]
     for bindings in iterations(rule.loops, engine):
         rounds += 1
@@ -39,6 +42,8 @@ def _review_rule(rule: Rule, engine: Engine, total: int, kept_apart: dict[Kind |
         for emaps, failures in zip(answers, empty):
             if not emaps:
                 failures.append(bindings)
+        if all(answers):
+            largest = max(largest, sum(max(len(emap.sessions) for emap in emaps) for emaps in answers))
         if rule.predicate == "no_overlap" and all(answers):
             for emap in (emap for emaps in answers for emap in emaps):
                 kept_apart[emap.kind].update(_covered(emap))
@@ -47,6 +52,9 @@ def _review_rule(rule: Rule, engine: Engine, total: int, kept_apart: dict[Kind |
         message = "this `for` selects nothing, so its rules have no effect"
         log.warn("empty-query", message, over.span, _why_empty(over, engine, {}))
         return total
+    if largest == 1 and CATALOG[rule.predicate].relates and rule.queries[0].kind in (*COURSE_KINDS, "session"):
+        message = f"each constraint of {rule} has a single session, so the rule has no effect"
+        log.warn("lone-session", message, rule.queries[0].span, "to compare classes, query `each part` or `all`")
     for query, failures in zip(rule.queries, empty):
         if len(failures) == rounds:
             message = f"this query selects nothing, so {rule} has no effect"
@@ -55,6 +63,19 @@ def _review_rule(rule: Rule, engine: Engine, total: int, kept_apart: dict[Kind |
             names = listing(_describe(rule, engine, bindings) for bindings in failures)
             log.note("empty-query", f"this query selects nothing for {names}", query.span)
     return total
+
+
+def _review_reading(rule: Rule, model: Model, log: Log) -> None:
+    """Rules that are legal, and are usually meant otherwise."""
+    guards = [query for query in rule.queries if query.kind in ("room", "teacher")]
+    if guards and len(rule.queries) > 1 and CATALOG[rule.predicate].counts_sessions:
+        message = f"{rule} binds only while each of its queries has a session that uses its {guards[0].kind}"
+        hint = f"write one query with a set, as in `{guards[0].kind} {{a, b}}`, or a rule for each"
+        log.warn("several-guards", message, guards[0].span, hint)
+    given = dict(rule.arguments)
+    if model.closed_days and given.get("min") and given.get("per") == "day" and "frames" not in given:
+        message = f"the `min` of {rule} cannot be met on a closed day, and those count too"
+        log.warn("closed-minimum", message, rule.span, "add `frames: active` to count only days that have a session")
 
 
 def _enforce_repeats(rule: Rule, engine: Engine) -> None:
@@ -107,55 +128,3 @@ def unknown_label(
     if other := next((each for each in KINDS if label in labelled[each]), None):
         return message, f"a {other} does: did you mean `in {other} @{label}`?"
     return message, did_you_mean(label, (text for each in kinds for text in labelled[each]), "@")
-
-
-def _review_clashes(model: Model, kept_apart: dict[Kind | None, set[int]], log: Log) -> None:
-    index = model.index
-    students = kept_apart["student"]
-    for number, group in enumerate(model.groups):
-        if students.intersection(index.numbers_of("student", group.students)):
-            kept_apart["group"].add(number)
-    people: tuple[Kind, ...] = ("teacher", "group")
-    for kind in people:
-        loose = [
-            number
-            for number, classes in enumerate(index.classes_of(kind))
-            if classes
-            and number not in kept_apart[kind]
-            and not all(s in kept_apart[None] for klass in classes for s in index.sessions_of[klass])
-        ]
-        if kept_apart[kind]:  # the rule is there, so speak only of those whom its absence can harm
-            loose = [number for number in loose if len(index.classes_of(kind)[number]) > 1]
-        if loose:
-            names = listing(index.id_of(kind, number) for number in loose)
-            message = f"no rule keeps {kind}{'s' * (len(loose) > 1)} {names} from being in two places at once"
-            span = index.entities[kind][loose[0]].span
-            log.warn("double-booking", message, span, f"add `rule no_overlap(each {kind})`")
-
-
-def _review_classes(model: Model, log: Log) -> None:
-    index = model.index
-    for number, (klass, headcount) in enumerate(zip(index.classes, index.headcount)):
-        if klass.limit is not None and headcount > klass.limit:
-            name = index.id_of("class", number)
-            message = f"class {name} has {plural(headcount, 'student')}, over its max of {klass.limit}"
-            log.warn("over-max", message, klass.span)
-    for number, part in enumerate(index.entities["part"]):
-        if isinstance(part, Part):
-            _review_part(model, part, f"part {index.id_of('part', number)}", part.span, log)
-    grouped = {name for group in model.groups for name in group.students}
-    if loose := [student for student in model.students if student.courses and student.name not in grouped]:
-        message = f"{listing(s.name for s in loose)}: enrolled but in no group, so no class counts them"
-        log.warn("ungrouped", message, loose[0].span, "list them in a group, as in `group g1 {s1, s2}`")
-
-
-def _review_part(model: Model, part: Part, name: str, span: Span | None, log: Log) -> None:
-    early = bits.span(0, model.horizon.slots - part.length + 1)
-    if not part.sessions:
-        log.warn("no-session", f"{name} has 0 sessions", span)
-    elif not part.classes:
-        log.warn("no-class", f"{name} has no class, so it has no sessions", span, "add `class all {...}`")
-    elif not any(days & ~model.closed_days and slots & early for days, slots in part.starts.pairs):
-        log.warn("no-start", f"{name} has no start on an open day from which a session ends that day", span)
-    if part.shared and not part.inclusive:
-        log.warn("never-shared", f"`shared` has no effect: {name} may take several rooms", span)

@@ -111,6 +111,9 @@ def _placement(row: Any, model: Model, span: Span) -> Placement:
     index, horizon, path = model.index, model.horizon, names("class")
     kinds = entities.COURSE_KINDS[-len(path) :]
     path = tuple(map(index.spelling, kinds, path)) if len(kinds) == len(path) else path
+    if path not in index.numbers["class"]:  # in XML, a class goes by its id
+        named = (each for id in (".".join(path), *path[-1:]) for each in index.named("class", id))
+        path = next((each for each in named if each[:1] == path[:1]), path)
     if path not in index.numbers["class"]:
         known = (".".join(each) for each in index.paths["class"])
         raise failure("json", f"the model has no class `{'.'.join(path)}`", span, did_you_mean(".".join(path), known))

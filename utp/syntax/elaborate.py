@@ -1,7 +1,8 @@
 """From statements to a model. Every statement is read even after an error, so that one run reports them all."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import TypeVar
 
 from utp.diagnostics import Log, Source, Span
 from utp.model.horizon import Calendar, Horizon
@@ -15,6 +16,8 @@ from utp.syntax.placements import read_placements
 from utp.syntax.rules import Rules
 from utp.syntax.times import Clockwork
 from utp.syntax.values import Values
+
+T = TypeVar("T")
 
 
 def elaborate(items: list[Node | Model], source: Source, log: Log) -> Model:
@@ -75,18 +78,22 @@ def _broken(node: Node) -> Iterator[Node]:
             yield from _broken(child)
 
 
-def _single(top: Node, kind: str, log: Log) -> Node | None:
-    found = top.all(kind)
-    for other in found[1:]:
-        log.error("declared-twice", f"the {kind} is declared twice", other.span, f"the first is at {found[0].span}")
-    return found[0] if found else None
+def _single(blocks: list[Node], read: Callable[[Node], T], log: Log) -> T | None:
+    """Each file may have its own horizon and calendar, if they are all the same."""
+    found: dict[T, Node] = {}
+    for block in blocks:
+        with log:
+            first = found.setdefault(read(block), block)
+            if len(found) > 1 or (first is not block and first.span.source is block.span.source):
+                hint = f"the first is at {blocks[0].span}"
+                raise block.error("declared-twice", f"the {block.kind} is declared twice", hint)
+    return next(iter(found), None)
 
 
 def _horizon(top: Node, imported: list[Model], values: Values) -> Horizon | None:
-    block, horizon = _single(top, "horizon", values.log), None
+    block, horizon = next(iter(top.all("horizon")), None), None
     if block:
-        with values.log:
-            horizon = read_horizon(block, values)
+        horizon = _single(top.all("horizon"), lambda each: read_horizon(each, values), values.log)
     elif imported:
         horizon = imported[0].horizon
     elif not values.maybe_declared("weeks") and not values.maybe_declared("horizon"):
@@ -101,9 +108,8 @@ def _horizon(top: Node, imported: list[Model], values: Values) -> Horizon | None
 
 
 def _calendar(top: Node, imported: list[Model], values: Values, horizon: Horizon | None) -> Calendar | None:
-    if block := _single(top, "calendar", values.log):
-        with values.log:
-            return read_calendar(block, values, horizon)
+    if blocks := top.all("calendar"):
+        return _single(blocks, lambda each: read_calendar(each, values, horizon), values.log)
     return next((model.calendar for model in imported if model.calendar), None)
 
 

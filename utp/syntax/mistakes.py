@@ -41,7 +41,7 @@ _FORMS = {
 _QUOTES = 'strings go between straight double quotes, "like this"'
 _CHARACTERS = {
     '"': "a string must end on the line where it begins",
-    "'": _QUOTES,
+    "'": f"{_QUOTES}, and so do names with an apostrophe",
     "\u201c": _QUOTES,
     "\u2018": _QUOTES,
     "\u00ab": _QUOTES,
@@ -53,6 +53,7 @@ _CHARACTERS = {
     "[": "a set is written with braces, `{a, b}`",
     "@": "a label is written with no space, `@lab`",
 }
+_NEAR_KEYWORDS = {"rank": "ranks", "teachers": "teacher", "rooms": "room", "groups": "group", "classes": "class"}
 _UNITS = ("min", "h", "slot", "slots", "day", "days", "week", "weeks")
 
 
@@ -92,6 +93,18 @@ def _hint(opener: Token, before: Token, token: Token, expected: list[str]) -> st
     keywords = [kind for kind in expected if kind.islower()]
     if before.type == "NUMBER" and token.value in _UNITS:
         return f"a length is written with no space: `{before}{token}`"
+    if token.value == "=":
+        return f"an argument is named with a colon: `{before}: ...`"
+    if (before.value == "." and token.type in ("NUMBER", "LENGTH")) or (before.type == "NUMBER" and token.value == "."):
+        return "numbers are whole: write `1h30min` for one and a half hours"
+    if before.value == ".." and "CLOCK" in expected:
+        return "a range of times needs its end: the day's is `24:00`"
+    if opener.value in ("rule", "prefer") and (meant := _NEAR_KEYWORDS.get(before.value)):
+        return f"in place of `{before}`, did you mean `{meant}`?"
+    if opener.value == "let" and "let" not in expected and before is opener:
+        return "a `let` stands outside any block"
+    if token.value == ":" and opener.value in ("rule", "prefer") and before.type != "STRING":
+        return "a query begins with its type, as in `session lab.a:1`"
     if token.type in ("NUMBER", "LENGTH") and "NAME" in expected and "NUMBER" not in expected:
         return f'a name that begins with a digit goes in double quotes: `"{token}"`'
     if token.type == "NAME" and (guess := did_you_mean(token, keywords)):

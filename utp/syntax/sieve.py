@@ -127,11 +127,11 @@ class _Sieve:
         openers = [automaton.spellings[k] for k in automaton.expected(stack) if k in automaton.keywords]
         expected = [automaton.spellings.get(kind, kind) for kind in automaton.expected(self.stack)]
         self._report(*describe(self.tokens, first, self.at, expected, openers))
-        self.at = self._next_statement(stack, first)
+        self.stack = automaton.step(stack, "BAD") or stack
+        self.at = self._next_statement(self.stack, first)
         del self.kept[kept:]
         skipped = " ".join(self.tokens[first : self.at]) or token.value
         self.kept.append(Token.new_borrow_pos("BAD", skipped, self.tokens[first]))
-        self.stack = automaton.step(stack, "BAD") or stack
         self._close_blocks(quietly=True)
 
     def _report(self, token: Token, message: str, hint: str | None) -> None:

@@ -137,6 +137,8 @@ class Clockwork:
                 return _Window(horizon.window(slots=self._clocks(node)), 2, 2)
         name = bare_name(node) or ""
         guess = f"did you mean `{name[:3].lower()}`?" if name[:3].lower() in WEEKDAYS else did_you_mean(name, WEEKDAYS)
+        if set(name.split("-")) <= set(WEEKDAYS):
+            guess = f"a range is written `{name.replace('-', '..')}`"
         raise self.values.wrong(node, "a time", guess or _ORDER)
 
     def _product(self, node: Node) -> _Window:

@@ -1,0 +1,69 @@
+"""Warnings about a model's entities: clashes that nothing forbids, and declarations that cannot mean what they say."""
+
+from collections import Counter
+
+from utp import bits
+from utp.diagnostics import Log, Span, listing, plural
+from utp.model.entities import Kind, Part
+from utp.model.model import Model
+
+
+def review_clashes(model: Model, kept_apart: dict[Kind | None, set[int]], log: Log) -> None:
+    index = model.index
+    students = kept_apart["student"]
+    for number, group in enumerate(model.groups):
+        if students.intersection(index.numbers_of("student", group.students)):
+            kept_apart["group"].add(number)
+    people: tuple[Kind, ...] = ("teacher", "group")
+    for kind in people:
+        loose = [
+            number
+            for number, classes in enumerate(index.classes_of(kind))
+            if classes
+            and number not in kept_apart[kind]
+            and not all(s in kept_apart[None] for klass in classes for s in index.sessions_of[klass])
+        ]
+        if kept_apart[kind]:  # the rule is there, so speak only of those whom its absence can harm
+            loose = [number for number in loose if len(index.classes_of(kind)[number]) > 1]
+        if loose:
+            names = listing(index.id_of(kind, number) for number in loose)
+            message = f"no rule keeps {kind}{'s' * (len(loose) > 1)} {names} from being in two places at once"
+            span = index.entities[kind][loose[0]].span
+            log.warn("double-booking", message, span, f"add `rule no_overlap(each {kind})`")
+    memberships = Counter(name for group in model.groups for name in group.students)
+    split = [s for n, s in enumerate(model.students) if memberships[s.name] > 1 and n not in students]
+    if split and not kept_apart[None]:
+        message = f"{listing(s.name for s in split)}: in several groups, and no rule keeps those from meeting at once"
+        log.warn("double-booking", message, split[0].span, "add `rule no_overlap(each student)`")
+
+
+def review_entities(model: Model, log: Log) -> None:
+    index = model.index
+    for group in model.groups:
+        if names := [name for name in group.students if name != group.name and index.named("group", name)]:
+            message = f"a group lists students, so {listing(names)} here counts as one person, not as a group"
+            log.warn("group-in-group", message, group.span, "to name a set of groups, write `let NAME = {...}`")
+    for number, (klass, headcount) in enumerate(zip(index.classes, index.headcount)):
+        if klass.limit is not None and headcount > klass.limit:
+            name = index.id_of("class", number)
+            message = f"class {name} has {plural(headcount, 'student')}, over its max of {klass.limit}"
+            log.warn("over-max", message, klass.span)
+    for number, part in enumerate(index.entities["part"]):
+        if isinstance(part, Part):
+            _review_part(model, part, f"part {index.id_of('part', number)}", part.span, log)
+    grouped = {name for group in model.groups for name in group.students}
+    if loose := [student for student in model.students if student.courses and student.name not in grouped]:
+        message = f"{listing(s.name for s in loose)}: enrolled but in no group, so no class counts them"
+        log.warn("ungrouped", message, loose[0].span, "list them in a group, as in `group g1 {s1, s2}`")
+
+
+def _review_part(model: Model, part: Part, name: str, span: Span | None, log: Log) -> None:
+    early = bits.span(0, model.horizon.slots - part.length + 1)
+    if not part.sessions:
+        log.warn("no-session", f"{name} has 0 sessions", span)
+    elif not part.classes:
+        log.warn("no-class", f"{name} has no class, so it has no sessions", span, "add `class all {...}`")
+    elif not any(days & ~model.closed_days and slots & early for days, slots in part.starts.pairs):
+        log.warn("no-start", f"{name} has no start on an open day from which a session ends that day", span)
+    if part.shared and not part.inclusive:
+        log.warn("never-shared", f"`shared` has no effect: {name} may take several rooms", span)
