@@ -70,6 +70,7 @@ def assert_one(severity, line, cause, hint):
         ("rule forbidden_slots(all, ^mon-wed)", "not declared", "`mon..wed`"),
         ("rule gap(all, min^=1h)", "expected", "`min: ...`"),
         ("^horizon { weeks 4 days mon..fri slot 10min }", "declared twice", "<text>:1:1"),
+        ("group g2 size ^many", "`many` is not declared", ""),
         ('include ^"nowhere.utp"', "no such file", ""),
     ],
 )
@@ -96,6 +97,10 @@ def test_error(line, cause, hint):
 )
 def test_warning(line, cause, hint):
     assert_one("warning", line, cause, hint)
+
+
+def test_the_names_in_an_unused_let_must_be_declared():
+    assert [d.code for d in diagnostics(TERM + "let spare = {amphi, nowhere}")] == ["unused", "unknown-name"]
 
 
 def test_a_misspelt_label_says_which_rule_is_lost():

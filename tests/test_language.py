@@ -104,9 +104,12 @@ def test_enrolment_and_sectioning_are_kept():
 
 def test_let_names_sets_windows_and_queries():
     base = f"{HORIZON} room a room b event e {{ sessions 2 of 1h rooms 1 of {{a, b}} class k }}"
-    named = "let first = each class ranks 1  let am = early on mon  let early = 08:00..12:00  let both = {a, b}"
+    named = "let first = each class ranks 1  let am = first-day {early}"
+    named += "  let first-day = week 1 monday  let monday = mon  let early = 08:00..12:00  let both = {a, b}"
     with_lets = utp.loads(f"{base} rule allowed_slots(first, am) rule allowed_rooms(first, both) {named}")
-    rules = "rule allowed_slots(each class ranks 1, mon 08:00..12:00) rule allowed_rooms(each class ranks 1, {a, b})"
+    rules = (
+        "rule allowed_slots(each class ranks 1, week 1 mon 08:00..12:00) rule allowed_rooms(each class ranks 1, {a, b})"
+    )
     assert with_lets == utp.loads(f"{base} {rules}")
 
 

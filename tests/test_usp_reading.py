@@ -114,6 +114,8 @@ def test_selectors(load, xml, query):
         selector("(class, *)", "part[id='p'"),
         selector("(class, *)", "part[id='p,course[id='k']"),
         selector("(class, *)", "(class[id='a']|class[id='b']"),
+        selector("(class, {1-3)", "part[id='p']"),
+        selector("(class, *)", "part[id='p']{1,2-3,course[id='k']"),
         selector("(class, *", "part[id='p']"),
     ],
 )

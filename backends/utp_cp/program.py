@@ -9,7 +9,7 @@ from google.protobuf import text_format
 from google.protobuf.message import DecodeError
 from ortools.sat import cp_model_pb2
 
-from utp.diagnostics import Log, failure
+from utp.diagnostics import Log, ModelError, failure
 from utp.formats.files import read_bytes, read_source, whole_file
 from utp.kernel.degrees import cost
 from utp.kernel.encoding import Encoding
@@ -54,14 +54,13 @@ class CpProgram:
         if response.status not in (cp_model_pb2.OPTIMAL, cp_model_pb2.FEASIBLE):
             return Outcome("infeasible" if response.status == cp_model_pb2.INFEASIBLE else "unknown")
         values, count = list(response.solution), self.encoding.logic.variables
-        if len(values) < count:
+        if len(values) != count:
             message = f"this answer has {len(values):,} values, and this model's program has {count:,} variables"
             raise failure("answer", message, whole_file(answer), "compile the model again, and solve what that writes")
         assignment = self.encoding.variables.decode(lambda variable: values[variable - 1])
         if not all(d.cell >= 0 and self.problem.domain[s] >> d.cell & 1 for s, d in assignment.items()):
             raise failure("answer", "this is no answer to this model: a start is out of range", whole_file(answer))
-        # With further variables the program was changed, and its optimum need not be the model's.
-        proved = response.status == cp_model_pb2.OPTIMAL and len(values) == count
+        proved = response.status == cp_model_pb2.OPTIMAL
         return Outcome("optimal" if proved else "feasible", assignment, cost(self.problem, assignment))
 
 
@@ -74,7 +73,7 @@ def _read_response(path: Path) -> Any:
             response.ParseFromString(data)
         else:
             text_format.Parse(read_source(path, Log()).text, response)
-    except (text_format.ParseError, DecodeError) as error:
+    except (text_format.ParseError, DecodeError, ModelError):
         hint = "it is a CpSolverResponse, in text or binary form"
-        raise failure("answer", f"this is no answer from CP-SAT: {str(error)[:200]}", whole_file(path), hint) from None
+        raise failure("answer", "this is no answer from CP-SAT", whole_file(path), hint) from None
     return response

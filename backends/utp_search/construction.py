@@ -31,8 +31,9 @@ class Construction:
         """A whole assignment, or the largest that was reached."""
         board, budget = self.board, self.budget
         chains = [chain for chain in board.chains if chain.domain]
-        aim(board.chains)
-        waiting = deque(c for c in by_difficulty(board.problem, chains, self.random) if not self._as_hinted(c, hint))
+        aim(board.chains, budget.check)
+        ordered = by_difficulty(board.problem, chains, self.random, budget.check)
+        waiting = deque(chain for chain in ordered if budget.exhausted or not self._as_hinted(chain, hint))
         best: Assignment = {}
         most, idle = 0, 0.0
         while waiting and idle < budget.patience and not budget.exhausted:

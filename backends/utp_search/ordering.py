@@ -1,5 +1,6 @@
 """Which chain is placed first, and where in the term it aims."""
 
+from collections.abc import Callable
 from random import Random
 
 from utp import bits
@@ -7,10 +8,11 @@ from utp.kernel.problem import Problem
 from utp_search.parts import Chain
 
 
-def by_difficulty(problem: Problem, chains: list[Chain], random: Random) -> list[Chain]:
+def by_difficulty(problem: Problem, chains: list[Chain], random: Random, pulse: Callable[[], None]) -> list[Chain]:
     """The class with the fewest starts for its size comes first, its chains in rank order."""
     ease: dict[int, float] = {}
     for chain in chains:
+        pulse()
         series = problem.series[chain.sessions[0]]
         own = chain.domain.bit_count() / sum(problem.length[session] for session in chain.sessions)
         ease[series] = min(own, ease.get(series, own))
@@ -18,10 +20,11 @@ def by_difficulty(problem: Problem, chains: list[Chain], random: Random) -> list
     return sorted(chains, key=lambda chain: (ease[problem.series[chain.sessions[0]]], chain.sessions[0]))
 
 
-def aim(chains: list[Chain]) -> None:
+def aim(chains: list[Chain], pulse: Callable[[], None]) -> None:
     """Spreads each run of ordered chains evenly over their domains, so that none crowds out the next."""
     before, after = _depths(chains, leads=True), _depths(chains, leads=False)
     for chain, earlier, later in zip(chains, before, after):
+        pulse()
         first, steps = bits.lowest(chain.domain), earlier + later + 1
         room = chain.domain.bit_length() - first
         chain.target = first + room * (2 * earlier + 1) // (2 * steps)

@@ -21,6 +21,7 @@ from utp.solving.budget import OutOfBudget
 from utp.solving.pipeline import decode_answer, solve_model
 from utp.solving.result import Result
 
+_ECHO = 1.0  # seconds; a wrapper such as `timeout` may deliver one Ctrl-C twice
 _READING_GRACE = 1.0  # seconds, so that a very short limit still gets a small file's errors
 
 
@@ -35,7 +36,7 @@ def solve(options: Namespace) -> int:
             model = _load(options)
     except OutOfBudget:
         return _unread(options)
-    with _on_signal(signal.SIGINT, lambda: _interrupt(stop)):
+    with _on_signal(signal.SIGINT, _interrupter(stop)):
         with showing_progress() as report:
             result = solve_model(model, options.backend, replace(budget, report=report), options.presolve)
         return _finish(result, options, stop.is_set())
@@ -55,10 +56,16 @@ def _load(options: Namespace) -> Model:
     return model
 
 
-def _interrupt(stop: Event) -> None:
-    if stop.is_set():
-        raise KeyboardInterrupt
-    stop.set()
+def _interrupter(stop: Event) -> Callable[[], None]:
+    first: list[float] = []
+
+    def interrupt() -> None:
+        first.append(time.monotonic())
+        if first[-1] - first[0] > _ECHO:
+            raise KeyboardInterrupt
+        stop.set()
+
+    return interrupt
 
 
 @contextmanager

@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import TypeVar
 
+from utp.catalog import CATALOG
 from utp.diagnostics import Log, Source, Span
+from utp.model.entities import KINDS
 from utp.model.horizon import Calendar, Horizon
 from utp.model.model import Model
 from utp.model.timetable import Timetable
@@ -18,6 +20,7 @@ from utp.syntax.times import Clockwork
 from utp.syntax.values import Values
 
 T = TypeVar("T")
+_WORDS = {"last", "unlimited", *(word for each in CATALOG.values() for p in each.parameters for word in p.words)}
 
 
 def elaborate(items: list[Node | Model], source: Source, log: Log) -> Model:
@@ -39,10 +42,12 @@ def elaborate(items: list[Node | Model], source: Source, log: Log) -> Model:
         placed, pinned = placed.over(model.placed), pinned.over(model.pinned)
     with log:
         name = _name(top, imported, source)
+    for unused in [let for word, let in values.lets.items() if word not in values.used and not log.failed]:
+        log.warn("unused", f"`{unused.value.word}` is never used", unused.value.span)
+        with log:
+            _resolve_names(unused.children[1], rules)
     log.raise_errors()
     assert horizon is not None
-    for unused in (let for word, let in values.lets.items() if word not in values.used):
-        log.warn("unused", f"`{unused.value.word}` is never used", unused.value.span)
     return Model(
         name=name,
         horizon=horizon,
@@ -68,6 +73,19 @@ def elaborate_timetable(items: list[Node | Model], source: Source, base: Model, 
     if model.horizon != base.horizon:
         log.error("horizon", "this timetable has another horizon than the model", Span(source))
     return model.placed.over(model.pinned)
+
+
+def _resolve_names(value: Node, rules: Rules) -> None:
+    """Nothing says what type an unused value has, but its names must still be declared."""
+    if value.kind == "query":
+        rules.queries.query(value, {})
+    elif rules.values.is_let(value):
+        rules.values.expand(value, "names", lambda named: _resolve_names(named, rules))
+    elif value.kind != "path":
+        for child in value.children:
+            _resolve_names(child, rules)
+    elif value.text not in _WORDS and not rules.names.directory.find(KINDS, tuple(n.word for n in value.children)):
+        raise value.error("unknown-name", f"`{value.text}` is not declared")
 
 
 def _broken(node: Node) -> Iterator[Node]:

@@ -3,7 +3,6 @@
 from lark import Token
 
 from utp.diagnostics import did_you_mean, listing
-from utp.model.horizon import WEEKDAYS
 
 _TOKENS = {
     "NAME": "a name",
@@ -111,8 +110,6 @@ def _hint(opener: Token, before: Token, token: Token, expected: list[str]) -> st
         return guess
     if before.type == "NAME" and (guess := did_you_mean(before, ["each", "capacity", "size", "within", "week"])):
         return f"in place of `{before}`, {guess}"
-    if token.type == "NAME" and before.value in WEEKDAYS and token.line == before.line:
-        return f"to narrow a named window, write `{token} on {before}`"
     if "," in expected and token.type in _TOKENS:
         return "is a comma missing before it?"
     return f"it is written like `{_FORMS[opener.value]}`" if opener.value in _FORMS else None

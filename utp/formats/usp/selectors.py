@@ -14,11 +14,11 @@ _KINDS: dict[str, Kind] = {
     "lecturer": "teacher",
     "lecturers": "teacher",
 }
-_GENERATOR = re.compile(r"\s*\(\s*(\w+)\s*(\[.*?)?,\s*(\*|\{[^}]*\}?|[0-9][-0-9,\s]*?)\s*(\))?\s*", re.DOTALL)
+_GENERATOR = re.compile(r"\s*\(\s*(\w+)\s*(\[.*?)?,\s*(\*|\{[^})]*\}?|[0-9][-0-9,\s]*?)\s*(\))?\s*", re.DOTALL)
 _OPENING = re.compile(r"""[\s(]*(\w+)\s*\[\s*(\w+)\s*=\s*(['"])""")
 # How a value ends, from the intended to the most damaged.
 _ENDINGS = (r"Q\s*\]", r"\]", r"Q(?=\s*(?:[,|){]|$))", r"\s*$")
-_AFTER = re.compile(r"\s*(\{[^}]*\}?)?[\s)]*(?:([,|])|$)")
+_AFTER = re.compile(r"\s*(\{[^}\[]*\}|\{[-0-9\s]*(?:,\s*[0-9][-0-9\s]*)*)?[\s)]*(?:([,|])|$)")
 _EXAMPLE = "a filter is like `part[label='TD'],class[id='a']{1,3}|class[id='b']`"
 
 
@@ -112,6 +112,8 @@ class Selectors:
             after = _AFTER.match(text, stop)
             if after is None:
                 raise element.error(f"expected `,` or `|` before `{text[stop:].strip()}`", attribute, _EXAMPLE)
+            if after[1] and not after[1].endswith("}"):
+                self._unclosed(element, attribute)
             kind = _kind(opening[1], element, attribute)
             picks = self._picks(kind, opening[2], value.strip(), element, attribute)
             clauses[-1].append(_Test(kind, picks, _ranks(after[1] or "", element, attribute)))

@@ -9,6 +9,7 @@ from utp.kernel.presolve.draft import Draft, Infeasible
 
 # A cycle of orderings narrows domains by a little in every sweep; a solver refutes it faster.
 _SWEEPS = 30
+_MOST_BITS = 2**31  # each narrowed domain is an integer of its own
 
 
 def propagate_bounds(draft: Draft) -> None:
@@ -30,8 +31,7 @@ def propagate_bounds(draft: Draft) -> None:
     draft.rewrite(collect)
     equal = [p for p in draft.primitives if isinstance(p, k.Views) and p.same and p.certain]
     changed = set(draft.anchor)
-    for _ in range(_SWEEPS):
-        draft.pulse()
+    for _ in range(_SWEEPS if len(between) * draft.timeline.size < _MOST_BITS else 0):
         changed = _sweep(draft, between, equal, changed)
         if not changed:
             break
@@ -47,6 +47,7 @@ def _sweep(draft: Draft, between: list[tuple[Link, k.Origin]], equal: list[k.Vie
         for (a, b, distance), origin in reversed(between) if backwards else between:
             source, target = (b, a) if backwards else (a, b)
             if anchor[source] in stale or anchor[source] in changed:
+                draft.pulse()
                 reach = draft.timeline.leaders if backwards else draft.timeline.followers
                 starts, length = draft.starts(source), draft.problem.length[a]
                 first = reach(distance, bits.lowest(starts), length)[0]
