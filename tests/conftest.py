@@ -10,6 +10,8 @@ import pytest
 from utp.cli import main
 
 ROOT = Path(__file__).parent.parent
+# More seeds for a longer hunt: UTP_SEEDS=20 pytest
+SEEDS = range(int(os.environ.get("UTP_SEEDS", "1")))
 
 
 @pytest.fixture(scope="session")

@@ -12,15 +12,14 @@ import pytest
 from ortools.sat.python import cp_model
 
 import utp
-from utp.solving import pipeline
-from utp.solving.backend import Outcome
+from utp.solving.backend import Backend, Outcome, find_backend
 
 CLASSES = " ".join(f"class k{number}" for number in range(12))
 DEAR = f"""horizon {{ weeks 2 days 3 slots 4 }} event e {{ sessions 3 of 1slot {CLASSES} }}
 prefer no_overlap(all)  prefer gap(each class, min: 3days) priority 2"""
 
 
-@pytest.mark.parametrize("backend", ["auto", "cp"])
+@pytest.mark.parametrize("backend", ["auto", "asp", "casp", "cp", "milp"])
 def test_the_tour_is_solved_to_its_optimum(tour, tmp_path, capfd, backend):
     handler, model = signal.getsignal(signal.SIGINT), utp.load(tour)
     result = utp.solve(model, backend=backend, time_limit=300, seed=1)
@@ -37,7 +36,7 @@ def test_an_easy_model_imports_no_solver(tour):
         [sys.executable, "-c", code, tour], capture_output=True, text=True, check=True
     ).stdout.split()
     assert "utp_search" in modules
-    assert not {"ortools", "networkx", "numpy", "rich"} & set(modules)
+    assert not {"ortools", "networkx", "numpy", "rich", "clingo", "pyomo", "highspy"} & set(modules)
 
 
 @pytest.mark.parametrize("backend", ["auto", "cp", "search"])
@@ -75,26 +74,27 @@ def test_compile_gives_a_live_model_with_priorities_in_order():
     assert solver.solve(live) == cp_model.INFEASIBLE
 
 
-@pytest.mark.parametrize("backend", ["auto", "cp", "search"])
+@pytest.mark.parametrize("backend", ["auto", "asp", "casp", "cp", "milp", "search"])
 def test_a_model_with_no_sessions(backend):
     result = utp.solve(utp.loads("horizon { weeks 1 days 1 slots 1 } prefer same_day(all)"), backend)
     assert (result.status, result.cost, len(result.timetable)) == ("optimal", [0], 0)
 
 
 @pytest.mark.parametrize("lie", ["timetable", "cost"])
-def test_the_checker_stops_a_back_end_that_is_wrong(tour, monkeypatch, lie):
-    honest = pipeline.find_backend("search")
+def test_the_checker_stops_a_back_end_that_is_wrong(tour, lie):
+    honest = find_backend("search")
 
-    class Liar:
+    class Liar(Backend):
+        exact = False
+
         def solve(self, problem, budget, hint):
             outcome = honest.solve(problem, budget, hint)
             if lie == "cost":
                 return replace(outcome, cost=(0, 0))
             return Outcome("feasible", outcome.assignment | {1: outcome.assignment[0]}, (10**6, 10**6))
 
-    monkeypatch.setattr(pipeline, "find_backend", lambda name: Liar())
     with pytest.raises(utp.InternalError, match=lie):
-        utp.solve(utp.load(tour), "liar")
+        utp.solve(utp.load(tour), Liar())
 
 
 def test_results_and_errors_can_be_sent_to_another_process(tour):

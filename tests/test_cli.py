@@ -75,7 +75,7 @@ def test_no_timetable_leaves_the_old_file_alone(utpc, flags, status, word):
         ("solve m.utp -o ./m.utp", "is not overwritten"),
         ("solve m.utp --backend serch", "did you mean `search`?"),
         ("solve m.utp --time-limit soon", "a number above 0"),
-        ("compile m.utp --backend search", "use `cp`"),
+        ("compile m.utp --backend search", "use `asp`, `casp`, `cp` or `milp`"),
         ("compile m.utp -o m.lp", "use .pbtxt or .pb"),
         ("convert m.utp -o m.json", "use .utp or .xml"),
         ("check m.utp m.json", "no such file"),
@@ -150,7 +150,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best(utpc, backend):
     with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=theirs, env={**os.environ, "TERM": "xterm"}) as process:
         os.close(theirs)
         seen = b""
-        while b"cp: cost" not in seen:
+        while b"Ctrl-C" not in seen:
             seen += os.read(ours, 4096)
         process.send_signal(signal.SIGINT)
         assert (process.stdout.read().startswith(b"feasible"), process.wait()) == (True, 0)
@@ -169,4 +169,11 @@ def test_a_closed_pipe_and_a_narrow_encoding_give_no_traceback(tour):
 
 
 def test_backends(utpc):
-    assert [each["name"] for each in utpc("backends", "--json").json["backends"]] == ["auto", "cp", "search"]
+    assert [each["name"] for each in utpc("backends", "--json").json["backends"]] == [
+        "auto",
+        "asp",
+        "casp",
+        "cp",
+        "milp",
+        "search",
+    ]

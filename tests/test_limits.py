@@ -56,15 +56,6 @@ def test_sets_of_sets_do_not_multiply():
     assert model.courses[0].parts[0].starts.size() == 5
 
 
-def test_an_encoding_that_is_too_large_stops_cp_but_not_auto(monkeypatch):
-    monkeypatch.setattr(limits, "ENCODED", 300)
-    classes = " ".join(f"class k{n}" for n in range(50))
-    model = utp.loads(f"{HORIZON} event e {{ sessions 1 of 1slot {classes} }} prefer no_overlap(all)")
-    with pytest.raises(utp.ModelError, match="limit of 300 constraints"):
-        utp.solve(model, "cp")
-    assert utp.solve(model).status == "feasible"  # 50 sessions in 45 slots: some overlap, and nothing proves how few
-
-
 def test_costs_that_would_overflow_are_refused():
     rules = "prefer gap(all, min: 999999999slots) weight 999999999 per student prefer same_day(all)"
     text = f"{HORIZON} group g size 999999999 event e {{ sessions 2 of 1slot class a {{g}} }} {rules}"

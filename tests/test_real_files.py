@@ -27,6 +27,19 @@ def test_solved(utpc, usp, referee, name, backend, converted):
     assert referee.faults("solved.xml", "solved.xml") == []
 
 
+@pytest.mark.parametrize("backend", ["asp", "casp", "milp"])
+@pytest.mark.parametrize("name", FEASIBLE)
+def test_solved_by_the_other_back_ends(utpc, usp, referee, name, backend):
+    assert utpc("solve", usp / f"{name}.xml", "--backend", backend, "--effort", 10**6, "-o", "solved.xml").status == 0
+    assert referee.faults(usp / f"{name}.xml", "solved.xml") == []
+
+
+@pytest.mark.parametrize("backend", ["asp", "casp", "cp", "milp"])
+def test_each_solver_proves_the_toy_infeasible_without_presolve(usp, backend):
+    result = utp.solve(utp.load(usp / "toy.xml"), backend, presolve=False, effort=10**6)
+    assert (result.status, result.reason) == ("infeasible", None)
+
+
 def test_a_whole_faculty(utpc, usp, referee):
     assert utpc("solve", usp / "angers-all.mended.xml", "--effort", 200_000, "-o", "solved.xml").status == 0
     assert referee.faults(usp / "angers-all.mended.xml", "solved.xml") == []

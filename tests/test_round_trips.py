@@ -6,9 +6,11 @@ from random import Random
 import pytest
 
 import utp
-from tiny import SEEDS, Term, scores, timetables
+from conftest import SEEDS
 from utp import formats
 from utp.catalog import CATALOG
+from utp.conformance.brute_force import scores, timetables
+from utp.conformance.tiny import Term
 
 ODD = [
     "all",
@@ -42,7 +44,7 @@ def test_the_tour_survives_printing(tour, tmp_path):
 
 @pytest.mark.parametrize("name", CATALOG)
 def test_each_predicate_survives_printing(name, tmp_path):
-    for seed in range(3 * len(SEEDS)):
+    for seed in range(5 * len(SEEDS)):
         term = Term(rng := Random(f"{name} {seed}"))
         model = utp.loads(f"{term.text}\n{term.rule(name, rng.random() < 0.5, rng.random() < 0.3)}")
         assert through(model, tmp_path / "t.utp") == model

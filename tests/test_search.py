@@ -5,8 +5,9 @@ from random import Random
 import pytest
 
 import utp
-from tiny import SEEDS, Term, braces, some
+from conftest import SEEDS
 from utp.catalog import CATALOG
+from utp.conformance.tiny import Term, braces, some
 
 
 class Department(Term):
@@ -46,7 +47,7 @@ def planted(seed, tries=60):
 
 @pytest.mark.parametrize("batch", range(4))
 def test_auto_solves_what_has_a_timetable(batch):
-    for seed in range(batch, 8 * len(SEEDS), 4):
+    for seed in range(batch, 16 * len(SEEDS), 4):
         text, _ = planted(seed)
         assert utp.solve(utp.loads(text), seed=seed, effort=100_000).status == "optimal", text
 

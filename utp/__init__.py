@@ -1,5 +1,6 @@
 """A modelling language and compiler for university timetabling. What `__all__` names is the public interface."""
 
+from utp import conformance, plugin
 from utp.api import check, compile, load, load_timetable, loads, solve
 from utp.check.report import Report, Violation
 from utp.diagnostics import Diagnostic, InternalError, ModelError
@@ -19,8 +20,10 @@ __all__ = [
     "Violation",
     "check",
     "compile",
+    "conformance",
     "load",
     "load_timetable",
     "loads",
+    "plugin",
     "solve",
 ]

@@ -16,6 +16,7 @@ from utp.flatten.review import review
 from utp.formats.files import as_source, enforce_size
 from utp.model.model import Model
 from utp.model.timetable import Placement, Timetable
+from utp.solving.backend import Backend
 from utp.solving.budget import Budget
 from utp.solving.pipeline import compile_model, solve_model
 from utp.solving.result import Result
@@ -60,7 +61,7 @@ def read_timetable(model: Model, path: Path, log: Log) -> Timetable:
 
 def solve(
     model: Model,
-    backend: str = "auto",
+    backend: str | Backend = "auto",
     *,
     time_limit: float | None = None,
     seed: int = 0,
@@ -68,6 +69,7 @@ def solve(
     effort: int | None = None,
     presolve: bool = True,
     stop: Event | None = None,
+    solver: str | None = None,
 ) -> Result:
     """Finds a timetable, and checks it.
 
@@ -75,7 +77,10 @@ def solve(
     thread, ends the search with the best timetable so far.
     """
     _require(model, Model, "`utp.load(path)`")
-    return solve_model(model, backend, budget_of(time_limit, seed, workers, effort, stop or Event()), presolve)
+    options = {} if solver is None else {"solver": solver}
+    return solve_model(
+        model, backend, budget_of(time_limit, seed, workers, effort, stop or Event()), presolve, **options
+    )
 
 
 def budget_of(
@@ -122,6 +127,6 @@ def _decided(model: Model, pin: Placement) -> bool:
 
 
 def compile(model: Model, backend: str = "cp", *, presolve: bool = True) -> Any:
-    """The solver library's own object for the model: for "cp", a `CpModel`."""
+    """The solver library's own object for the model: a `CpModel`, a Pyomo model, or a clingo program as text."""
     _require(model, Model, "`utp.load(path)`")
     return compile_model(model, backend, presolve)[0].live

@@ -6,7 +6,6 @@ FILE_BYTES = 256 * 2**20
 SESSIONS = 1_000_000
 TIME_POINTS = 5_000_000
 CONSTRAINTS = 10_000_000
-ENCODED = 4_000_000  # constraints handed to a solver, at about half a kilobyte each
 NESTING = 100
 NUMBER = 1_000_000_000
 

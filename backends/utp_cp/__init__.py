@@ -1,20 +1,26 @@
 """The CP-SAT back end. It is complete: given time, it proves infeasibility and optimality."""
 
 from utp.kernel.problem import Assignment, Names, Problem
-from utp.solving.backend import Outcome, Program
+from utp.kernel.size import enforce_size
+from utp.solving.backend import Compiler, Outcome, Program
 from utp.solving.budget import Budget
 
+_MOST_CONSTRAINTS = 3_000_000
 
-class CpBackend:
-    description = "CP-SAT, from OR-Tools: proves that a timetable is optimal, or that there is none"
+
+class CpBackend(Compiler):
+    description = "constraint programming, with CP-SAT from OR-Tools"
     extensions = (".pbtxt", ".pb")
+    block = 64
 
     def solve(self, problem: Problem, budget: Budget, hint: Assignment) -> Outcome:
-        from utp_cp.search import Search
+        enforce_size(problem, "native", _MOST_CONSTRAINTS, "constraints")
+        from utp_cp.search import CpDescent
 
-        return Search(problem, budget).run(hint)
+        return CpDescent(problem, budget).run(hint)
 
     def compile(self, problem: Problem, names: Names) -> Program:
+        enforce_size(problem, "native", _MOST_CONSTRAINTS, "constraints")
         from utp_cp.program import CpProgram
 
         return CpProgram(problem, names)

@@ -1,6 +1,5 @@
 """A CP-SAT model to hand over, and the way back from the solver's response."""
 
-from functools import reduce
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -11,31 +10,19 @@ from ortools.sat import cp_model_pb2
 
 from utp.diagnostics import Log, ModelError, failure
 from utp.formats.files import read_bytes, read_source, whole_file
-from utp.kernel.degrees import cost
 from utp.kernel.encoding import Encoding
-from utp.kernel.encoding.linear import Linear
+from utp.kernel.encoding.logic import Logic
+from utp.kernel.encoding.variables import Variables
 from utp.kernel.problem import Names, Problem
-from utp.solving.backend import Outcome
-from utp_cp.target import CpTarget, reduced
+from utp.solving.backend import Outcome, answered, wrong_answer
+from utp_cp.target import CpTarget
 
 
 class CpProgram:
     def __init__(self, problem: Problem, names: Names) -> None:
         self.problem, self.target = problem, CpTarget(named=True)
-        self.encoding = Encoding(problem, self.target, names)
-        logic = self.encoding.logic
-
-        def before(first: Linear, second: Linear) -> Linear:
-            """CP-SAT has one objective, so a unit of one priority outweighs all of the next."""
-            low, high = logic.bounds(second)
-            return reduced(first, logic) * (high - low + 1) + second
-
-        costs = self.encoding.costs
-        objective = (
-            reduce(lambda rest, first: before(first, rest), reversed(costs[:-1]), costs[-1]) if costs else Linear()
-        )
-        smallest = reduced(objective, logic)
-        self.target.minimise(objective if max(map(abs, logic.bounds(objective))) < 2**53 else smallest)
+        self.encoding = Encoding(Variables(problem, Logic(self.target), names))
+        self.target.minimise(self.encoding.objective())
 
     @property
     def live(self) -> Any:
@@ -55,13 +42,11 @@ class CpProgram:
             return Outcome("infeasible" if response.status == cp_model_pb2.INFEASIBLE else "unknown")
         values, count = list(response.solution), self.encoding.logic.variables
         if len(values) != count:
-            message = f"this answer has {len(values):,} values, and this model's program has {count:,} variables"
-            raise failure("answer", message, whole_file(answer), "compile the model again, and solve what that writes")
+            raise wrong_answer(answer, f"it has {len(values):,} values, and the program has {count:,} variables")
         assignment = self.encoding.variables.decode(lambda variable: values[variable - 1])
-        if not all(d.cell >= 0 and self.problem.domain[s] >> d.cell & 1 for s, d in assignment.items()):
-            raise failure("answer", "this is no answer to this model: a start is out of range", whole_file(answer))
-        proved = response.status == cp_model_pb2.OPTIMAL
-        return Outcome("optimal" if proved else "feasible", assignment, cost(self.problem, assignment))
+        return answered(
+            self.problem, "optimal" if response.status == cp_model_pb2.OPTIMAL else "feasible", assignment, answer
+        )
 
 
 def _read_response(path: Path) -> Any:

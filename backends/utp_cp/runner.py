@@ -2,16 +2,14 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Literal
 
 from ortools.sat.python import cp_model
 
 from utp.diagnostics import InternalError
 from utp.solving.backend import Status
 from utp.solving.budget import Budget, OutOfBudget
+from utp.solving.descent import Mode
 
-# "fixed" only completes the hint. "quick" is one worker's clause learning. "full" is the whole portfolio.
-Mode = Literal["fixed", "quick", "full"]
 _STATUSES: dict[object, Status] = {
     cp_model.OPTIMAL: "optimal",
     cp_model.FEASIBLE: "feasible",
@@ -27,7 +25,11 @@ def run(model: cp_model.CpModel, budget: Budget, mode: Mode, offer: Callable[[li
     """`offer` is given the values of each solution."""
     if budget.exhausted:
         return "unknown"
-    solver, listener, pool = _solver(budget, mode), _Listener(offer), ThreadPoolExecutor(1, "CP-SAT")
+    solver, listener, pool = (
+        _solver(budget, mode, model.has_objective()),
+        _Listener(offer),
+        ThreadPoolExecutor(1, "CP-SAT"),
+    )
     running = pool.submit(solver.solve, model, listener)
     pool.shutdown(wait=False)
     try:
@@ -59,7 +61,7 @@ class _Listener(cp_model.CpSolverSolutionCallback):
             offer(list(self.response_proto.solution))
 
 
-def _solver(budget: Budget, mode: Mode) -> cp_model.CpSolver:
+def _solver(budget: Budget, mode: Mode, minimising: bool) -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
     parameters = solver.parameters
     parameters.catch_sigint_signal = False
@@ -69,7 +71,11 @@ def _solver(budget: Budget, mode: Mode) -> cp_model.CpSolver:
     parameters.cp_model_probing_level = 0  # on real terms it takes longer than the search
     if mode == "full":  # its strategies take turns, so that runs repeat
         parameters.num_workers, parameters.interleave_search = min(budget.workers, 256), True
-    else:
-        parameters.num_workers, parameters.linearization_level, parameters.symmetry_level = 1, 0, 0
-        parameters.cp_model_presolve = parameters.fix_variables_to_their_hinted_value = mode == "fixed"
+        return solver
+    parameters.num_workers, parameters.linearization_level, parameters.symmetry_level = 1, 0, 0
+    parameters.fix_variables_to_their_hinted_value = parameters.cp_model_presolve = mode == "fixed"
+    # Ordering every pair of sessions costs more than it finds.
+    parameters.max_size_to_create_precedence_literals_in_disjunctive = 0
+    parameters.use_precedences_in_disjunctive_constraint = parameters.use_sat_inprocessing = False
+    parameters.use_phase_saving = minimising  # with no solution to stay near, it only leads back to what failed
     return solver

@@ -1,14 +1,12 @@
 """CP-SAT's model as a target of the standard decomposition."""
 
 from collections.abc import Sequence
-from math import gcd
 from typing import Any
 
 from ortools.sat.python.cp_model import CpModel
 
-from utp.diagnostics import failure
 from utp.kernel.encoding.linear import Linear, Literal, Ranges, Target, Task
-from utp.kernel.encoding.logic import FAR, TRUE, Logic
+from utp.kernel.encoding.logic import TRUE
 
 
 def _reference(literal: Literal) -> int:
@@ -17,6 +15,8 @@ def _reference(literal: Literal) -> int:
 
 class CpTarget(Target):
     """Writes the protocol buffer directly, which is several times faster than going through expressions."""
+
+    precision = 61
 
     def __init__(self, named: bool) -> None:
         self.model, self._named, self._title = CpModel(), named, ""
@@ -102,17 +102,6 @@ class CpTarget(Target):
         if values:
             self.proto.solution_hint.vars.extend([variable - 1 for variable in values])
             self.proto.solution_hint.values.extend(list(values.values()))
-
-
-def reduced(cost: Linear, logic: Logic) -> Linear:
-    """A cost that has the same best timetables, in the smallest numbers."""
-    common = gcd(*cost.terms.values()) or 1
-    smaller = Linear({variable: factor // common for variable, factor in cost.terms.items()})
-    if max(map(abs, logic.bounds(smaller))) >= FAR // 2:
-        raise failure(
-            "limit", "the costs can go over CP-SAT's limit of 2^61", hint="use smaller weights, or fewer priorities"
-        )
-    return smaller
 
 
 def _fill(message: Any, terms: dict[int, int]) -> None:

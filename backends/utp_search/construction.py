@@ -53,7 +53,7 @@ class Construction:
             idle += effort
             if len(board.assignment) > most:
                 most, idle = len(board.assignment), 0
-                budget.report(Progress("search", most, len(board.problem.sessions)))
+                budget.report(Progress(most, len(board.problem.sessions)))
         return max(best, board.assignment, key=len)
 
     def _as_hinted(self, chain: Chain, hint: Assignment) -> bool:

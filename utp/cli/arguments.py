@@ -32,6 +32,7 @@ def parser() -> ArgumentParser:
     solve = command("solve", solving.solve, "find a timetable")
     _outputs(solve, "write the timetable as .json, .xml, .utp or .txt, and do not print it")
     _backend(solve, "auto")
+    solve.add_argument("--solver", metavar="NAME", help="for milp, any solver that Pyomo knows (default: highs)")
     solve.add_argument("--time-limit", type=_positive(float), metavar="SECONDS", help="from the start (default: 60)")
     solve.add_argument("--effort", type=_positive(int), metavar="N", help="counted work, in place of the time limit")
     solve.add_argument("--seed", type=int, default=0, metavar="N", help="another gives another timetable (default: 0)")
@@ -50,11 +51,11 @@ def parser() -> ArgumentParser:
     _outputs(export, "a .json, .xml, .utp or .txt file", required=True)
 
     compile = command("compile", converting.compile, "write a solver's own input")
-    _outputs(compile, "for cp, a .pb or .pbtxt file (default: standard output)")
+    _outputs(compile, ".pb or .pbtxt for cp, .lp for asp and casp, .lp or .mps for milp (default: standard output)")
     _backend(compile, "cp")
 
     decode = command("decode", solving.decode, "turn a solver's answer to a compiled model into a timetable")
-    decode.add_argument("answer", type=Path, metavar="ANSWER", help="for cp, a CpSolverResponse, as text or binary")
+    decode.add_argument("answer", type=Path, metavar="ANSWER", help="what the solver wrote")
     _outputs(decode, "write the timetable as .json, .xml, .utp or .txt, and do not print it")
     _backend(decode, "cp")
 

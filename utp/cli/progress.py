@@ -45,7 +45,5 @@ def _describe(progress: Progress | None) -> str:
     if progress is None:
         return "compiling"
     if progress.cost:
-        return f"{progress.engine}: cost {', '.join(map(str, progress.cost))}; Ctrl-C keeps this timetable"
-    if progress.placed:
-        return f"{progress.engine}: {progress.placed:,} of {progress.sessions:,} sessions placed"
-    return f"{progress.engine}: searching {progress.sessions:,} sessions"
+        return f"cost {', '.join(map(str, progress.cost))}; Ctrl-C keeps this timetable"
+    return f"{progress.placed:,} of {progress.sessions:,} sessions placed"

@@ -29,8 +29,9 @@ def solve(options: Namespace) -> int:
     stop = Event()
     budget = api.budget_of(options.time_limit, options.seed, options.workers, options.effort, stop)
     budget.deadline -= time.monotonic() - options.started
+    chosen = {} if options.solver is None else {"solver": options.solver}
     if options.backend != "auto":
-        find_backend(options.backend)
+        find_backend(options.backend, **chosen).close()
     try:
         with _alarm(budget.seconds + _READING_GRACE):
             model = _load(options)
@@ -38,7 +39,7 @@ def solve(options: Namespace) -> int:
         return _unread(options)
     with _on_signal(signal.SIGINT, _interrupter(stop)):
         with showing_progress() as report:
-            result = solve_model(model, options.backend, replace(budget, report=report), options.presolve)
+            result = solve_model(model, options.backend, replace(budget, report=report), options.presolve, **chosen)
         return _finish(result, options, stop.is_set())
 
 
@@ -101,6 +102,7 @@ def _unread(options: Namespace) -> int:
                 "status": "unknown",
                 "engines": engines,
                 "seconds": _seconds(options),
+                "build_seconds": _seconds(options),
                 "hard": 0,
                 "cost": [],
                 "reason": None,
@@ -121,7 +123,13 @@ def _finish(result: Result, options: Namespace, stopped: bool) -> int:
     if timetable is not None:
         write_all({path: formats.timetable_text(path, model, timetable) for path in options.output})
     if options.json:
-        facts = {"status": result.status, "engines": result.engines, "seconds": _seconds(options), "hard": result.hard}
+        facts = {
+            "status": result.status,
+            "engines": result.engines,
+            "seconds": _seconds(options),
+            "build_seconds": round(result.build_seconds, 2),
+            "hard": result.hard,
+        }
         print_json(
             {
                 **facts,

@@ -1,10 +1,14 @@
 """Smaller and stricter problems, made from a whole one."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import groupby
 
+from utp import bits
 from utp.kernel import primitives as k
 from utp.kernel.problem import Problem
+
+_FEW_STARTS = 48
 
 
 def components(problem: Problem) -> list[Problem]:
@@ -36,20 +40,20 @@ def _connected(problem: Problem, primitives: Iterable[k.Primitive]) -> list[list
     return sorted(map(sorted, joined.to_sets()), key=lambda group: (len(group), group[0]))
 
 
-def relaxation(problem: Problem, sessions: Collection[int]) -> Problem:
-    """What the hard primitives imply of some whole chains. If that has no timetable, the problem has none."""
-
-    def cut(p: k.Primitive) -> Iterator[k.Primitive]:
-        sets, when = (
-            [tuple(t for t in terms if t.session in sessions) for terms in each] for each in (p.sets, p.stake.when)
-        )
-        if all(sets) and all(when):
-            whole = tuple(sets) == p.sets and tuple(when) == p.stake.when
-            if implied := p if whole else p.partial():
-                yield replace(implied, sets=tuple(sets), stake=replace(p.stake, when=tuple(when)))
-
-    primitives = [kept for p in problem.primitives if p.hard for kept in cut(p)]
-    return replace(problem, sessions=sorted(sessions), primitives=primitives, floor=())
+def spread_out(problem: Problem) -> Problem:
+    """With each of a series' chains kept near its even share of the term."""
+    domain = list(problem.domain)
+    movable = [s for s in problem.sessions if problem.anchor[s] == s and domain[s].bit_count() > _FEW_STARTS]
+    for _, series in groupby(movable, key=problem.series.__getitem__):
+        anchors = list(series)
+        for rank, anchor in enumerate(anchors):
+            first = bits.lowest(domain[anchor])
+            step = (domain[anchor].bit_length() - first) / len(anchors)
+            near = bits.span(first + int((rank - 0.25) * step), first + int((rank + 1.25) * step) + 1)
+            domain[anchor] = domain[anchor] & near or domain[anchor]
+    for session in problem.sessions:
+        domain[session] = domain[problem.anchor[session]] << problem.shift[session]
+    return replace(problem, domain=domain)
 
 
 def without_preferences(problem: Problem) -> Problem:

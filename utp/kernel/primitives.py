@@ -119,6 +119,12 @@ class Steps(Primitive):
     same_day: bool = False
     counted: bool = False
 
+    @property
+    def spaced(self) -> bool:
+        """Whether it only keeps terms apart. A least distance between neighbours is then one between all."""
+        low, high = self.distance.low, self.distance.high
+        return self.hard and self.by_time and high is None and low is not None and low >= 0
+
     def partial(self) -> "Steps | None":
         # Leaving a term out joins two steps, which can only lengthen them if neither goes backwards.
         low = self.distance.low

@@ -71,6 +71,18 @@ class Problem:
     def need_of(self, session: int, kind: int) -> Need:
         return self.need[self.choice[2 * session + kind]]
 
+    def allows(self, assignment: Assignment) -> bool:
+        """Whether each session that it decides is within its domain and its needs."""
+        return all(
+            cell >= 0
+            and self.domain[session] >> cell & 1
+            and all(
+                self.meets(self.need_of(session, kind), (r for r in taken if self.kind_of(r) == kind))
+                for kind in (ROOMS, TEACHERS)
+            )
+            for session, (cell, taken) in assignment.items()
+        )
+
     def meets(self, need: Need, resources: Iterable[int]) -> bool:
         taken = set(resources)
         seated = not need.seats or not taken or sum(self.capacity[room] for room in taken) >= need.seats

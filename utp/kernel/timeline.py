@@ -51,6 +51,9 @@ class Timeline:
         self._cells: dict[tuple[str, Times, int], int] = {}
         self._alike: dict[tuple[View, int], int] = {}
 
+    def __reduce__(self) -> tuple[type, tuple[Horizon, Sequence[int]]]:
+        return Timeline, (self.horizon, self.marks)  # without what it has remembered
+
     def point(self, cell: int) -> int:
         day, mark = divmod(cell, self.width)
         return day * self.horizon.slots + self.marks[mark]

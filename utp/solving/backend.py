@@ -1,10 +1,14 @@
 """What a back end is, and how one is found: by the entry-point group `utp.backends`."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal, Protocol, runtime_checkable
+from typing import Any, ClassVar, Literal, Protocol
 
-from utp.diagnostics import did_you_mean, failure, listing
+from utp.diagnostics import InternalError, ModelError, did_you_mean, failure, listing
+from utp.formats.files import whole_file
+from utp.kernel.degrees import cost
 from utp.kernel.problem import Assignment, Cost, Names, Problem
 from utp.solving.budget import Budget
 
@@ -24,14 +28,30 @@ class Outcome:
         return self.status in ("optimal", "feasible")
 
 
-class Backend(Protocol):
-    """Made with no arguments. Importing it must be quick: a solver is imported where it is first needed."""
+def judged(problem: Problem, assignment: Assignment) -> Outcome:
+    """The outcome of a search that proves nothing itself."""
+    if len(assignment) < len(problem.sessions):
+        return Outcome("unknown", assignment)
+    found = cost(problem, assignment)
+    return Outcome("optimal" if found == problem.floor else "feasible", assignment, found)
 
-    description: str
 
+class Backend(ABC):
+    """Importing one must be quick: a solver is imported where it is first needed."""
+
+    description: ClassVar[str] = ""
+    # Given time, it finds the best timetable or proves that there is none. It is then handed large problems in blocks.
+    exact: ClassVar[bool] = True
+    options: ClassVar[tuple[str, ...]] = ()  # the keyword arguments that it may be made with
+    block: int = 48  # how many chains it decides at once with ease
+    whole: int = 256  # a problem of no more chains than this is not cut up
+
+    @abstractmethod
     def solve(self, problem: Problem, budget: Budget, hint: Assignment) -> Outcome:
         """Decides `problem.sessions`. The hint may be partial or faulty, and a cell of -1 in it says nothing."""
-        ...
+
+    def close(self) -> None:  # noqa: B027
+        """Frees what it has kept from one call of `solve` to the next."""
 
 
 class Program(Protocol):
@@ -46,11 +66,31 @@ class Program(Protocol):
     def decode(self, answer: Path) -> Outcome: ...
 
 
-@runtime_checkable
-class Compiler(Backend, Protocol):
-    extensions: tuple[str, ...]  # the first is text, fit for standard output
+class Compiler(Backend):
+    extensions: ClassVar[tuple[str, ...]]  # the first is text, fit for standard output
 
+    @abstractmethod
     def compile(self, problem: Problem, names: Names) -> Program: ...
+
+
+def answered(problem: Problem, status: Status, assignment: Assignment, answer: Path) -> Outcome:
+    """The outcome of a solver that someone else ran, perhaps on another program."""
+    if status in ("infeasible", "unknown"):
+        return Outcome(status)
+    if len(assignment) < len(problem.sessions) or not problem.allows(assignment):
+        raise wrong_answer(answer, "its starts or resources are none that the model allows")
+    return Outcome(status, assignment, cost(problem, assignment))
+
+
+def wrong_answer(answer: Path, cause: str) -> ModelError:
+    hint = "compile the model again, and solve what that writes"
+    return failure("answer", f"this is no answer to this model: {cause}", whole_file(answer), hint)
+
+
+def check_claim(true: Cost, claimed: Sequence[int]) -> None:
+    """A solver's penalties may be higher than they need be, but never lower."""
+    if any(amount > bound for amount, bound in zip(true, claimed)):
+        raise InternalError(f"the solver gives the cost {list(claimed)} for a timetable that costs {list(true)}")
 
 
 def backend_names() -> list[str]:
@@ -59,12 +99,14 @@ def backend_names() -> list[str]:
     return sorted(entry_points(group="utp.backends").names)
 
 
-def find_backend(name: str) -> Backend:
+def find_backend(name: str, **options: str) -> Backend:
     from importlib.metadata import entry_points
 
     for entry in entry_points(group="utp.backends", name=name):
-        backend: Backend = entry.load()()
-        return backend
+        kind: type[Backend] = entry.load()
+        for option in (option for option in options if option not in kind.options):
+            raise failure("usage", f"the back end `{name}` takes no `{option}`")
+        return kind(**options)
     known = ["auto", *backend_names()]
     hint = did_you_mean(name, known) or f"there are {listing((f'`{each}`' for each in known), most=len(known))}"
     raise failure("usage", f"no back end is named `{name}`", hint=hint)

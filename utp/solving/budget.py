@@ -11,12 +11,15 @@ from utp.kernel.problem import Cost
 
 @dataclass(frozen=True, slots=True)
 class Progress:
-    """What an engine is at. `cost` is that of the best timetable, once there is one."""
+    """How far a search has got. `cost` is that of the best timetable, once there is one."""
 
-    engine: str
     placed: int
     sessions: int
     cost: Cost | None = None
+
+
+def silently(progress: Progress) -> None:
+    pass
 
 
 class OutOfBudget(Exception):
@@ -33,7 +36,8 @@ class Budget:
     seed: int = 0
     workers: int = 1
     stop: Event = field(default_factory=Event)
-    report: Callable[[Progress], None] = lambda progress: None
+    report: Callable[[Progress], None] = silently
+    building: float = 0.0  # the seconds so far that went into stating problems, not solving them
     parent: "Budget | None" = None
 
     @property
@@ -53,7 +57,20 @@ class Budget:
         if self.parent:
             self.parent.spend(effort)
 
-    def share(self, fraction: float = 1.0, effort: float = inf, patience: float = inf, seed: int = 0) -> "Budget":
+    def count_building(self, since: float) -> None:
+        budget: Budget | None = self
+        while budget:
+            budget.building += time.monotonic() - since
+            budget = budget.parent
+
+    def share(
+        self,
+        fraction: float = 1.0,
+        effort: float = inf,
+        patience: float = inf,
+        seed: int = 0,
+        report: Callable[[Progress], None] | None = None,
+    ) -> "Budget":
         """A part of what is left. What it spends is spent here too, and its `seed` is added to this one."""
         return replace(
             self,
@@ -61,5 +78,6 @@ class Budget:
             effort=min(effort, self.effort * fraction),
             patience=patience,
             seed=self.seed + seed,
+            report=report or self.report,
             parent=self,
         )

@@ -1,43 +1,64 @@
 """From a model to a checked result: flatten, lower, presolve, a back end, the checker."""
 
 import time
-from contextlib import suppress
+from collections.abc import Callable
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from utp.check import score
 from utp.diagnostics import InternalError, failure
 from utp.flatten.constraints import Constraint, flatten
-from utp.formats.files import whole_file
 from utp.kernel.degrees import cost
 from utp.kernel.lower import lower, to_hint, to_timetable
 from utp.kernel.presolve import Infeasible, presolve
-from utp.kernel.problem import Names, Problem
+from utp.kernel.problem import Assignment, Names, Problem
 from utp.model.model import Model
 from utp.solving.auto import Auto
-from utp.solving.backend import Outcome, Program, find_backend, find_compiler
+from utp.solving.backend import Backend, Outcome, Program, find_backend, find_compiler, wrong_answer
+from utp.solving.blocks import Engine, solve_in_blocks
 from utp.solving.budget import Budget, OutOfBudget
 from utp.solving.result import Result
 
 
-def solve_model(model: Model, backend: str, budget: Budget, presolving: bool) -> Result:
+def solve_model(model: Model, backend: str | Backend, budget: Budget, presolving: bool, **options: str) -> Result:
+    """A back end that is given by name is made here with the options, and closed afterwards."""
     began = time.monotonic()
-    engine = Auto() if backend == "auto" else find_backend(backend)
-    engines = engine.engines if isinstance(engine, Auto) else [backend]
+    with ExitStack() as stack:
+        for option in options if backend == "auto" or not isinstance(backend, str) else ():
+            raise failure("usage", f"this back end takes no `{option}`", hint="name one that does, such as `milp`")
+        if backend == "auto":
+            auto = Auto(presolving)
+            engines, search = auto.engines, auto.solve
+        else:
+            engine = (
+                stack.enter_context(closing(find_backend(backend, **options))) if isinstance(backend, str) else backend
+            )
+            engines = [backend if isinstance(backend, str) else type(backend).__name__]
+            search = partial(solve_in_blocks, Engine(engine, presolving)) if engine.exact else engine.solve
+        result = _solved(model, search, budget, presolving)
+    return replace(result, engines=engines, seconds=time.monotonic() - began, build_seconds=budget.building)
+
+
+def _solved(
+    model: Model, search: Callable[[Problem, Budget, Assignment], Outcome], budget: Budget, presolving: bool
+) -> Result:
+    began = time.monotonic()
     try:
         constraints = flatten(model)
         budget.check()
         problem = lower(model, constraints, budget.check)
         problem = presolve(problem, budget.check) if presolving else problem
     except Infeasible as proof:
-        result = Result("infeasible", model, reason=_reason(model, proof))
+        return Result("infeasible", model, reason=_reason(model, proof))
     except OutOfBudget:
-        result = Result("unknown", model)
-    else:
-        # Stopping, checking and writing take about twice as long as getting here did.
-        budget.deadline -= min(budget.seconds / 3, 0.2 + min(budget.seconds / 60, 1) + 2 * (time.monotonic() - began))
-        result = _vetted(model, constraints, problem, engine.solve(problem, budget, to_hint(model, problem)))
-    return replace(result, engines=engines, seconds=time.monotonic() - began)
+        return Result("unknown", model)
+    finally:
+        budget.count_building(began)
+    # Stopping, checking and writing take about twice as long as getting here did.
+    budget.deadline -= min(budget.seconds / 3, 0.2 + min(budget.seconds / 60, 1) + 2 * (time.monotonic() - began))
+    return _vetted(model, constraints, problem, search(problem, budget, to_hint(model, problem)))
 
 
 def compile_model(model: Model, backend: str, presolving: bool) -> tuple[Program, Problem]:
@@ -55,8 +76,7 @@ def decode_answer(model: Model, answer: Path, backend: str, presolving: bool) ->
     try:
         result = _vetted(model, flatten(model), problem, program.decode(answer))
     except InternalError as error:
-        hint = "compile the model again, and solve what that writes"
-        raise failure("answer", f"this is no answer to this model: {error}", whole_file(answer), hint) from None
+        raise wrong_answer(answer, str(error)) from None
     return replace(result, engines=[backend], seconds=time.monotonic() - began)
 
 

@@ -23,6 +23,7 @@ class Result:
     hard: int = 0
     engines: list[str] = field(default_factory=list)
     seconds: float = 0.0
+    build_seconds: float = 0.0  # of those, what went into stating the problem and not into solving it
     reason: str | None = None  # why there is no timetable, where that showed without a search
 
     def save(self, path: str | os.PathLike[str]) -> None:

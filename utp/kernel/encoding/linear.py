@@ -46,6 +46,8 @@ class Task(NamedTuple):
 class Target(ABC):
     """A solver's model. It takes natively what it overrides; the rest is decomposed."""
 
+    precision: int  # the bits of the largest cost that it tells from the next
+
     @abstractmethod
     def variable(self, domain: Ranges, name: str) -> None:
         """Adds the next variable."""

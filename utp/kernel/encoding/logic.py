@@ -1,10 +1,8 @@
 """Says things to a target, leaving out what the variables' bounds already decide."""
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import combinations
+from itertools import combinations, repeat
 
-from utp import limits
-from utp.diagnostics import Diagnostic, ModelError, Span
 from utp.kernel.encoding.linear import Linear, Literal, Ranges, Target, Task
 
 TRUE, FALSE = 1, -1
@@ -12,14 +10,9 @@ FAR = 2**62
 _PULSE = 256
 
 
-class TooLarge(ModelError):
-    """An encoding would fill the memory."""
-
-
 class Logic:
-    def __init__(self, target: Target, pulse: Callable[[], None]) -> None:
-        self.target, self._pulse, self._said = target, pulse, 0
-        self.origin: Span | None = None  # of what is being said
+    def __init__(self, target: Target, pulse: Callable[[], None] = lambda: None) -> None:
+        self.target, self.pulse, self._said = target, pulse, 0
         self._bounds = [(0, 0), (1, 1)]
         self._conjunctions: dict[frozenset[Literal], Literal] = {}
         target.variable([(1, 1)], "true")
@@ -53,11 +46,7 @@ class Logic:
     def _count(self) -> None:
         self._said += 1
         if not self._said % _PULSE:
-            self._pulse()
-            if self._said > limits.ENCODED:
-                message = f"the solver would get more than the limit of {limits.ENCODED:,} constraints"
-                hint = "a soft rule, or `gap`, on n sessions takes about n x n of them: narrow its query"
-                raise TooLarge([Diagnostic("error", "limit", message, self.origin, hint)])
+            self.pulse()
 
     def clause(self, literals: Iterable[Literal], when: Iterable[Literal] = ()) -> None:
         self._count()
@@ -83,10 +72,9 @@ class Logic:
 
     def holds(self, value: Linear, ranges: Ranges) -> Literal:
         """A literal that is true exactly when the value is in the ranges."""
-        edges = [-FAR, *(edge for a, b in ranges for edge in (a - 1, b + 1)), FAR]
         literal = self.boolean()
         self.within(value, ranges, [literal])
-        self.within(value, list(zip(edges[::2], edges[1::2])), [-literal])
+        self.within(value, _outside(ranges), [-literal])
         return literal
 
     def all_of(self, literals: Iterable[Literal]) -> Literal:
@@ -113,14 +101,21 @@ class Logic:
                 self.apart(a, b, ())
 
 
+def _outside(ranges: Ranges) -> Ranges:
+    """All that is in none of the ranges."""
+    gaps, low = [], -FAR
+    for first, last in ranges:
+        gaps += [(low, first - 1)] * (low < first)
+        low = last + 1
+    return [*gaps, (low, FAR)]
+
+
 def count(literals: Iterable[Literal], sizes: Iterable[int] | None = None) -> Linear:
     """The sum of the sizes, each 1 unless given, of the literals that hold."""
-    literals = list(literals)
-    return Linear.total(
-        Linear(constant=size * (literal == TRUE))
-        if abs(literal) == TRUE
-        else Linear({literal: size})
-        if literal > 0
-        else Linear({-literal: -size}, size)
-        for literal, size in zip(literals, [1] * len(literals) if sizes is None else sizes)
-    )
+    terms, constant = dict[int, int](), 0
+    for literal, size in zip(literals, repeat(1) if sizes is None else sizes):
+        if literal < FALSE or literal == TRUE:
+            constant += size
+        if abs(literal) != TRUE:
+            terms[abs(literal)] = terms.get(abs(literal), 0) + (size if literal > 0 else -size)
+    return Linear({variable: factor for variable, factor in terms.items() if factor}, constant)

@@ -6,11 +6,11 @@ from itertools import combinations
 from operator import or_
 
 from utp import bits
+from utp.kernel import indexing
 from utp.kernel import primitives as k
 from utp.kernel.encoding.linear import Literal
-from utp.kernel.encoding.logic import FALSE, TRUE, count
+from utp.kernel.encoding.logic import TRUE, count
 from utp.kernel.encoding.statement import Statement
-from utp.model.times import Times
 
 
 def no_overlap(p: k.NoOverlap, s: Statement) -> None:
@@ -37,29 +37,39 @@ def cumulative(p: k.Cumulative, s: Statement) -> None:
         return
     for cell in bits.members(reduce(or_, (s.problem.domain[session] for session, _ in s.terms))):
         moment = timeline.horizon.between(timeline.point(cell), timeline.point(cell) + 1)
-        running = (_in(s, term, timeline.touching(moment, s.problem.length[term[0]])) for term in s.terms)
-        starting = logic.any_of(_in(s, term, 1 << cell) for term in s.terms)
+        running = (present_in(s, term, timeline.touching(moment, s.problem.length[term[0]])) for term in s.terms)
+        starting = logic.any_of(present_in(s, term, 1 << cell) for term in s.terms)
         logic.between(count(running, s.sizes), None, p.capacity, [starting, *s.unless_paid()])
 
 
-def _in(s: Statement, term: tuple[int, Literal], cells: int) -> Literal:
+def present_in(s: Statement, term: tuple[int, Literal], cells: int) -> Literal:
     """That a term is present and starts in one of the cells."""
     return s.logic.all_of([term[1], s.variables.starts_in(term[0], cells)])
 
 
+def _by_frame(s: Statement, days: int = 1) -> dict[int, dict[tuple[int, Literal], int]]:
+    """For each stretch of so many days, the terms that may fall in it, with their sizes."""
+    frames: dict[int, dict[tuple[int, Literal], int]] = defaultdict(dict)
+    for term, size in zip(s.terms, s.sizes):
+        for day in bits.members(s.variables.days(term[0])):
+            frames[day // days][term] = size
+    return frames
+
+
 def load(p: k.Load, s: Statement) -> None:
-    horizon = s.timeline.horizon
-    for frame in range(horizon.day_count if p.view == "day" else horizon.weeks):
-        inside = [_in(s, term, s.timeline.having(p.view, frame)) for term in s.terms]
+    days = 1 if p.view == "day" else s.timeline.horizon.days
+    frames = _by_frame(s, days)
+    for frame in range(s.timeline.horizon.day_count // days):
+        inside = [present_in(s, term, s.timeline.having(p.view, frame)) for term in frames[frame]]
         when = [] if not p.low else [s.logic.any_of(inside)] if p.active else s.applies
-        s.in_range(count(inside, s.sizes), p.low, p.high, when)
+        s.in_range(count(inside, frames[frame].values()), p.low, p.high, when)
 
 
 def idle(p: k.Idle, s: Statement) -> None:
     logic, timeline, length = s.logic, s.timeline, s.problem.length
-    for day in range(timeline.horizon.day_count):
-        inside = {term[0]: there for term in s.terms if (there := _in(s, term, timeline.having("day", day))) != FALSE}
-        if len(inside) > 1:
+    for day, terms in _by_frame(s).items():
+        if len(terms) > 1:
+            inside = {term[0]: present_in(s, term, timeline.having("day", day)) for term in terms}
             first, last = (logic.integer([(0, timeline.horizon.slots)]) for _ in range(2))
             for session, there in inside.items():
                 logic.between(s.variables.slot(session) - first, 0, None, [there])
@@ -69,32 +79,16 @@ def idle(p: k.Idle, s: Statement) -> None:
 
 
 def pause(p: k.Pause, s: Statement) -> None:
-    logic, timeline = s.logic, s.timeline
-    lengths = sorted({s.problem.length[session] for session, _ in s.terms})
+    logic, timeline, length, frames = s.logic, s.timeline, s.problem.length, _by_frame(s)
+    lengths = sorted({length[session] for session, _ in s.terms})
     for days, slots in p.window.pairs:
-        stretches = _stretches(s, slots, p.length, lengths)
+        stretches = indexing.stretches(timeline, slots, p.length, lengths).values()
         for day in bits.members(days):
-            options = []
-            for stretch in stretches:
-                touching = (
-                    _in(s, term, stretch[s.problem.length[term[0]]] << day * timeline.width) for term in s.terms
+            options = [
+                -logic.any_of(
+                    present_in(s, term, marks[length[term[0]]] << day * timeline.width) for term in frames[day]
                 )
-                options.append(-logic.any_of(touching))
+                for marks in stretches
+            ]
             if TRUE not in options:
                 logic.clause(options, [*s.applies, *s.unless_paid()])
-
-
-def _stretches(s: Statement, slots: int, size: int, lengths: list[int]) -> list[dict[int, int]]:
-    """The stretches of a window that are worth keeping free: for each, by length, the marks that touch it."""
-    ends = {mark + length for mark in s.timeline.marks for length in lengths}
-    found: list[dict[int, int]] = []
-    for first, stop in bits.runs(slots):
-        # A free stretch can slide back until it meets the window's start or a session's end.
-        for start in sorted(start for start in {first, *ends} if first <= start <= stop - size):
-            stretch = Times.product(1, bits.span(start, start + size))
-            found.append({length: s.timeline.touching(stretch, length) for length in lengths})
-    kept: list[dict[int, int]] = []
-    for new in sorted(found, key=lambda marks: sum(map(int.bit_count, marks.values()))):
-        if not any(all(old[length] & ~new[length] == 0 for length in lengths) for old in kept):
-            kept.append(new)
-    return kept

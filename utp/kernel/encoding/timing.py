@@ -42,7 +42,7 @@ def _at_distance(s: Statement, distance: Distance, a: int, b: int, when: list[Li
 
 def steps(p: k.Steps, s: Statement) -> None:
     distance = p.distance
-    if p.by_time and s.hard and distance.high is None and (distance.low or 0) >= 0 and _spaced(p, s):
+    if p.spaced and _spaced(p, s):
         return
     for a, b, when in _by_time(s) if p.by_time else _as_listed(s):
         if p.same_day:
@@ -56,12 +56,10 @@ def steps(p: k.Steps, s: Statement) -> None:
 
 
 def _spaced(p: k.Steps, s: Statement) -> bool:
-    """A least distance between neighbours is one between all. Gives False if the days' ends forbid that reading."""
+    """Gives False if a distance that holds only within a day could reach into the next."""
     distance, tasks = p.distance, []
-    if distance.low is None:
-        return False
     for session, present in s.terms:
-        size = distance.low + s.problem.length[session] * (distance.view == "start" and distance.from_end)
+        size = (distance.low or 0) + s.problem.length[session] * (distance.view == "start" and distance.from_end)
         tasks.append(Task(s.variables.position(session, distance, False), size, s.logic.all_of([present, s.on])))
     night = s.timeline.horizon.slots - s.timeline.marks[-1] + s.timeline.marks[0]
     if p.same_day and (distance.view != "start" or any(task.size > night for task in tasks)):

@@ -30,14 +30,23 @@ class Variables:
         self.starts: dict[int, Linear] = {}  # by anchor
         self.takes: dict[int, dict[int, Literal]] = {}  # by choice and resource
         for s in problem.sessions:
-            if (anchor := problem.anchor[s]) not in self.starts:
-                unit = "cell" if self.in_cells else "start"
-                self.starts[anchor] = logic.integer(
-                    self._domain(problem.domain[anchor]), f"{unit} of {names.session(anchor)}"
-                )
+            if problem.anchor[s] == s:
+                self._add_start(s, names.session(s))
             for choice in problem.choice[2 * s : 2 * s + 2]:
                 if choice not in self.takes:
                     self._choose(choice, names.session(s), names)
+
+    def _add_start(self, anchor: int, name: str) -> None:
+        domain = self._domain(self.problem.domain[anchor])
+        self.starts[anchor] = self.logic.integer(domain, f"{'cell' if self.in_cells else 'start'} of {name}")
+
+    def _cell(self, anchor: int, value: Callable[[int], int]) -> int:
+        at = self.starts[anchor].constant + sum(map(value, self.starts[anchor].terms))
+        return at if self.in_cells else self.timeline.first_from(at)
+
+    def _starting(self, anchor: int, cell: int) -> dict[int, int]:
+        """The values that put a chain in a cell."""
+        return dict.fromkeys(self.starts[anchor].terms, self._on_axis(cell))
 
     def _values(self, view: View, cells: int) -> list[int]:
         return bits.members(self.timeline.values(view, cells))
@@ -106,8 +115,11 @@ class Variables:
         if cells in (0, domain):
             return TRUE if cells else FALSE
         if (anchor, cells) not in self._tests:
-            self._tests[anchor, cells] = self.logic.holds(self.starts[anchor], self._among(anchor, cells))
+            self._tests[anchor, cells] = self._test(anchor, cells)
         return self._tests[anchor, cells]
+
+    def _test(self, anchor: int, cells: int) -> Literal:
+        return self.logic.holds(self.starts[anchor], self._among(anchor, cells))
 
     def _among(self, anchor: int, cells: int) -> Ranges:
         """As few ranges as will do: what is outside the domain may be in them or not."""
@@ -180,12 +192,11 @@ class Variables:
     def decode(self, value: Callable[[int], int]) -> Assignment:
         """From the values of the variables."""
         problem, assignment = self.problem, {}
+        cells = {s: self._cell(s, value) for s in problem.sessions if problem.anchor[s] == s}
         taken = {c: frozenset(r for r, literal in takes.items() if value(literal)) for c, takes in self.takes.items()}
         for s in problem.sessions:
-            start = self.start(s)
-            at = start.constant + sum(map(value, start.terms))
             resources = taken[problem.choice[2 * s]] | taken[problem.choice[2 * s + 1]]
-            assignment[s] = Decision(at if self.in_cells else self.timeline.first_from(at), resources)
+            assignment[s] = Decision(cells[problem.anchor[s]] + problem.shift[s], resources)
         return assignment
 
     def encode(self, hint: Assignment) -> dict[int, int]:
@@ -194,7 +205,7 @@ class Variables:
         for s in (s for s in problem.sessions if s in hint):
             cell, resources = hint[s]
             if cell >= 0 and problem.domain[s] >> cell & 1:
-                values |= dict.fromkeys(self.start(s).terms, self._on_axis(cell - problem.shift[s]))
+                values |= self._starting(problem.anchor[s], cell - problem.shift[s])
             for choice in problem.choice[2 * s : 2 * s + 2]:
                 if problem.meets(problem.need[choice], resources.intersection(self.takes[choice])):
                     values |= {

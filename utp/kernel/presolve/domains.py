@@ -34,6 +34,31 @@ def _restrict_needs(draft: Draft, session: int, uses: k.Uses) -> None:
         draft.set_need(choice, need._replace(allowed=allowed, required=required), uses.stake.origin)
 
 
+def join_guarded_starts(draft: Draft) -> None:
+    """Leaves one hard `Starts` for each chain and resource of a choice. A resource with no start left is taken away."""
+    problem = draft.problem
+    joined: dict[tuple[int, int, int], tuple[k.Starts, k.Term, int]] = {}
+
+    def collect(p: k.Primitive) -> Iterator[k.Primitive]:
+        if not (isinstance(p, k.Starts) and p.hard and not p.stake.when and all(len(t.guard) == 1 for t in p.terms)):
+            yield p
+            return
+        for term in p.terms:
+            key = draft.anchor[term.session], problem.choice_of(term.session, term.guard[0]), term.guard[0]
+            first, own, cells = joined.get(key) or (p, term, draft.domain[key[0]])
+            joined[key] = first, own, cells & p.cells >> draft.shift[term.session]
+
+    draft.rewrite(collect)
+    for (anchor, choice, resource), (p, term, cells) in joined.items():
+        if not cells:
+            need = draft.need[choice]
+            draft.set_need(
+                choice, need._replace(allowed=tuple(r for r in need.allowed if r != resource)), p.stake.origin
+            )
+        elif cells != draft.domain[anchor]:
+            draft.primitives.append(k.Starts(p.stake, ((term,),), cells << draft.shift[term.session]))
+
+
 def settle_preferences(draft: Draft) -> None:
     """Leaves no term of a `Starts` that cannot offend; those that must are in the problem's floor."""
     floor = list(draft.problem.floor)

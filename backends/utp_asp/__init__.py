@@ -1,0 +1,40 @@
+"""Answer-set back ends: clingo alone, and clingo with clingcon's integer variables for time."""
+
+from typing import ClassVar
+
+from utp.kernel.problem import Assignment, Names, Problem
+from utp.kernel.size import enforce_size
+from utp.solving.backend import Compiler, Outcome, Program
+from utp.solving.budget import Budget
+from utp.solving.worker import Worker
+from utp_asp.program import AspProgram
+
+_MOST_RULES = 4_000_000
+
+
+class AspBackend(Compiler):
+    description = "answer-set programming, with clingo"
+    extensions = (".lp",)
+    layer: ClassVar[str] = "asp"
+
+    def __init__(self) -> None:
+        self._worker = Worker()
+
+    def solve(self, problem: Problem, budget: Budget, hint: Assignment) -> Outcome:
+        self._enforce_size(problem)
+        return self._worker.run("utp_asp.run:solve", problem, budget, hint, self.layer)
+
+    def compile(self, problem: Problem, names: Names) -> Program:
+        self._enforce_size(problem)
+        return AspProgram(problem, self.layer, names)
+
+    def _enforce_size(self, problem: Problem) -> None:
+        enforce_size(problem, "indexed" if self.layer == "asp" else "paired", _MOST_RULES, "ground rules")
+
+    def close(self) -> None:
+        self._worker.close()
+
+
+class CaspBackend(AspBackend):
+    description = "constraint answer-set programming, with clingcon"
+    layer = "casp"

@@ -1,0 +1,59 @@
+"""A whole clingo program, and the way back from an answer set."""
+
+import re
+from collections.abc import Iterable
+from importlib.resources import files
+from pathlib import Path
+
+from utp.diagnostics import Log, failure
+from utp.formats.files import read_source, whole_file
+from utp.kernel.problem import Assignment, Decision, Names, Problem
+from utp.solving.backend import Outcome, Status, answered
+from utp_asp.facts import Facts
+
+INSTANCE = "% The instance\n"
+_ATOM = re.compile(r"\b(start|take)\((\d+)(?:,|\)=|\),)(\d+)")
+
+
+def program_text(problem: Problem, layer: str, *further: Iterable[str]) -> str:
+    encoding = [
+        files("utp_asp").joinpath(name).read_text(encoding="utf-8") for name in ("kernel.lp", f"time-{layer}.lp")
+    ]
+    lines = (line for each in (Facts(problem, lanes=layer == "asp").all(), *further) for line in each)
+    return "\n".join([*encoding, INSTANCE, *lines, ""])
+
+
+def read_atoms(problem: Problem, text: str) -> Assignment:
+    """From `start` and `take`, as clingo or clingcon prints them. A session with no start is left out."""
+    starts, taken = dict[int, int](), dict[int, set[int]]()
+    for name, owner, value in _ATOM.findall(text):
+        if name == "start":
+            starts[int(owner)] = problem.timeline.first_from(int(value))
+        else:
+            taken.setdefault(int(owner), set()).add(int(value))
+    return {
+        s: Decision(
+            starts[problem.anchor[s]] + problem.shift[s],
+            frozenset(r for choice in problem.choice[2 * s : 2 * s + 2] for r in taken.get(choice, ())),
+        )
+        for s in problem.sessions
+        if problem.anchor[s] in starts
+    }
+
+
+class AspProgram:
+    def __init__(self, problem: Problem, layer: str, names: Names) -> None:
+        self.problem = problem
+        self.live = program_text(problem, layer, Facts(problem, False).names(names))
+
+    def dump(self, extension: str) -> bytes:
+        return self.live.encode()
+
+    def decode(self, answer: Path) -> Outcome:
+        text = read_source(answer, Log()).text
+        verdict = re.search(r'(?m)^\s*(?:"Result": *")?(UNSATISFIABLE|SATISFIABLE|OPTIMUM FOUND|UNKNOWN)\b', text)
+        if verdict is None:
+            raise failure("answer", "this is no answer from clingo", whole_file(answer), "save all that clingo prints")
+        statuses: dict[str, Status] = {"UNSATISFIABLE": "infeasible", "UNKNOWN": "unknown", "OPTIMUM FOUND": "optimal"}
+        last = re.split(r'(?m)^Answer: |"Value":', text)[-1]
+        return answered(self.problem, statuses.get(verdict[1], "feasible"), read_atoms(self.problem, last), answer)

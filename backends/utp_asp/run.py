@@ -1,0 +1,85 @@
+"""Grounds and solves. This runs in a worker process, as grounding cannot be interrupted."""
+
+import time
+from collections.abc import Callable
+from functools import cache
+from math import inf
+from typing import Any
+
+import clingo
+from clingo import ast
+
+from utp.kernel.degrees import cost
+from utp.kernel.problem import Assignment, Problem
+from utp.solving.backend import Outcome, check_claim
+from utp.solving.budget import Budget
+from utp_asp.facts import Facts
+from utp_asp.program import INSTANCE, program_text, read_atoms
+
+_CONFLICTS_PER_EFFORT = 5
+
+
+def solve(problem: Problem, budget: Budget, hint: Assignment, keep: Callable[[Outcome], None], layer: str) -> Outcome:
+    began = time.monotonic()
+    control = clingo.Control(_flags(budget, bool(hint), bool(problem.floor)), message_limit=0)
+    theory = _ground(control, program_text(problem, layer, Facts(problem, False).hints(hint)), layer)
+    budget.count_building(began)
+    found = [Outcome("unknown")]
+
+    def on_model(model: clingo.Model) -> None:
+        atoms = list(map(str, model.symbols(shown=True)))
+        if theory:
+            atoms += [f"{name}={value}" for name, value in theory.assignment(model.thread_id) if name.name == "start"]
+        assignment = read_atoms(problem, " ".join(atoms))
+        claimed = dict(zip(model.priority, model.cost))
+        true = cost(problem, assignment)
+        check_claim(true, [floor + claimed.get(-level, 0) for level, floor in enumerate(problem.floor)])
+        if not found[-1].solved or true <= found[-1].cost:
+            found[:] = [Outcome("feasible", assignment, true)]
+            keep(found[-1])
+
+    result = control.solve(on_model=on_model)
+    budget.spend(1 + control.statistics["solving"]["solvers"]["conflicts"] / _CONFLICTS_PER_EFFORT)
+    if result.unsatisfiable:
+        return Outcome("infeasible")
+    proved = found[-1].solved and (result.exhausted or found[-1].cost == problem.floor)
+    return Outcome("optimal", found[-1].assignment, found[-1].cost) if proved else found[-1]
+
+
+def _flags(budget: Budget, hinted: bool, costs: bool) -> list[str]:
+    flags = [f"--seed={budget.seed % 2**31}", "--rand-freq=0.001", "--opt-strategy=bb,hier"]
+    flags += ["--sign-def=rnd"] * (not costs)  # with costs, slack is best left false until it is needed
+    flags += ["--heuristic=Domain"] * hinted
+    if budget.effort < inf:
+        flags.append(f"--solve-limit={min(int(budget.effort * _CONFLICTS_PER_EFFORT) + 1, 2**31)}")
+    return flags
+
+
+def _ground(control: clingo.Control, text: str, layer: str) -> Any:
+    """Gives the theory, if there is one."""
+    if layer == "asp":
+        control.add(text)
+        control.ground()
+        return None
+    from clingcon import ClingconTheory
+
+    theory = ClingconTheory()
+    theory.register(control)
+    encoding, facts = text.split(INSTANCE)
+    with ast.ProgramBuilder(control) as builder:
+        for statement in _rewritten(encoding):
+            builder.add(statement)
+    control.add(facts)
+    control.ground()
+    theory.prepare(control)
+    return theory
+
+
+@cache
+def _rewritten(encoding: str) -> list[ast.AST]:
+    """clingcon's rewriting is slow, and facts need none."""
+    from clingcon import ClingconTheory
+
+    theory, statements = ClingconTheory(), list[ast.AST]()
+    ast.parse_string(encoding, lambda statement: theory.rewrite_ast(statement, statements.append))
+    return statements

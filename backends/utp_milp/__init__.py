@@ -1,0 +1,32 @@
+"""The mixed-integer back end: a time-indexed Pyomo model, for HiGHS or any other solver that Pyomo knows."""
+
+from utp.kernel.problem import Assignment, Names, Problem
+from utp.kernel.size import enforce_size
+from utp.solving.backend import Compiler, Outcome, Program
+from utp.solving.budget import Budget
+from utp.solving.worker import Worker
+
+_MOST_ROWS = 1_500_000
+
+
+class MilpBackend(Compiler):
+    description = "mixed-integer programming, with Pyomo and HiGHS; `--solver` picks another"
+    extensions = (".lp", ".mps")
+    options = ("solver",)
+    block, whole = 12, 24
+
+    def __init__(self, solver: str = "highs") -> None:
+        self._solver, self._worker = solver, Worker()
+
+    def solve(self, problem: Problem, budget: Budget, hint: Assignment) -> Outcome:
+        enforce_size(problem, "indexed", _MOST_ROWS, "rows and columns")
+        return self._worker.run("utp_milp.run:solve", problem, budget, hint, self._solver)
+
+    def compile(self, problem: Problem, names: Names) -> Program:
+        enforce_size(problem, "indexed", _MOST_ROWS, "rows and columns")
+        from utp_milp.program import MilpProgram
+
+        return MilpProgram(problem, names)
+
+    def close(self) -> None:
+        self._worker.close()

@@ -1,0 +1,50 @@
+"""A MILP to hand over, and the way back from a solver's solution file."""
+
+import re
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from utp.diagnostics import Log, failure
+from utp.formats.files import read_source, whole_file
+from utp.kernel.encoding.logic import Logic
+from utp.kernel.problem import Names, Problem
+from utp.solving.backend import Outcome, answered, wrong_answer
+from utp_milp.formulation import formulate
+from utp_milp.model import PyomoModel
+from utp_milp.target import MilpTarget
+
+# A variable's name and then its value, as HiGHS, CBC and GLPK all write them.
+_VALUE = re.compile(r"\bx\w*_v(\d+)\s+\*?\s*(-?\d+\.?\d*(?:[eE][-+]?\d+)?)")
+_STATUS = re.compile(r"Model status\s+(.*)|Status:\s+(.*)|\A\s*(.*) - objective value")
+
+
+class MilpProgram:
+    def __init__(self, problem: Problem, names: Names) -> None:
+        target = MilpTarget()
+        self.encoding = formulate(problem, Logic(target), names)
+        self.model = PyomoModel(target)
+        self.model.update(self.encoding.objective())
+        self.live = self.model.live
+
+    def dump(self, extension: str) -> bytes:
+        with TemporaryDirectory() as folder:
+            self.model.write(path := Path(folder, f"model{extension}"))
+            return path.read_bytes()
+
+    def decode(self, answer: Path) -> Outcome:
+        text = read_source(answer, Log()).text
+        status = "".join(found.groups("")).lower() if (found := _STATUS.search(text)) else ""
+        if "infeasible" in status or "empty" in status:
+            return Outcome("infeasible")
+        # The first value of a name is the primal one, and some solvers leave out those that are 0.
+        values = {int(number): float(value) for number, value in reversed(_VALUE.findall(text))}
+        if not values and not status:
+            hint = "save the solution with its variables' names, as HiGHS, CBC's `solu` and GLPK's `-o` do"
+            raise failure("answer", "this is no answer from a MILP solver", whole_file(answer), hint)
+        optimal = "optimal" in status and "non-optimal" not in status and "gap" not in status
+        if not self.model.holds(values):
+            if status and not optimal:
+                return Outcome("unknown")
+            raise wrong_answer(answer, "its values break the program's rows")
+        assignment = self.encoding.variables.decode(lambda variable: round(values.get(variable, 0)))
+        return answered(self.encoding.problem, "optimal" if optimal else "feasible", assignment, answer)

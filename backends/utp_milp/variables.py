@@ -1,0 +1,88 @@
+"""Starts, time-indexed: a 0-1 variable for each chain and cell."""
+
+from collections.abc import Callable
+
+from utp import bits
+from utp.kernel.encoding.linear import Linear, Literal
+from utp.kernel.encoding.logic import FALSE, TRUE, Logic, count
+from utp.kernel.encoding.variables import Variables
+from utp.kernel.problem import Names, Problem
+from utp.kernel.timeline import Distance, View
+from utp.model import phrases
+
+
+class IndexedVariables(Variables):
+    def __init__(self, problem: Problem, logic: Logic, names: Names, named: bool) -> None:
+        self.at: dict[int, dict[int, Literal]] = {}  # by anchor and cell
+        self._named = named
+        super().__init__(problem, logic, names)
+
+    def _add_start(self, anchor: int, name: str) -> None:
+        cells, timeline = bits.members(self.problem.domain[anchor]), self.timeline
+        titles = (
+            f"{name} at {phrases.moment(timeline.horizon, timeline.point(c))}" if self._named else "" for c in cells
+        )
+        self.at[anchor] = {
+            cell: self.logic.boolean(title) if len(cells) > 1 else TRUE for cell, title in zip(cells, titles)
+        }
+        self.logic.between(count(self.at[anchor].values()), 1, 1)
+
+    def _cell(self, anchor: int, value: Callable[[int], int]) -> int:
+        return next((cell for cell, literal in self.at[anchor].items() if literal == TRUE or value(literal)), -1)
+
+    def _starting(self, anchor: int, cell: int) -> dict[int, int]:
+        return {literal: int(each == cell) for each, literal in self.at[anchor].items() if literal != TRUE}
+
+    def among(self, session: int, cells: int) -> Linear:
+        """1 if the session starts in one of the cells, and otherwise 0."""
+        anchor = self.problem.anchor[session]
+        return count(
+            map(
+                self.at[anchor].__getitem__,
+                bits.members(self.problem.domain[anchor] & cells >> self.problem.shift[session]),
+            )
+        )
+
+    def restrict(self, session: int, cells: int, when: list[Literal]) -> None:
+        if FALSE not in when:
+            self.logic.between(self.among(session, self.timeline.everything & ~cells) + count(when), None, len(when))
+
+    def _test(self, anchor: int, cells: int) -> Literal:
+        if cells.bit_count() == 1:
+            return self.at[anchor][bits.lowest(cells)]
+        literal = self.logic.boolean()
+        self.logic.equal(count([literal]), self.among(anchor, cells))
+        return literal
+
+    def _function(self, name: str, session: int, of: Callable[[int], int]) -> Linear:
+        """A function of the session's cell. Sessions of a chain share a variable where they differ by a constant."""
+        anchor, shift = self.problem.anchor[session], self.problem.shift[session]
+        if (name, anchor, shift) not in self._made:
+            values = [of(cell + shift) for cell in self.at[anchor]] or [0]
+            least = min(values)
+            key = f"{[value - least for value in values]}", anchor, 0
+            if key not in self._made:
+                self._made[key] = self.logic.integer([(0, max(values) - least)])
+                self.logic.equal(self._made[key], count(self.at[anchor].values(), (value - least for value in values)))
+            self._made[name, anchor, shift] = self._made[key] + least
+        return self._made[name, anchor, shift]
+
+    def start(self, session: int) -> Linear:
+        return self._function("axis", session, self._on_axis)
+
+    def view(self, session: int, view: View) -> Linear:
+        return (
+            self.start(session)
+            if view == "start"
+            else self._function(view, session, lambda cell: self.timeline.value(view, cell))
+        )
+
+    def slot(self, session: int) -> Linear:
+        return self._function("slot", session, lambda cell: self.timeline.marks[cell % self.timeline.width])
+
+    def position(self, session: int, distance: Distance, leading: bool) -> Linear:
+        if distance.view != "start":
+            return self.view(session, distance.view)
+        return self._function("point", session, self.timeline.point) + self.problem.length[session] * (
+            leading and distance.from_end
+        )

@@ -1,0 +1,38 @@
+"""Every timetable that a tiny model could have, and what the checker says of each."""
+
+from itertools import combinations, product
+from math import prod
+
+from utp.check import score
+from utp.flatten.constraints import flatten
+from utp.model.entities import Pool
+from utp.model.model import Model
+from utp.model.timetable import Placement, Timetable
+
+_MOST = 800
+
+
+def timetables(model: Model) -> list[Timetable]:
+    """All that are on the parts' grids and pools; none if there are too many to try."""
+    options, slots = [], model.horizon.slots
+    for path, part in zip(model.index.paths["class"], model.index.part_of):
+        starts = [point for point in range(model.horizon.points) if part.starts.on(point // slots) >> point % slots & 1]
+        decisions = list(product(starts, _subsets(part.rooms), _subsets(part.teachers)))
+        options += [[Placement(path, rank + 1, *each) for each in decisions] for rank in range(part.sessions)]
+    return [] if prod(map(len, options)) > _MOST else [Timetable(each) for each in product(*options)]
+
+
+def _subsets(pool: Pool) -> list[tuple[str, ...]]:
+    sizes = range(len(pool.allowed) + 1)
+    return [chosen for size in sizes if size in pool.count for chosen in combinations(pool.allowed, size)]
+
+
+def core_valid(model: Model) -> list[Timetable]:
+    return [timetable for timetable in timetables(model) if not score(model, [], timetable).hard]
+
+
+def scores(model: Model, candidates: list[Timetable]) -> list[list[int] | None]:
+    """Each one's cost; None where it is not valid."""
+    constraints = flatten(model)
+    reports = (score(model, constraints, timetable) for timetable in candidates)
+    return [None if report.hard else report.cost for report in reports]

@@ -1,0 +1,109 @@
+"""Tiny random models as `.utp` text."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from random import Random
+from typing import Any
+
+from utp.catalog import CATALOG, Parameter, Predicate
+
+_ROOMS, _TEACHERS = ["r1", "r2", "r3"], ["t1", "t2"]
+_HORIZONS = [(1, 1, 6), (1, 2, 4), (2, 2, 3), (3, 1, 3), (2, 2, 5), (1, 3, 7)]
+# For each part, its classes and their sessions.
+_SHAPES = [[(1, 2), (1, 1)], [(2, 1), (1, 1)], [(1, 1), (1, 1), (1, 1)], [(1, 3)], [(2, 2)], [(1, 2), (1, 2)]]
+
+
+def some(rng: Random, items: Sequence[Any], least: int = 1, most: int | None = None) -> list[Any]:
+    return sorted(rng.sample(items, rng.randint(least, min(most or len(items), len(items)))))
+
+
+def braces(items: Iterable[object]) -> str:
+    return "{" + ", ".join(map(str, items)) + "}"
+
+
+class Term:
+    """The entities of a model, and random rules on them. `choices` are the resources of which there is a choice."""
+
+    def __init__(self, rng: Random, choices: tuple[str, ...] = ("rooms", "teachers")) -> None:
+        self.rng, self.choices = rng, choices
+        self.weeks, self.days, self.slots = rng.choice(_HORIZONS)
+        parts = [self._part(f"p{number}", *shape) for number, shape in enumerate(rng.choice(_SHAPES))]
+        self.parts = [f"p{number}" for number in range(len(parts))]
+        lines = [
+            f"horizon {{ weeks {self.weeks} days {self.days} slots {self.slots} }}",
+            *(f"room {room} capacity {rng.choice([2, 3, 5, 5, 9, 'unlimited'])}" for room in _ROOMS),
+            *(f"teacher {teacher}" for teacher in _TEACHERS),
+            f"group g1 {{s1, s2}}\ngroup g2 size {rng.choice([0, 1, 3])}",
+            *(f"course c{number} {{ {part} }}" for number, part in enumerate(parts)),
+        ]
+        self.text = "\n".join(lines)
+
+    def _part(self, name: str, classes: int, sessions: int) -> str:
+        rng = self.rng
+        grid = some(rng, range(self.slots), 1, 3)
+        lines = [f"sessions {sessions} of {rng.choice([1, 1, 2, 2, 3])}slots", f"starts slots {braces(grid)}"]
+        if rng.random() < 0.3:
+            lines.append(f"except week {rng.randint(1, self.weeks)} day {rng.randint(1, self.days)} slot {grid[0]}")
+        if rng.random() < (0.9 if "rooms" in self.choices else 0.3):
+            rooms = some(rng, _ROOMS, 1, 3 if "rooms" in self.choices else 1)
+            extra = rng.choice(["", "", "", "shared", "shared", "oversize", f"including {rooms[0]}"])
+            lines.append(f"rooms {rng.choice([1, 1, 1, '0..1', '1..2', '1..', len(rooms)])} of {braces(rooms)} {extra}")
+        if rng.random() < (0.9 if "teachers" in self.choices else 0.3):
+            names = some(rng, _TEACHERS, 1, 2 if "teachers" in self.choices else 1)
+            teachers = [each + rng.choice(["", "", "", ": 1", ": 0..1", ": 1.."]) for each in names]
+            lines.append(f"teachers {rng.choice([1, 1, 1, '0..1', '1..2'])} of {braces(teachers)}")
+        lines += [f"class k{number} {braces(some(rng, ['g1', 'g2']))}" for number in range(classes)]
+        return f"part {name} {{ {' '.join(lines)} }}"
+
+    def rule(self, name: str, soft: bool, guarded: bool) -> str:
+        rng, predicate = self.rng, CATALOG[name]
+        count = rng.choice({"one": [1, 1, 1, 2], "many": [2, 2, 3], "any": [1, 2, 2, 3]}[predicate.queries])
+        guards = [guarded and (number == 0 or rng.random() < 0.4) for number in range(count)]
+        queries = [self._query(guard, count > 1 and rng.random() < 0.8) for guard in guards]
+        call = f"{name}({', '.join([*queries, *self._arguments(predicate)])})"
+        if not soft:
+            return f"rule {call}"
+        by_heads = predicate.counts_sessions or "group" in call or "student" in call
+        per_student = " per student" * (by_heads and rng.random() < 0.5)
+        return f"prefer {call} weight {rng.randint(1, 3)}{per_student} priority {rng.randint(1, 2)}"
+
+    def _query(self, guarded: bool, narrow: bool) -> str:
+        rng = self.rng
+        if guarded:
+            head = rng.choice([f"each {self.choices[0][:-1]}", "room r1" if "rooms" in self.choices else "teacher t1"])
+        else:
+            head = rng.choice(["all", "all", "all", "each class", "each part", "each group", "each student"])
+        filters = [f" in {rng.choice(self.parts)}", " in p0.k0" * (len(self.parts) == 1) + " ranks 1", " ranks last"]
+        return head + (rng.choice(filters) if narrow or rng.random() < 0.15 else "")
+
+    def _arguments(self, predicate: Predicate) -> Iterator[str]:
+        rng, unit = self.rng, self.rng.choice(["slots", "slots", "days", "weeks"])
+        low = rng.randint(0, 2)
+        amounts = {"min": low, "max": low + rng.randint(0, 2), "every": rng.choice([1, 1, 2, self.slots])}
+        bounds = some(rng, ["min", "max"])
+        for p in predicate.parameters:
+            if p.required or (p.name in bounds if p.name in ("min", "max") else rng.random() < 0.5):
+                yield f"{p.name}: {self._value(p, max(amounts.get(p.name, 1), p.positive), unit)}"
+
+    def _value(self, parameter: Parameter, amount: int, unit: str) -> str:
+        rng = self.rng
+        match parameter.type:
+            case "window" | "grid":
+                return braces(self._window() for _ in range(rng.randint(1, 2)))
+            case "time":
+                return f"week 1 day {rng.randint(1, self.days)} slot {rng.randrange(self.slots)}"
+            case "rooms" | "teachers":
+                return braces(some(rng, _ROOMS if parameter.type == "rooms" else _TEACHERS, 1, 2))
+            case "chains":
+                return braces(rng.sample(_ROOMS, rng.randint(2, 3)))
+            case "services":
+                return braces(f"{each}: {rng.choice([1, 2, '0..1', '1..'])}" for each in some(rng, _TEACHERS))
+            case "length" | "distance" | "number":
+                return f"{amount:d}" + {"length": "slots", "distance": unit, "number": ""}[parameter.type]
+        return rng.choice(parameter.words)
+
+    def _window(self) -> str:
+        rng = self.rng
+        first = rng.randrange(self.slots)
+        pieces = [f"week {rng.randint(1, self.weeks)}", f"day {rng.randint(1, self.days)}"]
+        pieces = [piece for piece in pieces if rng.random() < 0.35]
+        return " ".join([*pieces, f"slots {first}..{rng.randrange(first, self.slots)}"])

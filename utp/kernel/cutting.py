@@ -1,0 +1,188 @@
+"""Cuts a block out of a problem: some chains are free, the placed ones are fixed, and the rest are left out."""
+
+import time
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import reduce
+from operator import or_
+
+from utp import bits
+from utp.kernel import primitives as k
+from utp.kernel.problem import Assignment, Need, Problem
+from utp.kernel.timeline import AFTER, Distance
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    """Its problem numbers the sessions afresh, in the same order. Its floor is 0."""
+
+    problem: Problem
+    originals: list[int]  # by session of the block
+    touched: list[int]  # the whole problem's primitives that speak of a free session
+    alone: bool  # nothing fixed bears on it, so if it has no timetable then the whole problem has none
+    seconds: float  # that cutting it took
+
+    def inward(self, assignment: Assignment) -> Assignment:
+        return {new: assignment[old] for new, old in enumerate(self.originals) if old in assignment}
+
+    def outward(self, assignment: Assignment) -> Assignment:
+        return {self.originals[session]: decision for session, decision in assignment.items()}
+
+
+class Cutter:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.primitives_of: dict[int, list[int]] = defaultdict(list)  # by session
+        self.members: dict[int, list[int]] = defaultdict(list)  # by anchor
+        self.sharers: dict[int, list[int]] = defaultdict(list)  # by undecided choice
+        for number, primitive in enumerate(problem.primitives):
+            for session in primitive.sessions():
+                self.primitives_of[session].append(number)
+        for session in problem.sessions:
+            self.members[problem.anchor[session]].append(session)
+            for choice in problem.choice[2 * session : 2 * session + 2]:
+                if not problem.need[choice].decided:
+                    self.sharers[choice].append(session)
+
+    @staticmethod
+    def present(primitive: k.Primitive, assignment: Assignment) -> list[int]:
+        """Its sessions that are placed, and that meet their guards."""
+        terms = (term for terms in (*primitive.sets, *primitive.stake.when) for term in terms)
+        return [
+            s for s, guard, _ in terms if s in assignment and not (guard and assignment[s].resources.isdisjoint(guard))
+        ]
+
+    def cut(
+        self,
+        anchors: Collection[int],
+        assignment: Assignment,
+        radius: int | None = None,
+        prices: Mapping[int, int] | None = None,
+    ) -> Block:
+        """With a `radius`, the free chains may move only so many cells from where they are.
+
+        With `prices`, by series and 1 unless given, they may overlap fixed sessions, each at its price.
+        """
+        problem, began = self.problem, time.monotonic()
+        free: dict[int, int] = {}  # by session, its domain
+        for anchor in anchors:
+            near = (
+                -1
+                if radius is None
+                else bits.span(assignment[anchor].cell - radius, assignment[anchor].cell + radius + 1)
+            )
+            free |= {s: (problem.domain[anchor] & near) << problem.shift[s] for s in self.members[anchor]}
+        touched = sorted({number for session in free for number in self.primitives_of[session]})
+        knife = _Knife(problem, free, assignment, prices)
+        primitives = [kept for number in touched for kept in knife.cut(problem.primitives[number])]
+        originals = sorted({*free, *(s for p in primitives for s in p.sessions())})
+        new = {old: number for number, old in enumerate(originals)}
+        choice, need, first = list[int](), list[Need](), dict[int, int]()
+        for old in originals:
+            for kind, shared in enumerate(problem.choice[2 * old : 2 * old + 2]):
+                choice.append(first.setdefault(shared, 2 * new[old] + kind))
+                need.append(knife.need(shared, self.sharers.get(shared, ())))
+        block = replace(
+            problem,
+            sessions=range(len(originals)),
+            length=[problem.length[s] for s in originals],
+            series=[problem.series[s] for s in originals],
+            anchor=[new[problem.anchor[s] if s in free else s] for s in originals],
+            shift=[problem.shift[s] if s in free else 0 for s in originals],
+            domain=[free[s] if s in free else 1 << assignment[s].cell for s in originals],
+            choice=choice,
+            need=need,
+            primitives=[_renumbered(p, new) for p in primitives],
+            floor=(0,) * (len(problem.floor) if prices is None else 1),
+        )
+        return Block(block, originals, touched, knife.alone, time.monotonic() - began)
+
+
+def _renumbered(p: k.Primitive, new: dict[int, int]) -> k.Primitive:
+    sets, when = (
+        tuple(tuple([k.Term(new[session], guard, size) for session, guard, size in terms]) for terms in each)
+        for each in (p.sets, p.stake.when)
+    )
+    return replace(p, sets=sets, stake=replace(p.stake, when=when))
+
+
+class _Knife:
+    def __init__(
+        self, problem: Problem, free: dict[int, int], assignment: Assignment, prices: Mapping[int, int] | None
+    ) -> None:
+        self.problem, self.free, self.assignment, self.prices = problem, free, assignment, prices
+        self.alone = True
+
+    def need(self, choice: int, sharers: Collection[int]) -> Need:
+        need = self.problem.need[choice]
+        fixed = next((s for s in sharers if s in self.assignment and s not in self.free), None)
+        if fixed is None:
+            return need
+        self.alone = False
+        taken = self.assignment[fixed].resources.intersection(need.allowed)
+        return Need(tuple(sorted(taken)), taken, len(taken), len(taken))
+
+    def cut(self, p: k.Primitive) -> Iterator[k.Primitive]:
+        self._whole = True
+        sets, when = tuple(map(self._terms, p.sets)), tuple(map(self._terms, p.stake.when))
+        implied = p if self._whole else p.partial() if p.hard else None
+        if implied is None or not all(sets) or not all(when):
+            return
+        p = replace(implied, sets=sets, stake=replace(p.stake, when=when))
+        own = tuple(term for term in p.terms if term.session in self.free)
+        if when or len(sets) > 1:
+            yield p
+        elif isinstance(p, k.Starts | k.Uses):
+            yield from [replace(p, sets=(own,))] if own else ()
+        elif p.hard and (isinstance(p, k.NoOverlap) or (isinstance(p, k.Steps) and p.spaced)):
+            yield from self._kept_clear(p, own)
+            yield from [replace(p, sets=(own,))] if len(own) > 1 else ()
+        else:
+            yield self._within_reach(p, own)
+
+    def _within_reach(self, p: k.Primitive, own: k.Terms) -> k.Primitive:
+        """Where each day or week is judged on its own, those that no free session can reach are left out."""
+        by_frame = isinstance(p, k.Load) and (p.active or not p.low)
+        if not (by_frame or isinstance(p, k.Idle | k.Pause | k.Cumulative | k.NoOverlap)):
+            return p
+        timeline, view = self.problem.timeline, p.view if isinstance(p, k.Load) else "day"
+        reach = timeline.with_values(view, timeline.values(view, reduce(or_, (self.free[t.session] for t in own), 0)))
+        fixed = [term for term in p.terms if term.session not in self.free]
+        # One frame with a fixed session stays, so that the primitive still applies.
+        reach |= timeline.having(view, timeline.value(view, self.assignment[fixed[0].session].cell)) if fixed else 0
+        return replace(p, sets=((*own, *(term for term in fixed if reach >> self.assignment[term.session].cell & 1)),))
+
+    def _terms(self, terms: k.Terms) -> k.Terms:
+        """The free ones, and the fixed ones that are present."""
+        kept = []
+        for term in terms:
+            if term.session in self.free:
+                kept.append(term)
+            elif decision := self.assignment.get(term.session):
+                self.alone = False
+                if not term.guard or not decision.resources.isdisjoint(term.guard):
+                    kept.append(k.Term(term.session, (), term.size))
+            else:
+                self._whole = False
+        return tuple(kept)
+
+    def _kept_clear(self, p: k.NoOverlap | k.Steps, own: k.Terms) -> Iterator[k.Starts]:
+        """Fixed sessions that the free ones must only keep away from become starts that they may not take."""
+        timeline, length = self.problem.timeline, self.problem.length
+        distance: Distance = p.distance if isinstance(p, k.Steps) else AFTER
+        fixed = [term.session for term in p.terms if term.session not in self.free]
+        prices = self.prices if isinstance(p, k.NoOverlap) else None
+        for size in dict.fromkeys(length[term.session] for term in own):
+            near: dict[int | None, int] = defaultdict(int)  # by price
+            for session in fixed:
+                cell = self.assignment[session].cell
+                cells = bits.span(
+                    timeline.leaders(distance, cell, size)[1], timeline.followers(distance, cell, length[session])[0]
+                )
+                if isinstance(p, k.Steps) and p.same_day:
+                    cells &= timeline.having("day", cell // timeline.width)
+                near[None if prices is None else prices.get(self.problem.series[session], 1)] |= cells
+            terms = tuple(k.Term(term.session, term.guard) for term in own if length[term.session] == size)
+            for price, cells in near.items():
+                yield k.Starts(replace(p.stake, weight=price), (terms,), timeline.everything & ~cells)

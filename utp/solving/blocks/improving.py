@@ -1,0 +1,150 @@
+"""Lowers a timetable's cost block by block: large-neighbourhood search."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from math import inf
+from random import Random
+
+from utp.kernel import primitives as k
+from utp.kernel.cutting import Cutter
+from utp.kernel.degrees import cost, degree
+from utp.kernel.pieces import components
+from utp.kernel.problem import Assignment, Cost, Problem
+from utp.kernel.size import TooLarge
+from utp.solving.backend import Outcome, judged
+from utp.solving.blocks.engine import Engine
+from utp.solving.budget import Budget, Progress, silently
+
+_EFFORT = 1200
+_SHARE = 0.1  # of the time that is left
+_WHOLE_EFFORT = 2000
+_WHOLE_SHARE = 0.3
+_BY_CLASS = 0.15  # of the blocks; the others stay near one time, and are far smaller to state
+_GROWTH = 1.15
+
+
+def improve(engine: Engine, problem: Problem, budget: Budget, timetable: Assignment) -> Outcome:
+    start = judged(problem, timetable)
+    if start.status == "optimal" or budget.exhausted:
+        return start
+    return _Improver(engine, problem, budget, dict(timetable), start.cost).run()
+
+
+@dataclass(slots=True, eq=False)
+class _Region:
+    """An independent component, and how much of it is freed at once."""
+
+    cutter: Cutter
+    size: float
+    ceiling: float = inf
+    whole_tries: int = 0
+    dear: dict[int, int] = field(default_factory=dict)  # the cost of each primitive that has one
+
+
+class _Improver:
+    def __init__(self, engine: Engine, problem: Problem, budget: Budget, assignment: Assignment, total: Cost) -> None:
+        self.engine, self.problem, self.budget = engine, problem, budget
+        self.assignment, self.total, self.random = assignment, total, Random(budget.seed)
+        self._turn = 0
+
+    def run(self) -> Outcome:
+        regions, stuck = list(self._regions()), False
+        while regions and not self.budget.exhausted:
+            self.budget.report(Progress(len(self.assignment), len(self.assignment), self.total))
+            (region,) = self.random.choices(regions, [len(each.cutter.members) for each in regions])
+            if self._step(region) or not region.dear or region.ceiling < 1:
+                stuck |= region.ceiling < 1
+                regions.remove(region)
+        proved = not regions and not stuck and not self._cut_short
+        return Outcome("optimal" if proved else "feasible", self.assignment, self.total)
+
+    def _regions(self) -> Iterator[_Region]:
+        self._cut_short = False
+        for piece in components(self.problem):
+            if self.budget.exhausted:
+                self._cut_short = True
+                return
+            region = _Region(Cutter(piece), max(self.engine.backend.block / 4, 1))
+            self._price(region, range(len(piece.primitives)))
+            if len(region.cutter.members) <= self.engine.backend.whole:
+                region.size = len(region.cutter.members)
+            yield from [region] * bool(region.dear)
+
+    def _price(self, region: _Region, numbers: range | list[int]) -> None:
+        for number in numbers:
+            p = region.cutter.problem.primitives[number]
+            if p.stake.weight and (amount := degree(p, self.problem, self.assignment)):
+                region.dear[number] = p.stake.weight * amount
+            else:
+                region.dear.pop(number, None)
+
+    def _step(self, region: _Region) -> bool:
+        """Solves one block. Says whether that proved the region's cost to be the least."""
+        self._turn += 1
+        whole = region.size >= len(region.cutter.members)
+        by_class, timeline = whole or self.random.random() < _BY_CLASS, self.problem.timeline
+        anchors = set(region.cutter.members) if whole else self._neighbourhood(region, by_class)
+        radius = None if by_class else timeline.width * self.random.choice([1, timeline.horizon.days])
+        fraction, effort = (
+            (_WHOLE_SHARE, _WHOLE_EFFORT * 3 ** min(region.whole_tries, 30)) if whole else (_SHARE, _EFFORT)
+        )
+        share = self.budget.share(fraction if self.budget.seconds > 2 else 1, effort, seed=self._turn, report=silently)
+        block = region.cutter.cut(anchors, self.assignment, radius)
+        try:
+            outcome = self.engine.solve(block, self.assignment, share)
+        except TooLarge:
+            region.size = region.ceiling = len(anchors) // 2
+            return False
+        before = cost(block.problem, block.inward(self.assignment))
+        after = cost(block.problem, outcome.assignment) if outcome.solved else before
+        if outcome.solved and after <= before:  # an equal one moves the search on
+            self.assignment |= block.outward(outcome.assignment)
+            self.total = tuple(total + new - old for total, new, old in zip(self.total, after, before))
+            self._price(region, block.touched)
+        if outcome.status != "optimal":
+            region.whole_tries += whole
+            region.size = min(region.size / _GROWTH**2, self.engine.backend.block / 4 if whole else inf)
+        elif after == before:
+            region.size = min(region.size * _GROWTH, region.ceiling)
+        region.size = max(region.size, 1)
+        return whole and outcome.status == "optimal" and after <= before
+
+    def _neighbourhood(self, region: _Region, by_class: bool) -> set[int]:
+        """Around a session of a costly primitive: either whole classes, or what is near it in time."""
+        problem, cutter, random = region.cutter.problem, region.cutter, self.random
+        weights = [amount / 8 ** problem.primitives[number].stake.level for number, amount in region.dear.items()]
+        (number,) = random.choices(list(region.dear), weights)
+        primitive = problem.primitives[number]
+        centre = random.choice(self._suspects(primitive))
+        cell = self.assignment[centre].cell
+        chosen, noise = {problem.anchor[centre]}, dict[int, float]()
+
+        def distance(session: int) -> float:
+            if not by_class:
+                return abs(self.assignment[session].cell - cell) * random.uniform(0.7, 1.3)
+            return noise.setdefault(
+                problem.series[session], random.random() * (problem.series[session] != problem.series[centre])
+            )
+
+        for _ in range(4 * int(region.size)):  # a walk along shared primitives, each giving a part of what is missing
+            sessions = sorted(Cutter.present(primitive, self.assignment), key=distance)
+            fresh = [a for a in dict.fromkeys(map(problem.anchor.__getitem__, sessions)) if a not in chosen]
+            chosen.update(fresh[: max(1, int((region.size - len(chosen)) * 0.7))])
+            if len(chosen) >= int(region.size):
+                break
+            session = random.choice(cutter.members[random.choice(sorted(chosen))])
+            sharers = (
+                s for choice in problem.choice[2 * session : 2 * session + 2] for s in cutter.sharers.get(choice, ())
+            )
+            chosen.update([problem.anchor[s] for s in sharers if by_class and len(chosen) < region.size])
+            primitive = problem.primitives[random.choice(cutter.primitives_of[session] or [number])]
+        return chosen
+
+    def _suspects(self, primitive: k.Primitive) -> list[int]:
+        """The sessions of a day that has a degree on its own, if there is one."""
+        sessions, width = Cutter.present(primitive, self.assignment), self.problem.timeline.width
+        days: dict[int, Assignment] = {}
+        for session in sessions:
+            days.setdefault(self.assignment[session].cell // width, {})[session] = self.assignment[session]
+        order = self.random.sample(list(days.values()), len(days))
+        return next((list(day) for day in order if degree(primitive, self.problem, day)), sessions)

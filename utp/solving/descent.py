@@ -1,0 +1,94 @@
+"""For a solver with one objective: any timetable first, then the least cost at each priority in turn."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Literal
+
+from utp.kernel.degrees import cost
+from utp.kernel.encoding import Encoding
+from utp.kernel.encoding.linear import Linear
+from utp.kernel.problem import Assignment, Cost, Problem
+from utp.solving.backend import Outcome, Status, check_claim
+from utp.solving.budget import Budget, OutOfBudget, Progress
+
+# "fixed" only completes the hint. "quick" is the solver's lightest search, if it has one. "full" is all that it has.
+Mode = Literal["fixed", "quick", "full"]
+_QUICK_EFFORT = 3000
+_LEVEL_SHARE = 0.75  # of what is left, for a priority that has others after it
+
+
+class Descent(ABC):
+    def __init__(self, problem: Problem, budget: Budget, keep: Callable[[Outcome], None] = lambda best: None) -> None:
+        self.problem, self.budget, self._keep = problem, budget, keep
+        self.best = Outcome("unknown")
+        self._values: list[int] = []  # of the variables, in the best solution
+
+    @abstractmethod
+    def encode(self) -> Encoding: ...
+
+    @abstractmethod
+    def solve(self, objective: Linear, hint: dict[int, int], mode: Mode, budget: Budget) -> Status:
+        """Calls `offer` with each solution."""
+
+    def run(self, hint: Assignment) -> Outcome:
+        try:
+            began = time.monotonic()
+            self.encoding = self.encode()
+            self.budget.count_building(began)
+            if self._find_any(hint) == "infeasible":
+                return Outcome("infeasible")
+            proved = [self._minimise(level) for level in range(len(self.problem.floor)) if self.best.solved]
+            return replace(self.best, status="optimal") if self.best.solved and all(proved) else self.best
+        except OutOfBudget:
+            return self.best
+
+    def offer(self, values: list[int]) -> None:
+        assignment = self.encoding.variables.decode(lambda variable: values[variable - 1])
+        found = cost(self.problem, assignment)
+        check_claim(found, self._claimed(values))
+        if not self.best.solved or found <= self.best.cost:
+            self._values, self.best = values, Outcome("feasible", assignment, found)
+            self.budget.report(Progress(len(assignment), len(assignment), found))
+            self._keep(self.best)
+
+    def _find_any(self, hint: Assignment) -> Status:
+        if len(hint) == len(self.problem.sessions):
+            self._complete(hint)
+        if self.best.solved:
+            return "feasible"
+        return self._search(Linear(), lambda: self.encoding.variables.encode(hint), self.budget)
+
+    def _search(self, objective: Linear, hint: Callable[[], dict[int, int]], budget: Budget) -> Status:
+        status = self.solve(objective, hint(), "quick", budget.share(effort=_QUICK_EFFORT))
+        return status if status in ("optimal", "infeasible") else self.solve(objective, hint(), "full", budget)
+
+    def _complete(self, assignment: Assignment) -> None:
+        """If that is a timetable, finds the values of the other variables, with no penalty higher than it must be."""
+        penalties = Linear({variable: 1 for total in self.encoding.costs for variable in total.terms})
+        self.solve(
+            penalties, self.encoding.variables.encode(assignment), "fixed", self.budget.share(effort=_QUICK_EFFORT)
+        )
+
+    def _minimise(self, level: int) -> bool:
+        """Leaves the level's cost bounded by the best that was found, and says whether that is the least."""
+        total, logic = self.encoding.costs[level], self.encoding.logic
+        objective, proved = self.encoding.reduced(total), True
+        if self.best.cost[level] > logic.bounds(total)[0]:
+            if self._claimed(self._values) != self.best.cost:
+                self._complete(self.best.assignment)
+            budget = self.budget.share(1 if level == len(self.problem.floor) - 1 else _LEVEL_SHARE)
+            proved = self._search(objective, lambda: dict(enumerate(self._values, 1)), budget) == "optimal"
+        if total.terms:
+            variable, factor = next(iter(total.terms.items()))
+            logic.between(
+                objective, None, (self.best.cost[level] - total.constant) // (factor // objective.terms[variable])
+            )
+        return proved
+
+    def _claimed(self, values: list[int]) -> Cost:
+        return tuple(
+            total.constant + sum(factor * values[variable - 1] for variable, factor in total.terms.items())
+            for total in self.encoding.costs
+        )
