@@ -37,6 +37,14 @@ def test_blocks_lower_the_cost_of_a_whole_timetable(seed):
     assert utp.solve(model, piecemeal(12), effort=2500).cost < utp.check(model).cost
 
 
+@pytest.mark.parametrize("backend", ["asp", "milp"])
+def test_a_horizon_of_minutes_with_no_grid(backend):
+    model = utp.loads(
+        "horizon { weeks 12 days 5 slot 1min } event e { sessions 30 of 80min class a class b } rule no_overlap(all)"
+    )
+    assert utp.solve(model, backend, effort=10**6).status == "optimal"
+
+
 @pytest.mark.parametrize("backend", ["asp", "casp", "cp", "milp"])
 def test_each_back_end_solves_a_campus_on_its_own(utpc, campus, referee, backend):
     campus.write(2600 if backend == "cp" else 500, "loose", 5, "campus.xml")

@@ -41,16 +41,25 @@ def _connected(problem: Problem, primitives: Iterable[k.Primitive]) -> list[list
 
 
 def spread_out(problem: Problem) -> Problem:
-    """With each of a series' chains kept near its even share of the term."""
-    domain = list(problem.domain)
+    """With each of a series' chains kept near its even share of the term, and to round times if a day has many."""
+    domain, timeline = list(problem.domain), problem.timeline
+    for step in (1, 2, 3, 6, 15, 30, *(60 << power for power in range(20))):
+        marks = [mark for mark, slot in enumerate(timeline.marks) if not slot % step]
+        if len(marks) <= _FEW_STARTS:
+            break
+    round_times = timeline.with_values("daily", bits.of(marks))
     movable = [s for s in problem.sessions if problem.anchor[s] == s and domain[s].bit_count() > _FEW_STARTS]
     for _, series in groupby(movable, key=problem.series.__getitem__):
         anchors = list(series)
         for rank, anchor in enumerate(anchors):
             first = bits.lowest(domain[anchor])
-            step = (domain[anchor].bit_length() - first) / len(anchors)
-            near = bits.span(first + int((rank - 0.25) * step), first + int((rank + 1.25) * step) + 1)
-            domain[anchor] = domain[anchor] & near or domain[anchor]
+            share = (domain[anchor].bit_length() - first) / len(anchors)
+            near = bits.span(first + int((rank - 0.25) * share), first + int((rank + 1.25) * share) + 1)
+            for cells in (
+                near,
+                round_times if timeline.values("daily", domain[anchor]).bit_count() > _FEW_STARTS else -1,
+            ):
+                domain[anchor] = domain[anchor] & cells or domain[anchor]
     for session in problem.sessions:
         domain[session] = domain[problem.anchor[session]] << problem.shift[session]
     return replace(problem, domain=domain)

@@ -115,6 +115,8 @@ class _Builder:
             outcome = self.engine.solve(cut, self.hint, self._share(free, effort), spread)
             if outcome.solved:
                 self.assignment |= cut.outward(outcome.assignment)
+            # What was too slow with few starts is split, and not tried with all of them.
+            if outcome.solved or (outcome.status == "unknown" and effort == _EFFORT):
                 break
         return "refuted" if outcome.status == "infeasible" and cut.alone else outcome.status
 
