@@ -36,6 +36,8 @@ class Cutter:
         self.primitives_of: dict[int, list[int]] = defaultdict(list)  # by session
         self.members: dict[int, list[int]] = defaultdict(list)  # by anchor
         self.sharers: dict[int, list[int]] = defaultdict(list)  # by undecided choice
+        # By a distance and a length, then by a fixed session's cell and length: the starts that are too near it.
+        self.too_near: dict[tuple[Distance, bool, int], dict[tuple[int, int], int]] = defaultdict(dict)
         for number, primitive in enumerate(problem.primitives):
             for session in primitive.sessions():
                 self.primitives_of[session].append(number)
@@ -74,7 +76,7 @@ class Cutter:
             )
             free |= {s: (problem.domain[anchor] & near) << problem.shift[s] for s in self.members[anchor]}
         touched = sorted({number for session in free for number in self.primitives_of[session]})
-        knife = _Knife(problem, free, assignment, prices)
+        knife = _Knife(self, free, assignment, prices)
         primitives = [kept for number in touched for kept in knife.cut(problem.primitives[number])]
         originals = sorted({*free, *(s for p in primitives for s in p.sessions())})
         new = {old: number for number, old in enumerate(originals)}
@@ -109,9 +111,10 @@ def _renumbered(p: k.Primitive, new: dict[int, int]) -> k.Primitive:
 
 class _Knife:
     def __init__(
-        self, problem: Problem, free: dict[int, int], assignment: Assignment, prices: Mapping[int, int] | None
+        self, cutter: Cutter, free: dict[int, int], assignment: Assignment, prices: Mapping[int, int] | None
     ) -> None:
-        self.problem, self.free, self.assignment, self.prices = problem, free, assignment, prices
+        self.cutter, self.problem = cutter, cutter.problem
+        self.free, self.assignment, self.prices = free, assignment, prices
         self.alone = True
 
     def need(self, choice: int, sharers: Collection[int]) -> Need:
@@ -172,17 +175,18 @@ class _Knife:
         timeline, length = self.problem.timeline, self.problem.length
         distance: Distance = p.distance if isinstance(p, k.Steps) else AFTER
         fixed = [term.session for term in p.terms if term.session not in self.free]
+        same_day = isinstance(p, k.Steps) and p.same_day
         prices = self.prices if isinstance(p, k.NoOverlap) else None
         for size in dict.fromkeys(length[term.session] for term in own):
+            known = self.cutter.too_near[distance, same_day, size]
             near: dict[int | None, int] = defaultdict(int)  # by price
             for session in fixed:
                 cell = self.assignment[session].cell
-                cells = bits.span(
-                    timeline.leaders(distance, cell, size)[1], timeline.followers(distance, cell, length[session])[0]
-                )
-                if isinstance(p, k.Steps) and p.same_day:
-                    cells &= timeline.having("day", cell // timeline.width)
-                near[None if prices is None else prices.get(self.problem.series[session], 1)] |= cells
+                if (key := (cell, length[session])) not in known:
+                    stop = timeline.followers(distance, *key)[0]
+                    known[key] = bits.span(timeline.leaders(distance, cell, size)[1], stop)
+                    known[key] &= timeline.having("day", cell // timeline.width) if same_day else -1
+                near[None if prices is None else prices.get(self.problem.series[session], 1)] |= known[key]
             terms = tuple(k.Term(term.session, term.guard) for term in own if length[term.session] == size)
             for price, cells in near.items():
                 yield k.Starts(replace(p.stake, weight=price), (terms,), timeline.everything & ~cells)

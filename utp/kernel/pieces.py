@@ -3,12 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import groupby
+from random import Random
 
 from utp import bits
 from utp.kernel import primitives as k
-from utp.kernel.problem import Problem
+from utp.kernel.problem import Need, Problem
 
 _FEW_STARTS = 48
+_FEW_ROOMS = 2
 
 
 def components(problem: Problem) -> list[Problem]:
@@ -41,7 +43,7 @@ def _connected(problem: Problem, primitives: Iterable[k.Primitive]) -> list[list
 
 
 def spread_out(problem: Problem) -> Problem:
-    """With each of a series' chains kept near its even share of the term, and to round times if a day has many."""
+    """With each of a series' chains kept near its even share of the term, at round times and in a few rooms."""
     domain, timeline = list(problem.domain), problem.timeline
     for step in (1, 2, 3, 6, 15, 30, *(60 << power for power in range(20))):
         marks = [mark for mark, slot in enumerate(timeline.marks) if not slot % step]
@@ -62,7 +64,16 @@ def spread_out(problem: Problem) -> Problem:
                 domain[anchor] = domain[anchor] & cells or domain[anchor]
     for session in problem.sessions:
         domain[session] = domain[problem.anchor[session]] << problem.shift[session]
-    return replace(problem, domain=domain)
+    return replace(problem, domain=domain, need=[_few_rooms(problem, choice) for choice in range(len(problem.need))])
+
+
+def _few_rooms(problem: Problem, choice: int) -> Need:
+    """Of many rooms that would each do, a few: other ones for each series."""
+    need = problem.need[choice]
+    if choice % 2 != k.ROOMS or need.high != 1 or need.seats or need.required or len(need.allowed) <= _FEW_ROOMS:
+        return need
+    rooms = Random(problem.series[choice // 2]).sample(need.allowed, _FEW_ROOMS)
+    return need._replace(allowed=tuple(sorted(rooms)))
 
 
 def without_preferences(problem: Problem) -> Problem:

@@ -44,7 +44,7 @@ class Backend(ABC):
     exact: ClassVar[bool] = True
     options: ClassVar[tuple[str, ...]] = ()  # the keyword arguments that it may be made with
     block: int = 48  # how many chains it decides at once with ease
-    whole: int = 256  # a problem of no more chains than this is not cut up
+    whole: int = 64  # a problem of no more chains than this is not cut up
 
     @abstractmethod
     def solve(self, problem: Problem, budget: Budget, hint: Assignment) -> Outcome:

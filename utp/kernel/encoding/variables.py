@@ -124,7 +124,8 @@ class Variables:
     def _among(self, anchor: int, cells: int) -> Ranges:
         """As few ranges as will do: what is outside the domain may be in them or not."""
         domain = self.problem.domain[anchor]
-        runs = [run for run in bits.runs((cells | ~domain) & self.timeline.everything) if bits.span(*run) & domain]
+        runs = bits.runs((cells | ~domain) & bits.span(bits.lowest(domain), domain.bit_length()))
+        runs = [(first, stop) for first, stop in runs if bits.lowest(domain >> first) < stop - first]
         return [(self._on_axis(first), self._on_axis(stop - 1)) for first, stop in runs]
 
     def view(self, session: int, view: View) -> Linear:
