@@ -129,4 +129,4 @@ def _decided(model: Model, pin: Placement) -> bool:
 def compile(model: Model, backend: str = "cp", *, presolve: bool = True) -> Any:
     """The solver library's own object for the model: a `CpModel`, a Pyomo model, or a clingo program as text."""
     _require(model, Model, "`utp.load(path)`")
-    return compile_model(model, backend, presolve)[0].live
+    return compile_model(model, backend, presolve).live

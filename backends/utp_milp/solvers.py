@@ -45,12 +45,11 @@ def _highs(model: PyomoModel, hint: dict[int, int], budget: Budget, offer: Offer
         highs.readModel(str(path))
     numbers = [int(name.rpartition("_v")[2]) if name[0] == "x" else 0 for name in highs.getLp().col_names_]
     budget.count_building(began)
-    nodes = int(min(budget.effort * _NODES_PER_EFFORT + 1, 2**31 - 1))
     options = {
         "time_limit": budget.seconds,
         "random_seed": budget.seed % 2**31,
         "mip_rel_gap": 0.0,
-        "mip_max_nodes": nodes,
+        "mip_max_nodes": _nodes(budget),
     }
     options["presolve_rule_off"] = _SLOW_PRESOLVE
     for key, value in options.items():
@@ -75,8 +74,7 @@ def _through_pyomo(
     solver: Any, name: str, model: PyomoModel, _: dict[int, int], budget: Budget, offer: Offer
 ) -> Status:
     seconds = max(1, int(budget.seconds)) if budget.seconds < inf else None
-    nodes = int(min(budget.effort * _NODES_PER_EFFORT + 1, 2**31 - 1))
-    settings = zip(_OPTIONS.get(name, ()), (seconds, budget.seed % (2**31 - 1) + 1, 0, nodes))
+    settings = zip(_OPTIONS.get(name, ()), (seconds, budget.seed % (2**31 - 1) + 1, 0, _nodes(budget)))
     options = {key: value for key, value in settings if key and value is not None}
     limit = {} if name in _OPTIONS or seconds is None else {"timelimit": seconds}
     results = solver.solve(model.live, load_solutions=False, options=options, **limit)
@@ -98,3 +96,7 @@ def _through_pyomo(
     bound = results.problem.lower_bound
     closed = name in _OPTIONS or (isinstance(bound, int | float) and pyo.value(model.live.cost) - bound < 1 - 1e-6)
     return "optimal" if condition == known.optimal and closed else "feasible"
+
+
+def _nodes(budget: Budget) -> int:
+    return int(min(budget.effort * _NODES_PER_EFFORT + 1, 2**31 - 1))

@@ -41,7 +41,7 @@ def compile(options: Namespace) -> int:
         raise failure("usage", "with `--json` the program needs a file to go to", hint="add `-o FILE`")
     model = api.load(options.model)
     check_outputs(options.output, model)
-    program, _ = compile_model(model, options.backend, options.presolve)
+    program = compile_model(model, options.backend, options.presolve)
     if not options.output:
         sys.stdout.write(program.dump(extensions[0]).decode())
     return _write({path: program.dump(path.suffix.lower()) for path in options.output}, model.diagnostics, options)

@@ -14,6 +14,7 @@ from utp.cli.output import DONE, INFEASIBLE, NO_ANSWER, check_outputs, diagnosti
 from utp.cli.progress import showing_progress
 from utp.diagnostics import plural
 from utp.formats.plain import timetable_text
+from utp.model.horizon import Horizon
 from utp.model.model import Model
 from utp.model.timetable import Timetable
 from utp.solving.backend import find_backend
@@ -97,21 +98,26 @@ def _alarm(seconds: float) -> Iterator[None]:
 def _unread(options: Namespace) -> int:
     if options.json:
         engines = [] if options.backend == "auto" else [options.backend]
-        print_json(
-            {
-                "status": "unknown",
-                "engines": engines,
-                "seconds": _seconds(options),
-                "build_seconds": _seconds(options),
-                "hard": 0,
-                "cost": [],
-                "reason": None,
-                "diagnostics": [],
-            }
-        )
+        nothing = Model(horizon=Horizon(1, 1, 1))
+        _print_json(Result("unknown", nothing, engines=engines, build_seconds=_seconds(options)), options)
     else:
         say("unknown: the time limit passed while the model was being read")
     return NO_ANSWER
+
+
+def _print_json(result: Result, options: Namespace) -> None:
+    print_json(
+        {
+            "status": result.status,
+            "engines": result.engines,
+            "seconds": _seconds(options),
+            "build_seconds": round(result.build_seconds, 2),
+            "hard": result.hard,
+            "cost": result.cost,
+            "reason": result.reason,
+            "diagnostics": list(map(diagnostic_json, result.model.diagnostics)),
+        }
+    )
 
 
 def _seconds(options: Namespace) -> float:
@@ -123,21 +129,7 @@ def _finish(result: Result, options: Namespace, stopped: bool) -> int:
     if timetable is not None:
         write_all({path: formats.timetable_text(path, model, timetable) for path in options.output})
     if options.json:
-        facts = {
-            "status": result.status,
-            "engines": result.engines,
-            "seconds": _seconds(options),
-            "build_seconds": round(result.build_seconds, 2),
-            "hard": result.hard,
-        }
-        print_json(
-            {
-                **facts,
-                "cost": result.cost,
-                "reason": result.reason,
-                "diagnostics": list(map(diagnostic_json, model.diagnostics)),
-            }
-        )
+        _print_json(result, options)
     else:
         say(f"{result.status}: {_summary(result, stopped)} ({_seconds(options):.1f} s; {', '.join(result.engines)})")
         if result.reason:

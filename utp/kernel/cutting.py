@@ -1,6 +1,5 @@
 """Cuts a block out of a problem: some chains are free, the placed ones are fixed, and the rest are left out."""
 
-import time
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -21,7 +20,6 @@ class Block:
     originals: list[int]  # by session of the block
     touched: list[int]  # the whole problem's primitives that speak of a free session
     alone: bool  # nothing fixed bears on it, so if it has no timetable then the whole problem has none
-    seconds: float  # that cutting it took
 
     def inward(self, assignment: Assignment) -> Assignment:
         return {new: assignment[old] for new, old in enumerate(self.originals) if old in assignment}
@@ -51,9 +49,7 @@ class Cutter:
     def present(primitive: k.Primitive, assignment: Assignment) -> list[int]:
         """Its sessions that are placed, and that meet their guards."""
         terms = (term for terms in (*primitive.sets, *primitive.stake.when) for term in terms)
-        return [
-            s for s, guard, _ in terms if s in assignment and not (guard and assignment[s].resources.isdisjoint(guard))
-        ]
+        return [t.session for t in terms if t.session in assignment and t.counts(assignment[t.session].resources)]
 
     def cut(
         self,
@@ -66,7 +62,7 @@ class Cutter:
 
         With `prices`, by series and 1 unless given, they may overlap fixed sessions, each at its price.
         """
-        problem, began = self.problem, time.monotonic()
+        problem = self.problem
         free: dict[int, int] = {}  # by session, its domain
         for anchor in anchors:
             near = (
@@ -98,7 +94,7 @@ class Cutter:
             primitives=[_renumbered(p, new) for p in primitives],
             floor=(0,) * (len(problem.floor) if prices is None else 1),
         )
-        return Block(block, originals, touched, knife.alone, time.monotonic() - began)
+        return Block(block, originals, touched, knife.alone)
 
 
 def _renumbered(p: k.Primitive, new: dict[int, int]) -> k.Primitive:
@@ -164,7 +160,7 @@ class _Knife:
                 kept.append(term)
             elif decision := self.assignment.get(term.session):
                 self.alone = False
-                if not term.guard or not decision.resources.isdisjoint(term.guard):
+                if term.counts(decision.resources):
                     kept.append(k.Term(term.session, (), term.size))
             else:
                 self._whole = False

@@ -20,11 +20,7 @@ def cost(problem: Problem, assignment: Assignment) -> Cost:
 
 def degree(primitive: k.Primitive, problem: Problem, assignment: Assignment) -> int:
     def present(terms: k.Terms) -> list[k.Term]:
-        return [
-            t
-            for t in terms
-            if t.session in assignment and not (t.guard and assignment[t.session].resources.isdisjoint(t.guard))
-        ]
+        return [t for t in terms if t.session in assignment and t.counts(assignment[t.session].resources)]
 
     sets = [present(terms) for terms in primitive.sets]
     if not all(sets) or not all(map(present, primitive.stake.when)):

@@ -22,6 +22,10 @@ class Term(NamedTuple):
     guard: tuple[int, ...] = ()
     size: int = 1
 
+    def counts(self, resources: frozenset[int]) -> bool:
+        """Whether it is present when its session takes these."""
+        return not self.guard or not resources.isdisjoint(self.guard)
+
 
 Terms = tuple[Term, ...]
 

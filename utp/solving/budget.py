@@ -1,7 +1,8 @@
 """How long a search may go on: by the clock, by counted work, and until it is told to stop."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from math import inf
 from threading import Event
@@ -58,10 +59,18 @@ class Budget:
             self.parent.spend(effort)
 
     def count_building(self, since: float) -> None:
-        budget: Budget | None = self
-        while budget:
-            budget.building += time.monotonic() - since
-            budget = budget.parent
+        self.building += time.monotonic() - since
+        if self.parent:
+            self.parent.count_building(since)
+
+    @contextmanager
+    def stating(self) -> Iterator[None]:
+        """Counts the time in its block as building."""
+        began = time.monotonic()
+        try:
+            yield
+        finally:
+            self.count_building(began)
 
     def share(
         self,

@@ -1,6 +1,5 @@
 """For a solver with one objective: any timetable first, then the least cost at each priority in turn."""
 
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
@@ -34,9 +33,8 @@ class Descent(ABC):
 
     def run(self, hint: Assignment) -> Outcome:
         try:
-            began = time.monotonic()
-            self.encoding = self.encode()
-            self.budget.count_building(began)
+            with self.budget.stating():
+                self.encoding = self.encode()
             if self._find_any(hint) == "infeasible":
                 return Outcome("infeasible")
             proved = [self._minimise(level) for level in range(len(self.problem.floor)) if self.best.solved]

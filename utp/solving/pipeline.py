@@ -61,9 +61,13 @@ def _solved(
     return _vetted(model, constraints, problem, search(problem, budget, to_hint(model, problem)))
 
 
-def compile_model(model: Model, backend: str, presolving: bool) -> tuple[Program, Problem]:
+def compile_model(model: Model, backend: str, presolving: bool) -> Program:
+    return _compiled(model, flatten(model), backend, presolving)[0]
+
+
+def _compiled(model: Model, constraints: list[Constraint], backend: str, presolving: bool) -> tuple[Program, Problem]:
     compiler = find_compiler(backend)
-    problem = lower(model, flatten(model))
+    problem = lower(model, constraints)
     with suppress(Infeasible):  # then the solver is left to find the same
         problem = presolve(problem) if presolving else problem
     resources = [f"room {room.name}" for room in model.rooms] + [f"teacher {each.name}" for each in model.teachers]
@@ -71,10 +75,10 @@ def compile_model(model: Model, backend: str, presolving: bool) -> tuple[Program
 
 
 def decode_answer(model: Model, answer: Path, backend: str, presolving: bool) -> Result:
-    began = time.monotonic()
-    program, problem = compile_model(model, backend, presolving)
+    began, constraints = time.monotonic(), flatten(model)
+    program, problem = _compiled(model, constraints, backend, presolving)
     try:
-        result = _vetted(model, flatten(model), problem, program.decode(answer))
+        result = _vetted(model, constraints, problem, program.decode(answer))
     except InternalError as error:
         raise wrong_answer(answer, str(error)) from None
     return replace(result, engines=[backend], seconds=time.monotonic() - began)

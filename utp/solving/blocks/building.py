@@ -110,7 +110,8 @@ class _Builder:
 
     def _attempt(self, free: list[int], effort: int) -> Verdict:
         """It first tries with each class spread over the term, which leaves the engine few starts."""
-        cut = self.cutter.cut(free, self.assignment)
+        with self.budget.stating():
+            cut = self.cutter.cut(free, self.assignment)
         for spread in (False,) if len(free) == len(self.cutter.members) or self.hint else (True, False):
             outcome = self.engine.solve(cut, self.hint, self._share(free, effort), spread)
             if outcome.solved:
@@ -144,7 +145,8 @@ class _Builder:
         if not outcome.solved:
             return "infeasible"
         self.assignment |= cut.outward(outcome.assignment)
-        victims = {anchor for n in cut.touched for anchor in self._overlapped(self.problem.primitives[n], set(block))}
+        pushing = set(block)
+        victims = {anchor for n in cut.touched for anchor in self._overlapped(self.problem.primitives[n], pushing)}
         for session in (session for anchor in victims for session in self.cutter.members[anchor]):
             del self.assignment[session]
         self._waiting.extendleft(filter(None, ([a for a in piece if a in victims] for piece in self.pieces)))

@@ -1,6 +1,5 @@
 """An exact back end, as blocks use it."""
 
-import time
 from dataclasses import dataclass
 
 from utp.kernel.cutting import Block
@@ -18,15 +17,13 @@ class Engine:
 
     def solve(self, block: Block, hint: Assignment, budget: Budget, spread: bool = False) -> Outcome:
         """The hint is in the whole problem's numbering, and the outcome in the block's."""
-        began = time.monotonic()
         budget.spend(1 + len(block.originals) / 20)
-        problem = spread_out(block.problem) if spread else block.problem
         try:
-            problem = presolve(problem, budget.check) if self.presolving else problem
+            with budget.stating():
+                problem = spread_out(block.problem) if spread else block.problem
+                problem = presolve(problem, budget.check) if self.presolving else problem
         except Infeasible:
             return Outcome("infeasible")
         except OutOfBudget:
             return Outcome("unknown")
-        finally:
-            budget.count_building(began - block.seconds)
         return self.backend.solve(problem, budget, block.inward(hint))

@@ -89,7 +89,8 @@ class _Improver:
             (_WHOLE_SHARE, _WHOLE_EFFORT * 3 ** min(region.whole_tries, 30)) if whole else (_SHARE, _EFFORT)
         )
         share = self.budget.share(fraction if self.budget.seconds > 2 else 1, effort, seed=self._turn, report=silently)
-        block = region.cutter.cut(anchors, self.assignment, radius)
+        with self.budget.stating():
+            block = region.cutter.cut(anchors, self.assignment, radius)
         try:
             outcome = self.engine.solve(block, self.assignment, share)
         except TooLarge:
