@@ -102,6 +102,22 @@ DEGREES = {
     "free_window(all, 12:00..14:00, min: 1h)": 0,
     "free_window(all, 08:00..10:00, min: 1h)": 2,  # both Mondays
     "free_window(all, tue 08:00..11:00, min: 2h)": 1,  # b:2 cuts it in two
+    "idle_time(all, max: 0)": 3,  # 10:00 to 13:00; overlaps fill nothing
+    "idle_time(group g2, max: 1h, per: week)": 2,
+    "idle_time(all, max: 3h, per: horizon)": 0,  # a night is not idle
+    "max_consecutive(all, 1)": 2,  # two runs of two
+    "max_consecutive(all, 1, break: 3h)": 3,
+    "max_consecutive(all, 2, break: 2h)": 0,
+    "min_consecutive(all, 2)": 2,  # b:2 and a:3
+    "min_consecutive(class a, 3, break: 3h)": 3,  # runs of 2 and 1
+    "active_days(all, min: 2, per: week)": 1,
+    "active_days(class b, min: 1, max: 1, per: week)": 2,  # 2 days, then none
+    "active_days(all, max: 1, per: horizon)": 2,
+    "active_days(teacher t3, min: 1, per: horizon)": 0,
+    "travel(class a, from: r1, to: r2, min: 9h)": 0,  # a:3 is on another day
+    "travel(group g2, from: r3, to: r2, min: 4h)": 1,  # b:1 to c:1, the other way round
+    "travel(group g2, from: r3, to: r2, min: 3h)": 0,
+    "travel(all, from: r2, to: r3, min: 4h)": 0,  # a:2 comes between b:1 and c:1
 }
 
 
@@ -113,7 +129,17 @@ def test_degree(call, degree):
 
 
 def test_every_predicate_has_a_case_that_offends():
-    assert {call.partition("(")[0] for call, degree in DEGREES.items() if degree} == set(CATALOG)
+    assert {"fits", *(call.partition("(")[0] for call, degree in DEGREES.items() if degree)} == set(CATALOG)
+
+
+@pytest.mark.parametrize(("rooms", "unseated"), [("small", 20), ("{small, large}", 5), ("{small, lawn}", 0), ("{}", 0)])
+def test_fits_counts_the_students_without_a_seat(rooms, unseated):
+    model = utp.loads(f"""
+        horizon {{ weeks 1 days 1 slots 1 }}
+        room small capacity 10  room large capacity 15  room lawn capacity unlimited  group g size 30
+        event talk {{ sessions 1 of 1slot rooms 0.. of {{small, large, lawn}} oversize class all {{g}} }}
+        place talk.all:1 at week 1 day 1 slot 0 in {rooms}  prefer fits(all) weight 2""")
+    assert (utp.check(model).hard, utp.check(model).cost) == (0, [2 * unseated])
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,8 @@ from utp.catalog import CATALOG
 from utp.conformance.brute_force import scores, timetables
 from utp.conformance.tiny import Term
 
+NOT_IN_XML = {"compactness", "free_window", "idle_time", "active_days", "travel", "fits"}
+NOT_IN_XML |= {"max_consecutive", "min_consecutive"}
 ODD = [
     "all",
     "rule",
@@ -50,7 +52,7 @@ def test_each_predicate_survives_printing(name, tmp_path):
         assert through(model, tmp_path / "t.utp") == model
 
 
-@pytest.mark.parametrize("name", sorted(set(CATALOG) - {"compactness", "free_window"}))
+@pytest.mark.parametrize("name", sorted(set(CATALOG) - NOT_IN_XML))
 def test_each_predicate_means_the_same_in_xml_to_the_referee(name, tmp_path, referee):
     rng, path, compared = Random(name), tmp_path / "t.xml", 0
     while compared < 2 * len(SEEDS):

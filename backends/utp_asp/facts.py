@@ -100,7 +100,16 @@ class Facts:
         if isinstance(p, k.Reach) or (isinstance(p, k.Steps) and not p.counted):
             whole = self.horizon.slots if isinstance(p, k.Steps) and p.same_day else self.horizon.points
             return whole // self._digit(p.distance.view)[0] + max(p.distance.low or 0, 0)
-        return self.horizon.slots if isinstance(p, k.Idle) else 0
+        match p:
+            case k.Idle():
+                return self.horizon.slots
+            case k.Gaps():
+                return self.horizon.slots * p.days
+            case k.Runs() | k.Days():
+                return max(p.low, len(p.terms))
+            case k.Seats():
+                return max(term.size for term in p.terms)
+        return 0
 
     def _digit(self, view: View) -> tuple[int, int]:
         """U and M, for which the view of a time T is (T / U) \\ M."""
@@ -122,6 +131,11 @@ class Facts:
             case k.Uses():
                 yield from (fact("wants", n, resource) for resource in sorted(p.required))
                 yield from (fact("shuns", n, resource) for resource in sorted(p.forbidden))
+            case k.Seats():
+                rooms = sorted({r for term in p.terms for r in self.problem.need_of(term.session, k.ROOMS).allowed})
+                most = max(term.size for term in p.terms)
+                _within_range(most * (len(rooms) + 2), p)
+                yield from (fact("offers", n, room, min(self.problem.capacity[room], most)) for room in rooms)
             case k.Pairs() | k.Steps() | k.Reach():
                 yield from self._distance(n, p)
             case k.Views():
@@ -145,7 +159,15 @@ class Facts:
             case k.Idle():
                 _within_range(len(p.terms) * (p.allowance + self.horizon.slots), p)
                 yield fact("idle", n, p.allowance)
-                yield from (fact("piece", n, *piece) for piece in pairwise(self._edges(p)))
+                yield from (fact("piece", n, *piece) for piece in pairwise(indexing.edges(self.problem, p.terms)))
+            case k.Gaps():
+                yield fact("gaps", n, p.days if p.most else 1, min(p.most, self.horizon.points))
+                yield from (fact("piece", n, *piece) for piece in pairwise(indexing.edges(self.problem, p.terms)))
+            case k.Runs():
+                yield from self._runs(n, p)
+            case k.Days():
+                yield fact("days", n, p.days)
+                yield from _bounds(n, p.low or None, p.high)
             case k.Pause():
                 yield from self._pause(n, p)
             case _:
@@ -170,6 +192,8 @@ class Facts:
         if isinstance(p, k.Steps):
             yield fact("steps", n, "spaced" if p.spaced else "timed" if p.by_time else "listed")
             yield fact("same_day", n) * p.same_day
+            yield fact("crossing", n) * bool(p.between)
+            yield from (fact("side", n, side, r) for side, resources in enumerate(p.between) for r in sorted(resources))
         elif isinstance(p, k.Reach):
             yield fact("reach", n, *(("high", "low") if p.outer else ("low", "high")))
         else:
@@ -181,14 +205,13 @@ class Facts:
             bundle = self._bundles.setdefault(sessions, len(self._bundles))
             yield fact("bundle", n, bundle, first.session, first.size if isinstance(p, k.Cumulative) else 1)
 
-    def _edges(self, p: k.Idle) -> list[int]:
-        kinds = {(self.problem.domain[term.session], self.problem.length[term.session]) for term in p.terms}
-        marks = (
-            (self.timeline.marks[m], n)
-            for cells, n in kinds
-            for m in bits.members(self.timeline.values("daily", cells))
-        )
-        return sorted({edge for start, length in marks for edge in (start, start + length)})
+    def _runs(self, n: int, p: k.Runs) -> Iterator[str]:
+        yield fact("runs", n, min(p.pause, self.horizon.slots))
+        yield from _bounds(n, p.low or None, p.high)
+        cells = reduce(or_, (self.problem.domain[term.session] for term in p.terms))
+        for day, marks in enumerate(bits.rows(cells, self.timeline.width)):
+            points = [self.timeline.point(day * self.timeline.width + mark) for mark in bits.members(marks)]
+            yield from (fact("onset", n, day, *step) for step in pairwise([*points, -1]))
 
     def _pause(self, n: int, p: k.Pause) -> Iterator[str]:
         lengths = sorted({self.problem.length[term.session] for term in p.terms})

@@ -76,6 +76,14 @@ fault(P, S, Z) :- barred(P, First, Last), term(P, 0, _, S, Z), live(P, 0, S), in
 fault(P, S, Z) :- wants(P, R), term(P, 0, _, S, Z), live(P, 0, S), not uses(S, _, R).
 fault(P, S, Z) :- shuns(P, R), term(P, 0, _, S, Z), live(P, 0, S), uses(S, _, R).
 
+% Seats: offers(P, R, N).
+#defined offers/3.
+
+seated(P, S, Z) :- offers(P, _, _), term(P, 0, _, S, Z).
+account(P, S) :- seated(P, S, _).
+:- seated(P, S, Z), live(P, 0, S), uses(S, 0, _),
+   #sum { N, R : uses(S, 0, R), offers(P, R, N); N, slack : slack(P, S, N) } < Z.
+
 % Distances: distance(P, U, FromEnd). low(P, K). high(P, K). counted(P), if a pair that is off counts as 1.
 % Each kind says which pairs there may be, and which of their two bounds bind.
 #defined distance/3. #defined counted/1.
@@ -94,7 +102,8 @@ pair(P, (J, A, B), A, B) :- pairs(P), term(P, J, _, A, _), term(P, J + 1, _, B, 
 binds(P, (J, A, B), (A, B, (low; high))) :- pairs(P), live(P, J, A), live(P, J + 1, B).
 
 % Steps: steps(P, listed | timed | spaced). same_day(P). If it is spaced, all later sessions may count as neighbours.
-#defined steps/2. #defined same_day/1.
+% With crossing(P), only neighbours count that go from one side(P, J, R) to the other.
+#defined steps/2. #defined same_day/1. #defined crossing/1. #defined side/3.
 
 listed(P) :- steps(P, listed).
 may_follow(P, A, B) :- steps(P, (timed; spaced)), term(P, 0, _, A, _), term(P, 0, _, B, _), A != B.
@@ -108,8 +117,11 @@ follows(P, A, B) :- precedes(P, A, B), not parted(P, A, B).
 
 pair(P, (A, B), A, B) :- steps(P, _), may_follow(P, A, B).
 match(A, B, Slots, Days) :- same_day(P), may_follow(P, A, B), horizon(Days, Slots).
+on_side(P, J, S) :- side(P, J, R), live(P, 0, S), uses(S, _, R).
+crosses(P, A, B) :- on_side(P, J, A), on_side(P, 1 - J, B).
 binds(P, (A, B), (A, B, (low; high))) :-
-    steps(P, _), follows(P, A, B), horizon(Days, Slots), equal(A, B, Slots, Days) : same_day(P).
+    steps(P, _), follows(P, A, B), horizon(Days, Slots),
+    equal(A, B, Slots, Days) : same_day(P); crosses(P, A, B) : crossing(P).
 
 % Reach: reach(P, Every, Some). One bound is on every pair of neighbouring sets, and the other on some pair.
 #defined reach/3.
@@ -201,6 +213,16 @@ account(P, 0..Days * Slots / U - 1) :- load(P, U), horizon(Days, Slots).
 :- load(P, _), account(P, F), low(P, Low), applies(P), during(P, F, _) : active(P);
    #sum { Z, S : during(P, F, S), term(P, 0, _, S, Z); N, slack : slack(P, F, N) } < Low.
 
+% Days: days(P, K), for stretches of K days. low(P, N). high(P, N).
+#defined days/2.
+
+framed(P, Slots) :- days(P, _), horizon(_, Slots).
+account(P, 0..Days / K - 1) :- days(P, K), horizon(Days, _).
+worked(P, Day / K, Day) :- days(P, K), during(P, Day, _).
+:- days(P, _), account(P, F), high(P, High), #sum { 1, Day : worked(P, F, Day); -N, slack : slack(P, F, N) } > High.
+:- days(P, _), account(P, F), low(P, Low), applies(P),
+   #sum { 1, Day : worked(P, F, Day); N, slack : slack(P, F, N) } < Low.
+
 % Idle: idle(P, Allowance). piece(P, X, Y), each stretch of a day between slots at which sessions can start or end.
 #defined idle/2. #defined piece/3.
 
@@ -216,6 +238,35 @@ lasting(P, Day, X) :- until(P, Day, X, S, First, Last), during(P, Day, S), insid
    #sum { Y - X, piece(X) : piece(P, X, Y), begun(P, Day, X), lasting(P, Day, X);
           -N - A, S : during(P, Day, S), length(S, N), idle(P, A);
           -N, slack : slack(P, Day, N) } > -Allowance.
+
+% Gaps: gaps(P, K, Most), for stretches of K days. It has pieces too.
+#defined gaps/3.
+
+framed(P, Slots) :- gaps(P, _, _), horizon(_, Slots).
+account(P, Day / K) :- gaps(P, K, _), may_be_in(P, _, Day, _, _).
+covered(P, Day, X) :-
+    gaps(P, _, _), by(P, Day, X, S, First, By), until(P, Day, X, S, From, Last),
+    live(P, 0, S), inside(S, First, By), inside(S, From, Last).
+vacant(P, Day / K, Day, X, Y - X) :-
+    gaps(P, K, _), piece(P, X, Y), begun(P, Day, X), lasting(P, Day, X), not covered(P, Day, X).
+:- gaps(P, _, Most), account(P, F), #sum { Z, Day, X : vacant(P, F, Day, X, Z); -N : slack(P, F, N) } > Most.
+
+% Runs: runs(P, Pause). low(P, N). high(P, N). onset(P, Day, T, U): U is the day's next possible start after T, or -1.
+#defined runs/2. #defined onset/4.
+
+may_start(P, Day, T, S) :- onset(P, Day, T, _), term(P, 0, _, S, _), may_fall(S, Day).
+bridge(P, T, S, From) :-
+    may_start(P, Day, T, S), runs(P, Pause), length(S, N), horizon(_, Slots),
+    From = #max { Day * Slots; T - N - Pause }.
+window(S, T, T) :- may_start(_, _, T, S).
+window(S, From, T - 1) :- bridge(_, T, S, From).
+joined(P, T) :- bridge(P, T, S, From), live(P, 0, S), inside(S, From, T - 1).
+in_run(P, T, S) :- may_start(P, _, T, S), live(P, 0, S), inside(S, T, T).
+in_run(P, U, S) :- in_run(P, T, S), onset(P, _, T, U), joined(P, U).
+run_ends(P, T) :- in_run(P, T, _), onset(P, _, T, U), not joined(P, U).
+account(P, T) :- onset(P, _, T, _).
+:- run_ends(P, T), high(P, High), #sum { 1, S : in_run(P, T, S); -N, slack : slack(P, T, N) } > High.
+:- run_ends(P, T), low(P, Low), #sum { 1, S : in_run(P, T, S); N, slack : slack(P, T, N) } < Low.
 
 % Pause: pause(P, Day, Length). stretch(P, Day, X), each time at which that day's pause might begin.
 #defined pause/3. #defined stretch/3.

@@ -160,14 +160,10 @@ class Filing:
 
     def _check(self, p: k.Primitive) -> None:
         timeline = self.timeline
-        early: k.Primitive | None
-        daily = isinstance(p, k.NoOverlap | k.Cumulative | k.Pause | k.Idle | k.Connected)
-        if daily or (isinstance(p, k.Steps) and p.same_day and p.by_time):
-            # Keeping every day right all along asks more than is needed, but mending it at the end rarely works.
-            early, frame = p, timeline.width
-        else:
-            early = p.partial()
-            frame = timeline.having(p.view, 0).bit_count() if isinstance(p, k.Load) else timeline.size
+        # Keeping every day right all along asks more than is needed, but mending it at the end rarely works.
+        # A least number of sessions cannot be kept from the first one on.
+        early = p if p.frame and not isinstance(p, k.Load | k.Runs) else p.partial()
+        frame = timeline.having(early.frame, 0).bit_count() if early and early.frame else timeline.size
         guards: dict[int, list[tuple[int, ...]]] = defaultdict(list)
         for term in (term for terms in (*p.sets, *p.stake.when) for term in terms):
             guards[term.session].append(term.guard)

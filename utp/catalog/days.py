@@ -1,10 +1,13 @@
 """The shape of a day."""
 
 from collections.abc import Iterator
+from itertools import accumulate, pairwise
 
 from utp import bits
-from utp.catalog.predicate import Case, Offence, Parameter, Predicate
+from utp.catalog.predicate import Booking, Case, Offence, Parameter, Predicate, Scope, days_in
+from utp.diagnostics import plural
 from utp.kernel import primitives as k
+from utp.kernel.timeline import Distance
 from utp.model import phrases
 from utp.model.horizon import Length
 
@@ -38,6 +41,76 @@ def _free_window(case: Case) -> Iterator[Offence]:
             yield Offence(1, inside, f"no free {wanted} in {slots} on {phrases.day(horizon, day)}")
 
 
+def _pauses(bookings: list[Booking]) -> Iterator[int]:
+    """The free time before each of a day's sessions but the first."""
+    for busy_until, booking in zip(accumulate((b.end for b in bookings), max), bookings[1:]):
+        yield max(0, booking.start - busy_until)
+
+
+def _frames(case: Case) -> Iterator[tuple[str, list[list[Booking]]]]:
+    """Each frame of the argument `per`, in words, with the sessions of each of its days that has any."""
+    horizon, per, by_day = case.horizon, case.arguments["per"], case.by_day()
+    size = days_in(horizon, per)
+    for first in by_day if per == "day" else range(0, horizon.day_count, size):
+        when = {"day": f" on {phrases.day(horizon, first)}", "week": f" in week {first // size + 1}", "horizon": ""}
+        yield when[per], [by_day[day] for day in range(first, first + size) if day in by_day]
+
+
+def _idle_time(case: Case) -> Iterator[Offence]:
+    for when, days in _frames(case):
+        idle = sum(sum(_pauses(day)) for day in days)
+        if idle > case.arguments["max"]:
+            found, most = (phrases.length(case.horizon, Length(slots)) for slots in (idle, case.arguments["max"]))
+            bookings = [booking for day in days if any(_pauses(day)) for booking in day]
+            yield Offence(idle - case.arguments["max"], bookings, f"{found} idle{when}, and the most is {most}")
+
+
+def _active_days(case: Case) -> Iterator[Offence]:
+    for when, days in _frames(case):
+        for limit, sign, word in ((case.arguments["min"], 1, "least"), (case.arguments["max"], -1, "most")):
+            if limit is not None and (off := sign * (limit - len(days))) > 0:
+                text = f"{plural(len(days), 'day')} with a session{when}, and the {word} is {limit}"
+                yield Offence(off, [booking for day in days for booking in day], text)
+
+
+def _consecutive(name: str, word: str, sign: int) -> Predicate:
+    def meaning(case: Case) -> Iterator[Offence]:
+        limit = case.arguments["n"]
+        for first, *others in case.by_day().values():
+            runs = [[first]]
+            for booking, pause in zip(others, _pauses([first, *others])):
+                runs += [[]] * (pause > (case.arguments["break"] or 0))
+                runs[-1].append(booking)
+            for run in (run for run in runs if sign * (len(run) - limit) > 0):
+                yield Offence(abs(len(run) - limit), run, f"a run of {len(run)}, and the {word} is {limit}")
+
+    def lower(scope: Scope) -> Iterator[k.Primitive]:
+        limit, pause = scope.arguments["n"], scope.arguments["break"] or 0
+        yield k.Runs(scope.stake, scope.sets, pause, *((0, limit) if sign > 0 else (limit, None)))
+
+    return Predicate(
+        name=name,
+        parameters=(Parameter("n", "number"), Parameter("break", "length", required=False)),
+        holds=f"each run on a day has at {word} `n` sessions; `break` (default 0) is the longest pause inside a run",
+        degree=f"sessions {'over' if sign > 0 else 'short'}, summed over runs",
+        meaning=meaning,
+        lower=lower,
+    )
+
+
+def _travel(case: Case) -> Iterator[Offence]:
+    here, there, least = (case.arguments[name] for name in ("from", "to", "min"))
+    for a, b in (pair for day in case.by_day().values() for pair in pairwise(day)):
+        if ((a.rooms & here and b.rooms & there) or (a.rooms & there and b.rooms & here)) and b.start - a.end < least:
+            found, wanted = (phrases.length(case.horizon, Length(slots)) for slots in (b.start - a.end, least))
+            yield Offence(1, (a, b), f"{found} apart, and the way between their rooms takes {wanted}")
+
+
+def _lower_travel(scope: Scope) -> Iterator[k.Primitive]:
+    distance, between = Distance(low=scope.arguments["min"]), (scope.arguments["from"], scope.arguments["to"])
+    yield k.Steps(scope.stake, scope.sets, distance, by_time=True, same_day=True, counted=True, between=between)
+
+
 PREDICATES = (
     Predicate(
         name="compactness",
@@ -56,5 +129,42 @@ PREDICATES = (
         meaning=_free_window,
         lower=lambda scope: [k.Pause(scope.stake, scope.sets, scope.arguments["window"], scope.arguments["min"])],
         local=True,
+    ),
+    Predicate(
+        name="idle_time",
+        parameters=(
+            Parameter("max", "length"),
+            Parameter("per", "word", required=False, default="day", words=("day", "week", "horizon")),
+        ),
+        holds="the free time between a day's sessions, summed over each day (the default), week or all, is bounded",
+        degree="excess slots",
+        meaning=_idle_time,
+        relates=True,
+        lower=lambda s: [k.Gaps(s.stake, s.sets, s.days(s.arguments["per"]), s.arguments["max"])],
+    ),
+    _consecutive("max_consecutive", "most", 1),
+    _consecutive("min_consecutive", "least", -1),
+    Predicate(
+        name="active_days",
+        parameters=(
+            Parameter("min", "number", required=False),
+            Parameter("max", "number", required=False),
+            Parameter("per", "word", words=("week", "horizon")),
+        ),
+        holds="the number of days with a session, in every week or in all, is in range",
+        degree="days out of range",
+        meaning=_active_days,
+        lower=lambda s: [
+            k.Days(s.stake, s.sets, s.days(s.arguments["per"]), s.arguments["min"] or 0, s.arguments["max"])
+        ],
+    ),
+    Predicate(
+        name="travel",
+        parameters=(Parameter("from", "rooms"), Parameter("to", "rooms"), Parameter("min", "length")),
+        holds="neighbours on one day, one with a room of each set, are that far apart",
+        degree="pairs too close",
+        meaning=_travel,
+        relates=True,
+        lower=_lower_travel,
     ),
 )

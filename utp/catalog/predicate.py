@@ -30,6 +30,10 @@ class Parameter:
     positive: bool = False
 
 
+def days_in(horizon: Horizon, frame: str) -> int:
+    return {"day": 1, "week": horizon.days, "horizon": horizon.day_count}[frame]
+
+
 class Booking(NamedTuple):
     """A session as a timetable has it. Rooms and teachers are their numbers in the model."""
 
@@ -65,7 +69,7 @@ class Case:
         return self.model.horizon
 
     def in_time_order(self) -> list[Booking]:
-        return sorted(self.bookings, key=lambda b: (b.start, b.end))
+        return sorted(self.bookings, key=lambda b: (b.start, b.end, b.session))
 
     def grouped(self, key: Callable[[Booking], Any]) -> dict[Any, list[Booking]]:
         groups: dict[Any, list[Booking]] = {}
@@ -86,6 +90,7 @@ class Scope:
     sets: tuple[Terms, ...]
     arguments: Mapping[str, Any]
     problem: Problem
+    headcount: Callable[[int], int]  # by session
 
     @property
     def terms(self) -> Terms:
@@ -94,6 +99,9 @@ class Scope:
     def resources(self, kind: int, numbers: Iterable[int]) -> frozenset[int]:
         """Rooms or teachers, from their numbers in the model."""
         return frozenset(number + kind * len(self.problem.capacity) for number in numbers)
+
+    def days(self, frame: str) -> int:
+        return days_in(self.problem.timeline.horizon, frame)
 
     def candidates(self, kind: int) -> frozenset[int]:
         """The rooms or teachers that any of the terms may use."""
@@ -117,5 +125,8 @@ class Predicate:
 
     def signature(self) -> str:
         queries = {"one": "q", "many": "q1, q2, ...", "any": "q1, q2, ..."}[self.queries]
-        shown = [f"{p.name}: {' or '.join(p.words) or p.type}" if p.name != p.type else p.name for p in self.parameters]
+        shown = [
+            p.name if p.name in (p.type, "n") else f"{p.name}: {' or '.join(p.words) or p.type}"
+            for p in self.parameters
+        ]
         return f"{self.name}({', '.join([queries, *shown])})"

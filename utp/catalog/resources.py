@@ -143,8 +143,30 @@ def _lower_adjacent_rooms(scope: Scope) -> Iterator[k.Primitive]:
     yield k.Connected(scope.stake, scope.sets, edges)
 
 
+def _fits(case: Case) -> Iterator[Offence]:
+    index = case.model.index
+    for booking in case.bookings:
+        capacities = [case.model.rooms[room].capacity for room in booking.rooms]
+        heads = index.headcount[index.class_of[booking.session]]
+        if capacities and None not in capacities and (short := heads - sum(filter(None, capacities))) > 0:
+            text = f"{short} of its {plural(heads, 'student')} without a seat in {_names(case, k.ROOMS, booking.rooms)}"
+            yield Offence(short, [booking], text)
+
+
+def _lower_fits(scope: Scope) -> Iterator[k.Primitive]:
+    yield k.Seats(scope.stake, (tuple(term._replace(size=scope.headcount(term.session)) for term in scope.terms),))
+
+
 PREDICATES = (
     *_restrictions(k.ROOMS),
+    Predicate(
+        name="fits",
+        holds="the rooms of a session that has any seat its class, which only an `oversize` part can miss",
+        degree="students without a seat",
+        meaning=_fits,
+        lower=_lower_fits,
+        local=True,
+    ),
     *_restrictions(k.TEACHERS),
     Predicate(
         name="required_teachers",

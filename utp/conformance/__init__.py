@@ -88,7 +88,8 @@ def _mix(rng: Random) -> tuple[str, list[Timetable]]:
 
 def _biting(rng: Random, name: str, soft: bool, guarded: bool) -> tuple[str, list[Timetable]]:
     """A model whose one rule tells some of its timetables from others."""
-    about = [noun for noun in ("rooms", "teachers") if noun in name]
+    words = " ".join([name, CATALOG[name].holds])
+    about = [noun for noun in ("rooms", "teachers") if noun[:-1] in words]
     while True:
         term = Term(rng, (*([rng.choice(["rooms", "teachers"])] if guarded else []), *about))
         candidates = core_valid(loads(term.text))

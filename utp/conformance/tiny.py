@@ -79,6 +79,7 @@ class Term:
         rng, unit = self.rng, self.rng.choice(["slots", "slots", "days", "weeks"])
         low = rng.randint(0, 2)
         amounts = {"min": low, "max": low + rng.randint(0, 2), "every": rng.choice([1, 1, 2, self.slots])}
+        amounts |= {"n": rng.randint(1, 3), "break": rng.randint(0, 2)}
         bounds = some(rng, ["min", "max"])
         for p in predicate.parameters:
             if p.required or (p.name in bounds if p.name in ("min", "max") else rng.random() < 0.5):

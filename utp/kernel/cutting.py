@@ -132,7 +132,7 @@ class _Knife:
         own = tuple(term for term in p.terms if term.session in self.free)
         if when or len(sets) > 1:
             yield p
-        elif isinstance(p, k.Starts | k.Uses):
+        elif isinstance(p, k.Unary):
             yield from [replace(p, sets=(own,))] if own else ()
         elif p.hard and (isinstance(p, k.NoOverlap) or (isinstance(p, k.Steps) and p.spaced)):
             yield from self._kept_clear(p, own)
@@ -142,10 +142,9 @@ class _Knife:
 
     def _within_reach(self, p: k.Primitive, own: k.Terms) -> k.Primitive:
         """Where each day or week is judged on its own, those that no free session can reach are left out."""
-        by_frame = isinstance(p, k.Load) and (p.active or not p.low)
-        if not (by_frame or isinstance(p, k.Idle | k.Pause | k.Cumulative | k.NoOverlap)):
+        timeline, view = self.problem.timeline, p.frame
+        if view is None:
             return p
-        timeline, view = self.problem.timeline, p.view if isinstance(p, k.Load) else "day"
         reach = timeline.with_values(view, timeline.values(view, reduce(or_, (self.free[t.session] for t in own), 0)))
         fixed = [term for term in p.terms if term.session not in self.free]
         # One frame with a fixed session stays, so that the primitive still applies.

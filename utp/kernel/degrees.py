@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, permutations
 
 from utp import bits
 from utp.kernel import primitives as k
@@ -43,6 +43,9 @@ class _Reading:
             case k.Uses():
                 uses = ((t.size, self.assignment[t.session].resources) for t in self.terms)
                 return sum(size for size, used in uses if not p.required <= used or p.forbidden & used)
+            case k.Seats():
+                rooms = ((t.size, self._taken(t.session, k.ROOMS)) for t in self.terms)
+                return sum(max(0, size - sum(self.problem.capacity[r] for r in own)) for size, own in rooms if own)
             case k.Pairs():
                 pairs = ((a, b) for first, second in pairwise(self.sets) for a in first for b in second)
                 return sum(self._off(p.distance, a, b) > 0 for a, b in pairs)
@@ -67,6 +70,16 @@ class _Reading:
                 return int(Distance(low=p.low, high=p.high).excess(count) > 0)
             case k.Load():
                 return self._load(p)
+            case k.Days():
+                active = Counter(day // p.days for day in self._by(self.timeline.width))
+                return _off_range(active, self.timeline.horizon.day_count // p.days, p.low, p.high)
+            case k.Gaps():
+                free: Counter[int] = Counter()
+                for day, gaps in self._gaps().items():
+                    free[day // p.days] += sum(gaps)
+                return _off_range(free, 0, 0, p.most)
+            case k.Runs():
+                return sum(map(Distance(low=p.low, high=p.high).excess, self._runs(p.pause)))
             case k.Idle():
                 return sum(self._idle(day, p.allowance) for day in self._by(self.timeline.width).values())
             case k.Pause():
@@ -83,7 +96,7 @@ class _Reading:
         return distance.excess(self.timeline.measure(distance, self.cell[a], self.problem.length[a], self.cell[b]))
 
     def _in_time_order(self) -> list[int]:
-        return sorted(self.cell, key=lambda s: (self.cell[s], self.problem.length[s]))
+        return sorted(self.cell, key=lambda s: (self.cell[s], self.problem.length[s], s))
 
     def _by(self, cells: int) -> dict[int, list[int]]:
         """The sessions, by stretches of so many cells."""
@@ -98,10 +111,14 @@ class _Reading:
     def _steps(self, p: k.Steps) -> int:
         width, total = self.timeline.width, 0
         for a, b in pairwise(self._in_time_order() if p.by_time else self.sets[0]):
-            if not p.same_day or self.cell[a] // width == self.cell[b] // width:
+            if (not p.same_day or self.cell[a] // width == self.cell[b] // width) and self._crosses(p, a, b):
                 off = self._off(p.distance, a, b)
                 total += min(off, 1) if p.counted else off
         return total
+
+    def _crosses(self, p: k.Steps, a: int, b: int) -> bool:
+        first, second = self.assignment[a].resources, self.assignment[b].resources
+        return not p.between or any(first & here and second & there for here, there in permutations(p.between))
 
     def _reach(self, p: k.Reach) -> int:
         sets = self.sets * 2 if len(self.sets) == 1 and len(self.terms) > 1 else self.sets
@@ -141,8 +158,24 @@ class _Reading:
         for term in self.terms:
             loads[self.timeline.value(p.view, self.cell[term.session])] += term.size
         horizon = self.timeline.horizon
-        empty = 0 if p.active else (horizon.day_count if p.view == "day" else horizon.weeks) - len(loads)
-        return empty * p.low + sum(map(Distance(low=p.low, high=p.high).excess, loads.values()))
+        frames = 0 if p.active else horizon.day_count if p.view == "day" else horizon.weeks
+        return _off_range(loads, frames, p.low, p.high)
+
+    def _gaps(self) -> dict[int, list[int]]:
+        """By day, the free slots before each session but the first."""
+        gaps: dict[int, list[int]] = {}
+        reached = 0
+        for session in self._in_time_order():
+            if (day := self.cell[session] // self.timeline.width) in gaps:
+                gaps[day].append(max(0, self._start(session) - reached))
+            gaps.setdefault(day, [])
+            reached = max(reached, self._end(session))
+        return gaps
+
+    def _runs(self, pause: int) -> Iterator[int]:
+        for gaps in self._gaps().values():
+            breaks = [0, *(place for place, gap in enumerate(gaps, 1) if gap > pause), len(gaps) + 1]
+            yield from (stop - first for first, stop in pairwise(breaks))
 
     def _idle(self, day: list[int], allowance: int) -> int:
         whole = max(map(self._end, day)) - min(map(self._start, day))
@@ -163,6 +196,11 @@ class _Reading:
                         free &= ~bits.span(start, start + self.problem.length[s])
                     total += not _has_stretch(free, p.length)
         return total
+
+
+def _off_range(totals: Counter[int], frames: int, low: int, high: int | None) -> int:
+    """Of so many frames, those that have no total count as 0."""
+    return max(0, frames - len(totals)) * low + sum(map(Distance(low=low, high=high).excess, totals.values()))
 
 
 def _has_stretch(slots: int, length: int) -> bool:

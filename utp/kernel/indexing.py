@@ -27,6 +27,14 @@ def bundles(problem: Problem, terms: Terms) -> list[tuple[Term, tuple[int, ...]]
     return [(members[0], tuple(term.session for term in members)) for members in found.values()]
 
 
+def edges(problem: Problem, terms: Terms) -> list[int]:
+    """The slots of a day at which any of the terms can start or end."""
+    timeline = problem.timeline
+    kinds = {(problem.domain[term.session], problem.length[term.session]) for term in terms}
+    starts = ((timeline.marks[m], n) for cells, n in kinds for m in bits.members(timeline.values("daily", cells)))
+    return sorted({edge for start, length in starts for edge in (start, start + length)})
+
+
 def stretches(timeline: Timeline, slots: int, size: int, lengths: list[int]) -> dict[int, dict[int, int]]:
     """The stretches of a window that are worth keeping free, by first slot: by length, the marks that touch it."""
     ends = {mark + length for mark in timeline.marks for length in lengths}

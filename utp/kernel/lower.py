@@ -183,9 +183,11 @@ class _Rules:
             if predicate.queries == "one" and len(sets) > 1:
                 when = tuple(terms for terms in sets if terms[0].guard)
                 sets = (union(sets),)
-            yield from predicate.lower(
-                Scope(Stake(origin, weight, level, when), sets, constraint.arguments, self.problem)
-            )
+            stake = Stake(origin, weight, level, when)
+            yield from predicate.lower(Scope(stake, sets, constraint.arguments, self.problem, self._headcount))
+
+    def _headcount(self, session: int) -> int:
+        return self.model.index.headcount[self.model.index.class_of[session]]
 
     def _price(self, constraint: Constraint) -> tuple[int | None, int, bool]:
         """The weight, the level, and whether each session counts for its own headcount."""
@@ -206,9 +208,8 @@ class _Rules:
         guard = () if offset is None else (emap.entity + offset,)
         key = emap.sessions, guard, by_headcount
         if key not in self._terms:
-            index = self.model.index
             if by_headcount:
-                terms = [Term(s, guard, index.headcount[index.class_of[s]]) for s in emap.sessions]
+                terms = [Term(s, guard, self._headcount(s)) for s in emap.sessions]
             else:
                 terms = [Term(s, guard) if guard else self._plain[s] for s in emap.sessions]
             self._terms[key] = tuple(terms)

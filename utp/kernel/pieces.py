@@ -26,8 +26,7 @@ def components(problem: Problem) -> list[Problem]:
 
 def clusters(problem: Problem) -> list[list[int]]:
     """Sessions that hard rules tie to each other by more than sharing time. One is often a course."""
-    sharing = k.NoOverlap | k.Cumulative | k.Load | k.Idle | k.Pause | k.Starts | k.Uses
-    return _connected(problem, (p for p in problem.primitives if p.certain and not isinstance(p, sharing)))
+    return _connected(problem, (p for p in problem.primitives if p.certain and not isinstance(p, k.Sharing | k.Unary)))
 
 
 def _connected(problem: Problem, primitives: Iterable[k.Primitive]) -> list[list[int]]:

@@ -13,6 +13,7 @@ from utp.kernel.timeline import Distance, View
 from utp.model.times import Times
 
 ROOMS, TEACHERS = 0, 1
+Frame = Literal["day", "week"]
 
 
 class Term(NamedTuple):
@@ -81,6 +82,11 @@ class Primitive:
     def sessions(self) -> list[int]:
         return list(dict.fromkeys(t.session for terms in (*self.sets, *self.stake.when) for t in terms))
 
+    @property
+    def frame(self) -> Frame | None:
+        """If each day, or each week, is judged on its own: then one with no term adds the same in every timetable."""
+        return None
+
     def partial(self) -> "Primitive | None":
         """What this implies of any subset of its terms, so that a partial timetable can be held to it."""
         return self
@@ -90,18 +96,28 @@ class Primitive:
 
 
 @dataclass(frozen=True, slots=True)
-class Starts(Primitive):
+class Unary(Primitive):
+    """Each term is judged on its own."""
+
+
+@dataclass(frozen=True, slots=True)
+class Starts(Unary):
     """The sizes of the terms that do not start in one of `cells`."""
 
     cells: int = field(repr=False)
 
 
 @dataclass(frozen=True, slots=True)
-class Uses(Primitive):
+class Uses(Unary):
     """The sizes of the terms that lack a required resource or use a forbidden one."""
 
     required: frozenset[int] = frozenset()
     forbidden: frozenset[int] = frozenset()
+
+
+@dataclass(frozen=True, slots=True)
+class Seats(Unary):
+    """For each term that has a room, how far its size is beyond the capacity of its rooms."""
 
 
 # Differences of two time views.
@@ -116,23 +132,34 @@ class Pairs(Primitive):
 
 @dataclass(frozen=True, slots=True)
 class Steps(Primitive):
-    """For neighbours, by time or as listed: the amount off `distance`, or with `counted` how many are off."""
+    """For neighbours, by time or as listed: the amount off `distance`, or with `counted` how many are off.
+
+    With `between`, only for those of which one uses a resource of its first set and the other one of its second.
+    By time, sessions are in order of start, then of length, then of number.
+    """
 
     distance: Distance
     by_time: bool = False
     same_day: bool = False
     counted: bool = False
+    between: tuple[frozenset[int], ...] = ()
+
+    @property
+    def frame(self) -> Frame | None:
+        return "day" if self.by_time and self.same_day else None
 
     @property
     def spaced(self) -> bool:
         """Whether it only keeps terms apart. A least distance between neighbours is then one between all."""
         low, high = self.distance.low, self.distance.high
-        return self.hard and self.by_time and high is None and low is not None and low >= 0
+        return self.hard and self.by_time and not self.between and high is None and low is not None and low >= 0
 
     def partial(self) -> "Steps | None":
         # Leaving a term out joins two steps, which can only lengthen them if neither goes backwards.
         low = self.distance.low
-        return None if low is None or low < 0 else replace(self, distance=replace(self.distance, high=None))
+        if low is None or low < 0 or self.between:
+            return None
+        return replace(self, distance=replace(self.distance, high=None))
 
 
 @dataclass(frozen=True, slots=True)
@@ -175,6 +202,10 @@ class Connected(Primitive):
 
     edges: frozenset[tuple[int, int]]
 
+    @property
+    def frame(self) -> Frame:
+        return "day"
+
     def partial(self) -> None:
         return None
 
@@ -183,12 +214,21 @@ class Connected(Primitive):
 
 
 @dataclass(frozen=True, slots=True)
-class NoOverlap(Primitive):
+class Sharing(Primitive):
+    """Its terms compete for time, and are not otherwise tied to each other."""
+
+    @property
+    def frame(self) -> Frame | None:
+        return "day"
+
+
+@dataclass(frozen=True, slots=True)
+class NoOverlap(Sharing):
     """The pairs of sessions that overlap. With several sets, those pairs that span two of them."""
 
 
 @dataclass(frozen=True, slots=True)
-class Cumulative(Primitive):
+class Cumulative(Sharing):
     """The starts at which the sizes of the terms then running exceed `capacity`."""
 
     capacity: int
@@ -210,15 +250,35 @@ class Count(Primitive):
 
 
 @dataclass(frozen=True, slots=True)
-class Load(Primitive):
+class Load(Sharing):
     """For each day or week, the amount by which its terms' sizes are out of range; `active` skips empty ones."""
 
-    view: Literal["day", "week"]
+    view: Frame
     low: int
     high: int | None
     active: bool = False
 
+    @property
+    def frame(self) -> Frame | None:
+        return self.view if self.active or not self.low else None
+
     def partial(self) -> "Load | None":
+        return None if self.high is None else replace(self, low=0)
+
+
+@dataclass(frozen=True, slots=True)
+class Days(Sharing):
+    """For each stretch of so many `days`, the amount by which the number that have a term is out of range."""
+
+    days: int
+    low: int
+    high: int | None
+
+    @property
+    def frame(self) -> None:
+        return None
+
+    def partial(self) -> "Days | None":
         return None if self.high is None else replace(self, low=0)
 
 
@@ -226,7 +286,7 @@ class Load(Primitive):
 
 
 @dataclass(frozen=True, slots=True)
-class Idle(Primitive):
+class Idle(Sharing):
     """For each day, the slots by which its first start to last end exceeds its lengths and `allowance` a step."""
 
     allowance: int
@@ -236,8 +296,42 @@ class Idle(Primitive):
 
 
 @dataclass(frozen=True, slots=True)
-class Pause(Primitive):
+class Pause(Sharing):
     """The days of `window` on which it has no stretch of `length` slots that no term touches."""
 
     window: Times
     length: int
+
+
+@dataclass(frozen=True, slots=True)
+class Gaps(Sharing):
+    """For each stretch of so many `days`, the free slots between a day's terms beyond `most` in all.
+
+    `apart` says that other primitives keep the terms from overlapping.
+    """
+
+    days: int
+    most: int
+    apart: bool = False
+
+    @property
+    def frame(self) -> Frame | None:
+        return "day" if self.days == 1 or not self.most else None
+
+    def partial(self) -> None:
+        return None
+
+
+@dataclass(frozen=True, slots=True)
+class Runs(Sharing):
+    """For each run, the amount by which its number of terms is out of range.
+
+    A run ends with its day, or with more than `pause` free slots.
+    """
+
+    pause: int
+    low: int
+    high: int | None
+
+    def partial(self) -> "Runs | None":
+        return None if self.high is None else replace(self, low=0)

@@ -59,9 +59,11 @@ class _Estimate:
                 return sum(len(a) * self._weight(b) for a, b in pairwise(p.sets if len(p.sets) > 1 else p.sets * 2))
             case k.Connected():
                 return sum(len(self.problem.need_of(term.session, k.ROOMS).allowed) for term in terms) ** 2
-            case k.Load() | k.Idle() | k.Pause():
+            case k.Runs() | k.Gaps() if isinstance(p, k.Runs) or not p.apart:
+                return sum(self.starts[term.session] for term in terms) * 16
+            case k.Sharing():
                 visits = sum(min(days, self.starts[term.session]) for term in terms)
-                return visits * (3 if isinstance(p, k.Load) else 12)
+                return visits * (3 if isinstance(p, k.Load | k.Days) else 12)
         return weight if isinstance(p, k.Steps | k.Views) else count
 
     def _weight(self, terms: k.Terms | list[k.Term]) -> int:

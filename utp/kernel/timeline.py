@@ -91,7 +91,7 @@ class Timeline:
 
     def value(self, view: View, cell: int) -> int:
         """A number that is equal for two cells exactly when their view is. Days and weeks count from 0."""
-        size, count = self._digit(view)
+        size, count = self.digit(view)
         return cell // size % count
 
     def having(self, view: View, value: int) -> int:
@@ -99,24 +99,24 @@ class Timeline:
         if view == "start":
             return 1 << value
         if (view, value) not in self._alike:
-            size, count = self._digit(view)
+            size, count = self.digit(view)
             block = bits.span(value * size, (value + 1) * size)
             self._alike[view, value] = bits.repeat(block, size * count, self.size // (size * count))
         return self._alike[view, value]
 
     def values(self, view: View, cells: int) -> int:
         """The values that a view takes on a set of cells, as bits."""
-        size, count = self._digit(view)
+        size, count = self.digit(view)
         folded = reduce(or_, bits.rows(cells, size * count))
         return folded if size == 1 else bits.of(i for i, row in enumerate(bits.rows(folded, size)) if row)
 
     def with_values(self, view: View, values: int) -> int:
         """The inverse of `values`."""
-        size, count = self._digit(view)
+        size, count = self.digit(view)
         block = bits.spread(bits.span(0, size), size, values)
         return bits.repeat(block, size * count, self.size // (size * count))
 
-    def _digit(self, view: View) -> tuple[int, int]:
+    def digit(self, view: View) -> tuple[int, int]:
         """Each view is one digit of a cell's number: how many cells a step is, and how many steps there are."""
         horizon, width = self.horizon, self.width
         match view:
@@ -155,7 +155,7 @@ class Timeline:
             first = 0 if low is None else self.first_from(base + low)
             stop = self.size if high is None else self.first_from(base + high + 1)
         else:
-            size = self._digit(view)[0]
+            size = self.digit(view)[0]
             first = 0 if low is None else (cell // size + low) * size
             stop = self.size if high is None else (cell // size + high + 1) * size
         return min(max(first, 0), self.size), max(min(stop, self.size), 0)

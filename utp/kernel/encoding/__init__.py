@@ -6,7 +6,7 @@ from typing import Any
 
 from utp.diagnostics import failure
 from utp.kernel import primitives as k
-from utp.kernel.encoding import resources, sharing, timing
+from utp.kernel.encoding import frames, resources, sharing, timing
 from utp.kernel.encoding.linear import Linear
 from utp.kernel.encoding.statement import Statement
 from utp.kernel.encoding.variables import Variables
@@ -18,14 +18,18 @@ _DECOMPOSITIONS: dict[type[k.Primitive], Callable[[Any, Statement], None]] = {
     k.Reach: timing.reach,
     k.Views: timing.views,
     k.Uses: resources.uses,
+    k.Seats: resources.seats,
     k.Count: resources.counts,
     k.Resources: resources.resources,
     k.Connected: resources.connected,
     k.NoOverlap: sharing.no_overlap,
     k.Cumulative: sharing.cumulative,
-    k.Load: sharing.load,
-    k.Idle: sharing.idle,
-    k.Pause: sharing.pause,
+    k.Load: frames.load,
+    k.Days: frames.days,
+    k.Idle: frames.idle,
+    k.Pause: frames.pause,
+    k.Gaps: frames.gaps,
+    k.Runs: frames.runs,
 }
 
 

@@ -2,7 +2,7 @@
 
 from utp.kernel import primitives as k
 from utp.kernel.encoding.linear import Literal, Task
-from utp.kernel.encoding.logic import FALSE, count
+from utp.kernel.encoding.logic import FALSE, TRUE, count
 from utp.kernel.encoding.statement import Statement
 from utp.kernel.encoding.timing import all_equal
 
@@ -14,6 +14,14 @@ def uses(p: k.Uses, s: Statement) -> None:
             s.logic.clause([s.variables.uses(session, resource)], when)
         for resource in sorted(p.forbidden):
             s.logic.clause([-s.variables.uses(session, resource)], when)
+
+
+def seats(p: k.Seats, s: Statement) -> None:
+    for (session, present), size in zip(s.terms, s.sizes):
+        rooms = {room: s.variables.uses(session, room) for room in s.problem.need_of(session, k.ROOMS).allowed}
+        offered = count(rooms.values(), (min(s.problem.capacity[room], size) for room in rooms))
+        housed = TRUE if s.problem.need_of(session, k.ROOMS).low else s.logic.any_of(rooms.values())
+        s.in_range(offered, size, None, [present, housed])
 
 
 def _users(s: Statement, resource: int) -> list[Literal]:

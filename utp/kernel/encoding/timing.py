@@ -49,10 +49,19 @@ def steps(p: k.Steps, s: Statement) -> None:
             if not s.variables.days(a) & s.variables.days(b):
                 continue
             when.append(s.logic.holds(s.variables.view(a, "day") - s.variables.view(b, "day"), [(0, 0)]))
+        if p.between:
+            ways = (
+                s.logic.all_of([_using(s, a, here), _using(s, b, there)]) for here, there in permutations(p.between)
+            )
+            when.append(s.logic.any_of(ways))
         if p.counted or s.hard:
             _at_distance(s, distance, a, b, [*when, *s.unless_paid()])
         else:
             s.in_range(_difference(s, distance, a, b), distance.low, distance.high, when)
+
+
+def _using(s: Statement, session: int, resources: frozenset[int]) -> Literal:
+    return s.logic.any_of(s.variables.uses(session, resource) for resource in resources)
 
 
 def _spaced(p: k.Steps, s: Statement) -> bool:

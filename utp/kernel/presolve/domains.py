@@ -8,17 +8,21 @@ from utp.kernel.presolve.draft import Draft
 
 
 def absorb_restrictions(draft: Draft) -> None:
-    """Leaves no hard `Starts` or `Uses` on a term that is always present: those are in domains and needs."""
+    """Leaves no hard `Unary` on a term that is always present: those are in domains and needs."""
 
     def absorb(p: k.Primitive) -> Iterator[k.Primitive]:
-        if not isinstance(p, k.Starts | k.Uses) or not p.hard or p.stake.when:
+        if not isinstance(p, k.Unary) or not p.hard or p.stake.when:
             yield p
             return
-        for session in (term.session for term in p.terms if not term.guard):
+        for session, _, size in (term for term in p.terms if not term.guard):
             if isinstance(p, k.Starts):
                 draft.restrict(session, p.cells, p.stake.origin)
-            else:
+            elif isinstance(p, k.Uses):
                 _restrict_needs(draft, session, p)
+            else:
+                need = draft.problem.need_of(session, k.ROOMS)
+                seats = max(need.seats, size) if need.allowed else 0
+                draft.set_need(draft.choice[2 * session], need._replace(seats=seats), p.stake.origin)
         if guarded := tuple(term for term in p.terms if term.guard):
             yield replace(p, sets=(guarded,))
 

@@ -19,7 +19,10 @@ def drop_duplicates(draft: Draft) -> None:
 
 
 def join_no_overlaps(draft: Draft) -> None:
-    """Leaves no hard `NoOverlap` within another. Two that must not overlap each other become one."""
+    """Leaves no hard `NoOverlap` within another. Two that must not overlap each other become one.
+
+    `Gaps` within one are marked as `apart`.
+    """
     plain = [p for p in draft.primitives if _is_plain(p) and len(p.sets) == 1]
     whole = {p.terms for p in plain} if any(_is_plain(p) and len(p.sets) == 2 for p in draft.primitives) else set()
     others = []
@@ -36,6 +39,9 @@ def join_no_overlaps(draft: Draft) -> None:
             guards = {session: guard for session, guard, _ in p.terms}
             for session in guards:
                 guards_in[session].append(guards)
+    for place, p in enumerate(others):
+        if isinstance(p, k.Gaps) and any(_within(p.terms, guards) for guards in guards_in[p.terms[0].session]):
+            others[place] = replace(p, apart=True)
     draft.primitives[:] = others + kept
 
 

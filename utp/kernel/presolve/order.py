@@ -25,7 +25,7 @@ def use_rank_order(draft: Draft) -> None:
     series = draft.problem.series
 
     def simplify(p: k.Primitive) -> Iterator[k.Primitive]:
-        if isinstance(p, k.Steps) and p.by_time:
+        if isinstance(p, k.Steps) and p.by_time and not p.between:
             if len({series[term.session] for term in p.terms}) == 1:
                 yield replace(p, sets=(tuple(sorted(p.terms)),), by_time=False)
             else:

@@ -13,7 +13,7 @@ from utp.model.rules import Loop, Rule
 from utp.syntax.printer.layout import Lets, wrap
 from utp.syntax.printer.words import Words, label, name, string
 
-_POSITIONAL = ("window", "grid", "time", "rooms", "teachers", "services")
+_POSITIONAL = ("window", "windows", "grid", "time", "rooms", "teachers", "n")
 
 
 def rules(words: Words, lets: Lets) -> str:
@@ -70,7 +70,7 @@ class _Printer:
                 text = phrases.length(horizon, value if parameter.type == "distance" else Length(value))
             case _:
                 text = str(value)
-        return [text if parameter.type in _POSITIONAL else f"{parameter.name}: {text}"]
+        return [text if parameter.name in _POSITIONAL else f"{parameter.name}: {text}"]
 
     def _shared(self, stem: str, kind: Kind, selection: Selection) -> str:
         text = self._selection(kind, selection)
