@@ -40,6 +40,11 @@ def campus(shared):
     return _tool(shared, "campus")
 
 
+@pytest.fixture(scope="session")
+def itc(shared):
+    return _tool(shared, "itc")
+
+
 @pytest.fixture
 def usp(shared):
     return shared / "data" / "usp"

@@ -70,7 +70,7 @@ def test_no_timetable_leaves_the_old_file_alone(utpc, flags, status, word):
     [
         ("solve m.upt", "cannot be read from a `.upt` file"),
         ("solve n.utp", "did you mean `m.utp`?"),
-        ("solve m.utp -o t.pdf", "use .utp, .xml, .json or .txt"),
+        ("solve m.utp -o t.pdf", "use .utp, .xml, .json, .txt, .sln or .out"),
         ("solve m.utp -o nowhere/t.json", "does not exist"),
         ("solve m.utp -o ./m.utp", "is not overwritten"),
         ("solve m.utp --backend serch", "did you mean `search`?"),

@@ -7,6 +7,7 @@ from typing import Any
 
 from utp.cli import converting, inspecting, solving
 
+_TIMETABLE = "write the timetable as .json, .xml, .utp, .txt, .sln or .out, and do not print it"
 _EXITS = (
     "Exit status: 0 done; 1 infeasible, or hard constraints violated; 2 bad input; 3 no timetable within the limit."
 )
@@ -25,12 +26,12 @@ def parser() -> ArgumentParser:
         )
         sub.set_defaults(command=run)
         if model:
-            sub.add_argument("model", type=Path, metavar="MODEL", help="a .utp or USP .xml file")
+            sub.add_argument("model", type=Path, metavar="MODEL", help="a .utp, USP .xml, .tim or .ctt file")
         sub.add_argument("--json", action="store_true", help="print the result as one JSON object")
         return sub
 
     solve = command("solve", solving.solve, "find a timetable")
-    _outputs(solve, "write the timetable as .json, .xml, .utp or .txt, and do not print it")
+    _outputs(solve, _TIMETABLE)
     _backend(solve, "auto")
     solve.add_argument("--solver", metavar="NAME", help="for milp, any solver that Pyomo knows (default: highs)")
     solve.add_argument("--time-limit", type=_positive(float), metavar="SECONDS", help="from the start (default: 60)")
@@ -47,8 +48,8 @@ def parser() -> ArgumentParser:
     _outputs(convert, "a .utp or .xml file", required=True)
 
     export = command("export", converting.export, "write a timetable in another format")
-    export.add_argument("timetable", type=Path, metavar="TIMETABLE", help="a .json, .xml or .utp file")
-    _outputs(export, "a .json, .xml, .utp or .txt file", required=True)
+    export.add_argument("timetable", type=Path, metavar="TIMETABLE", help="a .json, .xml, .utp, .sln or .out file")
+    _outputs(export, "a .json, .xml, .utp, .txt, .sln or .out file", required=True)
 
     compile = command("compile", converting.compile, "write a solver's own input")
     _outputs(compile, ".pb or .pbtxt for cp, .lp for asp and casp, .lp or .mps for milp (default: standard output)")
@@ -56,7 +57,7 @@ def parser() -> ArgumentParser:
 
     decode = command("decode", solving.decode, "turn a solver's answer to a compiled model into a timetable")
     decode.add_argument("answer", type=Path, metavar="ANSWER", help="what the solver wrote")
-    _outputs(decode, "write the timetable as .json, .xml, .utp or .txt, and do not print it")
+    _outputs(decode, _TIMETABLE)
     _backend(decode, "cp")
 
     command("backends", inspecting.backends, "list the back ends that are installed", model=False)

@@ -12,6 +12,7 @@ from utp.model.timetable import Timetable
 
 # Imported when first needed: reading XML should not pay for the parser of the language.
 _MODULES = {".utp": "language", ".xml": "usp", ".json": "native", ".txt": "plain"}
+_MODULES |= {f".{name}": f"itc.{name}" for name in ("tim", "ctt", "sln", "out")}
 
 
 def read_model(path: Path, log: Log) -> Model:

@@ -1,0 +1,38 @@
+"""Text whose lines are words between white space, each word with its place."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from utp import limits
+from utp.diagnostics import ModelError, Source, Span, failure, plural
+
+
+class Word(NamedTuple):
+    text: str
+    span: Span
+
+    def error(self, message: str, hint: str | None = None) -> ModelError:
+        return failure("itc", message, self.span, hint)
+
+    def number(self, what: str, least: int = 0, most: int = limits.NUMBER) -> int:
+        if re.fullmatch(r"-?[0-9]{1,10}", self.text) and least <= int(self.text) <= most:
+            return int(self.text)
+        raise self.error(f"{what} must be a whole number from {least} to {most:,}, not `{self.text[:40]}`")
+
+
+def words(source: Source, line: int) -> list[Word]:
+    found = re.finditer(r"\S+", source.lines[line - 1])
+    return [Word(each[0], Span(source, line, each.start() + 1, len(each[0]))) for each in found]
+
+
+def lines(source: Source) -> Iterator[list[Word]]:
+    """Those that are not empty."""
+    return filter(None, (words(source, line) for line in range(1, len(source.lines) + 1)))
+
+
+def shaped(line: list[Word], shape: str) -> list[Word]:
+    """The line, if it has as many words as `shape`."""
+    if len(line) != len(shape.split()):
+        raise line[0].error(f"expected `{shape}`, found {plural(len(line), 'word')}")
+    return line

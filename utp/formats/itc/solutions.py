@@ -1,0 +1,39 @@
+"""What the two solution formats share: a session is a start and one room, and its teachers go without saying."""
+
+from utp.diagnostics import ModelError, Span, failure
+from utp.model.model import Model
+from utp.model.timetable import Placement
+
+_OTHERWISE = "use `.json` or `.utp` for this model's timetables"
+
+
+def unsayable(extension: str, cause: str, span: Span | None) -> ModelError:
+    return failure("unsayable", f"a `{extension}` file {cause}", span, _OTHERWISE)
+
+
+def require_sayable(model: Model, extension: str) -> None:
+    for number, part in enumerate(model.index.part_of):
+        name, teachers = model.index.id_of("class", number), part.teachers
+        if (part.rooms.count.low, part.rooms.count.high) != (1, 1):
+            raise unsayable(
+                extension, f"gives each session exactly one room, and class {name} need not have that", part.span
+            )
+        if teachers.count.low < len(teachers.allowed):
+            raise unsayable(extension, f"names no teachers, and class {name} has a choice of them", part.span)
+
+
+def placement(model: Model, klass: int, rank: int, start: int, room: str, span: Span) -> Placement:
+    index = model.index
+    return Placement(index.paths["class"][klass], rank, start, (room,), index.part_of[klass].teachers.allowed, span)
+
+
+def room_of(model: Model, placement: Placement, extension: str) -> int | None:
+    """The number of its room, or None if it has no start."""
+    if placement.start is None:
+        return None
+    rooms, name = placement.rooms or (), f"{'.'.join(placement.klass)}:{placement.rank}"
+    if len(rooms) != 1 or rooms not in model.index.numbers["room"]:
+        raise unsayable(extension, f"needs one of the model's rooms for {name}", placement.span)
+    if not 0 <= placement.start < model.horizon.points:
+        raise unsayable(extension, f"cannot place {name} outside the horizon", placement.span)
+    return model.index.numbers["room"][rooms]
