@@ -8,6 +8,8 @@ from typing import NamedTuple
 import pytest
 
 from utp.cli import main
+from utp.solving.budget import Budget, Progress
+from utp_search.machine import machine_code
 
 ROOT = Path(__file__).parent.parent
 # More seeds for a longer hunt: UTP_SEEDS=20 pytest
@@ -43,6 +45,17 @@ def campus(shared):
 @pytest.fixture(scope="session")
 def itc(shared):
     return _tool(shared, "itc")
+
+
+@pytest.fixture(scope="session")
+def machine():
+    return machine_code(Budget(), Progress(0, 0))
+
+
+def pytest_sessionstart(session):
+    """Compiles the annealer before the workers start, so that they need not, and no test sees the announcement."""
+    if not hasattr(session.config, "workerinput"):
+        machine_code(Budget(), Progress(0, 0))
 
 
 @pytest.fixture

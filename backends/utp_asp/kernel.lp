@@ -257,7 +257,7 @@ vacant(P, Day / K, Day, X, Y - X) :-
 may_start(P, Day, T, S) :- onset(P, Day, T, _), term(P, 0, _, S, _), may_fall(S, Day).
 bridge(P, T, S, From) :-
     may_start(P, Day, T, S), runs(P, Pause), length(S, N), horizon(_, Slots),
-    From = #max { Day * Slots; T - N - Pause }.
+    From = #max { X : X = (Day * Slots; T - N - Pause) }.
 window(S, T, T) :- may_start(_, _, T, S).
 window(S, From, T - 1) :- bridge(_, T, S, From).
 joined(P, T) :- bridge(P, T, S, From), live(P, 0, S), inside(S, From, T - 1).

@@ -21,10 +21,12 @@ _POLL = 0.02
 _GRACE = 10  # polls, after which a solver that was told to stop is left to end on its own
 
 
-def run(model: cp_model.CpModel, budget: Budget, mode: Mode, offer: Callable[[list[int]], None]) -> Status:
-    """`offer` is given the values of each solution."""
+def run(
+    model: cp_model.CpModel, budget: Budget, mode: Mode, offer: Callable[[list[int]], None]
+) -> tuple[Status, int | None]:
+    """`offer` is given the values of each solution. With a solution comes a lower bound on the objective."""
     if budget.exhausted:
-        return "unknown"
+        return "unknown", None
     solver, listener, pool = (
         _solver(budget, mode, model.has_objective()),
         _Listener(offer),
@@ -46,9 +48,10 @@ def run(model: cp_model.CpModel, budget: Budget, mode: Mode, offer: Callable[[li
         raise InternalError(f"CP-SAT refuses the model: {model.validate() or solver.solution_info()}")
     budget.spend(1 + solver.deterministic_time * _EFFORT_PER_SECOND)
     status = _STATUSES[running.result()]
-    if status in ("optimal", "feasible"):
-        offer(list(solver.response_proto.solution))
-    return status
+    if status not in ("optimal", "feasible"):
+        return status, None
+    offer(list(solver.response_proto.solution))
+    return status, solver.response_proto.inner_objective_lower_bound
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):

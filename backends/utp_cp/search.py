@@ -20,4 +20,7 @@ class CpDescent(Descent):
     def solve(self, objective: Linear, hint: dict[int, int], mode: Mode, budget: Budget) -> Status:
         self.target.minimise(objective)
         self.target.suggest(hint)
-        return runner.run(self.target.model, budget, mode, self.offer)
+        status, least = runner.run(self.target.model, budget, mode, self.offer)
+        if least is not None:
+            self.least = least if self.least is None else max(least, self.least)
+        return status

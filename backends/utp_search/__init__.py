@@ -1,17 +1,63 @@
-"""The search back end: construction on bit sets, with ejection. It proves nothing, and needs no solver."""
+"""The search back end: construction on bit sets, then simulated annealing. It proves nothing, and needs no solver."""
 
-from utp.kernel.problem import Assignment, Problem
-from utp.solving.backend import Backend, Outcome, judged
-from utp.solving.budget import Budget, OutOfBudget
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from utp.kernel.problem import Assignment, Cost, Problem
+from utp.solving.backend import Heuristic, Outcome, judged
+from utp.solving.budget import Budget, OutOfBudget, Progress
 from utp_search.construction import Construction
+from utp_search.machine import fits, machine_code
+
+if TYPE_CHECKING:
+    from utp_search.annealing.annealer import Annealer
 
 
-class SearchBackend(Backend):
-    description = "construction with ejection: the fastest way to a first timetable, with no proofs"
-    exact = False
+class SearchBackend(Heuristic):
+    description = "construction and simulated annealing: the fastest way to a good timetable, with no proofs"
+
+    def __init__(self) -> None:
+        self._kept: Annealer | None = None
 
     def solve(self, problem: Problem, budget: Budget, hint: Assignment) -> Outcome:
-        try:
-            return judged(problem, Construction(problem, budget).run(hint))
-        except OutOfBudget:
-            return Outcome("unknown")
+        outcome, turn = self.construct(problem, budget, hint, 0), 0
+        hopeful = all(problem.domain[problem.anchor[session]] for session in problem.sessions)
+        while outcome.status == "unknown" and hopeful and not budget.exhausted:
+            outcome = self.mend(problem, budget, outcome.assignment, turn)
+            turn += 1
+            if not outcome.solved:
+                outcome = self.construct(problem, budget, outcome.assignment, turn)
+        return self.improve(problem, budget, outcome, False)[0] if outcome.status == "feasible" else outcome
+
+    def construct(self, problem: Problem, budget: Budget, hint: Assignment, turn: int) -> Outcome:
+        # Other methods take longer to start on a larger problem.
+        patience = (500 + 2 * len(problem.sessions)) * 2 ** min(turn, 40)
+        with suppress(OutOfBudget):
+            return judged(problem, Construction(problem, budget.share(patience=patience, seed=turn)).run(hint))
+        return Outcome("unknown")
+
+    def mend(self, problem: Problem, budget: Budget, partial: Assignment, turn: int) -> Outcome:
+        with suppress(OutOfBudget):
+            if annealer := self._annealer(problem, budget, Progress(len(partial), len(problem.sessions))):
+                return annealer.mend(budget.share(seed=turn), partial, turn)
+        return Outcome("unknown", partial)
+
+    def improve(self, problem: Problem, budget: Budget, best: Outcome, briefly: bool) -> tuple[Outcome, Cost]:
+        with suppress(OutOfBudget):
+            sessions = len(problem.sessions)
+            if annealer := self._annealer(problem, budget, Progress(sessions, sessions, best.cost)):
+                return annealer.improve(budget, best, briefly)
+        return best, ()
+
+    def _annealer(self, problem: Problem, budget: Budget, progress: Progress) -> "Annealer | None":
+        if not (self._kept and self._kept.problem is problem):
+            if not fits(problem):
+                return None
+            run = machine_code(budget, progress)
+            from utp_search.annealing.annealer import Annealer
+
+            self._kept = Annealer(problem, run)
+        return self._kept
+
+    def close(self) -> None:
+        self._kept = None

@@ -6,10 +6,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from threading import Event, Thread
 
+from utp.diagnostics import plural
 from utp.solving.budget import Progress
 
 _DELAY = 0.4  # seconds; a run that is over sooner needs no display, and does not pay for importing one
 _REFRESH = 0.1
+_COMPILING = "note: compiling the annealer. This is done once, takes some 15 s, and is not counted in the time limit"
 
 
 @contextmanager
@@ -19,6 +21,8 @@ def showing_progress() -> Iterator[Callable[[Progress], None]]:
 
     def report(progress: Progress) -> None:
         latest[0] = progress
+        if progress.compiling:
+            print(_COMPILING, file=sys.stderr, flush=True)
 
     def draw() -> None:
         if finished.wait(_DELAY):
@@ -42,8 +46,11 @@ def showing_progress() -> Iterator[Callable[[Progress], None]]:
 
 
 def _describe(progress: Progress | None) -> str:
-    if progress is None:
+    if progress is None or progress.compiling:
         return "compiling"
     if progress.cost:
-        return f"cost {', '.join(map(str, progress.cost))}; Ctrl-C keeps this timetable"
+        trying = "" if progress.trying in (None, progress.cost[-1]) else f" (annealing at {progress.trying})"
+        return f"cost {', '.join(map(str, progress.cost))}{trying}; Ctrl-C keeps this timetable"
+    if progress.faults:
+        return f"every session placed, with {plural(progress.faults, 'fault')} to mend"
     return f"{progress.placed:,} of {progress.sessions:,} sessions placed"

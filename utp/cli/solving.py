@@ -114,6 +114,7 @@ def _print_json(result: Result, options: Namespace) -> None:
             "build_seconds": round(result.build_seconds, 2),
             "hard": result.hard,
             "cost": result.cost,
+            "bound": result.bound,
             "reason": result.reason,
             "diagnostics": list(map(diagnostic_json, result.model.diagnostics)),
         }
@@ -147,6 +148,6 @@ def _summary(result: Result, stopped: bool) -> str:
     if result.timetable is None:
         when = "before the search stopped" if stopped else "within the limit"
         return f"no timetable was found {when}; one may still exist"
-    return f"{plural(len(result.timetable), 'session')} placed and checked" + (
-        f", cost {result.cost}" if result.cost else ""
-    )
+    cost = f", cost {result.cost}" if result.cost else ""
+    bound = f"; none costs less than {result.bound}" if result.status == "feasible" and any(result.bound) else ""
+    return f"{plural(len(result.timetable), 'session')} placed and checked{cost}{bound}"

@@ -133,6 +133,10 @@ class Timeline:
             case "week":
                 return width * horizon.days, horizon.weeks
 
+    def slots_in(self, view: Literal["start", "day", "week"]) -> int:
+        """The slots in one step of a distance."""
+        return {"start": 1, "day": self.horizon.slots, "week": self.horizon.slots * self.horizon.days}[view]
+
     def measure(self, distance: Distance, first: int, length: int, second: int) -> int:
         """How far cell `second` is after a session of `length` in cell `first`."""
         if distance.view == "start":

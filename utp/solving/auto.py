@@ -1,27 +1,37 @@
-"""`--backend auto`: construction first, and an exact engine for proofs, for costs, and when construction stalls.
+"""`--backend auto`: construction, annealing and an exact engine take turns, for as long as each pays.
 
-Every turn is measured in counted effort, so that a run repeats unless the time limit cuts a turn short.
+Turns are measured in counted effort, so that a run repeats unless the time limit cuts one short or sets its pace.
 """
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
+from operator import sub
 
 from utp.kernel import pieces
 from utp.kernel.presolve import Infeasible, presolve
-from utp.kernel.problem import Assignment, Problem
+from utp.kernel.problem import Assignment, Cost, Problem
 from utp.kernel.size import TooLarge
 from utp.solving import blocks
-from utp.solving.backend import Outcome, find_backend, judged
+from utp.solving.backend import Heuristic, Outcome, find_backend, judged
 from utp.solving.budget import Budget, OutOfBudget, Progress, silently
 
-_EXACT_EFFORT = 8000
-_EXACT_SHARE = 0.5  # of the time that is left: on a large problem, its count of work runs far behind the clock
+_BUILDING_EFFORT = 2500
+_BUILDING_SHARE = 0.05  # of the time that is left: on a large problem, the count of work runs far behind the clock
+_WISHING_SHARE = 0.25
+_SMALL = 64  # chains
+_SMALL_EFFORT, _SMALL_SHARE = 2500, 0.3
+_TRIAL_SHARE = 0.03
+_LEAST_TRIAL = 1.0  # seconds: in less, the exact engine would hardly have started
+_POLISHING_SHARE = 0.1
 
 
 class Auto:
     def __init__(self, presolving: bool) -> None:
         self.engines, self._presolving = ["search"], presolving
-        self._search = find_backend("search")
+        search = find_backend("search")
+        assert isinstance(search, Heuristic)
+        self._search = search
 
     @cached_property
     def _exact(self) -> blocks.Engine:
@@ -29,43 +39,79 @@ class Auto:
         return blocks.Engine(find_backend("cp"), self._presolving)
 
     def solve(self, problem: Problem, budget: Budget, hint: Assignment) -> Outcome:
-        outcome, turn = self._construct(problem, budget, hint), 0
+        self.problem, self.budget = problem, budget
+        self._small = len(set(problem.anchor)) <= _SMALL
+        outcome = self._find_any(hint)
+        if outcome.status == "feasible":
+            outcome = self._grant_wishes(outcome)
+        return self._improve(outcome) if self._is_open(outcome) else outcome
+
+    def _is_open(self, outcome: Outcome) -> bool:
+        return outcome.status == "feasible" and not self.budget.exhausted
+
+    def _find_any(self, hint: Assignment) -> Outcome:
+        problem, budget, turn = self.problem, self.budget, 0
+        outcome = self._search.construct(problem, budget, hint, turn)
         while outcome.status == "unknown" and not budget.exhausted:
-            share = budget.share(_EXACT_SHARE, effort=_EXACT_EFFORT * 3 ** min(turn, 30), seed=turn)
+            growth = 3 ** min(turn + self._small, 30)
+            share = budget.share(min(0.5, _BUILDING_SHARE * growth), _BUILDING_EFFORT * growth, seed=turn)
             with suppress(TooLarge):
                 outcome = blocks.build(self._exact, pieces.without_preferences(problem), share, outcome.assignment, {})
-            turn += 1
             if outcome.solved:
-                outcome = judged(problem, outcome.assignment)
-            elif outcome.status == "unknown":
-                outcome = self._construct(problem, budget, outcome.assignment, turn)
-        if outcome.status == "feasible":
-            outcome = self._grant_wishes(problem, budget, outcome)
-        if outcome.status == "feasible" and not budget.exhausted:
-            outcome = blocks.improve(self._exact, problem, budget, outcome.assignment)
+                return judged(problem, outcome.assignment)
+            if outcome.status == "unknown":
+                outcome = self._search.mend(problem, budget.share(0.6), outcome.assignment, turn)
+            turn += 1
+            if outcome.status == "unknown":
+                outcome = self._search.construct(problem, budget, outcome.assignment, turn)
         return outcome
 
-    def _construct(
-        self, problem: Problem, budget: Budget, hint: Assignment, turn: int = 0, fraction: float = 1
-    ) -> Outcome:
-        # The exact engine takes longer to start on a larger problem, and is less likely to help.
-        patience = (500 + 2 * len(problem.sessions)) * 2 ** min(turn, 40)
-        return self._search.solve(problem, budget.share(fraction, patience=patience, seed=turn), hint)
-
-    def _grant_wishes(self, problem: Problem, budget: Budget, best: Outcome) -> Outcome:
+    def _grant_wishes(self, best: Outcome) -> Outcome:
         """Constructs with preferences made hard, most important first. If all can be met, that is optimal."""
-        quiet = budget.share(0.5, report=silently)
+        problem, quiet = self.problem, self.budget.share(_WISHING_SHARE, report=silently)
         for level, floor in enumerate(problem.floor):
             if best.cost[level] == floor:
                 continue
-            budget.report(Progress(len(problem.sessions), len(problem.sessions), best.cost))
+            self.budget.report(Progress(len(problem.sessions), len(problem.sessions), best.cost))
+            strict = pieces.hardened(problem, level + 1)
+            if not self._small and any(
+                p.partial() != p for p in problem.primitives if not p.hard and p.stake.level <= level
+            ):
+                break  # construction is blind to such a rule until the last of its sessions
             try:
-                strict = presolve(pieces.hardened(problem, level + 1), quiet.check)
+                outcome = self._search.construct(presolve(strict, quiet.check), quiet, {}, -2)
             except (Infeasible, OutOfBudget):
                 break
-            outcome = self._construct(strict, quiet, {}, fraction=0.75)
-            if not outcome.solved:  # what it did place meets the preferences, and the rest goes where it can
-                outcome = self._construct(problem, quiet, outcome.assignment)
-            if outcome.solved:
-                best = min(best, judged(problem, outcome.assignment), key=lambda each: each.cost)
+            if not outcome.solved:
+                break
+            best = min(best, judged(problem, outcome.assignment), key=lambda each: each.cost)
         return best
+
+    @cached_property
+    def _improver(self) -> blocks.Improver:
+        return blocks.Improver(self._exact, self.problem, self.budget.seed)
+
+    def _improve(self, best: Outcome) -> Outcome:
+        budget = self.budget
+        if self._small:
+            best = self._improver.run(budget.share(_SMALL_SHARE, _SMALL_EFFORT), best)
+        best, to_beat = self._anneal(budget, best, briefly=True)
+        paid = self._small
+        while self._is_open(best) and budget.seconds * _TRIAL_SHARE >= _LEAST_TRIAL:
+            before, best = best, self._improver.run(budget.share(_TRIAL_SHARE), best)
+            gain = tuple(map(sub, before.cost, best.cost))
+            proving = best.bound > max(before.bound, self.problem.floor)
+            paid |= any(gain) or proving
+            if not (proving or (any(gain) and gain > to_beat)):
+                break
+        best, _ = self._anneal(
+            budget.share(1 - paid * (_SMALL_SHARE if self._small else _POLISHING_SHARE)), best, False
+        )
+        # Annealing leaves time if it keeps ending at one cost, or if the problem is too large for it.
+        return self._improver.run(budget, best) if self._is_open(best) else best
+
+    def _anneal(self, budget: Budget, best: Outcome, briefly: bool) -> tuple[Outcome, Cost]:
+        if not self._is_open(best):
+            return best, ()
+        found, gain = self._search.improve(self.problem, budget, best, briefly)
+        return replace(found, status="optimal" if found.cost == best.bound else found.status, bound=best.bound), gain

@@ -22,6 +22,7 @@ class Outcome:
     status: Status
     assignment: Assignment = field(default_factory=dict)
     cost: Cost = ()
+    bound: Cost = ()  # if it is proved that no timetable costs less than this, by the order of priorities
 
     @property
     def solved(self) -> bool:
@@ -52,6 +53,24 @@ class Backend(ABC):
 
     def close(self) -> None:  # noqa: B027
         """Frees what it has kept from one call of `solve` to the next."""
+
+
+class Heuristic(Backend):
+    """One whose steps `auto` takes one by one. Each `turn` is longer than the last, and has another seed."""
+
+    exact = False
+
+    @abstractmethod
+    def construct(self, problem: Problem, budget: Budget, hint: Assignment, turn: int) -> Outcome:
+        """If it gives up, what it has placed breaks nothing."""
+
+    @abstractmethod
+    def mend(self, problem: Problem, budget: Budget, partial: Assignment, turn: int) -> Outcome:
+        """Completes what `construct` could not. If it gives up, its assignment is only fit to be a hint."""
+
+    @abstractmethod
+    def improve(self, problem: Problem, budget: Budget, best: Outcome, briefly: bool) -> tuple[Outcome, Cost]:
+        """`briefly` takes a few hundredths of the budget. With the outcome comes what the last of them gained."""
 
 
 class Program(Protocol):

@@ -17,6 +17,9 @@ class Progress:
     placed: int
     sessions: int
     cost: Cost | None = None
+    trying: int | None = None  # while annealing, what the timetable in hand costs at the last of those priorities
+    faults: int = 0  # while every session is placed, but not yet validly
+    compiling: bool = False  # numba is at work, as it is once after installing
 
 
 def silently(progress: Progress) -> None:
@@ -57,6 +60,11 @@ class Budget:
         self.effort -= effort
         if self.parent:
             self.parent.spend(effort)
+
+    def extend(self, seconds: float) -> None:
+        self.deadline += seconds
+        if self.parent:
+            self.parent.extend(seconds)
 
     def count_building(self, since: float) -> None:
         self.building += time.monotonic() - since

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
+from math import gcd
 from typing import Literal
 
 from utp.kernel.degrees import cost
@@ -23,6 +24,7 @@ class Descent(ABC):
         self.problem, self.budget, self._keep = problem, budget, keep
         self.best = Outcome("unknown")
         self._values: list[int] = []  # of the variables, in the best solution
+        self.least: int | None = None  # what `solve` has proved that its objective cannot go below, if it tells
 
     @abstractmethod
     def encode(self) -> Encoding: ...
@@ -37,8 +39,14 @@ class Descent(ABC):
                 self.encoding = self.encode()
             if self._find_any(hint) == "infeasible":
                 return Outcome("infeasible")
-            proved = [self._minimise(level) for level in range(len(self.problem.floor)) if self.best.solved]
-            return replace(self.best, status="optimal") if self.best.solved and all(proved) else self.best
+            if not self.best.solved:
+                return self.best
+            bound, proved = list(self.problem.floor), True
+            for level in range(len(bound)):
+                least = self._minimise(level)
+                if proved:  # after a priority that is in doubt, what is proved of the others may not hold
+                    bound[level], proved = max(least, bound[level]), least == self.best.cost[level]
+            return replace(self.best, status="optimal" if proved else "feasible", bound=tuple(bound))
         except OutOfBudget:
             return self.best
 
@@ -59,6 +67,7 @@ class Descent(ABC):
         return self._search(Linear(), lambda: self.encoding.variables.encode(hint), self.budget)
 
     def _search(self, objective: Linear, hint: Callable[[], dict[int, int]], budget: Budget) -> Status:
+        self.least = None
         status = self.solve(objective, hint(), "quick", budget.share(effort=_QUICK_EFFORT))
         return status if status in ("optimal", "infeasible") else self.solve(objective, hint(), "full", budget)
 
@@ -69,21 +78,23 @@ class Descent(ABC):
             penalties, self.encoding.variables.encode(assignment), "fixed", self.budget.share(effort=_QUICK_EFFORT)
         )
 
-    def _minimise(self, level: int) -> bool:
-        """Leaves the level's cost bounded by the best that was found, and says whether that is the least."""
+    def _minimise(self, level: int) -> int:
+        """Leaves the level's cost bounded by the best that was found, and gives the least that it can be."""
         total, logic = self.encoding.costs[level], self.encoding.logic
-        objective, proved = self.encoding.reduced(total), True
-        if self.best.cost[level] > logic.bounds(total)[0]:
+        objective, least = self.encoding.reduced(total), logic.bounds(total)[0]
+        if not total.terms:
+            return least
+        unit = gcd(*total.terms.values())
+        if self.best.cost[level] > least:
             if self._claimed(self._values) != self.best.cost:
                 self._complete(self.best.assignment)
             budget = self.budget.share(1 if level == len(self.problem.floor) - 1 else _LEVEL_SHARE)
-            proved = self._search(objective, lambda: dict(enumerate(self._values, 1)), budget) == "optimal"
-        if total.terms:
-            variable, factor = next(iter(total.terms.items()))
-            logic.between(
-                objective, None, (self.best.cost[level] - total.constant) // (factor // objective.terms[variable])
-            )
-        return proved
+            if self._search(objective, lambda: dict(enumerate(self._values, 1)), budget) == "optimal":
+                least = self.best.cost[level]
+            elif self.least is not None:
+                least = max(least, total.constant + unit * self.least)
+        logic.between(objective, None, (self.best.cost[level] - total.constant) // unit)
+        return least
 
     def _claimed(self, values: list[int]) -> Cost:
         return tuple(

@@ -96,7 +96,10 @@ def _vetted(model: Model, constraints: list[Constraint], problem: Problem, outco
         raise InternalError(
             f"the cost is {found} by the checker, {kernel} by the kernel, {outcome.cost} by the back end"
         )
-    return Result("optimal" if found == problem.floor else outcome.status, model, timetable, report.cost)
+    bound = found if outcome.status == "optimal" else max(problem.floor, outcome.bound)
+    if bound > found:
+        raise InternalError(f"the back end has proved a bound of {bound}, but its timetable costs {found}")
+    return Result("optimal" if found == bound else outcome.status, model, timetable, report.cost, bound=list(bound))
 
 
 def _reason(model: Model, proof: Infeasible) -> str:

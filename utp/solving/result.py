@@ -25,6 +25,7 @@ class Result:
     seconds: float = 0.0
     build_seconds: float = 0.0  # of those, what went into stating the problem and not into solving it
     reason: str | None = None  # why there is no timetable, where that showed without a search
+    bound: list[int] = field(default_factory=list)  # no timetable has a lower cost, by the order of priorities
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the timetable, whole or not at all. The extension picks the format."""

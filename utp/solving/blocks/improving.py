@@ -1,7 +1,7 @@
 """Lowers a timetable's cost block by block: large-neighbourhood search."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from math import inf
 from random import Random
 
@@ -11,7 +11,7 @@ from utp.kernel.degrees import cost, degree
 from utp.kernel.pieces import components
 from utp.kernel.problem import Assignment, Cost, Problem
 from utp.kernel.size import TooLarge
-from utp.solving.backend import Outcome, judged
+from utp.solving.backend import Outcome
 from utp.solving.blocks.engine import Engine
 from utp.solving.budget import Budget, Progress, silently
 
@@ -23,63 +23,66 @@ _BY_CLASS = 0.15  # of the blocks; the others stay near one time, and are far sm
 _GROWTH = 1.15
 
 
-def improve(engine: Engine, problem: Problem, budget: Budget, timetable: Assignment) -> Outcome:
-    start = judged(problem, timetable)
-    if start.status == "optimal" or budget.exhausted:
-        return start
-    return _Improver(engine, problem, budget, dict(timetable), start.cost).run()
-
-
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False)
 class _Region:
     """An independent component, and how much of it is freed at once."""
 
-    cutter: Cutter
+    problem: Problem
+    bound: Cost
     size: float
     ceiling: float = inf
     whole_tries: int = 0
     dear: dict[int, int] = field(default_factory=dict)  # the cost of each primitive that has one
 
+    @cached_property
+    def cutter(self) -> Cutter:
+        return Cutter(self.problem)
 
-class _Improver:
-    def __init__(self, engine: Engine, problem: Problem, budget: Budget, assignment: Assignment, total: Cost) -> None:
-        self.engine, self.problem, self.budget = engine, problem, budget
-        self.assignment, self.total, self.random = assignment, total, Random(budget.seed)
+    @property
+    def unsettled(self) -> bool:
+        """Whether it may cost more than it must, and a block of it is not too large to state."""
+        totals = [0] * len(self.bound)
+        for number, amount in self.dear.items():
+            totals[self.problem.primitives[number].stake.level] += amount
+        return tuple(totals) > self.bound and self.ceiling >= 1
+
+
+class Improver:
+    """It keeps its proofs, and the sizes of its blocks, from one turn to the next."""
+
+    def __init__(self, engine: Engine, problem: Problem, seed: int) -> None:
+        self.engine, self.problem, self.random = engine, problem, Random(seed)
+        self._regions: list[_Region] = []
         self._turn = 0
 
-    def run(self) -> Outcome:
-        regions, stuck = list(self._regions()), False
-        while regions and not self.budget.exhausted:
-            self.budget.report(Progress(len(self.assignment), len(self.assignment), self.total))
-            (region,) = self.random.choices(regions, [len(each.cutter.members) for each in regions])
-            if self._step(region) or not region.dear or region.ceiling < 1:
-                stuck |= region.ceiling < 1
-                regions.remove(region)
-        proved = not regions and not stuck and not self._cut_short
-        return Outcome("optimal" if proved else "feasible", self.assignment, self.total)
+    def run(self, budget: Budget, start: Outcome) -> Outcome:
+        if start.status == "optimal" or budget.exhausted:
+            return start
+        self.budget, self.assignment, self.total = budget, dict(start.assignment), start.cost
+        self._regions = self._regions or list(map(self._region, components(self.problem)))
+        for region in self._regions:
+            if not budget.exhausted:
+                self._price(region, range(len(region.problem.primitives)))
+        while not budget.exhausted and (left := [each for each in self._regions if each.unsettled]):
+            budget.report(Progress(len(self.assignment), len(self.assignment), self.total))
+            self._step(*self.random.choices(left, [len(each.cutter.members) for each in left]))
+        bound = tuple(map(sum, zip(self.problem.floor, *(region.bound for region in self._regions))))
+        return Outcome("optimal" if bound == self.total else "feasible", self.assignment, self.total, bound)
 
-    def _regions(self) -> Iterator[_Region]:
-        self._cut_short = False
-        for piece in components(self.problem):
-            if self.budget.exhausted:
-                self._cut_short = True
-                return
-            region = _Region(Cutter(piece), max(self.engine.backend.block / 4, 1))
-            self._price(region, range(len(piece.primitives)))
-            if len(region.cutter.members) <= self.engine.backend.whole:
-                region.size = len(region.cutter.members)
-            yield from [region] * bool(region.dear)
+    def _region(self, piece: Problem) -> _Region:
+        chains, backend = len({piece.anchor[session] for session in piece.sessions}), self.engine.backend
+        return _Region(piece, piece.floor, chains if chains <= backend.whole else max(backend.block / 4, 1))
 
     def _price(self, region: _Region, numbers: range | list[int]) -> None:
         for number in numbers:
-            p = region.cutter.problem.primitives[number]
+            p = region.problem.primitives[number]
             if p.stake.weight and (amount := degree(p, self.problem, self.assignment)):
                 region.dear[number] = p.stake.weight * amount
             else:
                 region.dear.pop(number, None)
 
-    def _step(self, region: _Region) -> bool:
-        """Solves one block. Says whether that proved the region's cost to be the least."""
+    def _step(self, region: _Region) -> None:
+        """Solves one block."""
         self._turn += 1
         whole = region.size >= len(region.cutter.members)
         by_class, timeline = whole or self.random.random() < _BY_CLASS, self.problem.timeline
@@ -95,7 +98,7 @@ class _Improver:
             outcome = self.engine.solve(block, self.assignment, share)
         except TooLarge:
             region.size = region.ceiling = len(anchors) // 2
-            return False
+            return
         before = cost(block.problem, block.inward(self.assignment))
         after = cost(block.problem, outcome.assignment) if outcome.solved else before
         if outcome.solved and after <= before:  # an equal one moves the search on
@@ -108,11 +111,12 @@ class _Improver:
         elif after == before:
             region.size = min(region.size * _GROWTH, region.ceiling)
         region.size = max(region.size, 1)
-        return whole and outcome.status == "optimal" and after <= before
+        if whole:
+            region.bound = max(region.bound, after if outcome.status == "optimal" else outcome.bound)
 
     def _neighbourhood(self, region: _Region, by_class: bool) -> set[int]:
         """Around a session of a costly primitive: either whole classes, or what is near it in time."""
-        problem, cutter, random = region.cutter.problem, region.cutter, self.random
+        problem, cutter, random = region.problem, region.cutter, self.random
         weights = [amount / 8 ** problem.primitives[number].stake.level for number, amount in region.dear.items()]
         (number,) = random.choices(list(region.dear), weights)
         primitive = problem.primitives[number]

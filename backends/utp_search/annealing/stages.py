@@ -1,0 +1,59 @@
+"""Priorities are annealed one at a time. Each becomes a problem with a single cost, which holds the earlier ones."""
+
+from dataclasses import dataclass, replace
+from math import gcd
+
+from utp.kernel.problem import Cost, Problem
+
+_MOST_WEIGHT, _MOST_COST, _MOST_TOTAL = 2**20, 2**26, 2**33  # a total must stay well below a hard degree of 1
+_BEYOND_HEAT = 512  # times the dearest step of a priority: no temperature allows as much
+
+
+@dataclass(frozen=True, slots=True)
+class Stage:
+    problem: Problem
+    factors: dict[int, float]  # by level, for those that are not hard: what their weights were multiplied by
+
+    @property
+    def level(self) -> int:
+        return len(self.problem.floor) - 1
+
+    def unscaled(self, amount: int) -> int:
+        return self.problem.floor[-1] + round(max(0, amount) / self.factors[self.level])
+
+
+def levels_above_floor(problem: Problem, cost: Cost) -> list[int]:
+    return [level for level, floor in enumerate(problem.floor) if cost[level] > floor]
+
+
+def staged(problem: Problem, cost: Cost, level: int) -> Stage:
+    """Later priorities are left out. An earlier one is hard if `cost` is at its floor, and else far heavier."""
+    factors = _factors(problem, cost, level)
+    primitives = []
+    for p in problem.primitives:
+        if p.stake.weight is None:
+            primitives.append(p)
+        elif p.stake.level <= level:
+            weight = max(1, round(p.stake.weight * factors[p.stake.level])) if p.stake.level in factors else None
+            primitives.append(replace(p, stake=replace(p.stake, weight=weight)))
+    return Stage(replace(problem, primitives=primitives, floor=problem.floor[: level + 1]), factors)
+
+
+def _factors(problem: Problem, cost: Cost, level: int) -> dict[int, float]:
+    """If the numbers would be too large, the priorities are put closer together, and so a run may prove useless."""
+    levels = [each for each in reversed(levels_above_floor(problem, cost)) if each <= level]
+    plain, sizes, outweighing = [], [], []
+    for each in levels:
+        weights = {p.stake.weight for p in problem.primitives if p.stake.weight and p.stake.level == each}
+        amount = cost[each] - problem.floor[each]
+        plain.append(min(1 / gcd(*weights), _MOST_WEIGHT / max(weights), _MOST_COST / amount))
+        sizes.append(amount * plain[-1])
+        heat = _BEYOND_HEAT * max(weights) * max(problem.length) if each == level else 0
+        outweighing.append(1 + round(max(amount, heat) * plain[-1]))
+    for widest in (2**power for power in range(32, -1, -1)):
+        multipliers = [1]
+        for ratio in outweighing[:-1]:
+            multipliers.append(multipliers[-1] * min(ratio, widest))
+        if sum(multiplier * size for multiplier, size in zip(multipliers, sizes)) < _MOST_TOTAL:
+            break
+    return {each: factor * multiplier for each, factor, multiplier in zip(levels, plain, multipliers)}

@@ -1,0 +1,55 @@
+"""Loads the compiled code, in a thread, so that the wait can be given up. The first time, numba must compile it."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from dataclasses import replace
+from functools import cache
+from threading import Event, Thread
+
+from utp.kernel.problem import Problem
+from utp.solving.budget import Budget, Progress
+
+Run = Callable[[int, int], None]
+_POLL = 0.02
+_MOST_ENTRIES = 2**27  # of the arrays that grow with the product of two sizes
+
+
+def fits(problem: Problem) -> bool:
+    """Whether its arrays are of a size that a run can afford."""
+    timeline, needs = problem.timeline, [problem.need[choice] for choice in problem.choice]
+    entries = timeline.size * (12 + len(set(problem.length)) + len(set(problem.domain)) // 64)
+    entries += sum(len(need.allowed) for need in needs) + len(problem.primitives) * timeline.horizon.day_count
+    return entries + len(problem.sessions) ** 2 // 256 < _MOST_ENTRIES
+
+
+def machine_code(budget: Budget, progress: Progress) -> Run:
+    """The clock stands still while numba compiles. Raises OutOfBudget."""
+    budget.check()
+    (loaded, compiling), announced = _loading(), False
+    while not loaded.done():
+        began = time.monotonic()
+        wait([loaded], _POLL)
+        if compiling.is_set():
+            budget.extend(time.monotonic() - began)
+            if not announced:
+                budget.report(replace(progress, compiling=(announced := True)))
+        budget.check()
+    budget.report(progress)
+    return loaded.result()
+
+
+@cache
+def _loading() -> tuple["Future[Run]", Event]:
+    loaded, compiling = Future[Run](), Event()
+
+    def load() -> None:
+        try:
+            from utp_search.compiled.entry import assemble
+
+            loaded.set_result(assemble(compiling.set))
+        except Exception as error:
+            loaded.set_exception(error)
+
+    Thread(target=load, name="numba", daemon=True).start()
+    return loaded, compiling

@@ -1,0 +1,42 @@
+"""Random models that are too large for brute force."""
+
+from utp.conformance.tiny import Term, braces, some
+
+
+class Department(Term):
+    """Some thirty sessions that crowd a few rooms, teachers and groups."""
+
+    def __init__(self, rng):
+        self.rng, self.choices = rng, (rng.choice(["rooms", "teachers"]),)
+        self.weeks, self.days, self.slots = 3, 3, 8
+        self.parts = [f"p{number}" for number in range(7)]
+        lines = ["horizon { weeks 3 days 3 slots 8 } teacher t1 teacher t2 group g1 {s1, s2} group g2 size 3"]
+        lines += [f"room r{number} capacity {seats}" for number, seats in ((1, 3), (2, 5), (3, 6))]
+        for name in self.parts:
+            sessions, classes = rng.randint(1, 3), rng.randint(1, 2)
+            rooms = f"rooms {rng.choice([1, 1, '1..2'])} of {{r1, r2, r3}} {rng.choice(['', 'shared'])}"
+            lines += [f"course c{name} {{ part {name} {{ sessions {sessions} of {rng.randint(1, 2)}slots {rooms}"]
+            lines += [
+                f"starts slots {braces(some(rng, range(7), 3))}",
+                f"teachers 1 of {{t1{rng.choice(['', f': {sessions}'])}, t2}}",
+            ]
+            lines += [*(f"class k{n} {braces(some(rng, ['g1', 'g2']))}" for n in range(classes)), "} }"]
+        self.text = "\n".join([*lines, "rule no_overlap(each teacher) rule no_overlap(each group)"])
+
+
+class School(Term):
+    """Lessons of one slot on any start, as in the competitions. The annealer has tables for such days."""
+
+    def __init__(self, rng):
+        self.rng, self.choices = rng, (rng.choice(["rooms", "teachers"]),)
+        self.weeks, self.days, self.slots = rng.choice([(1, 4, 5), (2, 2, 6), (6, 3, 4)])
+        self.parts = [f"p{number}" for number in range(5)]
+        lines = [f"horizon {{ weeks {self.weeks} days {self.days} slots {self.slots} }} teacher t1 teacher t2"]
+        lines += ["group g1 {s1, s2} group g2 size 3", *(f"room r{n} capacity {2 * n}" for n in (1, 2, 3))]
+        for name in self.parts:
+            lines += [
+                f"course c{name} {{ part {name} {{ sessions {rng.randint(1, 3)} of 1slot",
+                f"rooms 1 of {braces(some(rng, ['r1', 'r2', 'r3'], 2))} oversize",
+                f"teachers 1 of {braces(some(rng, ['t1', 't2']))} class k0 {braces(some(rng, ['g1', 'g2']))} }} }}",
+            ]
+        self.text = "\n".join([*lines, "rule no_overlap(each teacher) rule no_overlap(each group)"])
