@@ -16,11 +16,12 @@ _PILOT_SHARE = 0.04  # of the budget, at most, for one of the growing runs
 _SURVEY_SHARE = 0.2
 _SETTLED = 4  # runs in a row that end at the same cost
 _PILOT_STEPS, _STEPS = 40, 240
-LEGS = 12
+_LEGS = 12
 _SHORTEST_LEG = 2000  # work for each session, beside which a meeting costs little
+_CLEARLY = 0.8  # crossing is chosen if it ends below this part of the other cost: short runs differ by chance
 _CROSSING_PART = 0.75  # of a run
-FOCUS = 48
-SLACK = 8
+_FOCUS = 48
+_SLACK = 20
 _NEVER = 1e9
 _CROSSING = {"least_price": 7, "price_rise": 1 + 1e-4, "price_fall": 1 - 3e-4}
 _KEEPING = {"price": _NEVER, "least_price": _NEVER}
@@ -29,7 +30,7 @@ _KEEPING = {"price": _NEVER, "least_price": _NEVER}
 class Cooling:
     def __init__(self, crew: Crew) -> None:
         self.crew, units = crew, crew.layout.trackers.units
-        self._heat, self._slack = Heat(units), SLACK * min(units)
+        self._heat, self._slack = Heat(units), _SLACK * min(units)
         self._crossing = False
 
     def start(self, assignment: Assignment, floor: int) -> None:
@@ -52,7 +53,7 @@ class Cooling:
             end = self._run(self._work, budget.share(_SURVEY_SHARE), watch, False)
             if (self._heat.tight or self._repeats) and self._worthwhile(budget):
                 other = self._run(self._work, budget.share(_SURVEY_SHARE), watch, True)
-                end, self._crossing = min(end, other), other < end
+                end, self._crossing = min(end, other), other - crew.floor < _CLEARLY * (end - crew.floor)
             self._repeats = self._repeats + 1 if end == crew.best == before else 0
             self._work, self._seconds = self._work * _GROWTH, time.monotonic() - began
         return before
@@ -69,11 +70,11 @@ class Cooling:
         crew, count = self.crew, _STEPS if work == inf else _PILOT_STEPS
         temperatures = self._heat.temperatures(count)
         steps: list[Step] = [
-            {"temperature": temperature, "focus": FOCUS, "slack": self._slack}
+            {"temperature": temperature, "focus": _FOCUS, "slack": self._slack}
             | (_CROSSING if crossing and number < _CROSSING_PART * count else _KEEPING)
             for number, temperature in enumerate(temperatures)
         ]
-        legs = min(LEGS, 1 + self._work // (_SHORTEST_LEG * len(crew.layout.problem.sessions)))
+        legs = min(_LEGS, 1 + self._work // (_SHORTEST_LEG * len(crew.layout.problem.sessions)))
         size = -(-count // legs)
         crew.restart(price=_CROSSING["least_price"])
         samples = crew.cool([steps[n : n + size] for n in range(0, count, size)], work, budget, watch)
