@@ -1,0 +1,54 @@
+"""Moves tried in a second, on one core, over a whole run of annealing. Usage: moves.py MODEL...
+
+Each model must have preferences, of one priority, that cannot all be met.
+"""
+
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+from measure import row
+
+import utp
+from utp.flatten.constraints import flatten
+from utp.kernel.lower import lower
+from utp.kernel.pieces import without_preferences
+from utp.kernel.presolve import presolve
+from utp.solving.budget import Budget, Progress
+from utp_search import SearchBackend
+from utp_search.annealing.cooling import Cooling
+from utp_search.annealing.crew import Crew, Sample
+from utp_search.annealing.layout import Layout
+from utp_search.machine import machine_code
+
+SECONDS = 5
+
+
+class CountingCrew(Crew):
+    moves = 0
+
+    def cool(self, *arguments: Any) -> list[Sample]:
+        samples = super().cool(*arguments)
+        self.moves += sum(sample.moves for sample in samples)
+        return samples
+
+
+def main(paths: list[Path]) -> None:
+    row("Model", "Sessions", "Million moves a second")
+    row(*["---"] * 3)
+    run = machine_code(Budget(), Progress(0, 0))
+    for path in paths:
+        model = utp.load(path)
+        problem = presolve(lower(model, flatten(model)))
+        first = SearchBackend().solve(without_preferences(problem), Budget(deadline=time.monotonic() + 60), {})
+        cooling = Cooling(crew := CountingCrew(Layout(problem, lambda: None), run, 1, 0))
+        cooling.start(first.assignment, 0)
+        budget = Budget(deadline=(began := time.monotonic()) + SECONDS)
+        cooling.pilots(budget, lambda *_: None)
+        cooling.finish(budget, lambda *_: None)
+        row(path.name, len(problem.sessions), f"{crew.moves / (time.monotonic() - began) / 1e6:.1f}")
+
+
+if __name__ == "__main__":
+    main(list(map(Path, sys.argv[1:])))
