@@ -1,5 +1,8 @@
-"""Random models that are too large for brute force."""
+"""Random models."""
 
+import utp
+from utp.catalog import CATALOG
+from utp.conformance.brute_force import core_valid, timetables
 from utp.conformance.tiny import Term, braces, some
 
 
@@ -40,3 +43,16 @@ class School(Term):
                 f"teachers 1 of {braces(some(rng, ['t1', 't2']))} class k0 {braces(some(rng, ['g1', 'g2']))} }} }}",
             ]
         self.text = "\n".join([*lines, "rule no_overlap(each teacher) rule no_overlap(each group)"])
+
+
+def tiny_with_rules(rng, most=4):
+    """The text and the model of one that is small enough for brute force, and often has no timetable."""
+    while True:
+        term = Term(rng)
+        rules = [
+            term.rule(name, False, rng.random() < 0.25) for name in rng.sample(list(CATALOG), rng.randint(1, most))
+        ]
+        rules += [f"rule no_overlap(each {kind})" for kind in ("teacher", "group") if rng.random() < 0.4]
+        model = utp.loads(text := "\n".join([term.text, *rules]))
+        if core_valid(model) or (timetables(model) and rng.random() < 0.15):
+            return text, model

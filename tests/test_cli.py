@@ -15,6 +15,7 @@ from ortools.sat.python import cp_model
 COMMAND = [sys.executable, "-m", "utp"]
 CLASSES = " ".join(f"class k{number}" for number in range(40))
 CROWD = f"horizon {{ weeks 1 days 5 slots 6 }} event e {{ sessions 2 of 1slot {CLASSES} }}\n"
+SIX_DAYS = "rule different_day(all in {k0, k1, k2})"  # of five, which takes a search to prove
 
 
 def write(name, text):
@@ -61,7 +62,7 @@ def test_flatten(utpc, tour):
     ("flags", "status", "word"), [([], 1, "infeasible"), (["--backend", "search", "--time-limit", "0.5"], 3, "unknown")]
 )
 def test_no_timetable_leaves_the_old_file_alone(utpc, flags, status, word):
-    run = utpc("solve", write("m.utp", CROWD + "rule no_overlap(all)"), "-o", write("t.json", "old"), "--json", *flags)
+    run = utpc("solve", write("m.utp", CROWD + SIX_DAYS), "-o", write("t.json", "old"), "--json", *flags)
     assert (run.status, run.json["status"], Path("t.json").read_text()) == (status, word, "old")
 
 

@@ -47,7 +47,9 @@ def test_examples(page, utpc):
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
         text = (page.parent / (path or page.name)).read_text(encoding="utf-8")
-        assert not anchor or anchor in (h.lower().replace(" ", "-") for h in re.findall(r"(?m)^#+ (.*)", text))
+        assert not anchor or anchor in (
+            re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in re.findall(r"(?m)^#+ (.*)", text)
+        )
 
 
 def test_the_table_of_predicates_is_the_catalog():

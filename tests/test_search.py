@@ -43,16 +43,16 @@ def test_a_valid_starting_point_is_kept():
 
 def pigeons(count, extra=""):
     classes = " ".join(f"class k{number}" for number in range(count))
-    return utp.loads(f"horizon {{ weeks 1 days 1 slots 5 }} event e {{ sessions 1 of 1slot {classes} }} {extra}")
+    return utp.loads(f"horizon {{ weeks 1 days 5 slots 1 }} event e {{ sessions 1 of 1slot {classes} }} {extra}")
 
 
 def test_search_never_claims_a_proof_that_it_lacks():
-    assert utp.solve(pigeons(6, "rule no_overlap(all)"), "search", effort=50).status == "unknown"
+    assert utp.solve(pigeons(6, "rule different_day(all)"), "search", effort=50).status == "unknown"
     assert utp.solve(pigeons(6, "prefer no_overlap(all)"), "search").status == "feasible"
 
 
 def test_auto_turns_to_cp_for_proofs_and_for_costs():
-    proof, cheapest = (utp.solve(pigeons(6, f"{word} no_overlap(all)")) for word in ("rule", "prefer"))
+    proof, cheapest = (utp.solve(pigeons(6, f"{word} different_day(all)")) for word in ("rule", "prefer"))
     assert (proof.status, proof.engines) == ("infeasible", ["search", "cp"])
     assert (cheapest.status, cheapest.cost, cheapest.engines) == ("optimal", [1], ["search", "cp"])
 
@@ -67,6 +67,8 @@ def test_a_conflict_in_one_corner_of_a_large_model_is_proved(campus, tmp_path):
 
 
 def test_the_costs_of_independent_components_add_up():
-    second = "event f { sessions 1 of 2slots class a class b class c } prefer no_overlap(part f) weight 10"
+    second = (
+        "event f { sessions 1 of 1slot class a class b starts slot 0 on day 1 } prefer no_overlap(part f) weight 10"
+    )
     result = utp.solve(pigeons(7, f"prefer no_overlap(part e) {second}"))
     assert (result.status, result.cost) == ("optimal", [12])

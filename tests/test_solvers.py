@@ -144,9 +144,9 @@ def test_a_stopped_run_keeps_its_best_timetable(backend):
 
 @pytest.mark.parametrize("backend", ["asp", "casp"])
 def test_running_out_is_not_infeasible(backend):
-    """Thirteen in twelve slots has no timetable, which clause learning takes far longer than this to prove."""
+    """Thirteen on twelve days has no timetable, which clause learning takes far longer than this to prove."""
     model = utp.loads(
-        f"horizon {{ weeks 1 days 1 slots 12 }} event e {{ sessions 1 of 1slot {CLASSES} }} rule no_overlap(all)"
+        f"horizon {{ weeks 1 days 12 slots 1 }} event e {{ sessions 1 of 1slot {CLASSES} }} rule different_day(all)"
     )
     assert utp.solve(model, backend, effort=200).status == "unknown"
     assert utp.solve(model, backend, time_limit=1).status == "unknown"

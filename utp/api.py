@@ -3,6 +3,8 @@
 import os
 import time
 from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
 from math import inf
 from pathlib import Path
 from threading import Event
@@ -10,15 +12,18 @@ from typing import Any
 
 from utp import formats
 from utp.check import Report, score
-from utp.diagnostics import Log, Source, Span, failure
+from utp.diagnostics import Log, Source, Span, failure, listing
 from utp.flatten.constraints import flatten
 from utp.flatten.review import review
-from utp.formats.files import as_source, enforce_size
+from utp.formats.files import as_source, enforce_size, whole_file
 from utp.model.model import Model
 from utp.model.timetable import Placement, Timetable
+from utp.sectioning import sectioned
 from utp.solving.backend import Backend
 from utp.solving.budget import Budget
-from utp.solving.pipeline import compile_model, solve_model
+from utp.solving.explain import Explanation, explain_model
+from utp.solving.pipeline import compile_model, repair_model, solve_model
+from utp.solving.repairing.past import point_of
 from utp.solving.result import Result
 
 TIME_LIMIT = 60.0
@@ -56,7 +61,19 @@ def read_timetable(model: Model, path: Path, log: Log) -> Timetable:
     with log:
         timetable = formats.read_timetable(path, model, log)
     log.raise_errors()
+    known = [each for each in timetable if model.index.session(each.klass, each.rank) is not None]
+    if log.forgiving and len(known) < len(timetable):
+        names = listing(dict.fromkeys(".".join(each.klass) for each in set(timetable).difference(known)))
+        log.warn("left-out", f"the model lacks sessions of {names}, so those are left out", whole_file(path))
+        timetable = replace(timetable, placements=tuple(known))
+    if not known and any(each.code == "left-out" and each.file == str(path) for each in log.sorted()):
+        raise failure("timetable", "the model has none of these sessions", whole_file(path), "is this its timetable?")
     return timetable
+
+
+def with_groups(model: Model, timetable: Timetable | None = None) -> Model:
+    """Sectioned, if it has enrolments and no groups: as it was for that timetable."""
+    return sectioned(model, timetable.sections if timetable else ()) if model.awaits_groups else model
 
 
 def solve(
@@ -70,6 +87,7 @@ def solve(
     presolve: bool = True,
     stop: Event | None = None,
     solver: str | None = None,
+    relax: bool = False,
 ) -> Result:
     """Finds a timetable, and checks it.
 
@@ -77,10 +95,47 @@ def solve(
     thread, ends the search with the best timetable so far.
     """
     _require(model, Model, "`utp.load(path)`")
-    options = {} if solver is None else {"solver": solver}
-    return solve_model(
-        model, backend, budget_of(time_limit, seed, workers, effort, stop or Event()), presolve, **options
-    )
+    budget = budget_of(time_limit, seed, workers, effort, stop or Event())
+    return solve_model(model, backend, budget, presolve, relax, solver)
+
+
+def explain(
+    model: Model,
+    *,
+    time_limit: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    effort: int | None = None,
+    stop: Event | None = None,
+) -> Explanation:
+    """Finds the conflicts that leave a model no timetable. The options are those of `solve`."""
+    _require(model, Model, "`utp.load(path)`")
+    return explain_model(model, budget_of(time_limit, seed, workers, effort, stop or Event()))
+
+
+def repair(
+    model: Model,
+    timetable: Timetable,
+    backend: str | Backend = "auto",
+    *,
+    since: date | int | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    effort: int | None = None,
+    stop: Event | None = None,
+) -> Result:
+    """Finds the valid timetable that changes the fewest sessions of that one, and none before a date or a week."""
+    _require(model, Model, "`utp.load(path)`")
+    _require(timetable, Timetable, "`result.timetable` or `utp.load_timetable(model, path)`")
+    budget = budget_of(time_limit, seed, workers, effort, stop or Event())
+    return repair_model(model, timetable, point_of(model, since), backend, budget)
+
+
+def section(model: Model) -> Model:
+    """Puts each enrolled student who is in no group into one. Raises ModelError if a part is short of seats."""
+    _require(model, Model, "`utp.load(path)`")
+    return sectioned(model)
 
 
 def budget_of(
@@ -104,6 +159,8 @@ def check(model: Model, timetable: Timetable | None = None) -> Report:
     _require(model, Model, "`utp.load(path)`")
     if timetable is not None:
         _require(timetable, Timetable, "`result.timetable` or `utp.load_timetable(model, path)`")
+    model = with_groups(model, timetable)
+    if timetable is not None:
         return score(model, flatten(model), timetable)
     if model.placed:
         return score(model, flatten(model), model.placed.over(model.pinned))
@@ -129,4 +186,4 @@ def _decided(model: Model, pin: Placement) -> bool:
 def compile(model: Model, backend: str = "cp", *, presolve: bool = True) -> Any:
     """The solver library's own object for the model: a `CpModel`, a Pyomo model, or a clingo program as text."""
     _require(model, Model, "`utp.load(path)`")
-    return compile_model(model, backend, presolve).live
+    return compile_model(with_groups(model), backend, presolve).live

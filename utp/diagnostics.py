@@ -81,6 +81,10 @@ class ModelError(Exception):
         return "\n".join(str(d) for d in self.diagnostics if d.severity == "error")
 
 
+class Outdated(ModelError):
+    """A timetable has a session that the model lacks."""
+
+
 class InternalError(Exception):
     """Two parts of the compiler disagree. No timetable is reported."""
 
@@ -89,10 +93,15 @@ def failure(code: str, message: str, span: Span | None = None, hint: str | None 
     return ModelError([Diagnostic("error", code, message, span, hint)])
 
 
-class Log:
-    """Collects the diagnostics of one run, each once."""
+def outdated(error: ModelError) -> Outdated:
+    return Outdated(error.diagnostics)
 
-    def __init__(self) -> None:
+
+class Log:
+    """Collects the diagnostics of one run, each once. To a `forgiving` one, Outdated is only a warning."""
+
+    def __init__(self, forgiving: bool = False) -> None:
+        self.forgiving = forgiving
         self._found: dict[Diagnostic, None] = {}
         self.failed = False
 
@@ -114,7 +123,11 @@ class Log:
         """`with log:` records a ModelError and carries on after the block."""
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> bool:
-        if isinstance(error, ModelError):
+        if isinstance(error, Outdated) and self.forgiving:
+            for each in error.diagnostics:  # once for a class, and not for each of its sessions
+                place = each.span and Span(each.span.source)
+                self.warn("left-out", f"{each.message}, so that is left out", place, each.hint)
+        elif isinstance(error, ModelError):
             self.extend(error.diagnostics)
             self.failed = True
         return isinstance(error, ModelError)

@@ -1,6 +1,7 @@
 """The search back end: construction on bit sets, then simulated annealing. It proves nothing, and needs no solver."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from utp.kernel.problem import Assignment, Cost, Problem
@@ -22,18 +23,22 @@ class SearchBackend(Heuristic):
     def solve(self, problem: Problem, budget: Budget, hint: Assignment) -> Outcome:
         outcome, turn = self.construct(problem, budget, hint, 0), 0
         hopeful = all(problem.domain[problem.anchor[session]] for session in problem.sessions)
+        strain = outcome.strain
         while outcome.status == "unknown" and hopeful and not budget.exhausted:
             outcome = self.mend(problem, budget, outcome.assignment, turn)
             turn += 1
             if not outcome.solved:
                 outcome = self.construct(problem, budget, outcome.assignment, turn)
+                outcome = replace(outcome, strain=(strain := outcome.strain or strain))
         return self.improve(problem, budget, outcome, False)[0] if outcome.status == "feasible" else outcome
 
     def construct(self, problem: Problem, budget: Budget, hint: Assignment, turn: int) -> Outcome:
         # Other methods take longer to start on a larger problem.
         patience = (500 + 2 * len(problem.sessions)) * 2 ** min(turn, 40)
         with suppress(OutOfBudget):
-            return judged(problem, Construction(problem, budget.share(patience=patience, seed=turn)).run(hint))
+            construction = Construction(problem, budget.share(patience=patience, seed=turn))
+            outcome = judged(problem, construction.run(hint))
+            return outcome if outcome.solved else replace(outcome, strain=construction.strain())
         return Outcome("unknown")
 
     def mend(self, problem: Problem, budget: Budget, partial: Assignment, turn: int) -> Outcome:

@@ -56,6 +56,9 @@ class Construction:
                 budget.report(Progress(most, len(board.problem.sessions)))
         return max(best, board.assignment, key=len)
 
+    def strain(self) -> dict[int, int]:
+        return {chain.sessions[0]: chain.weight - 1 for chain in self.board.chains if chain.weight > 1}
+
     def _as_hinted(self, chain: Chain, hint: Assignment) -> bool:
         problem, cell = self.board.problem, -1
         for session in (session for session in chain.sessions if session in hint):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from utp.cli import converting, inspecting, solving
+from utp.cli import comparing, converting, inspecting, solving
 
 _TIMETABLE = "write the timetable as .json, .xml, .utp, .txt, .sln or .out, and do not print it"
 _EXITS = (
@@ -34,10 +34,26 @@ def parser() -> ArgumentParser:
     _outputs(solve, _TIMETABLE)
     _backend(solve, "auto")
     solve.add_argument("--solver", metavar="NAME", help="for milp, any solver that Pyomo knows (default: highs)")
-    solve.add_argument("--time-limit", type=_positive(float), metavar="SECONDS", help="from the start (default: 60)")
-    solve.add_argument("--effort", type=_positive(int), metavar="N", help="counted work, in place of the time limit")
-    solve.add_argument("--seed", type=int, default=0, metavar="N", help="another gives another timetable (default: 0)")
-    solve.add_argument("--workers", type=_positive(int), metavar="N", help="threads (default: one for each core)")
+    solve.add_argument("--relax", action="store_true", help="if there is no timetable, break as little as possible")
+    _limits(solve)
+
+    explain = command("explain", solving.explain, "say why there is no timetable")
+    explain.set_defaults(output=[])
+    _limits(explain)
+
+    repair = command("repair", solving.repair, "make a timetable valid again with the fewest changes")
+    repair.add_argument("timetable", type=Path, metavar="TIMETABLE", help="the one from before the model changed")
+    _outputs(repair, "write the new timetable, in the formats of `solve`")
+    repair.add_argument("--from", dest="since", metavar="DATE|WEEK", help="change nothing before 2026-10-05, or week 5")
+    _backend(repair, "auto", presolve=False)
+    _limits(repair)
+
+    diff = command("diff", comparing.diff, "list what differs between two timetables, for each teacher and group")
+    diff.add_argument("old", type=Path, metavar="OLD", help="a timetable")
+    diff.add_argument("new", type=Path, metavar="NEW", help="a later one")
+
+    section = command("section", converting.section, "put enrolled students into groups, and those into classes")
+    _outputs(section, "write the model with its groups as .utp or .xml, and do not list them")
 
     check = command("check", inspecting.check, "check a model, and score a timetable")
     check.add_argument("timetable", type=Path, nargs="?", metavar="TIMETABLE", help="(default: the one in the model)")
@@ -71,11 +87,17 @@ def _outputs(sub: ArgumentParser, text: str, required: bool = False) -> None:
     )
 
 
-def _backend(sub: ArgumentParser, default: str) -> None:
+def _limits(sub: ArgumentParser) -> None:
+    sub.add_argument("--time-limit", type=_positive(float), metavar="SECONDS", help="from the start (default: 60)")
+    sub.add_argument("--effort", type=_positive(int), metavar="N", help="counted work, in place of the time limit")
+    sub.add_argument("--seed", type=int, default=0, metavar="N", help="another gives another result (default: 0)")
+    sub.add_argument("--workers", type=_positive(int), metavar="N", help="threads (default: one for each core)")
+
+
+def _backend(sub: ArgumentParser, default: str, presolve: bool = True) -> None:
     sub.add_argument("--backend", default=default, metavar="NAME", help=f"see `utpc backends` (default: {default})")
-    sub.add_argument(
-        "--no-presolve", dest="presolve", action="store_false", help="hand the model over as it is written"
-    )
+    if presolve:
+        sub.add_argument("--no-presolve", dest="presolve", action="store_false", help="hand the model over as written")
 
 
 def _positive(kind: Callable[[str], float]) -> Callable[[str], float]:

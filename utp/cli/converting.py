@@ -1,4 +1,4 @@
-"""`convert`, `export` and `compile`."""
+"""`convert`, `section`, `export` and `compile`."""
 
 import sys
 from argparse import Namespace
@@ -6,9 +6,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from utp import api, formats
-from utp.cli.output import DONE, check_outputs, diagnostic_json, print_json, say, show, write_all
-from utp.diagnostics import Diagnostic, Log, failure, listing
+from utp.cli.output import DONE, INFEASIBLE, check_outputs, diagnostic_json, print_json, say, show, write_all
+from utp.diagnostics import Diagnostic, Log, failure, listing, plural
 from utp.formats.files import whole_file
+from utp.sectioning import Unseated, sectioned
 from utp.solving.backend import find_compiler
 from utp.solving.pipeline import compile_model
 
@@ -19,10 +20,54 @@ def convert(options: Namespace) -> int:
     return _write({path: formats.model_text(path, model) for path in options.output}, model.diagnostics, options)
 
 
+def section(options: Namespace) -> int:
+    model = api.load(options.model)
+    check_outputs(options.output, model)
+    try:
+        model, shortages = sectioned(model), []
+    except Unseated as error:
+        shortages = error.shortages
+    contents = {} if shortages else {path: formats.model_text(path, model) for path in options.output}
+    show(model.diagnostics, brief=True)
+    write_all(contents)
+    status, index = "infeasible" if shortages else "feasible", model.index
+    groups = [
+        (name, students, [index.id_of("class", index.numbers["class"][path]) for path in paths])
+        for name, students, paths in model.sections
+    ]
+    if options.json:
+        print_json(
+            {
+                "status": status,
+                "groups": [dict(zip(("name", "students", "classes"), group)) for group in groups],
+                "shortages": [{"part": part, "seats": seats, "message": text} for part, seats, text, _ in shortages],
+                "files": list(map(str, contents)),
+                "diagnostics": list(map(diagnostic_json, model.diagnostics)),
+            }
+        )
+    elif shortages:
+        say("infeasible: the enrolments do not fit")
+        for shortage in shortages:
+            say(f"  {shortage}")
+    else:
+        total = sum(len(students) for _, students, _ in groups)
+        say(
+            f"{plural(total, 'student')} in {plural(len(groups), 'group')}"
+            if total
+            else "no enrolled student lacks a group"
+        )
+        for name, students, classes in () if contents else groups:
+            say(f"  {name}  {plural(len(students), 'student')}  {', '.join(classes)}")
+        for path in contents:
+            say(f"wrote {path}")
+    return INFEASIBLE if shortages else DONE
+
+
 def export(options: Namespace) -> int:
     model, log = api.load(options.model), Log()
-    log.extend(model.diagnostics)
     timetable = api.read_timetable(model, options.timetable, log)
+    model = api.with_groups(model, timetable)
+    log.extend(model.diagnostics)
     check_outputs(options.output, model)
     if violations := api.check(model, timetable).violations:
         message = f"this timetable breaks hard constraints: {len(violations):,} of them"
@@ -39,7 +84,7 @@ def compile(options: Namespace) -> int:
         raise failure("format", f"`{options.backend}` writes no such file", whole_file(path), hint)
     if options.json and not options.output:
         raise failure("usage", "with `--json` the program needs a file to go to", hint="add `-o FILE`")
-    model = api.load(options.model)
+    model = api.with_groups(api.load(options.model))
     check_outputs(options.output, model)
     program = compile_model(model, options.backend, options.presolve)
     if not options.output:

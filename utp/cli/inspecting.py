@@ -4,8 +4,8 @@ from argparse import Namespace
 from itertools import groupby
 
 from utp import api, bits
-from utp.check import Report, Violation
-from utp.cli.output import DONE, INFEASIBLE, diagnostic_json, print_json, say, show
+from utp.check import Report
+from utp.cli.output import DONE, INFEASIBLE, diagnostic_json, print_json, say, show, violation_json
 from utp.diagnostics import Log, plural
 from utp.flatten import constraints
 from utp.flatten.engine import EMap
@@ -16,12 +16,13 @@ from utp.solving.backend import backend_names, find_backend
 
 def check(options: Namespace) -> int:
     model, log = api.load(options.model), Log()
-    log.extend(model.diagnostics)
     timetable = api.read_timetable(model, options.timetable, log) if options.timetable else None
+    model = api.with_groups(model, timetable)
+    log.extend(model.diagnostics)
     report = api.check(model, timetable)
     show(log.sorted())
     if options.json:
-        listed = {key: [_violation_json(each) for each in getattr(report, key)] for key in ("violations", "penalties")}
+        listed = {key: [violation_json(each) for each in getattr(report, key)] for key in ("violations", "penalties")}
         print_json(
             {
                 "hard": report.hard,
@@ -39,11 +40,6 @@ def check(options: Namespace) -> int:
     return INFEASIBLE if report.hard else DONE
 
 
-def _violation_json(violation: Violation) -> dict[str, object]:
-    keys = ("rule", "predicate", "sessions", "message", "degree", *(("cost", "priority") if violation.priority else ()))
-    return {key: getattr(violation, key) for key in keys}
-
-
 def _print_report(report: Report) -> None:
     for violation in report.violations:
         print(violation)
@@ -54,7 +50,7 @@ def _print_report(report: Report) -> None:
 
 
 def flatten(options: Namespace) -> int:
-    model = api.load(options.model)
+    model = api.with_groups(api.load(options.model))
     show(model.diagnostics, brief=True)
     found, index = constraints.flatten(model), model.index
     if options.json:
@@ -87,7 +83,7 @@ def _emap_text(model: Model, emap: EMap) -> str:
 
 
 def backends(options: Namespace) -> int:
-    described = {"auto": "the default: constructs, and turns to cp for proofs, for costs, and when construction stalls"}
+    described = {"auto": "the default: search and cp in turns, each for as long as it pays"}
     described |= {name: find_backend(name).description for name in backend_names()}
     if options.json:
         print_json({"backends": [{"name": name, "description": text} for name, text in described.items()]})

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
+from utp.check import Violation
 from utp.diagnostics import Diagnostic, Log, failure, plural, printable
 from utp.formats.files import check_writable, whole_file, write_bytes
 from utp.model.entities import KINDS
@@ -44,6 +45,11 @@ def print_json(data: Mapping[str, object]) -> None:
 
 def diagnostic_json(diagnostic: Diagnostic) -> dict[str, object]:
     return {key: getattr(diagnostic, key) for key in ("severity", "code", "message", "file", "line", "column", "hint")}
+
+
+def violation_json(violation: Violation) -> dict[str, object]:
+    keys = ("rule", "predicate", "sessions", "message", "degree", *(("cost", "priority") if violation.priority else ()))
+    return {key: getattr(violation, key) for key in keys}
 
 
 def check_outputs(paths: Sequence[Path], model: Model) -> None:

@@ -48,6 +48,10 @@ def showing_progress() -> Iterator[Callable[[Progress], None]]:
 def _describe(progress: Progress | None) -> str:
     if progress is None or progress.compiling:
         return "compiling"
+    if progress.conflicts:
+        return f"{plural(progress.conflicts, 'conflict')} found so far"
+    if progress.changes is not None:
+        return f"{plural(progress.changes, 'session')} changed; Ctrl-C keeps this timetable"
     if progress.cost:
         trying = "" if progress.trying in (None, progress.cost[-1]) else f" (annealing at {progress.trying})"
         return f"cost {', '.join(map(str, progress.cost))}{trying}; Ctrl-C keeps this timetable"

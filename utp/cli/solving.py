@@ -1,51 +1,94 @@
-"""`solve` and `decode`."""
+"""`solve`, `repair`, `explain` and `decode`."""
 
-import signal
-import sys
 import time
 from argparse import Namespace
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from threading import Event
 
 from utp import api, formats
-from utp.cli.output import DONE, INFEASIBLE, NO_ANSWER, check_outputs, diagnostic_json, print_json, say, show, write_all
+from utp.cli.interrupts import alarm, stopping
+from utp.cli.output import check_outputs, show
 from utp.cli.progress import showing_progress
-from utp.diagnostics import plural
-from utp.formats.plain import timetable_text
+from utp.cli.results import finish, finish_explanation
+from utp.diagnostics import Log
 from utp.model.horizon import Horizon
 from utp.model.model import Model
 from utp.model.timetable import Timetable
 from utp.solving.backend import find_backend
-from utp.solving.budget import OutOfBudget
-from utp.solving.pipeline import decode_answer, solve_model
+from utp.solving.budget import Budget, OutOfBudget
+from utp.solving.explain import Explanation, explain_model
+from utp.solving.pipeline import decode_answer, repair_model, solve_model
+from utp.solving.repairing.past import point_of
 from utp.solving.result import Result
 
-_ECHO = 1.0  # seconds; a wrapper such as `timeout` may deliver one Ctrl-C twice
 _READING_GRACE = 1.0  # seconds, so that a very short limit still gets a small file's errors
 
 
 def solve(options: Namespace) -> int:
-    stop = Event()
-    budget = api.budget_of(options.time_limit, options.seed, options.workers, options.effort, stop)
-    budget.deadline -= time.monotonic() - options.started
-    chosen = {} if options.solver is None else {"solver": options.solver}
+    def search(model: Model, budget: Budget) -> Result:
+        return solve_model(model, options.backend, budget, options.presolve, options.relax, options.solver)
+
     if options.backend != "auto":
-        find_backend(options.backend, **chosen).close()
-    try:
-        with _alarm(budget.seconds + _READING_GRACE):
-            model = _load(options)
-    except OutOfBudget:
+        find_backend(options.backend, **({} if options.solver is None else {"solver": options.solver})).close()
+    if (model := _read_in_time(options, budget := _budget(options))) is None:
         return _unread(options)
-    with _on_signal(signal.SIGINT, _interrupter(stop)):
+    return _searched(options, model, budget, search)
+
+
+def repair(options: Namespace) -> int:
+    if (model := _read_in_time(options, budget := _budget(options))) is None:
+        return _unread(options)
+    log = Log(forgiving=True)
+    old, point = api.read_timetable(model, options.timetable, log), point_of(model, options.since)
+    show(log.sorted())
+    model = model.but(diagnostics=(*model.diagnostics, *log.sorted()))
+    return _searched(
+        options, model, budget, lambda *own: repair_model(own[0], old, point, options.backend, own[1]), old
+    )
+
+
+def _searched(
+    options: Namespace,
+    model: Model,
+    budget: Budget,
+    search: Callable[[Model, Budget], Result],
+    old: Timetable | None = None,
+) -> int:
+    with stopping(budget.stop):
         with showing_progress() as report:
-            result = solve_model(model, options.backend, replace(budget, report=report), options.presolve, **chosen)
-        return _finish(result, options, stop.is_set())
+            result = search(model, replace(budget, report=report))
+        shown = set(model.diagnostics)
+        show((each for each in result.model.diagnostics if each not in shown), brief=True)
+        return finish(result, options, budget.stop.is_set(), old)
+
+
+def explain(options: Namespace) -> int:
+    if (model := _read_in_time(options, budget := _budget(options))) is None:
+        return finish_explanation(Explanation("unknown"), (), options)
+    with stopping(budget.stop):
+        with showing_progress() as report:
+            explanation = explain_model(model, replace(budget, report=report))
+        return finish_explanation(explanation, model.diagnostics, options)
 
 
 def decode(options: Namespace) -> int:
-    return _finish(decode_answer(_load(options), options.answer, options.backend, options.presolve), options, True)
+    model = api.with_groups(_load(options))
+    return finish(decode_answer(model, options.answer, options.backend, options.presolve), options, True)
+
+
+def _budget(options: Namespace) -> Budget:
+    budget = api.budget_of(options.time_limit, options.seed, options.workers, options.effort, Event())
+    budget.deadline -= time.monotonic() - options.started
+    return budget
+
+
+def _read_in_time(options: Namespace, budget: Budget) -> Model | None:
+    try:
+        with alarm(budget.seconds + _READING_GRACE):
+            return _load(options)
+    except OutOfBudget:
+        return None
 
 
 def _load(options: Namespace) -> Model:
@@ -58,96 +101,8 @@ def _load(options: Namespace) -> Model:
     return model
 
 
-def _interrupter(stop: Event) -> Callable[[], None]:
-    first: list[float] = []
-
-    def interrupt() -> None:
-        first.append(time.monotonic())
-        if first[-1] - first[0] > _ECHO:
-            raise KeyboardInterrupt
-        stop.set()
-
-    return interrupt
-
-
-@contextmanager
-def _on_signal(number: int, act: Callable[[], None]) -> Iterator[None]:
-    before = signal.signal(number, lambda *_: act())
-    try:
-        yield
-    finally:
-        signal.signal(number, before)
-
-
-@contextmanager
-def _alarm(seconds: float) -> Iterator[None]:
-    def ring() -> None:
-        raise OutOfBudget
-
-    if seconds > 10**6 or not hasattr(signal, "setitimer"):
-        yield
-        return
-    with _on_signal(signal.SIGALRM, ring):
-        signal.setitimer(signal.ITIMER_REAL, seconds)
-        try:
-            yield
-        finally:
-            signal.setitimer(signal.ITIMER_REAL, 0)
-
-
 def _unread(options: Namespace) -> int:
-    if options.json:
-        engines = [] if options.backend == "auto" else [options.backend]
-        nothing = Model(horizon=Horizon(1, 1, 1))
-        _print_json(Result("unknown", nothing, engines=engines, build_seconds=_seconds(options)), options)
-    else:
-        say("unknown: the time limit passed while the model was being read")
-    return NO_ANSWER
-
-
-def _print_json(result: Result, options: Namespace) -> None:
-    print_json(
-        {
-            "status": result.status,
-            "engines": result.engines,
-            "seconds": _seconds(options),
-            "build_seconds": round(result.build_seconds, 2),
-            "hard": result.hard,
-            "cost": result.cost,
-            "bound": result.bound,
-            "reason": result.reason,
-            "diagnostics": list(map(diagnostic_json, result.model.diagnostics)),
-        }
+    engines, seconds = [] if options.backend == "auto" else [options.backend], time.monotonic() - options.started
+    return finish(
+        Result("unknown", Model(horizon=Horizon(1, 1, 1)), engines=engines, build_seconds=seconds), options, None
     )
-
-
-def _seconds(options: Namespace) -> float:
-    return round(float(time.monotonic() - options.started), 2)
-
-
-def _finish(result: Result, options: Namespace, stopped: bool) -> int:
-    model, timetable = result.model, result.timetable
-    if timetable is not None:
-        write_all({path: formats.timetable_text(path, model, timetable) for path in options.output})
-    if options.json:
-        _print_json(result, options)
-    else:
-        say(f"{result.status}: {_summary(result, stopped)} ({_seconds(options):.1f} s; {', '.join(result.engines)})")
-        if result.reason:
-            say(f"  {result.reason}")
-        for path in options.output if timetable is not None else ():
-            say(f"wrote {path}")
-        if timetable and not options.output:
-            sys.stdout.write("\n" + timetable_text(model, timetable))
-    return {"infeasible": INFEASIBLE, "unknown": NO_ANSWER}.get(result.status, DONE)
-
-
-def _summary(result: Result, stopped: bool) -> str:
-    if result.status == "infeasible":
-        return "no timetable meets all the hard constraints"
-    if result.timetable is None:
-        when = "before the search stopped" if stopped else "within the limit"
-        return f"no timetable was found {when}; one may still exist"
-    cost = f", cost {result.cost}" if result.cost else ""
-    bound = f"; none costs less than {result.bound}" if result.status == "feasible" and any(result.bound) else ""
-    return f"{plural(len(result.timetable), 'session')} placed and checked{cost}{bound}"

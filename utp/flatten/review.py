@@ -22,10 +22,17 @@ def review(model: Model, log: Log) -> None:
     kept_apart: dict[Kind | None, set[int]] = {kind: set() for kind in (*KINDS, None)}
     total = 0
     for rule in model.rules:
-        total = _review_rule(rule, engine, total, kept_apart, log)
+        if not (model.awaits_groups and _needs_groups(rule)):
+            total = _review_rule(rule, engine, total, kept_apart, log)
         _review_reading(rule, model, log)
     review_clashes(model, kept_apart, log)
     review_entities(model, log)
+
+
+def _needs_groups(rule: Rule) -> bool:
+    queries = (*rule.queries, *(loop.over for loop in rule.loops))
+    kinds = {query.kind for query in queries} | {atom.kind for query in queries for atom in atoms(query.filter)}
+    return not kinds.isdisjoint(("group", "student"))
 
 
 def _review_rule(rule: Rule, engine: Engine, total: int, kept_apart: dict[Kind | None, set[int]], log: Log) -> int:

@@ -52,9 +52,10 @@ def review_entities(model: Model, log: Log) -> None:
         if isinstance(part, Part):
             _review_part(model, part, f"part {index.id_of('part', number)}", part.span, log)
     grouped = {name for group in model.groups for name in group.students}
-    if loose := [student for student in model.students if student.courses and student.name not in grouped]:
+    loose = [student for student in model.students if student.courses and student.name not in grouped]
+    if loose and not model.awaits_groups:
         message = f"{listing(s.name for s in loose)}: enrolled but in no group, so no class counts them"
-        log.warn("ungrouped", message, loose[0].span, "list them in a group, as in `group g1 {s1, s2}`")
+        log.warn("ungrouped", message, loose[0].span, "list them in a group, or run `utpc section`")
 
 
 def _review_part(model: Model, part: Part, name: str, span: Span | None, log: Log) -> None:

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from utp import limits
-from utp.diagnostics import Log, ModelError, Source, Span, did_you_mean, failure, plural
+from utp.diagnostics import Log, ModelError, Source, Span, did_you_mean, failure, outdated, plural
 from utp.formats.files import read_source
 from utp.formats.format import Format
 from utp.model import entities
 from utp.model.model import Model
-from utp.model.timetable import Placement, Timetable
+from utp.model.timetable import Placement, Section, Timetable
 
 VERSION = 1
 _KEYS = ("class", "rank", "week", "day", "slot", "rooms", "teachers")
@@ -35,7 +35,9 @@ def _write(model: Model, timetable: Timetable) -> str:
         }
         rows.append("\n    " + json.dumps(row, ensure_ascii=False))
     lines = [f'  "{key}": {json.dumps(value, ensure_ascii=False)},\n' for key, value in head.items()]
-    return "{\n" + "".join(lines) + '  "sessions": [' + ",".join(rows) + "\n  ]\n}\n"
+    groups = ",".join("\n    " + json.dumps(each._asdict(), ensure_ascii=False) for each in model.sections)
+    tail = f',\n  "groups": [{groups}\n  ]' * bool(groups)
+    return "{\n" + "".join(lines) + '  "sessions": [' + ",".join(rows) + "\n  ]" + tail + "\n}\n"
 
 
 def _read(path: Path, model: Model, log: Log) -> Timetable:
@@ -46,13 +48,31 @@ def _read(path: Path, model: Model, log: Log) -> Timetable:
     except json.JSONDecodeError as error:
         raise failure("json", f"this is not valid JSON: {error.msg.lower()}", source.at(error.pos)) from None
     _check_head(data, model, source)
+    sections = tuple(_sections(data.get("groups", []), source))
     found: dict[tuple[entities.Path, int], Placement] = {}
+    known = len(spans) == len(data["sessions"]) + len(sections)
+    spans = spans[len(sections) :] if sections and list(data).index("groups") < list(data).index("sessions") else spans
     for number, row in enumerate(data["sessions"]):
         with log:
-            new = _placement(row, model, spans[number] if len(spans) == len(data["sessions"]) else Span(source))
+            new = _placement(row, model, spans[number] if known else Span(source))
             if (first := found.setdefault((new.klass, new.rank), new)) != new:
                 raise failure("json", "this session is placed twice", new.span, f"the first is at {first.span}")
-    return Timetable(tuple(found.values()))
+    return Timetable(tuple(found.values()), sections)
+
+
+def _sections(rows: Any, source: Source) -> Iterator[Section]:
+    def names(value: Any) -> bool:
+        return isinstance(value, list) and all(isinstance(name, str) for name in value)
+
+    for row in rows if isinstance(rows, list) else [None]:
+        match row:
+            case {"name": str(name), "students": students, "classes": list(classes)} if all(
+                map(names, [students, *classes])
+            ):
+                yield Section(name, tuple(students), tuple(map(tuple, classes)))
+            case _:
+                message = "`groups` must be a list of objects, each with a `name`, `students` and `classes`"
+                raise failure("json", message, source.at(max(source.text.find('"groups"'), 0), 8))
 
 
 def _number(text: str) -> float:
@@ -116,10 +136,11 @@ def _placement(row: Any, model: Model, span: Span) -> Placement:
         path = next((each for each in named if each[:1] == path[:1]), path)
     if path not in index.numbers["class"]:
         known = (".".join(each) for each in index.paths["class"])
-        raise failure("json", f"the model has no class `{'.'.join(path)}`", span, did_you_mean(".".join(path), known))
+        hint = did_you_mean(".".join(path), known)
+        raise outdated(failure("json", f"the model has no class `{'.'.join(path)}`", span, hint))
     rank, count = number("rank", 1, limits.NUMBER), len(index.sessions_of[index.numbers["class"][path]])
     if rank > count:
-        raise failure("json", f"`{'.'.join(path)}` has {plural(count, 'session')}, so no rank {rank}", span)
+        raise outdated(failure("json", f"`{'.'.join(path)}` has {plural(count, 'session')}, so no rank {rank}", span))
     start = None
     if row.keys() & {"week", "day", "slot"}:
         week = number("week", -limits.NUMBER, limits.NUMBER)  # one outside the horizon is for the checker to report

@@ -91,13 +91,13 @@ class Cutter:
             domain=[free[s] if s in free else 1 << assignment[s].cell for s in originals],
             choice=choice,
             need=need,
-            primitives=[_renumbered(p, new) for p in primitives],
+            primitives=[renumbered(p, new) for p in primitives],
             floor=(0,) * (len(problem.floor) if prices is None else 1),
         )
         return Block(block, originals, touched, knife.alone)
 
 
-def _renumbered(p: k.Primitive, new: dict[int, int]) -> k.Primitive:
+def renumbered(p: k.Primitive, new: dict[int, int]) -> k.Primitive:
     sets, when = (
         tuple(tuple([k.Term(new[session], guard, size) for session, guard, size in terms]) for terms in each)
         for each in (p.sets, p.stake.when)

@@ -19,10 +19,12 @@ from utp.model.timetable import Placement, Timetable
 _UNLIMITED = 2**40
 
 
-def lower(model: Model, constraints: Iterable[Constraint], pulse: Callable[[], None] = lambda: None) -> Problem:
-    """`pulse` is called often, and may raise to stop the work."""
+def lower(
+    model: Model, constraints: Iterable[Constraint], pulse: Callable[[], None] = lambda: None, marks: Iterable[int] = ()
+) -> Problem:
+    """`pulse` is called often, and may raise to stop the work. `marks` are further times of day to have cells for."""
     primitives: list[k.Primitive] = []
-    problem = _sessions(model, primitives)
+    problem = _sessions(model, primitives, marks)
     primitives += _rank_order(model)
     primitives += _services(model)
     primitives += _room_use(model)
@@ -45,7 +47,7 @@ def to_timetable(model: Model, problem: Problem, assignment: Assignment) -> Time
                 in_rooms = tuple([names[r] for r in taken if r < rooms])
                 teachers = tuple([names[r] for r in taken if r >= rooms])
                 placements.append(Placement(path, rank, problem.timeline.point(cell), in_rooms, teachers))
-    return Timetable(tuple(placements))
+    return Timetable(tuple(placements), model.sections)
 
 
 def to_hint(model: Model, problem: Problem) -> Assignment:
@@ -73,12 +75,12 @@ def _parts(model: Model) -> Iterator[tuple[int, Part, list[int]]]:
             yield number, model.index.part_of[classes[0]], classes
 
 
-def _sessions(model: Model, primitives: list[k.Primitive]) -> Problem:
+def _sessions(model: Model, primitives: list[k.Primitive], marks: Iterable[int]) -> Problem:
     """Core constraints 1, 3 and 5, which are the sessions' domains."""
     index, horizon = model.index, model.horizon
     grids = {(part.starts, part.length) for _, part, _ in _parts(model)}
     early = (slots & bits.span(0, horizon.slots - n + 1) for starts, n in grids for _, slots in starts.pairs)
-    timeline = Timeline(horizon, bits.members(reduce(or_, early, 0)))
+    timeline = Timeline(horizon, bits.members(reduce(or_, early, bits.of(marks))))
     open_days = horizon.whole_days(~model.closed_days)
     length: list[int] = []
     domain: list[int] = []
@@ -117,7 +119,7 @@ def _need(model: Model, kind: int, pool: Pool) -> Need:
 def _rank_order(model: Model) -> Iterator[k.Primitive]:
     for number, (klass, sessions) in enumerate(zip(model.index.classes, model.index.sessions_of)):
         if len(sessions) > 1:
-            origin = Origin(0, f"the rank order of {model.index.id_of('class', number)}", klass.span)
+            origin = Origin(0, f"the rank order of {model.index.id_of('class', number)}", klass.span, "rank_order")
             yield k.Steps(Stake(origin), (tuple(map(Term, sessions)),), AFTER, counted=True)
 
 
@@ -126,8 +128,9 @@ def _services(model: Model) -> Iterator[k.Primitive]:
     for number, part, classes in _parts(model):
         terms = tuple(Term(s) for klass in classes for s in index.sessions_of[klass])
         for name, service in part.services:
-            origin = Origin(0, f"the service of {name} in {index.id_of('part', number)}", part.span)
             (teacher,) = _numbers(model, TEACHERS, [name])
+            text, about = f"the service of {name} in {index.id_of('part', number)}", teacher - len(model.rooms)
+            origin = Origin(0, text, part.span, "service", (("teacher", about),))
             yield k.Count(Stake(origin), (terms,), teacher, service.low, service.high)
 
 
@@ -136,7 +139,8 @@ def _room_use(model: Model) -> Iterator[k.Primitive]:
     for number, (room, classes) in enumerate(zip(model.rooms, index.classes_of("room"))):
         if room.capacity is None or not classes:
             continue
-        stake, guard = Stake(Origin(0, f"the use of room {room.name}", room.span)), (number,)
+        stake = Stake(Origin(0, f"the use of room {room.name}", room.span, "room_use", (("room", number),)))
+        guard = (number,)
         sharing = {c for c in classes if index.part_of[c].inclusive and index.headcount[c] <= room.capacity}
         if len(sharing) < 2:
             yield k.NoOverlap(stake, (tuple([Term(s, guard) for c in classes for s in index.sessions_of[c]]),))
@@ -153,7 +157,7 @@ def _pins(model: Model, problem: Problem) -> Iterator[k.Primitive]:
     for pin in model.pinned:
         session = model.index.session(pin.klass, pin.rank)
         assert session is not None
-        stake = Stake(Origin(0, f"the pin of {model.index.id_of('session', session)}", pin.span))
+        stake = Stake(Origin(0, f"the pin of {model.index.id_of('session', session)}", pin.span, "pin"))
         sets = ((Term(session),),)
         if pin.start is not None:
             yield k.Starts(stake, sets, problem.timeline.starting(model.horizon.between(pin.start, pin.start + 1)))
@@ -174,7 +178,7 @@ class _Rules:
         for constraint in constraints:
             if constraint.rule is not rule:
                 rule = constraint.rule
-                predicate, origin = CATALOG[rule.predicate], Origin(rule.number, str(rule), rule.span)
+                predicate, text = CATALOG[rule.predicate], str(rule)
             weight, level, by_headcount = self._price(constraint)
             if weight == 0:
                 continue
@@ -183,7 +187,8 @@ class _Rules:
             if predicate.queries == "one" and len(sets) > 1:
                 when = tuple(terms for terms in sets if terms[0].guard)
                 sets = (union(sets),)
-            stake = Stake(origin, weight, level, when)
+            about = tuple([(emap.kind, emap.entity) for emap in constraint.emaps if emap.kind])
+            stake = Stake(Origin(rule.number, text, rule.span, rule.predicate, about), weight, level, when)
             yield from predicate.lower(Scope(stake, sets, constraint.arguments, self.problem, self._headcount))
 
     def _headcount(self, session: int) -> int:

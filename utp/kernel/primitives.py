@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 
 from utp.diagnostics import Span
 from utp.kernel.timeline import Distance, View
+from utp.model.entities import RESOURCE_KINDS, Kind
 from utp.model.times import Times
 
 ROOMS, TEACHERS = 0, 1
@@ -44,11 +45,20 @@ def union(sets: Iterable[Terms]) -> Terms:
     return tuple(merged.values())
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Origin:
+    """One constraint. All the primitives that state it share this object."""
+
     rule: int  # 0 for a core constraint
     text: str
     span: Span | None = None
+    name: str = ""  # its predicate, or what the checker calls the core constraint
+    about: tuple[tuple[Kind, int], ...] = ()  # entities, by their numbers in the model
+
+    @property
+    def double_booking(self) -> bool:
+        """Whether it keeps a person or a room from being in two sessions at once."""
+        return self.name in ("no_overlap", "room_use") and any(kind in RESOURCE_KINDS for kind, _ in self.about)
 
 
 @dataclass(frozen=True, slots=True)

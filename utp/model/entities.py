@@ -10,6 +10,7 @@ Path = tuple[str, ...]
 Kind = Literal["course", "part", "class", "session", "room", "teacher", "group", "student"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 COURSE_KINDS: tuple[Kind, ...] = ("course", "part", "class")
+RESOURCE_KINDS: tuple[Kind, ...] = ("room", "teacher", "group", "student")
 
 # The capacity of a room that states none: it seats any class, and is still booked like any other.
 ANY_SIZE = 999_999_999

@@ -9,7 +9,7 @@ from utp.model.entities import Course, Group, Room, Student, Teacher
 from utp.model.horizon import Calendar, Horizon
 from utp.model.index import Index
 from utp.model.rules import Rule
-from utp.model.timetable import Timetable
+from utp.model.timetable import Section, Timetable
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -27,6 +27,7 @@ class Model:
     rules: tuple[Rule, ...] = ()
     placed: Timetable = field(default_factory=Timetable)
     pinned: Timetable = field(default_factory=Timetable)
+    sections: tuple[Section, ...] = field(default=(), compare=False)  # those of its groups that were made for it
     # Not always the last rule's number: a rule that only repeats a core constraint is counted, not kept.
     rules_written: int = field(default=0, compare=False)
     diagnostics: tuple[Diagnostic, ...] = field(default=(), compare=False)
@@ -50,6 +51,10 @@ class Model:
     def priorities(self) -> tuple[int, ...]:
         """The priorities in use, most important first: a cost has one total for each."""
         return tuple(sorted({rule.preference.priority for rule in self.rules if rule.preference}))
+
+    @property
+    def awaits_groups(self) -> bool:
+        return not self.groups and any(student.courses for student in self.students)
 
     @cached_property
     def closed_days(self) -> int:

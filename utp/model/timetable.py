@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from utp.diagnostics import Span
 from utp.model.entities import Path
@@ -19,11 +20,20 @@ class Placement:
     span: Span | None = field(default=None, compare=False, repr=False)
 
 
+class Section(NamedTuple):
+    """A group that sectioning has made."""
+
+    name: str
+    students: tuple[str, ...]
+    classes: tuple[Path, ...]
+
+
 @dataclass(frozen=True, slots=True)
 class Timetable:
     """Placements, at most one for each session. It may be partial, or break rules."""
 
     placements: tuple[Placement, ...] = ()
+    sections: tuple[Section, ...] = field(default=(), compare=False, repr=False)  # those that it was made for
 
     def __iter__(self) -> Iterator[Placement]:
         return iter(self.placements)

@@ -3,6 +3,7 @@
 Turns are measured in counted effort, so that a run repeats unless the time limit cuts one short or sets its pace.
 """
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -27,8 +28,8 @@ _POLISHING_SHARE = 0.1
 
 
 class Auto:
-    def __init__(self, presolving: bool) -> None:
-        self.engines, self._presolving = ["search"], presolving
+    def __init__(self, presolving: bool, hopeless: Callable[[], bool] = lambda: False) -> None:
+        self.engines, self._presolving, self._hopeless = ["search"], presolving, hopeless
         search = find_backend("search")
         assert isinstance(search, Heuristic)
         self._search = search
@@ -52,6 +53,9 @@ class Auto:
     def _find_any(self, hint: Assignment) -> Outcome:
         problem, budget, turn = self.problem, self.budget, 0
         outcome = self._search.construct(problem, budget, hint, turn)
+        strain = outcome.strain
+        if outcome.status == "unknown" and not budget.exhausted and self._hopeless():
+            return Outcome("infeasible")
         while outcome.status == "unknown" and not budget.exhausted:
             growth = 3 ** min(turn + self._small, 30)
             share = budget.share(min(0.5, _BUILDING_SHARE * growth), _BUILDING_EFFORT * growth, seed=turn)
@@ -64,7 +68,8 @@ class Auto:
             turn += 1
             if outcome.status == "unknown":
                 outcome = self._search.construct(problem, budget, outcome.assignment, turn)
-        return outcome
+                strain = outcome.strain or strain
+        return outcome if outcome.solved else replace(outcome, strain=strain)
 
     def _grant_wishes(self, best: Outcome) -> Outcome:
         """Constructs with preferences made hard, most important first. If all can be met, that is optimal."""

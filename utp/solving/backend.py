@@ -1,7 +1,7 @@
 """What a back end is, and how one is found: by the entry-point group `utp.backends`."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Literal, Protocol
@@ -23,6 +23,7 @@ class Outcome:
     assignment: Assignment = field(default_factory=dict)
     cost: Cost = ()
     bound: Cost = ()  # if it is proved that no timetable costs less than this, by the order of priorities
+    strain: Mapping[int, int] = field(default_factory=dict)  # with "unknown": how often a session found no place
 
     @property
     def solved(self) -> bool:

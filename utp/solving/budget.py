@@ -19,6 +19,8 @@ class Progress:
     cost: Cost | None = None
     trying: int | None = None  # while annealing, what the timetable in hand costs at the last of those priorities
     faults: int = 0  # while every session is placed, but not yet validly
+    conflicts: int = 0
+    changes: int | None = None  # in a repair, the sessions that the best timetable changes
     compiling: bool = False  # numba is at work, as it is once after installing
 
 

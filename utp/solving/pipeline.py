@@ -1,64 +1,128 @@
 """From a model to a checked result: flatten, lower, presolve, a back end, the checker."""
 
 import time
-from collections.abc import Callable
-from contextlib import ExitStack, closing, suppress
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 from utp.check import score
-from utp.diagnostics import InternalError, failure
+from utp.diagnostics import InternalError
 from utp.flatten.constraints import Constraint, flatten
 from utp.kernel.degrees import cost
 from utp.kernel.lower import lower, to_hint, to_timetable
+from utp.kernel.pieces import without_preferences
 from utp.kernel.presolve import Infeasible, presolve
-from utp.kernel.problem import Assignment, Names, Problem
+from utp.kernel.problem import Names, Problem
 from utp.model.model import Model
-from utp.solving.auto import Auto
-from utp.solving.backend import Backend, Outcome, Program, find_backend, find_compiler, wrong_answer
-from utp.solving.blocks import Engine, solve_in_blocks
+from utp.model.timetable import Section, Timetable
+from utp.sectioning import Unseated, sectioned
+from utp.solving.backend import Backend, Outcome, Program, find_compiler, wrong_answer
 from utp.solving.budget import Budget, OutOfBudget
+from utp.solving.conflicts.leftovers import Leftovers
+from utp.solving.conflicts.overloads import overloads
+from utp.solving.explain import hardest_classes, quick_reasons, seat_conflicts
+from utp.solving.relaxing import relax
+from utp.solving.repairing import Repairer
+from utp.solving.repairing.changes import Old
+from utp.solving.repairing.past import frozen
 from utp.solving.result import Result
+from utp.solving.searchers import Searcher, searcher_of
+
+_FIRST_REPAIR_SHARE = 0.5
 
 
-def solve_model(model: Model, backend: str | Backend, budget: Budget, presolving: bool, **options: str) -> Result:
-    """A back end that is given by name is made here with the options, and closed afterwards."""
-    began = time.monotonic()
-    with ExitStack() as stack:
-        for option in options if backend == "auto" or not isinstance(backend, str) else ():
-            raise failure("usage", f"this back end takes no `{option}`", hint="name one that does, such as `milp`")
-        if backend == "auto":
-            auto = Auto(presolving)
-            engines, search = auto.engines, auto.solve
-        else:
-            engine = (
-                stack.enter_context(closing(find_backend(backend, **options))) if isinstance(backend, str) else backend
-            )
-            engines = [backend if isinstance(backend, str) else type(backend).__name__]
-            search = partial(solve_in_blocks, Engine(engine, presolving)) if engine.exact else engine.solve
-        result = _solved(model, search, budget, presolving)
-    return replace(result, engines=engines, seconds=time.monotonic() - began, build_seconds=budget.building)
-
-
-def _solved(
-    model: Model, search: Callable[[Problem, Budget, Assignment], Outcome], budget: Budget, presolving: bool
+def solve_model(
+    model: Model,
+    backend: str | Backend,
+    budget: Budget,
+    presolving: bool,
+    relaxing: bool = False,
+    solver: str | None = None,
 ) -> Result:
-    began = time.monotonic()
-    try:
-        constraints = flatten(model)
-        budget.check()
-        problem = lower(model, constraints, budget.check)
-        problem = presolve(problem, budget.check) if presolving else problem
-    except Infeasible as proof:
-        return Result("infeasible", model, reason=_reason(model, proof))
-    except OutOfBudget:
-        return Result("unknown", model)
-    finally:
-        budget.count_building(began)
-    # Stopping, checking and writing take about twice as long as getting here did.
-    budget.deadline -= min(budget.seconds / 3, 0.2 + min(budget.seconds / 60, 1) + 2 * (time.monotonic() - began))
-    return _vetted(model, constraints, problem, search(problem, budget, to_hint(model, problem)))
+    with searcher_of(backend, presolving, **({} if solver is None else {"solver": solver})) as searcher:
+        run = _Run(model, searcher, budget)
+        return run.timed(run.relaxed if relaxing else run.solved)
+
+
+def repair_model(
+    model: Model, timetable: Timetable, frozen_until: int, backend: str | Backend, budget: Budget
+) -> Result:
+    """`frozen_until` is a time point."""
+    with searcher_of(backend, True) as searcher:
+        run = _Run(model, searcher, budget)
+        return run.timed(lambda: run.repaired(timetable, frozen_until), timetable.sections)
+
+
+class _Run:
+    def __init__(self, model: Model, searcher: Searcher, budget: Budget) -> None:
+        self.model, self.searcher, self.budget, self._began = model, searcher, budget, time.monotonic()
+
+    def timed(self, job: Callable[[], Result], sections: Iterable[Section] = ()) -> Result:
+        model, budget = self.model, self.budget
+        try:
+            with budget.stating():
+                model = self.model = sectioned(model, sections) if model.awaits_groups else model
+                self.constraints = flatten(model)
+                budget.check()
+                self.lowered = lower(model, self.constraints, budget.check)
+            result = job()
+        except Infeasible as proof:
+            result = Result("infeasible", model, reason=_reason(model, proof))
+        except Unseated as error:
+            result = Result("infeasible", model, conflicts=seat_conflicts(error))
+        except OutOfBudget:
+            result = Result("unknown", model)
+        if result.status == "infeasible":
+            conflicts = result.conflicts or quick_reasons(model, self.lowered, budget)
+            reason = result.reason or (conflicts[0].message if conflicts and self.searcher.presolving else None)
+            result = replace(result, conflicts=conflicts, reason=reason)
+        seconds = time.monotonic() - self._began
+        return replace(result, engines=self.searcher.engines, seconds=seconds, build_seconds=budget.building)
+
+    def _presolved(self, problem: Problem) -> Problem:
+        budget = self.budget
+        with budget.stating():
+            problem = presolve(problem, budget.check) if self.searcher.presolving else problem
+        self._leave_time()
+        return problem
+
+    def _leave_time(self) -> None:
+        """Stopping, checking and writing take about twice as long as getting here did."""
+        budget, taken = self.budget, time.monotonic() - self._began
+        budget.deadline -= min(budget.seconds / 3, 0.2 + min(budget.seconds / 60, 1) + 2 * taken)
+
+    def _overloaded(self) -> bool:
+        """A search can seldom prove this."""
+        return self.searcher.presolving and any(overloads(Leftovers(self.lowered)))
+
+    def _finished(self, problem: Problem, outcome: Outcome) -> Result:
+        if outcome.status != "unknown":
+            return _vetted(self.model, self.constraints, problem, outcome)
+        hardest = hardest_classes(self.model, problem, outcome.assignment, outcome.strain)
+        return Result("unknown", self.model, hardest=hardest)
+
+    def solved(self) -> Result:
+        problem = self._presolved(self.lowered)
+        hint = to_hint(self.model, problem)
+        return self._finished(problem, self.searcher.solve(problem, self.budget, hint, self._overloaded))
+
+    def relaxed(self) -> Result:
+        self._leave_time()
+        return relax(self.model, self.constraints, self.searcher, self.budget)
+
+    def repaired(self, timetable: Timetable, frozen_until: int) -> Result:
+        old, budget = Old(self.model, self.lowered, timetable), self.budget
+        past = frozen(old, frozen_until) if frozen_until else ()
+        whole = self.lowered = replace(self.lowered, primitives=[*self.lowered.primitives, *past])
+        tight = self._presolved(without_preferences(whole))
+        outcome = self.searcher.solve(tight, budget.share(_FIRST_REPAIR_SHARE), old.hint, self._overloaded)
+        if outcome.status != "infeasible":
+            outcome = Repairer(whole, old, self.searcher, budget).run(tight, outcome)
+        if not outcome.solved:
+            return self._finished(tight, outcome)
+        result = self._finished(whole, Outcome("feasible", outcome.assignment, cost(whole, outcome.assignment)))
+        return replace(result, status=outcome.status, moved=old.distance(outcome.assignment)[0])
 
 
 def compile_model(model: Model, backend: str, presolving: bool) -> Program:

@@ -3,20 +3,23 @@
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Literal
 
 from utp import formats
+from utp.check import Violation
 from utp.diagnostics import failure
 from utp.formats.files import whole_file, write_bytes
 from utp.model.model import Model
 from utp.model.timetable import Timetable
 from utp.solving.backend import Status
+from utp.solving.conflicts.conflict import Conflict
 
 
 @dataclass(frozen=True, slots=True)
 class Result:
-    """There is a timetable, and it has passed the checker, when the status is "optimal" or "feasible"."""
+    """There is a checked timetable when the status is "optimal", "feasible" or "relaxed". The last has `violations`."""
 
-    status: Status
+    status: Status | Literal["relaxed"]
     model: Model = field(repr=False)
     timetable: Timetable | None = field(default=None, repr=False)
     cost: list[int] = field(default_factory=list)  # one total for each priority, most important first
@@ -26,6 +29,10 @@ class Result:
     build_seconds: float = 0.0  # of those, what went into stating the problem and not into solving it
     reason: str | None = None  # why there is no timetable, where that showed without a search
     bound: list[int] = field(default_factory=list)  # no timetable has a lower cost, by the order of priorities
+    violations: list[Violation] = field(default_factory=list, repr=False)
+    conflicts: list[Conflict] = field(default_factory=list, repr=False)  # with "infeasible", those that need no solver
+    hardest: list[str] = field(default_factory=list)  # with "unknown", the classes that were hardest to place
+    moved: int | None = None  # by a repair: the sessions that it changes
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the timetable, whole or not at all. The extension picks the format."""

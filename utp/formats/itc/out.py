@@ -3,7 +3,7 @@
 from collections import defaultdict
 from pathlib import Path
 
-from utp.diagnostics import Log, Span, did_you_mean, failure, plural
+from utp.diagnostics import Log, Span, did_you_mean, failure, outdated, plural
 from utp.formats.files import read_source
 from utp.formats.format import Format
 from utp.formats.itc.lines import lines, shaped
@@ -23,7 +23,8 @@ def _read(path: Path, model: Model, log: Log) -> Timetable:
             course, room, day, period = shaped(line, "course room day period")
             for word, noun, known in ((course, "course", classes), (room, "room", rooms)):
                 if word.text not in known:
-                    raise word.error(f"the model has no {noun} `{word.text}`", did_you_mean(word.text, known))
+                    error = word.error(f"the model has no {noun} `{word.text}`", did_you_mean(word.text, known))
+                    raise outdated(error) if word is course else error
             start = day.number("the day") * horizon.slots + period.number("the period", most=horizon.slots - 1)
             own = lectures[classes[course.text]]
             if len(own) == len(index.sessions_of[classes[course.text]]):

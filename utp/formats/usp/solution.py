@@ -1,6 +1,6 @@
 """Reads the sessions under `<solution>`."""
 
-from utp.diagnostics import Log, did_you_mean, plural
+from utp.diagnostics import Log, did_you_mean, outdated, plural
 from utp.formats.usp.tree import Element
 from utp.model.entities import Kind, Path
 from utp.model.index import Index
@@ -17,11 +17,11 @@ def read_solution(root: Element, model: Model, log: Log) -> Timetable:
         with log:
             name, rank = index.spelling("class", element.need("class")), element.number("rank") + 1 - base
             if name not in classes:
-                raise element.error(f"the model has no class `{name}`", "class", did_you_mean(name, classes))
+                raise outdated(element.error(f"the model has no class `{name}`", "class", did_you_mean(name, classes)))
             path, count = index.paths["class"][classes[name]], len(index.sessions_of[classes[name]])
             if rank > count:
                 hint = None if base else "ranks count from 0 in this file, as one of them is 0"
-                raise element.error(f"class `{name}` has only {plural(count, 'session')}", "rank", hint)
+                raise outdated(element.error(f"class `{name}` has only {plural(count, 'session')}", "rank", hint))
             start = _start(at, model, log) if (at := element.one("startingSlot")) else None
             rooms, teachers = _resources(element, "room", index), _resources(element, "teacher", index)
             new = Placement(path, rank, start, rooms, teachers, element.span)

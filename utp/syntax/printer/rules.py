@@ -21,6 +21,11 @@ def rules(words: Words, lets: Lets) -> str:
     return "\n".join(_nested(ordered, (), words, lets))
 
 
+def one_rule(rule: Rule, words: Words) -> str:
+    """On one line, without the `for` blocks around it."""
+    return _Printer(words, Lets(set()), [loop.variable for loop in rule.loops]).rule(rule)
+
+
 def _nested(rules: list[Rule], outer: tuple[Loop, ...], words: Words, lets: Lets) -> Iterator[str]:
     depth, printer = len(outer), _Printer(words, lets, [loop.variable for loop in outer])
     for (loop,), members in groupby(rules, key=lambda rule: rule.loops[depth : depth + 1] or (None,)):

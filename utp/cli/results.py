@@ -1,0 +1,134 @@
+"""Writes and prints what a search has found."""
+
+import sys
+import time
+from argparse import Namespace
+from collections.abc import Sequence
+
+from utp import formats
+from utp.cli.comparing import change_json, change_text
+from utp.cli.output import DONE, INFEASIBLE, NO_ANSWER, diagnostic_json, print_json, say, violation_json, write_all
+from utp.diagnostics import Diagnostic, listing, plural
+from utp.formats.plain import timetable_text
+from utp.model.differences import differences
+from utp.model.timetable import Timetable
+from utp.solving.conflicts.conflict import Conflict
+from utp.solving.explain import Explanation
+from utp.solving.result import Result
+
+_EXITS = {"infeasible": INFEASIBLE, "relaxed": INFEASIBLE, "unknown": NO_ANSWER}
+
+
+def finish(result: Result, options: Namespace, stopped: bool | None, old: Timetable | None = None) -> int:
+    """`stopped` is None if the model was not even read. `old` is what a repair began from."""
+    model, timetable = result.model, result.timetable
+    if timetable is not None:
+        write_all({path: formats.timetable_text(path, model, timetable) for path in options.output})
+    changes = differences(model, old, timetable) if old is not None and timetable is not None else []
+    if options.json:
+        repair = {"moved": result.moved, "changes": [change_json(model, each) for each in changes]}
+        print_json(_json(result, options) | (repair if "since" in options else {}))
+    elif stopped is None:
+        say("unknown: the time limit passed while the model was being read")
+    else:
+        say(f"{result.status}: {_summary(result, stopped)} ({_seconds(options):.1f} s; {', '.join(result.engines)})")
+        _print_reasons(result)
+        for line in (*map(str, result.violations), *(change_text(model, each) for each in changes)):
+            say(f"  {line}")
+        for path in options.output if timetable is not None else ():
+            say(f"wrote {path}")
+        if timetable and not options.output and old is None:
+            sys.stdout.write("\n" + timetable_text(model, timetable))
+    return _EXITS.get(result.status, DONE)
+
+
+def _json(result: Result, options: Namespace) -> dict[str, object]:
+    return {
+        "status": result.status,
+        "engines": result.engines,
+        "seconds": _seconds(options),
+        "build_seconds": round(result.build_seconds, 2),
+        "hard": result.hard,
+        "cost": result.cost,
+        "bound": result.bound,
+        "reason": result.reason,
+        "conflicts": list(map(_conflict_json, result.conflicts)),
+        "hardest": result.hardest,
+        "violations": list(map(violation_json, result.violations)),
+        "diagnostics": list(map(diagnostic_json, result.model.diagnostics)),
+    }
+
+
+def _seconds(options: Namespace) -> float:
+    return round(float(time.monotonic() - options.started), 2)
+
+
+def _summary(result: Result, stopped: bool) -> str:
+    if result.status == "infeasible":
+        return "no timetable meets all the hard constraints"
+    if result.timetable is None:
+        why = "the search was stopped" if stopped else "time ran out"
+        return f"{why}, and no timetable was found; one may still exist"
+    cost = f", cost {result.cost}" if result.cost else ""
+    if result.status == "relaxed":
+        broken = plural(result.hard, "hard constraint")
+        return f"{plural(len(result.timetable), 'session')} placed, breaking {broken}{cost}"
+    if result.moved is not None:
+        proof = "the fewest that can be" if result.status == "optimal" else "perhaps more than need be"
+        return f"{plural(result.moved, 'session')} changed, {proof}{cost}"
+    bound = f"; none costs less than {result.bound}" if result.status == "feasible" and any(result.bound) else ""
+    return f"{plural(len(result.timetable), 'session')} placed and checked{cost}{bound}"
+
+
+def _print_reasons(result: Result) -> None:
+    for conflict in result.conflicts:
+        print(f"\n{conflict}")
+    if result.reason and not result.conflicts:
+        say(f"  {result.reason}")
+    _print_hardest(result.hardest)
+    if result.status == "infeasible":
+        further = "looks for further conflicts" if result.reason or result.conflicts else "finds the rules at fault"
+        print(f"\n`utpc explain` {further}, and `utpc solve --relax` breaks as few as it can.")
+
+
+def _print_hardest(classes: list[str]) -> None:
+    if classes:
+        say(f"  hardest to place: {listing(classes, most=len(classes))}")
+
+
+def finish_explanation(explanation: Explanation, diagnostics: Sequence[Diagnostic], options: Namespace) -> int:
+    status, conflicts = explanation.status, explanation.conflicts
+    if options.json:
+        print_json(
+            {
+                "status": status,
+                "seconds": _seconds(options),
+                "conflicts": list(map(_conflict_json, conflicts)),
+                "complete": explanation.complete,
+                "hardest": explanation.hardest,
+                "diagnostics": list(map(diagnostic_json, diagnostics)),
+            }
+        )
+        return _EXITS.get(status, DONE)
+    summary = {"feasible": "there is a timetable", "unknown": "time ran out with neither a timetable nor a conflict"}
+    say(f"{status}: {summary.get(status, plural(len(conflicts), 'conflict'))} ({_seconds(options):.1f} s)")
+    for number, conflict in enumerate(conflicts, 1):
+        print(f"\n{number}. {conflict}")
+    if conflicts:
+        rest = (
+            "With these set aside, there is a timetable."
+            if explanation.complete
+            else "Time ran out: there may be more."
+        )
+        print(f"\n{rest}")
+    _print_hardest(explanation.hardest)
+    return _EXITS.get(status, DONE)
+
+
+def _conflict_json(conflict: Conflict) -> dict[str, object]:
+    keys = ("rules", "core", "minimal", "message", "hint", "sessions", "resources", "weeks")
+    sources = [
+        {"file": span and span.source.name, "line": (span and span.line) or None, "text": text}
+        for span, text in conflict.sources
+    ]
+    return {key: getattr(conflict, key) for key in keys} | {"sources": sources}

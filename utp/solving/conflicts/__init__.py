@@ -1,0 +1,1 @@
+"""Finds constraints that cannot hold together, for `explain`, `solve` and `--relax`."""

@@ -1,0 +1,94 @@
+"""Proofs that need no search. Each kind is a function that gives all that it finds in a problem."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from itertools import groupby, pairwise
+
+from utp.kernel import primitives as k
+from utp.kernel.problem import Need
+from utp.solving.conflicts.leftovers import Leftovers
+from utp.solving.conflicts.overloads import overloads
+from utp.solving.conflicts.proof import Proof
+
+Prover = Callable[[Leftovers], Iterator[Proof]]
+
+
+def dead_ends(left: Leftovers) -> Iterator[Proof]:
+    """For each class, its sessions that have no start, room or teacher."""
+    for _, own in groupby(left.problem.sessions, key=left.problem.series.__getitem__):
+        if found := [proof for session in own if (proof := _dead_end(left, session))]:
+            yield found[0]._replace(sessions=[p.sessions[0] for p in found if p.kind == found[0].kind])
+
+
+def _dead_end(left: Leftovers, session: int) -> Proof | None:
+    if not left.cells[session]:
+        return Proof("start", [session])
+    rooms, teachers = left.need[2 * session : 2 * session + 2]
+    if _meetable(rooms) and (rooms.low or rooms.required) and (seats := left.most_seats(rooms)) < rooms.seats:
+        return Proof("seats", [session], rooms.allowed, rooms.seats, seats)
+    if not _meetable(left.usable(session, k.ROOMS)):
+        return Proof("rooms", [session])
+    return None if _meetable(left.usable(session, k.TEACHERS)) else Proof("teachers", [session], teachers.allowed)
+
+
+def _meetable(need: Need) -> bool:
+    return need.required.issubset(need.allowed) and max(need.low, len(need.required)) <= min(
+        need.high, len(need.allowed)
+    )
+
+
+def services(left: Leftovers) -> Iterator[Proof]:
+    """Services that ask for more, or allow less, than their sessions have."""
+    counts: dict[k.Terms, dict[int, k.Count]] = defaultdict(dict)
+    for p in left.problem.primitives:
+        if isinstance(p, k.Count) and p.certain:
+            counts[p.terms].setdefault(p.resource, p)
+    for terms, by_teacher in counts.items():
+        sessions = [term.session for term in terms]
+        needs = [left.need[2 * session + k.TEACHERS] for session in sessions]
+        pool = tuple(sorted({teacher for need in needs for teacher in need.allowed}))
+        for teachers in (tuple(sorted({*pool, *by_teacher})), *((teacher,) for teacher in by_teacher)):
+            own = [by_teacher.get(teacher) for teacher in teachers]
+            most = sum(min(need.high, len(set(teachers).intersection(need.allowed))) for need in needs)
+            least = sum(_least_among(need, teachers) for need in needs)
+            highs = [each.high if each else None for each in own]
+            if (asked := sum(each.low for each in own if each)) > most:
+                yield Proof("surplus", sessions, teachers, asked, most)
+                break
+            if None not in highs and (allowed := sum(filter(None, highs))) < least:
+                yield Proof("shortfall", sessions, teachers, least, allowed)
+                break
+
+
+def _least_among(need: Need, teachers: tuple[int, ...]) -> int:
+    others = sum(teacher not in teachers for teacher in need.allowed)
+    return max(need.low - others, len(need.required.intersection(teachers)))
+
+
+def cycles(left: Leftovers) -> Iterator[Proof]:
+    """One in each knot of orderings. Its sessions are in the order that they must follow."""
+    import networkx
+
+    # Of sessions, and of one node between each two sets.
+    graph: networkx.DiGraph[int | tuple[int, int]] = networkx.DiGraph()
+    for number, p in enumerate(left.problem.primitives):
+        if isinstance(p, k.Pairs) and p.certain and _is_later(p):
+            for place, (earlier, later) in enumerate(pairwise(p.sets)):
+                graph.add_edges_from((term.session, (number, place)) for term in earlier)
+                graph.add_edges_from(((number, place), term.session) for term in later)
+        elif isinstance(p, k.Steps) and p.certain and not (p.by_time or p.same_day or p.between) and _is_later(p):
+            graph.add_edges_from(pairwise(term.session for term in p.terms))
+    for knot in networkx.strongly_connected_components(graph):
+        if len(knot) > 1:
+            first = min(node for node in knot if isinstance(node, int))
+            paths = networkx.single_source_shortest_path(graph.subgraph(knot), first)
+            way = next(path for node, path in paths.items() if graph.has_edge(node, first))
+            yield Proof("cycle", [node for node in way if isinstance(node, int)])
+
+
+def _is_later(p: k.Pairs | k.Steps) -> bool:
+    low = p.distance.low
+    return low is not None and low + (p.distance.view == "start" and p.distance.from_end) > 0
+
+
+PROVERS: tuple[Prover, ...] = dead_ends, services, overloads, cycles

@@ -1,0 +1,129 @@
+"""Finds one conflict after another. After each, something is set aside, until what is left has a timetable."""
+
+from collections.abc import Callable, Iterable
+from itertools import count
+
+from utp.kernel.pieces import clusters
+from utp.kernel.primitives import Origin
+from utp.kernel.problem import Assignment, Problem
+from utp.solving.auto import Auto
+from utp.solving.backend import Outcome
+from utp.solving.budget import Progress, silently
+from utp.solving.conflicts.cases import Case
+from utp.solving.conflicts.counting import PROVERS, dead_ends
+from utp.solving.conflicts.leftovers import Leftovers
+from utp.solving.conflicts.narrowing import Core, counted, narrowed
+from utp.solving.conflicts.oracle import EFFORT, Oracle
+
+_MOST_SUSPECTS = 600  # sessions, in the first turn
+
+
+class Hunt:
+    """`choose` picks the constraint of a conflict that is set aside. If it picks none, the sessions are.
+
+    Each stage may raise OutOfBudget, and what was found until then stands.
+    """
+
+    def __init__(self, whole: Case, oracle: Oracle, choose: Callable[[Core], Origin | None]) -> None:
+        self.whole, self.oracle, self._choose = whole, oracle, choose
+        self.cores: list[Core] = []
+        self.dropped: set[Origin] = set()
+        self.absent: set[int] = set()
+        self.timetable: Assignment = {}  # of the sessions that are left, as far as it has got
+        self.strain: dict[int, int] = {}
+        self._cleared: set[tuple[tuple[int, ...], frozenset[Origin]]] = set()
+
+    def left(self, sessions: Iterable[int] | None = None) -> Case:
+        if sessions is None and not self.absent:
+            return self.whole.without(self.dropped)
+        kept = (s for s in (self.whole.sessions if sessions is None else sessions) if s not in self.absent)
+        return self.whole.only(kept).without(self.dropped)
+
+    def _record(self, core: Core) -> None:
+        self.cores.append(core)
+        self.oracle.budget.report(Progress(0, len(self.whole.sessions), conflicts=len(self.cores)))
+        if self.dropped.isdisjoint(core.case.origins):
+            if origin := self._choose(core):
+                self.dropped.add(origin)
+            else:
+                self.absent.update(core.case.sessions)
+
+    def count(self) -> None:
+        """All that counting shows of what is left now, even where setting one aside would hide another."""
+        case = self.left()
+        left = Leftovers(case.problem)
+        for prover in PROVERS:
+            for proof in prover(left):
+                own = case.only(case.sessions[s] for s in proof.sessions)
+                if prover is not dead_ends:  # it may only follow from one before it
+                    own = self.left(own.sessions)
+                if any(each.resources == proof.resources for each in prover(Leftovers(own.problem))):
+                    self._record(counted(own, prover, proof, self.oracle))
+
+    def propagate(self) -> Problem:
+        """Until presolve finds nothing. Gives what it makes of the rest."""
+        while (problem := self.oracle.presolved(case := self.left())) is None:
+            found = len(self.cores)
+            for cluster in self._clusters(case):
+                while self.oracle.presolved(own := self.left(cluster)) is None:
+                    self._record(narrowed(own, self.oracle))
+            if len(self.cores) == found:
+                self._record(narrowed(case, self.oracle))
+        return problem
+
+    def search(self) -> None:
+        """Until what is left has a timetable. Conflicts are sought around what construction cannot place."""
+        budget, turn = self.oracle.budget, 0
+        for attempt in count():
+            problem, case = self.propagate(), self.left()
+            hint = {new: self.timetable[old] for new, old in enumerate(case.sessions) if old in self.timetable}
+            outcome = self.oracle.search.construct(problem, budget.share(0.3, seed=attempt), hint, min(turn, 1))
+            if self._keep(case, outcome):
+                return
+            if self._around(case, EFFORT * 3**turn, _MOST_SUSPECTS * 2**turn):
+                continue
+            share = budget.share(0.5, 20_000 * 3**turn, seed=attempt, report=silently)
+            outcome = Auto(True).solve(problem, share, outcome.assignment)
+            if self._keep(case, outcome):
+                return
+            if outcome.status == "infeasible":
+                self._record(narrowed(case, self.oracle))
+            turn = min(turn + 1, 20)
+
+    def _keep(self, case: Case, outcome: Outcome) -> bool:
+        if outcome.solved or outcome.strain:
+            self.timetable = {case.sessions[s]: decision for s, decision in outcome.assignment.items()}
+            self.strain = {case.sessions[s]: times for s, times in outcome.strain.items()}
+        return outcome.solved
+
+    def _clusters(self, case: Case) -> list[list[int]]:
+        return [[case.sessions[s] for s in cluster] for cluster in clusters(case.problem)]
+
+    def _around(self, case: Case, effort: int, most: int) -> bool:
+        """Tries each cluster that is not wholly placed, and then more and more of the most strained classes."""
+        found, series = len(self.cores), case.base.series
+        groups = self._clusters(case)
+        for cluster in groups:
+            if any(session not in self.timetable for session in cluster):
+                self._clear(cluster, effort)
+        worst = list(dict.fromkeys(series[s] for s in sorted(self.strain, key=lambda s: -self.strain[s])))
+        for size in (2**power for power in range(1, len(worst).bit_length() + 1)):
+            classes = set(worst[:size])
+            alone = [session for session in case.sessions if series[session] in classes]
+            tied = [s for cluster in groups if any(series[s] in classes for s in cluster) for s in cluster]
+            for sessions in (alone, tied):
+                if len(self.cores) == found and len(sessions) <= most:
+                    self._clear(sessions, effort)
+        return len(self.cores) > found
+
+    def _clear(self, sessions: list[int], effort: int) -> None:
+        while True:
+            self.oracle.budget.check()
+            case = self.left(sessions)
+            if (key := (case.sessions, frozenset(case.origins))) in self._cleared:
+                return
+            verdict = self.oracle.feasible(case, effort)
+            if verdict is not False:
+                self._cleared.update([key] if verdict else ())
+                return
+            self._record(narrowed(case, self.oracle))

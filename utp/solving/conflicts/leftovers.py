@@ -1,0 +1,57 @@
+"""What rules on single sessions leave each of them. Unlike presolve, this goes on past a session with nothing left."""
+
+from utp.kernel import primitives as k
+from utp.kernel.problem import Need, Problem
+
+
+class Leftovers:
+    """Of a problem that is not presolved."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.cells, self.need = list(problem.domain), list(problem.need)  # by session, and by choice
+        self._with: dict[tuple[int, int], int] = {}  # by session and resource, the cells in which it may use that
+        for p in problem.primitives:
+            if isinstance(p, k.Unary) and p.hard and not p.stake.when:
+                for term in p.terms:
+                    self._apply(p, term)
+        for (session, resource), cells in self._with.items():
+            if resource in self.certain(session, problem.kind_of(resource)):
+                self.cells[session] &= cells
+
+    def _apply(self, p: k.Unary, term: k.Term) -> None:
+        session, guard, size = term
+        if isinstance(p, k.Starts) and guard:
+            for resource in guard:
+                self._with[session, resource] = self._with.get((session, resource), -1) & p.cells
+        elif isinstance(p, k.Starts):
+            self.cells[session] &= p.cells
+        elif isinstance(p, k.Uses) and not guard:
+            for kind in (k.ROOMS, k.TEACHERS):
+                need = self.need[2 * session + kind]
+                allowed = tuple(r for r in need.allowed if r not in p.forbidden)
+                required = need.required.union(r for r in p.required if self.problem.kind_of(r) == kind)
+                self.need[2 * session + kind] = need._replace(allowed=allowed, required=required)
+        elif not guard:
+            self.need[2 * session] = self.need[2 * session]._replace(seats=max(size, self.need[2 * session].seats))
+
+    def certain(self, session: int, kind: int) -> frozenset[int]:
+        need = self.need[2 * session + kind]
+        return frozenset(need.allowed) if need.low >= len(need.allowed) else need.required
+
+    def cells_with(self, session: int, resource: int) -> int:
+        return self.cells[session] & self._with.get((session, resource), -1)
+
+    def usable(self, session: int, kind: int) -> Need:
+        """Its need, without the resources that leave it no start, and the rooms that are too small on their own."""
+        need = self.need[2 * session + kind]
+        least = need.seats if need.high == 1 else 0
+        allowed = tuple(
+            r for r in need.allowed if self.cells_with(session, r) and not (least and self.problem.capacity[r] < least)
+        )
+        return need._replace(allowed=allowed)
+
+    def most_seats(self, need: Need) -> int:
+        capacity = self.problem.capacity
+        optional = sorted((capacity[room] for room in need.allowed if room not in need.required), reverse=True)
+        return sum(capacity[room] for room in need.required) + sum(optional[: need.high - len(need.required)])

@@ -1,0 +1,48 @@
+"""Says whether a case has a timetable, by the cheapest means that can tell."""
+
+from contextlib import suppress
+
+from utp.kernel.presolve import Infeasible, presolve
+from utp.kernel.problem import Assignment, Problem
+from utp.kernel.size import TooLarge
+from utp.solving.backend import Heuristic, find_backend
+from utp.solving.budget import Budget, OutOfBudget, silently
+from utp.solving.conflicts.cases import Case
+from utp.solving.conflicts.leftovers import Leftovers
+from utp.solving.conflicts.overloads import overloads
+
+EFFORT = 3000
+
+
+class Oracle:
+    """With `searching` off, it only presolves and constructs."""
+
+    def __init__(self, budget: Budget, searching: bool = True) -> None:
+        self.budget, self._searching = budget, searching
+        search = find_backend("search")
+        assert isinstance(search, Heuristic)
+        self.search, self._exact = search, find_backend("cp")
+
+    def presolved(self, case: Case) -> Problem | None:
+        """None if that shows it to be infeasible. Raises OutOfBudget."""
+        self.budget.check()
+        self.budget.spend(1 + len(case.sessions) / 20)
+        try:
+            return presolve(case.problem, self.budget.check)
+        except Infeasible:
+            return None
+
+    def feasible(self, case: Case, effort: float = EFFORT, hint: Assignment | None = None) -> bool | None:
+        """None if it cannot tell with that effort."""
+        with suppress(OutOfBudget, TooLarge):
+            if (problem := self.presolved(case)) is None:
+                return False
+            share = self.budget.share(effort=effort / EFFORT * (10 + len(case.sessions)), report=silently)
+            if self.search.construct(problem, share, hint or {}, 0).solved:
+                return True
+            if any(overloads(Leftovers(case.problem))):
+                return False
+            if self._searching:
+                status = self._exact.solve(problem, self.budget.share(0.25, effort, report=silently), {}).status
+                return None if status == "unknown" else status != "infeasible"
+        return None

@@ -1,0 +1,32 @@
+"""What a count has shown."""
+
+from typing import Literal, NamedTuple
+
+from utp.kernel import primitives as k
+
+Kind = Literal["start", "seats", "rooms", "teachers", "surplus", "shortfall", "hours", "sessions", "cycle"]
+
+
+class Proof(NamedTuple):
+    """These sessions have no timetable. Some kinds compare what is `needed` with what is `available`."""
+
+    kind: Kind
+    sessions: list[int]
+    resources: tuple[int, ...] = ()
+    needed: int = 0
+    available: int = 0
+
+    @property
+    def overload(self) -> bool:
+        return self.kind in ("hours", "sessions")
+
+    def reads(self, p: k.Primitive) -> bool:
+        """False for a primitive that can have had no part in it."""
+        if self.kind == "cycle":
+            return isinstance(p, k.Pairs | k.Steps)
+        if isinstance(p, k.NoOverlap) and self.overload:
+            guard = p.terms[0].guard
+            return len(guard) == 1 and guard[0] in self.resources if self.resources else not guard
+        if isinstance(p, k.Count):
+            return p.resource in self.resources
+        return isinstance(p, k.Unary)

@@ -1,0 +1,207 @@
+"""Puts a conflict into words."""
+
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+
+from utp import bits
+from utp.catalog import CATALOG
+from utp.diagnostics import listing, plural
+from utp.kernel import primitives as k
+from utp.model import phrases
+from utp.model.entities import RESOURCE_KINDS, Kind, Part
+from utp.model.horizon import Length
+from utp.model.model import Model
+from utp.solving.conflicts.conflict import Cited, Conflict
+from utp.solving.conflicts.leftovers import Leftovers
+from utp.solving.conflicts.narrowing import Core
+from utp.solving.conflicts.proof import Proof
+from utp.syntax.printer.rules import one_rule
+from utp.syntax.printer.words import Words
+
+_MOST_PARTS = 4
+_LONGEST_STARTS = 100
+_TIMELESS = k.Uses | k.Seats | k.Count | k.Resources
+_STEMS = {
+    "service": "the service of",
+    "capacity": "the seats for",
+    "room_use": "the use of",
+    "rank_order": "the rank order of",
+    "pin": "the pin of",
+}
+_REMEDIES = {
+    "service": "change the services",
+    "capacity": "allow a larger room, split the class, or mark its part `oversize`",
+    "pin": "change the `pin` to a `place`",
+    "past": "freeze less of the term",
+    "teacher": "give some of it to another teacher",
+    "group": "take the group out of one of the classes",
+    "student": "take the student out of one of the classes",
+    "room": "allow more rooms",
+}
+
+
+def worded(model: Model, core: Core, culprit: k.Origin | None, minimal: bool) -> Conflict:
+    return _Writer(model, core).conflict(culprit, minimal)
+
+
+class _Writer:
+    def __init__(self, model: Model, core: Core) -> None:
+        self.model, self.index, self.case, self.proof = model, model.index, core.case, core.proof
+        self._narrow = core.minimal
+        self.origins = sorted(self.case.origins, key=lambda origin: (not origin.rule, origin.rule))
+        shown = self.proof.sessions if self.proof else range(len(self.case.sessions))
+        self.sessions = [self.case.sessions[session] for session in shown]
+        self.timed = any(not isinstance(p, _TIMELESS) for p in self.case.primitives) or self._is("start")
+        self.cramped = core.cramped or self._is("start")
+        self.parts = list(dict.fromkeys(self.index.ties("part")[self.index.class_of[s]][0] for s in self.sessions))
+
+    def _is(self, *kinds: str) -> bool:
+        return self.proof is not None and self.proof.kind in kinds
+
+    def conflict(self, culprit: k.Origin | None, minimal: bool) -> Conflict:
+        weeks, parts = self._weeks(), listing(self.index.id_of("part", part) for part in self.parts)
+        sentences = [self._counted(self.proof) if self.proof else self._searched()]
+        if self.proof and (named := self._named(each for each in self.origins if self._notable(each))):
+            sentences.append(f"That follows from {listing(named)}.")
+        if 0 < weeks.bit_count() < self.model.horizon.weeks:
+            sentences.append(f"These sessions can only be in {phrases.weeks(weeks)}.")
+        core = self._named(origin for origin in self.origins if not origin.rule)
+        core += [f"the starts of {parts}"] * self.cramped
+        core += [f"the {noun} of {parts}" for noun in ("rooms", "teachers") if self._draws_on(noun)]
+        resources = self._names(person for each in self.origins for person in _people(each))
+        return Conflict(
+            rules=sorted({origin.rule for origin in self.origins} - {0}),
+            core=core,
+            minimal=minimal,
+            message=" ".join(sentences),
+            hint=self._hint(culprit),
+            sessions=[self.index.id_of("session", session) for session in self.sessions],
+            resources=list(
+                dict.fromkeys([*resources, *map(self._resource, self.proof.resources if self.proof else ())])
+            ),
+            weeks=[week + 1 for week in bits.members(weeks)],
+            sources=list(dict.fromkeys([*self._constraints(), *self._parts()])),
+            hurried=not self._narrow,
+        )
+
+    def _notable(self, origin: k.Origin) -> bool:
+        return origin.name in ("pin", "past") or (origin.rule > 0 and not origin.double_booking)
+
+    def _weeks(self) -> int:
+        cells = set(Leftovers(self.case.problem).cells) if self.timed else set()
+        return bits.of(w for each in cells if each for w in bits.members(self.case.base.timeline.values("week", each)))
+
+    def _draws_on(self, noun: str) -> bool:
+        own = ("capacity", "room_use", "fits", "travel") if noun == "rooms" else ("service",)
+        return self._is(noun) or any(
+            origin.name in own or origin.name.endswith(noun) or noun[:-1] in dict(origin.about)
+            for origin in self.origins
+        )
+
+    def _names(self, people: Iterable[tuple[Kind, int]]) -> list[str]:
+        return [f"{kind} {self.index.id_of(kind, number)}" for kind, number in people]
+
+    def _resource(self, number: int) -> str:
+        rooms = len(self.model.rooms)
+        return f"room {self.model.rooms[number].name}" if number < rooms else f"teacher {self._name(number)}"
+
+    def _name(self, number: int) -> str:
+        return (*self.model.rooms, *self.model.teachers)[number].name
+
+    def _subject(self) -> str:
+        index, words = self.index, []
+        for klass, own in groupby(sorted(self.sessions), key=index.class_of.__getitem__):
+            ranks, name = bits.of(map(index.rank_of, own)), index.id_of("class", klass)
+            whole = ranks.bit_count() == len(index.sessions_of[klass])
+            words.append(name if whole else f"{name}:{phrases.ranges(ranks, str)}")
+        return listing(words, most=6)
+
+    def _named(self, origins: Iterable[k.Origin]) -> list[str]:
+        """Each rule once, with the people and rooms that it binds here, and each kind of core constraint once."""
+        about: dict[str, list[str]] = {}
+        for origin in origins:
+            if stem := _STEMS.get(origin.name):
+                about.setdefault(stem, []).append(origin.text.removeprefix(f"{stem} "))
+            elif people := _people(origin):
+                about.setdefault(f"{origin.text} for", []).extend(self._names(people))
+            else:
+                about.setdefault(origin.text, [])
+        return [f"{stem} {listing(dict.fromkeys(own), most=3)}".rstrip() for stem, own in about.items()]
+
+    def _searched(self) -> str:
+        named = self._named(self.origins)
+        return f"No timetable of {self._subject()} meets {listing(named, most=8)}{' at once' * (len(named) > 1)}."
+
+    def _counted(self, proof: Proof) -> str:
+        subject, (kind, _, resources, needed, available) = self._subject(), proof
+        names, parts = listing(map(self._name, resources)), listing(self.index.id_of("part", p) for p in self.parts)
+        match kind:
+            case "start":
+                return f"There is no start left for {subject}."
+            case "rooms" | "teachers":
+                return f"There is no choice of {kind} left for {subject}."
+            case "seats":
+                best = f"the most that it can have of {names} is" if len(resources) > 1 else f"its room {names} has"
+                return f"Class {subject} has {plural(needed, 'student')}, and {best} {plural(available, 'seat')}."
+            case "surplus":
+                return f"In {parts}, {names} must give {plural(needed, 'session')}, but can have only {available}."
+            case "shortfall":
+                return f"In {parts}, {names} may give only {plural(available, 'session')}, but must cover {needed}."
+            case "cycle":
+                order = [self.index.id_of("session", session) for session in self.sessions]
+                return f"The order goes round in a circle: {' before '.join([*order, order[0]])}."
+        people = self._names(person for each in self.origins for person in _people(each))
+        who = listing(map(self._resource, resources)) or listing(dict.fromkeys(people))
+        amounts = [
+            self._time(amount) if kind == "hours" else plural(amount, "period") for amount in (needed, available)
+        ]
+        return f"Too little time for {subject}: {amounts[0]} must fit in the {amounts[1]} open to {who or 'them'}."
+
+    def _time(self, slots: int) -> str:
+        return phrases.length(self.model.horizon, Length(slots))
+
+    def _constraints(self) -> Iterator[Cited]:
+        for origin in self.origins:
+            same = (
+                r
+                for r in self.model.rules
+                if (r.number, r.predicate, r.span) == (origin.rule, origin.name, origin.span)
+            )
+            if origin.rule and (rule := next(same, None)):
+                text = one_rule(rule, Words(self.model))
+                yield Cited(origin.span, f"{text}  # {rule.number}: {CATALOG[rule.predicate].holds}")
+            elif origin.name == "pin" or (origin.name == "capacity" and len(self.parts) == 1):
+                yield Cited(origin.span, origin.text)
+
+    def _parts(self) -> Iterator[Cited]:
+        horizon = self.model.horizon
+        for number in self.parts[:_MOST_PARTS]:
+            part = self.index.entities["part"][number]
+            assert isinstance(part, Part)
+            facts = [
+                f"{plural(len(part.classes), 'class')}, {plural(part.sessions, 'session')} of {self._time(part.length)}"
+            ]
+            if self.cramped and len(starts := phrases.window(horizon, part.starts, starts=True)) <= _LONGEST_STARTS:
+                facts.append(f"starts {starts}")
+            if self._draws_on("rooms"):
+                facts.append(f"rooms {part.rooms.count} of {listing(part.rooms.allowed, joint='and') or 'none'}")
+            if self._draws_on("teachers"):
+                services = dict(part.services)
+                names = (f"{name}: {services[name]}" if name in services else name for name in part.teachers.allowed)
+                facts.append(f"teachers {part.teachers.count} of {listing(names, most=8) or 'none'}")
+            yield Cited(part.span, f"part {self.index.id_of('part', number)}: {'; '.join(facts)}")
+
+    def _hint(self, culprit: k.Origin | None) -> str:
+        ordered = sorted(self.origins, key=lambda origin: origin is not culprit)
+        rules = dict.fromkeys(origin.rule for origin in ordered if origin.rule and not origin.double_booking)
+        remedies = [f"narrow or drop rule {listing(rules, joint='or')}"] * bool(rules)
+        topics = (_people(origin)[0][0] if origin.double_booking else origin.name for origin in ordered)
+        others = [_REMEDIES[topic] for topic in topics if topic in _REMEDIES]
+        if self._is("rooms", "teachers") and self.proof:
+            others.append(f"change the part's {self.proof.kind}")
+        others += ["allow more starts"] * self.cramped
+        return "; or ".join(dict.fromkeys([*remedies, *others])) or "give it fewer sessions, or the horizon more time"
+
+
+def _people(origin: k.Origin) -> list[tuple[Kind, int]]:
+    return [(kind, number) for kind, number in origin.about if kind in RESOURCE_KINDS]

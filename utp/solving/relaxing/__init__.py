@@ -1,0 +1,110 @@
+"""A whole timetable that breaks as little as it can.
+
+Conflicts are found as `explain` finds them, and the cheapest set of constraints that meets them all is set aside. That
+is repeated until the rest has a timetable. Those constraints then become preferences, so they are broken by little.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from math import inf
+
+from utp.check import score
+from utp.diagnostics import InternalError
+from utp.flatten.constraints import Constraint
+from utp.kernel.lower import to_hint, to_timetable
+from utp.kernel.presolve import Infeasible, presolve
+from utp.kernel.primitives import Origin
+from utp.kernel.problem import Assignment
+from utp.model.model import Model
+from utp.solving.auto import Auto
+from utp.solving.backend import Outcome
+from utp.solving.budget import Budget, OutOfBudget
+from utp.solving.conflicts.hunt import Hunt
+from utp.solving.conflicts.narrowing import Core
+from utp.solving.conflicts.oracle import Oracle
+from utp.solving.relaxing.hitting import cheapest_hitting_set
+from utp.solving.relaxing.stakes import LAST_RESORT, Stakes
+from utp.solving.result import Result
+from utp.solving.searchers import Searcher
+
+_FIRST_SHARE = 0.6  # of the budget, to find any such set
+_BETTER_SHARE = 0.5  # of what is then left, to find a cheaper one
+
+
+def relax(model: Model, constraints: list[Constraint], searcher: Searcher, budget: Budget) -> Result:
+    """Raises OutOfBudget if there is not even time to state the problem, and Infeasible if a session outlasts a day."""
+    stakes = Stakes(model, constraints, budget.check)
+    dropped, assignment = _Relaxer(stakes, budget, to_hint(model, stakes.whole.base)).run()
+    outcome = Outcome("unknown")
+    with suppress(OutOfBudget):
+        softened = stakes.softened(dropped)
+        softened = presolve(softened, budget.check) if searcher.presolving else softened
+        outcome = searcher.solve(softened, budget, assignment if searcher.automatic else {})
+        assignment = outcome.assignment if outcome.solved else assignment if searcher.automatic else {}
+    if len(assignment) < len(stakes.whole.sessions):
+        return Result("unknown", model)
+    timetable = to_timetable(model, stakes.whole.base, assignment)
+    report, excused = score(model, constraints, timetable), {(origin.rule, origin.name) for origin in dropped}
+    for violation in report.violations:
+        if (violation.rule, violation.predicate) not in {*excused, (0, "rooms"), (0, "teachers")} and not stakes.bent:
+            raise InternalError(f"the checker finds more than was relaxed: {violation.message}")
+    if report.hard:
+        return Result("relaxed", model, timetable, report.cost, report.hard, violations=report.violations)
+    proved = not any(report.cost) or (outcome.status == "optimal" and not dropped)
+    bound = report.cost if proved else [0] * len(report.cost)
+    return Result("optimal" if proved else "feasible", model, timetable, report.cost, bound=bound)
+
+
+class _Relaxer:
+    def __init__(self, stakes: Stakes, budget: Budget, hint: Assignment) -> None:
+        self.stakes, self.budget = stakes, budget
+        self.hunt = Hunt(stakes.whole, Oracle(budget.share(_FIRST_SHARE)), self._cheapest)
+        self.hunt.timetable = hint
+        self._blamed = Counter[Origin]()
+
+    def _cheapest(self, core: Core) -> Origin:
+        self._blamed.update(core.case.origins)
+        if not (able := self._yielding(core)):
+            raise Infeasible(core.case.sessions[0], "has no start from which it ends on the same day")
+        return min(able, key=lambda origin: (self.stakes.price[origin], -self._blamed[origin], -origin.rule))
+
+    def _yielding(self, core: Core) -> list[Origin]:
+        return [origin for origin in core.case.origins if origin in self.stakes.price]
+
+    def _price(self, origins: set[Origin]) -> int:
+        return sum(self.stakes.price[origin] for origin in origins)
+
+    def run(self) -> tuple[set[Origin], Assignment]:
+        hunt, least = self.hunt, inf
+        with suppress(OutOfBudget):
+            while self._price(hunt.dropped) < least:
+                known = len(hunt.cores)
+                hunt.count()
+                hunt.propagate()
+                if least == inf or len(hunt.cores) == known:  # a search is dear, so it waits for the cheap proofs
+                    hunt.search()
+                    hunt.oracle.budget = self.budget.share(_BETTER_SHARE) if least == inf else hunt.oracle.budget
+                    if self._price(hunt.dropped) < least:
+                        least, best = self._price(hunt.dropped), (hunt.dropped, hunt.timetable)
+                hunt.dropped = cheapest_hitting_set([self._yielding(core) for core in hunt.cores], self.stakes.price)
+        return best if least < inf else self._by_force()
+
+    def _by_force(self) -> tuple[set[Origin], Assignment]:
+        """Where neither a timetable nor a conflict was found in time, more and more is set aside on suspicion."""
+        hunt = self.hunt
+        for more in self._suspects():
+            hunt.dropped |= more
+            with suppress(OutOfBudget, Infeasible):
+                problem = presolve(hunt.left().problem, self.budget.check)
+                if (outcome := Auto(True).solve(problem, self.budget.share(0.3), hunt.timetable)).solved:
+                    return hunt.dropped, outcome.assignment
+        return hunt.dropped, {}
+
+    def _suspects(self) -> Iterator[set[Origin]]:
+        whole, price = self.stakes.whole, self.stakes.price
+        unplaced = {whole.base.series[session] for session in whole.sessions if session not in self.hunt.timetable}
+        near = {p.stake.origin for p in whole.primitives if any(whole.base.series[s] in unplaced for s in p.sessions())}
+        for ceiling in (LAST_RESORT, inf):
+            able = {origin for origin in price if price[origin] < ceiling}
+            yield from (able & near, able)

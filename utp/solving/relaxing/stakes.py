@@ -1,0 +1,114 @@
+"""Every constraint that may give way, and at what price. Pins never do."""
+
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import replace
+
+from utp import bits
+from utp.flatten.constraints import Constraint
+from utp.kernel import primitives as k
+from utp.kernel.lower import lower
+from utp.kernel.problem import Need, Problem
+from utp.model.model import Model
+from utp.solving.conflicts.cases import Case, whole_case
+
+LAST_RESORT = 10**9
+_FEW_SESSIONS = 64  # up to which each session's grid and seats are weighed on their own, and not a class's together
+_FEW_MARKS = 48
+
+
+class Stakes:
+    def __init__(self, model: Model, constraints: list[Constraint], pulse: Callable[[], None]) -> None:
+        self._model, lowered = model, lower(model, constraints, pulse, _further_marks(model))
+        self._preferences = [p for p in lowered.primitives if not p.hard]
+        strict = whole_case(model, lowered)
+        needs, domains = self._needs(strict), self._domains(lowered)
+        self.bent = needs != strict.base.need  # some session takes rooms or teachers that its part does not allow
+        primitives = (*strict.primitives, *self._grids(lowered, domains))
+        if len(lowered.sessions) <= _FEW_SESSIONS:
+            primitives = tuple(each for p in primitives for each in _by_session(p))
+        self.whole = Case(replace(strict.base, domain=domains, need=needs), strict.sessions, primitives)
+        self.price = {p.stake.origin: _price(p) for p in primitives if p.stake.origin.name != "pin"}
+
+    def _needs(self, strict: Case) -> list[Need]:
+        """A need that cannot be met asks for what it can have. A pin outranks it."""
+        needs = list(strict.base.need)
+        for choice, need in enumerate(needs):
+            high = max(need.high, len(need.required))
+            needs[choice] = need._replace(low=min(need.low, high), high=high)
+        for pin in self._model.pinned:
+            session, index = self._model.index.session(pin.klass, pin.rank), self._model.index
+            assert session is not None
+            for kind, names in ((k.ROOMS, pin.rooms), (k.TEACHERS, pin.teachers)):
+                numbers = index.numbers_of("teacher" if kind else "room", names or ())
+                taken = frozenset(number + kind * len(self._model.rooms) for number in numbers)
+                if names is not None and not strict.base.meets(needs[2 * session + kind], taken):
+                    needs[2 * session + kind] = Need(tuple(sorted(taken)), taken, len(taken), len(taken))
+        return needs
+
+    def _domains(self, lowered: Problem) -> list[int]:
+        """Any start on an open day, and on a closed one for a session that is pinned."""
+        model, timeline = self._model, lowered.timeline
+        pinned = {model.index.session(pin.klass, pin.rank) for pin in model.pinned if pin.start is not None}
+        open_days, all_days = model.horizon.whole_days(~model.closed_days), model.horizon.whole_days(-1)
+        return [
+            (session not in pinned and timeline.inside(open_days, length)) or timeline.inside(all_days, length)
+            for session, length in enumerate(lowered.length)
+        ]
+
+    def _grids(self, lowered: Problem, domains: list[int]) -> Iterator[k.Primitive]:
+        index = self._model.index
+        for number, sessions in enumerate(index.sessions_of):
+            if any(domains[session] != lowered.domain[session] for session in sessions):
+                origin = k.Origin(
+                    0, f"the starts of {index.id_of('class', number)}", index.part_of[number].span, "grid"
+                )
+                yield k.Starts(k.Stake(origin), (tuple(map(k.Term, sessions)),), lowered.domain[sessions[0]])
+
+    def softened(self, dropped: Collection[k.Origin]) -> Problem:
+        """Those are preferences, ahead of the model's own: last resorts, then lacks of seats, then the rest."""
+        problem = self.whole.without(dropped).problem
+        soft = [p for p in self.whole.primitives if p.stake.origin in dropped]
+        tiers = [0 if _price(p) >= LAST_RESORT else 1 if p.stake.origin.name == "capacity" else 2 for p in soft]
+        levels = sorted(set(tiers))
+        primitives = [
+            replace(_counting(problem, p), stake=replace(p.stake, weight=1, level=levels.index(tier)))
+            for p, tier in zip(soft, tiers)
+        ]
+        primitives += [replace(p, stake=replace(p.stake, level=p.stake.level + len(levels))) for p in self._preferences]
+        floor = (0,) * (len(levels) + len(self._model.priorities))
+        return replace(problem, primitives=[*problem.primitives, *primitives], floor=floor)
+
+
+def _further_marks(model: Model) -> list[int]:
+    """Times of day that are on no grid: those of pins, one for a part that has none, and others if they are few."""
+    horizon, parts = model.horizon, set(model.index.part_of)
+    marks = [pin.start % horizon.slots for pin in model.pinned if pin.start is not None]
+    used = bits.of(mark for part in parts for _, slots in part.starts.pairs for mark in bits.members(slots))
+    first, longest = max(0, bits.lowest(used)), max((part.length for part in parts), default=0)
+    between = range(first, min(horizon.slots, used.bit_length() + longest)) if horizon.clock else range(horizon.slots)
+    early = [max(0, horizon.slots - longest)] * (first + longest > horizon.slots or not used)
+    return [*marks, *early, *(between if len(between) <= _FEW_MARKS else ())]
+
+
+def _by_session(p: k.Primitive) -> Iterator[k.Primitive]:
+    if p.stake.origin.name in ("grid", "capacity"):
+        yield from (replace(p, stake=k.Stake(replace(p.stake.origin)), sets=((term,),)) for term in p.terms)
+    else:
+        yield p
+
+
+def _price(p: k.Primitive) -> int:
+    """In violations as the checker counts them, in halves, so that a grid is left before anyone is double-booked."""
+    origin = p.stake.origin
+    if origin.double_booking or origin.name == "rank_order":
+        return LAST_RESORT + 1
+    return LAST_RESORT if origin.name == "grid" else 2 * len(p.terms) if origin.name == "capacity" else 2
+
+
+def _counting(problem: Problem, p: k.Primitive) -> k.Primitive:
+    """A lack of seats as the number of sessions that have it, where that can be said."""
+    need = problem.need_of(p.terms[0].session, k.ROOMS)
+    if p.stake.origin.name != "capacity" or need.high > 1:
+        return p
+    small = frozenset(room for room, seats in enumerate(problem.capacity) if seats < p.terms[0].size)
+    return k.Uses(p.stake, (tuple(k.Term(term.session) for term in p.terms),), forbidden=small)

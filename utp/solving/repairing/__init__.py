@@ -1,0 +1,109 @@
+"""The valid timetable that changes the fewest sessions of an old one, and of those the fewest in time."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from utp.kernel import primitives as k
+from utp.kernel.cutting import Cutter
+from utp.kernel.pieces import without_preferences
+from utp.kernel.presolve import Infeasible, presolve
+from utp.kernel.problem import Assignment, Problem
+from utp.kernel.size import TooLarge
+from utp.solving.backend import Backend, Outcome
+from utp.solving.budget import Budget, OutOfBudget, Progress, silently
+from utp.solving.repairing.changes import Old
+from utp.solving.repairing.frontier import Frontier
+from utp.solving.repairing.ghosts import Block
+from utp.solving.searchers import Searcher
+
+_PROVING_SHARE, _BLOCK_SHARE, _NEARING_SHARE = 0.75, 0.35, 0.85  # each of what is then left
+_PLEASING_EFFORT = 5000
+_TIME, _RESOURCE = 3, 2  # weights that stand in for the count of changes, which no one primitive can say
+_ORIGIN = k.Origin(0, "the old timetable")
+
+
+class Repairer:
+    """The problem is not presolved. An outcome is optimal if no repair changes less, whatever it costs."""
+
+    def __init__(self, problem: Problem, old: Old, searcher: Searcher, budget: Budget) -> None:
+        self.problem, self.old, self.searcher, self.budget = problem, old, searcher, budget
+        self.hard = without_preferences(problem)
+        self.best: Assignment | None = None
+
+    def run(self, tight: Problem, first: Outcome) -> Outcome:
+        """`tight` is the problem, presolved and without preferences, and `first` what a search of it gave."""
+        proved = False
+        if first.solved:
+            self._offer(first.assignment)
+        with suppress(OutOfBudget, TooLarge):
+            proved = self._unchanged() or self._prove(tight, self.budget.share(_PROVING_SHARE, report=silently))
+        with suppress(OutOfBudget, TooLarge, Infeasible):
+            if not proved:
+                self._come_near()
+            self._please()
+        if self.best is None:
+            return Outcome("infeasible") if proved else first
+        return Outcome("optimal" if proved else "feasible", self.best)
+
+    def _unchanged(self) -> bool:
+        return self.best is not None and not any(self.old.distance(self.best))
+
+    def _offer(self, assignment: Assignment) -> None:
+        if self.best is None or self.old.distance(assignment) <= self.old.distance(self.best):
+            self.best, count = assignment, len(assignment)
+            self.budget.report(Progress(count, count, changes=self.old.distance(assignment)[0]))
+
+    def _prove(self, tight: Problem, budget: Budget) -> bool:
+        if (backend := self.searcher.exact()) is None:
+            return False
+        frontier = Frontier(self.hard, tight, self.old)
+        while True:
+            outcome = self._solve(backend, block := Block(frontier, vanishing=True), budget)
+            if not outcome.solved:
+                return outcome.status == "infeasible"
+            if not (vanished := block.vanished(outcome.assignment)):
+                self._offer(block.outward(outcome.assignment))
+                return outcome.status == "optimal"
+            if outcome.status == "optimal" and self.best and outcome.cost >= self.old.distance(self.best):
+                return True
+            frontier.set_free(vanished)
+            if (real := self._solve(backend, block := Block(frontier, vanishing=False), budget)).solved:
+                self._offer(block.outward(real.assignment))
+                if outcome.status == "optimal" and outcome.cost >= real.cost:
+                    return True
+
+    def _solve(self, backend: Backend, block: Block, budget: Budget) -> Outcome:
+        budget.check()
+        budget.spend(1 + len(block.problem.sessions) / 20)
+        try:
+            problem = presolve(block.problem, budget.check)
+        except Infeasible:
+            return Outcome("infeasible")
+        return backend.solve(problem, budget.share(_BLOCK_SHARE), {}) if problem.sessions else Outcome("optimal")
+
+    def _come_near(self) -> None:
+        """Where there is too much to change for a proof, staying put becomes a preference like any other."""
+        time, resource = k.Stake(_ORIGIN, _TIME), k.Stake(_ORIGIN, _RESOURCE)
+        wishes = [
+            p for s in self.old.was for p in (*self.old.same_start(s, time), *self.old.same_resources(s, resource))
+        ]
+        problem = replace(self.hard, primitives=[*self.hard.primitives, *wishes], floor=(0,))
+        share = self.budget.share(_NEARING_SHARE if self.problem.floor else 1, report=silently)
+        if (outcome := self.searcher.solve(presolve(problem, share.check), share, self.best or self.old.hint)).solved:
+            self._offer(outcome.assignment)
+
+    def _please(self) -> None:
+        """The model's preferences decide where the sessions go that change anyway."""
+        if not self.problem.floor or not (best := self.best):
+            return
+        stake, old = k.Stake(_ORIGIN), self.old
+        free = [s for s in best if old.undecided(s) or old.changed(s, best[s])]
+        held = [p for s in free if s in old.was and not old.changed(s, best[s]) for p in old.unchanged(s, stake)]
+        held += [p for s in free if s in old.was and not old.retimed(s, best[s]) for p in old.same_start(s, stake)]
+        block = Cutter(replace(self.problem, primitives=[*self.problem.primitives, *held])).cut(free, best)
+        share = self.budget.share(effort=_PLEASING_EFFORT, report=silently)
+        if (
+            free
+            and (outcome := self.searcher.solve(presolve(block.problem, share.check), share, block.inward(best))).solved
+        ):
+            self._offer(best | block.outward(outcome.assignment))

@@ -1,0 +1,85 @@
+"""The old timetable in the kernel's terms, and how far another is from it."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from utp.kernel import primitives as k
+from utp.kernel.problem import Assignment, Decision, Problem
+from utp.model.entities import Kind
+from utp.model.model import Model
+from utp.model.timetable import Timetable
+
+_GONE = -1
+
+
+class Was(NamedTuple):
+    """Each is None where nothing was decided. A start or a resource that the model no longer has is -1."""
+
+    cell: int | None
+    rooms: frozenset[int] | None
+    teachers: frozenset[int] | None
+
+    @property
+    def decision(self) -> Decision:
+        resources = frozenset[int]().union(self.rooms or (), self.teachers or ())
+        return Decision(_GONE if self.cell is None else self.cell, resources - {_GONE})
+
+
+class Old:
+    """The problem is not presolved."""
+
+    def __init__(self, model: Model, problem: Problem, timetable: Timetable) -> None:
+        self.problem, index, timeline = problem, model.index, problem.timeline
+        self.was: dict[int, Was] = {}
+        self.starts: dict[int, int] = {}
+
+        def numbers(kind: Kind, names: tuple[str, ...] | None, offset: int) -> frozenset[int] | None:
+            known = index.numbers[kind]
+            own = (known[name,] + offset if (name,) in known else _GONE for name in names or ())
+            return None if names is None else frozenset(own)
+
+        for each in timetable:
+            if (session := index.session(tuple(each.klass), each.rank)) is not None:
+                cell = None
+                if each.start is not None:
+                    self.starts[session], cell = each.start, timeline.first_from(each.start)
+                    cell = cell if 0 <= cell < timeline.size and timeline.point(cell) == each.start else _GONE
+                rooms, teachers = numbers("room", each.rooms, 0), numbers("teacher", each.teachers, len(model.rooms))
+                self.was[session] = Was(cell, rooms, teachers)
+        self.hint = {session: was.decision for session, was in sorted(self.was.items())}
+
+    def undecided(self, session: int) -> bool:
+        """Whether the old timetable leaves anything about it open."""
+        cell, *sets = self.was.get(session) or Was(None, None, None)
+        needs = self.problem.need[2 * session : 2 * session + 2]
+        return cell is None or any(taken is None and need.allowed for taken, need in zip(sets, needs))
+
+    def retimed(self, session: int, decision: Decision) -> bool:
+        return session in self.was and self.was[session].cell not in (None, decision.cell)
+
+    def changed(self, session: int, decision: Decision) -> bool:
+        _, rooms, teachers = self.was.get(session) or Was(None, None, None)
+        own = frozenset(r for r in decision.resources if self.problem.kind_of(r) == k.ROOMS)
+        moved = rooms not in (None, own) or teachers not in (None, decision.resources - own)
+        return moved or self.retimed(session, decision)
+
+    def distance(self, assignment: Assignment) -> tuple[int, int]:
+        """The sessions that change, and those that change their time."""
+        items = assignment.items()
+        return sum(self.changed(*item) for item in items), sum(self.retimed(*item) for item in items)
+
+    def same_start(self, session: int, stake: k.Stake) -> Iterator[k.Primitive]:
+        if (cell := self.was[session].cell) is not None:
+            yield k.Starts(stake, ((k.Term(session),),), 0 if cell == _GONE else 1 << cell)
+
+    def same_resources(self, session: int, stake: k.Stake) -> Iterator[k.Primitive]:
+        sets = ((k.Term(session),),)
+        for kind, taken in zip((k.ROOMS, k.TEACHERS), self.was[session][1:]):
+            allowed = frozenset(self.problem.need_of(session, kind).allowed)
+            if taken is not None and not taken <= allowed:
+                yield k.Starts(stake, sets, 0)
+            elif taken is not None and allowed:
+                yield k.Uses(stake, sets, taken, allowed - taken)
+
+    def unchanged(self, session: int, stake: k.Stake) -> list[k.Primitive]:
+        return [*self.same_start(session, stake), *self.same_resources(session, stake)]

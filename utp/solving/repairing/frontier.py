@@ -1,0 +1,57 @@
+"""Which classes of a repair are free so far, and the least that it costs to change each other session."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from math import inf
+
+from utp.kernel.degrees import degree
+from utp.kernel.primitives import Unary
+from utp.kernel.problem import Problem
+from utp.solving.repairing.changes import Old
+
+
+class Frontier:
+    """`problem` is hard and not presolved; `tight` is what presolve makes of it."""
+
+    def __init__(self, problem: Problem, tight: Problem, old: Old) -> None:
+        self.problem, self.tight, self.old = problem, tight, old
+        self.primitives_of: dict[int, list[int]] = defaultdict(list)
+        self._classes: dict[int, list[int]] = defaultdict(list)
+        for number, p in enumerate(problem.primitives):
+            for session in p.sessions():
+                self.primitives_of[session].append(number)
+        for session in problem.sessions:
+            self._classes[problem.series[session]].append(session)
+        standing = {s: each for s, each in old.hint.items() if self._stands(s)}
+        self.broken = [number for number, p in enumerate(problem.primitives) if degree(p, problem, standing)]
+        self.free: set[int] = set()
+        self.set_free(session for session in problem.sessions if session not in standing)
+        for p in map(problem.primitives.__getitem__, self.broken):
+            if isinstance(p, Unary) and not p.stake.when:
+                self.set_free(s for s in p.sessions() if s in standing and degree(p, problem, {s: standing[s]}))
+
+    def _stands(self, session: int) -> bool:
+        old, decision = self.old, self.old.hint[session]
+        return not (old.undecided(session) or old.changed(session, decision)) and self.tight.allows({session: decision})
+
+    def set_free(self, sessions: Iterable[int]) -> None:
+        self.free.update(each for session in sessions for each in self._classes[self.problem.series[session]])
+
+    def units(self) -> dict[int, tuple[int, float, float]]:
+        """By fixed session: the one whose ghost it shares, and the least changes and changes of time if that goes."""
+        tight, hint = self.tight, self.old.hint
+        ties: dict[int, list[tuple[object, ...]]] = {}  # of each thing that it can change: who changes with it
+        for session in (session for session in tight.sessions if session not in self.free):
+            (cell, resources), anchor = hint[session], tight.anchor[session]
+            ties[session] = [("time", anchor, cell - tight.shift[session])] * (tight.domain[anchor].bit_count() > 1)
+            for choice in tight.choice[2 * session : 2 * session + 2]:
+                if not (need := tight.need[choice]).decided:
+                    ties[session].append(("choice", choice, resources.intersection(need.allowed)))
+        together = defaultdict(list)  # a change to any of these is a change to all
+        for session, own in ties.items():
+            together[tuple(own)].append(session)
+        units: dict[int, tuple[int, float, float]] = {}
+        for key, sessions in together.items():
+            price = len(sessions) if key else inf
+            units |= dict.fromkeys(sessions, (sessions[0], price, price * all(tie[0] == "time" for tie in key)))
+        return units

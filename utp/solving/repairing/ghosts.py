@@ -1,0 +1,130 @@
+"""A small problem whose optimum is at most the fewest changes.
+
+Some classes are free. Any other session stays where it was, or else vanishes for the least that changing it could cost.
+If none vanishes in the optimum, that is the best repair. Otherwise those that did are set free.
+
+Whether a session stays is a choice of its *ghost*: a session of its own, which takes a made-up teacher or does not.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from math import inf
+
+from utp.kernel import primitives as k
+from utp.kernel.cutting import renumbered
+from utp.kernel.problem import Assignment, Need, Problem
+from utp.solving.repairing.frontier import Frontier
+
+_ORIGIN = k.Origin(0, "the old timetable")
+_MOVED, _RETIMED = k.Stake(_ORIGIN, 1, 0), k.Stake(_ORIGIN, 1, 1)
+_READS_RESOURCES = k.Uses | k.Seats | k.Count | k.Resources | k.Connected
+
+
+class Block:
+    """Sessions are first numbered 3 * session, plus 1 for a ghost, and plus 2 for a copy with its real resources."""
+
+    def __init__(self, frontier: Frontier, vanishing: bool) -> None:
+        self._whole, self._old, self._free = frontier.problem, frontier.old, frontier.free
+        self._units, self._vanishing = frontier.units(), vanishing
+        used = (r for need in self._whole.need for r in need.allowed)
+        named = (r for p in self._whole.primitives for r in _named(p))
+        self._stays = 1 + max([len(self._whole.capacity), *used, *named])
+        touched = {number for session in self._free for number in frontier.primitives_of[session]}
+        primitives = [
+            each for n in sorted({*touched, *frontier.broken}) for each in self._cut(self._whole.primitives[n])
+        ]
+        primitives += [p for session in sorted(self._free & self._old.was.keys()) for p in self._prices(session)]
+        self._nodes = sorted({*(3 * s for s in self._free), *(node for p in primitives for node in p.sessions())})
+        self._ghosts: dict[int, int] = {}  # by unit, the first of its ghosts
+        for node in (node for node in self._nodes if node % 3 == 1 and node // 3 in self._units):
+            self._ghosts.setdefault(self._units[node // 3][0], node)
+        primitives += [p for unit, node in self._ghosts.items() for p in self._fines(unit, node)]
+        self._new = {node: number for number, node in enumerate(self._nodes)}
+        self.problem = self._problem([renumbered(p, self._new) for p in primitives])
+
+    def _ghost(self, session: int, size: int = 1) -> k.Term:
+        return k.Term(3 * session + 1, (self._stays,), size)
+
+    def _cut(self, p: k.Primitive) -> Iterator[k.Primitive]:
+        fixed = [session for session in p.sessions() if session not in self._free]
+        reads = isinstance(p, _READS_RESOURCES) or (isinstance(p, k.Steps) and bool(p.between))
+        if isinstance(p, k.Unary) and not p.stake.when:  # a session that breaks one is free from the start
+            yield from self._with(p, None, ())
+            return
+        weak = p.partial() if fixed else p
+        if weak is not None:
+            yield from self._with(weak, None if reads else 1, ())
+        if fixed and (reads or weak != p):
+            yield from self._with(p, 2, tuple((self._ghost(session),) for session in fixed))
+
+    def _with(self, p: k.Primitive, copy: int | None, when: tuple[k.Terms, ...]) -> Iterator[k.Primitive]:
+        """With that copy of each fixed session that is present, or with none."""
+
+        def moved(terms: k.Terms) -> Iterator[k.Term]:
+            for session, guard, size in terms:
+                if session in self._free:
+                    yield k.Term(3 * session, guard, size)
+                elif copy and k.Term(session, guard).counts(self._old.hint[session].resources):
+                    yield self._ghost(session, size) if copy == 1 else k.Term(3 * session + 2, (), size)
+
+        sets, own = (tuple(tuple(moved(terms)) for terms in each) for each in (p.sets, p.stake.when))
+        if all(sets) and all(own):
+            yield replace(p, sets=sets, stake=replace(p.stake, when=(*own, *when)))
+
+    def _prices(self, session: int) -> Iterator[k.Primitive]:
+        """Of changing a free session."""
+        staying = k.Stake(_ORIGIN, when=((self._ghost(session),),))
+        for p in (*self._old.unchanged(session, staying), *self._old.same_start(session, _RETIMED)):
+            yield replace(p, sets=((k.Term(3 * session),),))
+        yield k.Uses(_MOVED, ((k.Term(3 * session + 1),),), frozenset([self._stays]))
+
+    def _fines(self, unit: int, node: int) -> Iterator[k.Primitive]:
+        for stake, price in zip((_MOVED, _RETIMED), self._units[unit][1:]):
+            if self._vanishing and 0 < price < inf:
+                yield k.Uses(replace(stake, weight=int(price)), ((k.Term(node),),), frozenset([self._stays]))
+
+    def _problem(self, primitives: list[k.Primitive]) -> Problem:
+        whole, count, spare = self._whole, len(self._nodes), max(self._whole.series, default=0) + 1
+        domain, series, choice, need = list[int](), list[int](), list(range(2 * count)), list[Need]()
+        for number, (session, copy) in enumerate(divmod(node, 3) for node in self._nodes):
+            free = session in self._free
+            series.append(spare + number if copy else whole.series[session])
+            cells = whole.domain[session]
+            domain.append(1 << self._old.hint[session].cell if not free else cells & -cells if copy else cells)
+            if copy == 1:
+                must = not free and (not self._vanishing or self._units[session][1] == inf)
+                need += [Need(), Need((self._stays,), frozenset([self._stays] * must), int(must), 1)]
+                choice[2 * number + 1] = 2 * (number if free else self._new[self._ghosts[self._units[session][0]]]) + 1
+            elif copy:
+                for kind in (k.ROOMS, k.TEACHERS):
+                    taken = frozenset(r for r in self._old.hint[session].resources if whole.kind_of(r) == kind)
+                    need.append(Need(tuple(sorted(taken)), taken, len(taken), len(taken)))
+            else:
+                need += whole.need[2 * session : 2 * session + 2]
+        return replace(
+            whole,
+            sessions=range(count),
+            length=[whole.length[node // 3] for node in self._nodes],
+            series=series,
+            anchor=range(count),
+            shift=[0] * count,
+            domain=domain,
+            choice=choice,
+            need=need,
+            primitives=primitives,
+            floor=(0, 0),
+        )
+
+    def vanished(self, assignment: Assignment) -> list[int]:
+        gone = {unit for unit, node in self._ghosts.items() if not assignment[self._new[node]].resources}
+        return [session for session, (unit, _, _) in self._units.items() if unit in gone]
+
+    def outward(self, assignment: Assignment) -> Assignment:
+        return {s: assignment[self._new[3 * s]] if s in self._free else self._old.hint[s] for s in self._whole.sessions}
+
+
+def _named(p: k.Primitive) -> Iterator[int]:
+    if isinstance(p, k.Uses):
+        yield from p.required | p.forbidden
+    elif isinstance(p, k.Count):
+        yield p.resource

@@ -1,0 +1,49 @@
+"""The part of a term that a repair may not touch."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date
+
+from utp import bits
+from utp.diagnostics import failure
+from utp.kernel import primitives as k
+from utp.model.model import Model
+from utp.solving.repairing.changes import Old
+
+
+def point_of(model: Model, since: date | int | str | None) -> int:
+    """The first time point of a week, or of the first teaching day from a date."""
+    horizon, calendar = model.horizon, model.calendar
+    if since is None:
+        return 0
+    since = _parsed(since) if isinstance(since, str) else since
+    if isinstance(since, int):
+        if not 1 <= since <= horizon.weeks:
+            raise failure("usage", f"there is no week {since}: the weeks are 1 to {horizon.weeks}")
+        return horizon.point(since, 1, 0)
+    if calendar is None:
+        raise failure("usage", "this model has no `calendar`, so it has no dates", model.span, "give a week's number")
+    for day in range(horizon.day_count):
+        if calendar.date_of(day, horizon).toordinal() >= since.toordinal():
+            return day * horizon.slots
+    raise failure(
+        "usage", f"{since} is after the term, which ends on {calendar.date_of(horizon.day_count - 1, horizon)}"
+    )
+
+
+def _parsed(text: str) -> date | int:
+    if week := re.fullmatch(r"\s*(?:w|week)?\s*([0-9]{1,7})\s*", text, re.IGNORECASE):
+        return int(week[1])
+    with suppress(ValueError):
+        return date.fromisoformat(text.strip())
+    raise failure("usage", f"`{text}` is neither a date nor a week", hint="write `2026-10-05`, or `5` for week 5")
+
+
+def frozen(old: Old, point: int) -> Iterator[k.Primitive]:
+    """What began before that time point stays as it was, and nothing else moves there."""
+    stake, timeline = k.Stake(k.Origin(0, "the frozen past", name="past")), old.problem.timeline
+    past = {session for session, start in old.starts.items() if start < point}
+    yield from (p for session in sorted(past) for p in old.unchanged(session, stake))
+    if rest := tuple(k.Term(session) for session in old.problem.sessions if session not in past):
+        yield k.Starts(stake, (rest,), bits.span(timeline.first_from(point), timeline.size))

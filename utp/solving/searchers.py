@@ -1,0 +1,58 @@
+"""A back end, or `auto`, as one function that solves a whole problem."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+
+from utp.diagnostics import failure
+from utp.kernel.problem import Assignment, Problem
+from utp.solving.auto import Auto
+from utp.solving.backend import Backend, Outcome, find_backend
+from utp.solving.blocks import Engine, solve_in_blocks
+from utp.solving.budget import Budget
+
+
+class Searcher:
+    """`engines` names the back ends that have run."""
+
+    def __init__(self, backend: Backend | None, name: str, presolving: bool) -> None:
+        self._backend, self.presolving, self.engines = backend, presolving, [name]
+
+    def solve(
+        self, problem: Problem, budget: Budget, hint: Assignment, hopeless: Callable[[], bool] = lambda: False
+    ) -> Outcome:
+        """`hopeless` is a proof that takes a while, so `auto` asks for it only if construction fails."""
+        if self._backend is None:
+            auto = Auto(self.presolving, hopeless)
+            outcome = auto.solve(problem, budget, hint)
+            self.engines = max(self.engines, auto.engines, key=len)
+            return outcome
+        if hopeless():
+            return Outcome("infeasible")
+        if self._backend.exact:
+            return solve_in_blocks(Engine(self._backend, self.presolving), problem, budget, hint)
+        return self._backend.solve(problem, budget, hint)
+
+    def exact(self) -> Backend | None:
+        """The back end that can prove, if it has one."""
+        if self._backend is None:
+            self.engines = ["search", "cp"]
+            return find_backend("cp")
+        return self._backend if self._backend.exact else None
+
+    @property
+    def automatic(self) -> bool:
+        return self._backend is None
+
+
+@contextmanager
+def searcher_of(backend: str | Backend, presolving: bool, **options: str) -> Iterator[Searcher]:
+    """A back end that is given by name is made here with the options, and closed afterwards."""
+    for option in options if backend == "auto" or not isinstance(backend, str) else ():
+        raise failure("usage", f"this back end takes no `{option}`", hint="name one that does, such as `milp`")
+    if not isinstance(backend, str):
+        yield Searcher(backend, type(backend).__name__, presolving)
+    elif backend == "auto":
+        yield Searcher(None, "search", presolving)
+    else:
+        with closing(find_backend(backend, **options)) as made:
+            yield Searcher(made, backend, presolving)
