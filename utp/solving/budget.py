@@ -41,6 +41,7 @@ class Budget:
     patience: float = inf  # the effort without progress after which an incomplete search gives up
     seed: int = 0
     workers: int = 1
+    light: bool = False  # a solver that has a search with no LP and no portfolio keeps to it
     stop: Event = field(default_factory=Event)
     report: Callable[[Progress], None] = silently
     building: float = 0.0  # the seconds so far that went into stating problems, not solving them

@@ -68,7 +68,7 @@ class Descent(ABC):
 
     def _search(self, objective: Linear, hint: Callable[[], dict[int, int]], budget: Budget) -> Status:
         self.least = None
-        status = self.solve(objective, hint(), "quick", budget.share(effort=_QUICK_EFFORT))
+        status = self.solve(objective, hint(), "quick", budget if budget.light else budget.share(effort=_QUICK_EFFORT))
         return status if status in ("optimal", "infeasible") else self.solve(objective, hint(), "full", budget)
 
     def _complete(self, assignment: Assignment) -> None:

@@ -7,7 +7,7 @@ from utp.kernel import primitives as k
 from utp.kernel.cutting import Cutter
 from utp.kernel.pieces import without_preferences
 from utp.kernel.presolve import Infeasible, presolve
-from utp.kernel.problem import Assignment, Problem
+from utp.kernel.problem import Assignment, Cost, Problem
 from utp.kernel.size import TooLarge
 from utp.solving.backend import Backend, Outcome
 from utp.solving.budget import Budget, OutOfBudget, Progress, silently
@@ -16,61 +16,68 @@ from utp.solving.repairing.frontier import Frontier
 from utp.solving.repairing.ghosts import Block
 from utp.solving.searchers import Searcher
 
-_PROVING_SHARE, _BLOCK_SHARE, _NEARING_SHARE = 0.75, 0.35, 0.85  # each of what is then left
+_PROVING_SHARE, _BLOCK_SHARE, _NEARING_SHARE = 0.85, 0.3, 0.85  # each of what is then left
+_RETIMING_SHARE = 0.25  # of the proving share, for changing fewer starts once the count of sessions is proved
 _PLEASING_EFFORT = 5000
 _TIME, _RESOURCE = 3, 2  # weights that stand in for the count of changes, which no one primitive can say
 _ORIGIN = k.Origin(0, "the old timetable")
 
 
 class Repairer:
-    """The problem is not presolved. An outcome is optimal if no repair changes less, whatever it costs."""
+    """The problem is not presolved. An outcome is optimal if no repair changes fewer sessions, whatever it costs."""
 
     def __init__(self, problem: Problem, old: Old, searcher: Searcher, budget: Budget) -> None:
         self.problem, self.old, self.searcher, self.budget = problem, old, searcher, budget
         self.hard = without_preferences(problem)
         self.best: Assignment | None = None
+        self._least: Cost = (0, 0)  # no repair changes fewer sessions, or as many with fewer starts
 
     def run(self, tight: Problem, first: Outcome) -> Outcome:
         """`tight` is the problem, presolved and without preferences, and `first` what a search of it gave."""
-        proved = False
+        hopeless = False
         if first.solved:
             self._offer(first.assignment)
         with suppress(OutOfBudget, TooLarge):
-            proved = self._unchanged() or self._prove(tight, self.budget.share(_PROVING_SHARE, report=silently))
+            hopeless = not self._reached(2) and self._close_in(
+                tight, self.budget.share(_PROVING_SHARE, report=silently)
+            )
         with suppress(OutOfBudget, TooLarge, Infeasible):
-            if not proved:
+            if not hopeless and not self._reached(1):
                 self._come_near()
             self._please()
         if self.best is None:
-            return Outcome("infeasible") if proved else first
-        return Outcome("optimal" if proved else "feasible", self.best)
-
-    def _unchanged(self) -> bool:
-        return self.best is not None and not any(self.old.distance(self.best))
+            return Outcome("infeasible") if hopeless else first
+        return Outcome("optimal" if self._reached(1) else "feasible", self.best)
 
     def _offer(self, assignment: Assignment) -> None:
         if self.best is None or self.old.distance(assignment) <= self.old.distance(self.best):
             self.best, count = assignment, len(assignment)
             self.budget.report(Progress(count, count, changes=self.old.distance(assignment)[0]))
 
-    def _prove(self, tight: Problem, budget: Budget) -> bool:
+    def _close_in(self, tight: Problem, budget: Budget) -> bool:
+        """Raises the bound and lowers the best, until they meet. True if it finds that there is no timetable."""
         if (backend := self.searcher.exact()) is None:
             return False
-        frontier = Frontier(self.hard, tight, self.old)
+        frontier, counted = Frontier(self.hard, tight, self.old), False
         while True:
             outcome = self._solve(backend, block := Block(frontier, vanishing=True), budget)
             if not outcome.solved:
                 return outcome.status == "infeasible"
+            self._least = max(self._least, outcome.cost if outcome.status == "optimal" else outcome.bound)
             if not (vanished := block.vanished(outcome.assignment)):
                 self._offer(block.outward(outcome.assignment))
-                return outcome.status == "optimal"
-            if outcome.status == "optimal" and self.best and outcome.cost >= self.old.distance(self.best):
-                return True
-            frontier.set_free(vanished)
-            if (real := self._solve(backend, block := Block(frontier, vanishing=False), budget)).solved:
-                self._offer(block.outward(real.assignment))
-                if outcome.status == "optimal" and outcome.cost >= real.cost:
-                    return True
+            elif not self._reached(2):
+                frontier.set_free(vanished)
+                if (real := self._solve(backend, block := Block(frontier, vanishing=False), budget)).solved:
+                    self._offer(block.outward(real.assignment))
+            if self._reached(2) or not vanished:
+                return False
+            if self._reached(1) and not counted:
+                budget, counted = budget.share(_RETIMING_SHARE), True
+
+    def _reached(self, levels: int) -> bool:
+        """Whether the best is proved to change the fewest sessions, and at the second level the fewest starts."""
+        return self.best is not None and self.old.distance(self.best)[:levels] <= self._least[:levels]
 
     def _solve(self, backend: Backend, block: Block, budget: Budget) -> Outcome:
         budget.check()
@@ -79,7 +86,9 @@ class Repairer:
             problem = presolve(block.problem, budget.check)
         except Infeasible:
             return Outcome("infeasible")
-        return backend.solve(problem, budget.share(_BLOCK_SHARE), {}) if problem.sessions else Outcome("optimal")
+        hint = block.inward(self.best) if self.best else {}
+        share = replace(budget.share(_BLOCK_SHARE), light=True)  # several times faster at these proofs
+        return backend.solve(problem, share, hint) if problem.sessions else Outcome("optimal")
 
     def _come_near(self) -> None:
         """Where there is too much to change for a proof, staying put becomes a preference like any other."""

@@ -22,7 +22,7 @@ class Frontier:
                 self.primitives_of[session].append(number)
         for session in problem.sessions:
             self._classes[problem.series[session]].append(session)
-        standing = {s: each for s, each in old.hint.items() if self._stands(s)}
+        standing = self._standing = {s: each for s, each in old.hint.items() if self._stands(s)}
         self.broken = [number for number, p in enumerate(problem.primitives) if degree(p, problem, standing)]
         self.free: set[int] = set()
         self.set_free(session for session in problem.sessions if session not in standing)
@@ -39,19 +39,28 @@ class Frontier:
 
     def units(self) -> dict[int, tuple[int, float, float]]:
         """By fixed session: the one whose ghost it shares, and the least changes and changes of time if that goes."""
-        tight, hint = self.tight, self.old.hint
-        ties: dict[int, list[tuple[object, ...]]] = {}  # of each thing that it can change: who changes with it
-        for session in (session for session in tight.sessions if session not in self.free):
-            (cell, resources), anchor = hint[session], tight.anchor[session]
-            ties[session] = [("time", anchor, cell - tight.shift[session])] * (tight.domain[anchor].bit_count() > 1)
-            for choice in tight.choice[2 * session : 2 * session + 2]:
-                if not (need := tight.need[choice]).decided:
-                    ties[session].append(("choice", choice, resources.intersection(need.allowed)))
-        together = defaultdict(list)  # a change to any of these is a change to all
-        for session, own in ties.items():
-            together[tuple(own)].append(session)
         units: dict[int, tuple[int, float, float]] = {}
-        for key, sessions in together.items():
+        for key, sessions in self._tied(s for s in self.tight.sessions if s not in self.free).items():
             price = len(sessions) if key else inf
             units |= dict.fromkeys(sessions, (sessions[0], price, price * all(tie[0] == "time" for tie in key)))
         return units
+
+    def free_units(self) -> list[list[int]]:
+        """The free sessions that had a place, in sets that change all together or not at all."""
+        was = sorted(self.free & self.old.was.keys())
+        tied = self._tied(session for session in was if session in self._standing)
+        return [*tied.values(), *([session] for session in was if session not in self._standing)]
+
+    def _tied(self, sessions: Iterable[int]) -> dict[tuple[tuple[object, ...], ...], list[int]]:
+        """By each thing that they can change. They must stand."""
+        tight, hint = self.tight, self.old.hint
+        together = defaultdict(list)
+        for session in sessions:
+            (cell, resources), anchor = hint[session], tight.anchor[session]
+            ties: list[tuple[object, ...]] = [("time", anchor, cell - tight.shift[session])]
+            ties *= tight.domain[anchor].bit_count() > 1
+            for choice in tight.choice[2 * session : 2 * session + 2]:
+                if not (need := tight.need[choice]).decided:
+                    ties.append(("choice", choice, resources.intersection(need.allowed)))
+            together[tuple(ties)].append(session)
+        return together

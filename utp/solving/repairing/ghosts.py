@@ -6,13 +6,19 @@ If none vanishes in the optimum, that is the best repair. Otherwise those that d
 Whether a session stays is a choice of its *ghost*: a session of its own, which takes a made-up teacher or does not.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import reduce
+from itertools import product
 from math import inf
+from operator import or_
 
+from utp import bits
 from utp.kernel import primitives as k
 from utp.kernel.cutting import renumbered
-from utp.kernel.problem import Assignment, Need, Problem
+from utp.kernel.problem import Assignment, Decision, Need, Problem
+from utp.kernel.timeline import AFTER
 from utp.solving.repairing.frontier import Frontier
 
 _ORIGIN = k.Origin(0, "the old timetable")
@@ -30,10 +36,12 @@ class Block:
         named = (r for p in self._whole.primitives for r in _named(p))
         self._stays = 1 + max([len(self._whole.capacity), *used, *named])
         touched = {number for session in self._free for number in frontier.primitives_of[session]}
-        primitives = [
-            each for n in sorted({*touched, *frontier.broken}) for each in self._cut(self._whole.primitives[n])
-        ]
-        primitives += [p for session in sorted(self._free & self._old.was.keys()) for p in self._prices(session)]
+        broken, primitives = set(frontier.broken), list[k.Primitive]()
+        for number in sorted(touched | broken):
+            p = self._whole.primitives[number]
+            plain = isinstance(p, k.NoOverlap) and len(p.sets) == 1 and not p.stake.when and number not in broken
+            primitives += self._kept_clear(p, frontier.tight) if plain else self._cut(p)
+        primitives += [p for unit in frontier.free_units() for p in self._prices(unit)]
         self._nodes = sorted({*(3 * s for s in self._free), *(node for p in primitives for node in p.sessions())})
         self._ghosts: dict[int, int] = {}  # by unit, the first of its ghosts
         for node in (node for node in self._nodes if node % 3 == 1 and node // 3 in self._units):
@@ -57,6 +65,33 @@ class Block:
         if fixed and (reads or weak != p):
             yield from self._with(p, 2, tuple((self._ghost(session),) for session in fixed))
 
+    def _kept_clear(self, p: k.Primitive, tight: Problem) -> Iterator[k.Primitive]:
+        """A no-overlap as starts that a free chain may not take while a ghost stays, which solvers find far easier."""
+        timeline, length, hint = tight.timeline, tight.length, self._old.hint
+        own = [term for term in p.terms if term.session in self._free]
+        units, chains = defaultdict(list), defaultdict(list)
+        for term in p.terms:
+            if term.session in self._free:
+                choices = tuple(tight.choice_of(term.session, resource) for resource in term.guard)
+                chains[tight.anchor[term.session], term.guard, choices].append(term.session)
+            elif term.counts(hint[term.session].resources):
+                units[self._units[term.session][0]].append(term.session)
+        yield replace(p, sets=(tuple(term._replace(session=3 * term.session) for term in own),))
+        for unit, fixed in units.items():
+            near = dict.fromkeys((length[term.session] for term in own), 0)
+            for size, session in product(near, fixed):
+                cell = hint[session].cell
+                first, stop = (
+                    timeline.leaders(AFTER, cell, size)[1],
+                    timeline.followers(AFTER, cell, length[session])[0],
+                )
+                near[size] |= bits.span(first, stop)
+            stake = replace(p.stake, when=((self._ghost(unit),),))
+            for (_, guard, _), members in chains.items():
+                cells = reduce(or_, (near[length[s]] >> tight.shift[s] for s in members)) << tight.shift[members[0]]
+                if cells & self._whole.domain[members[0]]:
+                    yield k.Starts(stake, ((k.Term(3 * members[0], guard),),), timeline.everything & ~cells)
+
     def _with(self, p: k.Primitive, copy: int | None, when: tuple[k.Terms, ...]) -> Iterator[k.Primitive]:
         """With that copy of each fixed session that is present, or with none."""
 
@@ -71,12 +106,15 @@ class Block:
         if all(sets) and all(own):
             yield replace(p, sets=sets, stake=replace(p.stake, when=(*own, *when)))
 
-    def _prices(self, session: int) -> Iterator[k.Primitive]:
-        """Of changing a free session."""
-        staying = k.Stake(_ORIGIN, when=((self._ghost(session),),))
-        for p in (*self._old.unchanged(session, staying), *self._old.same_start(session, _RETIMED)):
-            yield replace(p, sets=((k.Term(3 * session),),))
-        yield k.Uses(_MOVED, ((k.Term(3 * session + 1),),), frozenset([self._stays]))
+    def _prices(self, unit: list[int]) -> Iterator[k.Primitive]:
+        """Of changing some free sessions that change together."""
+        staying = k.Stake(_ORIGIN, when=((self._ghost(unit[0]),),))
+        for session in unit:
+            for p in self._old.unchanged(session, staying):
+                yield replace(p, sets=((k.Term(3 * session),),))
+        for p in self._old.same_start(unit[0], replace(_RETIMED, weight=len(unit))):
+            yield replace(p, sets=((k.Term(3 * unit[0]),),))
+        yield k.Uses(replace(_MOVED, weight=len(unit)), ((k.Term(3 * unit[0] + 1),),), frozenset([self._stays]))
 
     def _fines(self, unit: int, node: int) -> Iterator[k.Primitive]:
         for stake, price in zip((_MOVED, _RETIMED), self._units[unit][1:]):
@@ -118,6 +156,20 @@ class Block:
     def vanished(self, assignment: Assignment) -> list[int]:
         gone = {unit for unit, node in self._ghosts.items() if not assignment[self._new[node]].resources}
         return [session for session, (unit, _, _) in self._units.items() if unit in gone]
+
+    def inward(self, assignment: Assignment) -> Assignment:
+        """A repair as a solution of this problem."""
+        changed = {session for session, decision in assignment.items() if self._old.changed(session, decision)}
+        gone = {self._units[session][0] for session in changed - self._free}
+        hint = {}
+        for number, (session, copy) in enumerate(divmod(node, 3) for node in self._nodes):
+            cell = bits.lowest(self.problem.domain[number])
+            if copy == 1:
+                left = session in changed if session in self._free else self._units[session][0] in gone
+                hint[number] = Decision(cell, frozenset([self._stays] * (not left)))
+            else:
+                hint[number] = self._old.hint[session] if copy else assignment[session]
+        return hint
 
     def outward(self, assignment: Assignment) -> Assignment:
         return {s: assignment[self._new[3 * s]] if s in self._free else self._old.hint[s] for s in self._whole.sessions}
