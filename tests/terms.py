@@ -1,5 +1,7 @@
 """Random models."""
 
+import re
+
 import utp
 from utp.catalog import CATALOG
 from utp.conformance.brute_force import core_valid, timetables
@@ -56,3 +58,13 @@ def tiny_with_rules(rng, most=4):
         model = utp.loads(text := "\n".join([term.text, *rules]))
         if core_valid(model) or (timetables(model) and rng.random() < 0.15):
             return text, model
+
+
+def mangled(text, rng):
+    """After a few edits, such as a typist makes on the way to something else."""
+    pieces = re.findall(r"[\w@-]+|\s+|.", text)
+    for _ in range(rng.randint(1, 4)):
+        at = rng.randrange(len(pieces))
+        size, odd = rng.choice([0, 1, 1, 1, 3, 30]), ['"', "😀", "0", "{", "}", "..", "99999999999", '"\\x"', '""', "#"]
+        pieces[at : at + size] = rng.choice([[], [rng.choice(pieces)], [rng.choice(odd)], pieces[at : at + size] * 2])
+    return "".join(pieces)

@@ -1,11 +1,12 @@
 """Errors and warnings: the place, the cause, the hint, and all of them in one run."""
 
-import re
 from random import Random
 
 import pytest
 
 import utp
+from conftest import SEEDS
+from terms import mangled
 
 TERM = """horizon { weeks 4 days mon..fri slot 10min }
 room amphi capacity 50 @hall
@@ -157,17 +158,12 @@ def test_users_text_cannot_drive_the_terminal():
 
 
 def test_damaged_text_gives_a_model_or_placed_errors(tour):
-    rng, tokens = Random(5), re.findall(r'"[^"]*"|#.*|[\w@-]+|\s+|.', tour.read_text(encoding="utf-8"))
     refused = 0
-    for _ in range(300):
-        damaged = list(tokens)
-        for _ in range(rng.randint(1, 3)):
-            at = rng.randrange(len(damaged))
-            damaged[at : at + rng.choice([0, 1, 1, 3])] = rng.sample(tokens, rng.randint(0, 2))
+    for seed in range(300 * len(SEEDS)):
         try:
-            utp.loads("".join(damaged))
+            utp.loads(text := mangled(tour.read_text(encoding="utf-8"), Random(seed)))
         except utp.ModelError as error:
             refused += 1
-            assert str(error), "".join(damaged)
+            assert str(error), text
             assert all(d.line and d.column and "stopping" not in d.message for d in error.diagnostics)
     assert refused > 150

@@ -116,5 +116,14 @@ def test_random_queries_select_what_a_test_of_every_session_does():
         assert emaps(f"each {kind} in {text} ranks {ranks}") == expected, text
 
 
+def test_random_queries_survive_printing():
+    rng = Random(2)
+    for _ in range(150):
+        model = utp.loads(
+            f"{TERM} rule same_day(each class in {random_filter(rng, 3)[0]} ranks {rng.choice(list(RANKS))})"
+        )
+        assert utp.loads(utp.dumps(model)) == model
+
+
 def test_not_binds_tighter_than_and_and_that_tighter_than_or():
     assert emaps("all in not algo and @odd or lecture ranks 1") == {None: "all:1 c:1"}

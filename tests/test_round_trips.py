@@ -1,12 +1,14 @@
 """What is written reads back with the same meaning, or is refused by name."""
 
 import json
+from contextlib import suppress
 from random import Random
 
 import pytest
 
 import utp
 from conftest import SEEDS
+from terms import mangled
 from utp import formats
 from utp.catalog import CATALOG
 from utp.conformance.brute_force import scores, timetables
@@ -42,6 +44,17 @@ def through(model, path, timetable=None):
 def test_the_tour_survives_printing(tour, tmp_path):
     model = utp.load(tour)
     assert through(model, tmp_path / "t.utp") == model
+
+
+def test_any_model_that_an_edit_leaves_survives_printing(tour):
+    texts, read = [tour.read_text(encoding="utf-8"), (tour.parent / "first-term.utp").read_text(encoding="utf-8")], 0
+    for seed in range(400 * len(SEEDS)):
+        rng, model = Random(seed), None
+        with suppress(utp.ModelError):
+            model, read = utp.loads(text := mangled(rng.choice(texts), rng)), read + 1
+        if model is not None:
+            assert utp.loads(utp.dumps(model)) == model, text
+    assert read > 10
 
 
 @pytest.mark.parametrize("name", CATALOG)

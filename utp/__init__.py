@@ -1,16 +1,51 @@
 """A modelling language and compiler for university timetabling. What `__all__` names is the public interface."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from utp import conformance, plugin
-from utp.api import check, compile, explain, load, load_timetable, loads, repair, section, solve
+from utp.api import (
+    check,
+    compile,
+    decode,
+    dumps,
+    explain,
+    flatten,
+    load,
+    load_timetable,
+    loads,
+    repair,
+    section,
+    solve,
+    variables,
+)
 from utp.check.report import Report, Violation
 from utp.diagnostics import Diagnostic, InternalError, ModelError
 from utp.model.model import Model
 from utp.model.timetable import Placement, Timetable
 from utp.solving.conflicts.conflict import Conflict
 from utp.solving.explain import Explanation
+from utp.solving.live import Variables
 from utp.solving.result import Result
 
+# These need the parser, which a run on XML should not wait for.
+if TYPE_CHECKING:
+    from utp import builder
+    from utp.builder import Builder
+    from utp.defining import Requirement, Session, predicate, require
+else:
+
+    def __getattr__(name: str) -> object:
+        if name in ("builder", "Builder"):
+            module = import_module("utp.builder")
+            return module.Builder if name == "Builder" else module
+        if name in ("Requirement", "Session", "predicate", "require"):
+            return getattr(import_module("utp.defining"), name)
+        raise AttributeError(f"module 'utp' has no attribute {name!r}")
+
+
 __all__ = [
+    "Builder",
     "Conflict",
     "Diagnostic",
     "Explanation",
@@ -19,18 +54,28 @@ __all__ = [
     "ModelError",
     "Placement",
     "Report",
+    "Requirement",
     "Result",
+    "Session",
     "Timetable",
+    "Variables",
     "Violation",
+    "builder",
     "check",
     "compile",
     "conformance",
+    "decode",
+    "dumps",
     "explain",
+    "flatten",
     "load",
     "load_timetable",
     "loads",
     "plugin",
+    "predicate",
     "repair",
+    "require",
     "section",
     "solve",
+    "variables",
 ]

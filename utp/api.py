@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import date
 from math import inf
@@ -13,16 +13,20 @@ from typing import Any
 from utp import formats
 from utp.check import Report, score
 from utp.diagnostics import Log, Source, Span, failure, listing
-from utp.flatten.constraints import flatten
-from utp.flatten.review import review
-from utp.formats.files import as_source, enforce_size, whole_file
+from utp.flatten.constraints import Definition
+from utp.flatten.constraints import flatten as constraints_of
+from utp.flatten.records import ConstraintRecord, constraint_records
+from utp.flatten.review import reviewed
+from utp.formats.files import as_source, enforce_size, read_source, whole_file
 from utp.model.model import Model
 from utp.model.timetable import Placement, Timetable
 from utp.sectioning import sectioned
 from utp.solving.backend import Backend
 from utp.solving.budget import Budget
+from utp.solving.compiling import Compiled
 from utp.solving.explain import Explanation, explain_model
-from utp.solving.pipeline import compile_model, repair_model, solve_model
+from utp.solving.live import Variables, attached, compiled_of, variables_of
+from utp.solving.pipeline import repair_model, solve_model
 from utp.solving.repairing.past import point_of
 from utp.solving.result import Result
 
@@ -30,31 +34,45 @@ TIME_LIMIT = 60.0
 FilePath = str | os.PathLike[str]
 
 
-def load(path: FilePath) -> Model:
+def load(path: FilePath, *, predicates: Iterable[Definition] = ()) -> Model:
     """Reads a model; the extension picks the format. Raises ModelError with every error in it."""
-    return _reviewed(lambda log: formats.read_model(Path(path), log))
+    path, own = Path(path), list(predicates)
+    if own and path.suffix.lower() == ".utp":
+        return reviewed(lambda log: _read_text(read_source(path, log), path, log, own))
+    return reviewed(lambda log: formats.read_model(path, log))
 
 
-def loads(text: str) -> Model:
+def loads(text: str, *, predicates: Iterable[Definition] = ()) -> Model:
     """Reads a model from `.utp` text. Its includes are found from the current folder."""
-    from utp.formats.language import read_text
-
     enforce_size(len(text), Span(Source("<text>")))
-    return _reviewed(lambda log: read_text(as_source("<text>", text), None, log))
+    return reviewed(lambda log: _read_text(as_source("<text>", text), None, log, predicates))
 
 
-def _reviewed(read: Callable[[Log], Model]) -> Model:
-    log = Log()
-    with log:
-        model = read(log)
-        review(model, log)
-    log.raise_errors()
-    return model.but(diagnostics=log.sorted())
+def _read_text(source: Source, path: Path | None, log: Log, predicates: Iterable[Definition]) -> Model:
+    from utp.formats.language import read_text
+    from utp.syntax.elaborate import catalog_with
+
+    return read_text(source, path, log, catalog_with(predicates))
+
+
+def dumps(model: Model) -> str:
+    """The model as `.utp` text that reads back the same."""
+    from utp.syntax.printer import print_model
+
+    _require(model, Model, "`utp.load(path)`")
+    return print_model(model)
+
+
+def flatten(model: Model) -> list[ConstraintRecord]:
+    """The constraints that the rules stand for, as `utpc flatten --json` lists them."""
+    _require(model, Model, "`utp.load(path)`")
+    return constraint_records(with_groups(model))
 
 
 def load_timetable(model: Model, path: FilePath) -> Timetable:
     """Reads a timetable of that model; the extension picks the format."""
-    return read_timetable(model, Path(path), Log())
+    timetable = read_timetable(model, Path(path), Log())
+    return replace(timetable, model=with_groups(model, timetable)) if timetable.sections else timetable
 
 
 def read_timetable(model: Model, path: Path, log: Log) -> Timetable:
@@ -68,7 +86,7 @@ def read_timetable(model: Model, path: Path, log: Log) -> Timetable:
         timetable = replace(timetable, placements=tuple(known))
     if not known and any(each.code == "left-out" and each.file == str(path) for each in log.sorted()):
         raise failure("timetable", "the model has none of these sessions", whole_file(path), "is this its timetable?")
-    return timetable
+    return replace(timetable, model=model)
 
 
 def with_groups(model: Model, timetable: Timetable | None = None) -> Model:
@@ -88,15 +106,37 @@ def solve(
     stop: Event | None = None,
     solver: str | None = None,
     relax: bool = False,
+    on_timetable: Callable[[Result], object] | None = None,
 ) -> Result:
     """Finds a timetable, and checks it.
 
     The time limit is 60 seconds unless it is given, or `effort` takes its place. Setting `stop`, from another
-    thread, ends the search with the best timetable so far.
+    thread, ends the search with the best timetable so far. `on_timetable` is called in this thread with each better
+    one, checked, and ends the search by returning True.
     """
     _require(model, Model, "`utp.load(path)`")
-    budget = budget_of(time_limit, seed, workers, effort, stop or Event())
-    return solve_model(model, backend, budget, presolve, relax, solver)
+    budget, told = budget_of(time_limit, seed, workers, effort, _Stop(stop)), list[list[int]]()
+
+    def tell(result: Result) -> None:
+        if on_timetable and result.timetable is not None and not (told and told[-1] <= result.cost):
+            told.append(result.cost)
+            if on_timetable(result) is True:
+                budget.stop.set()
+
+    result = solve_model(model, backend, budget, presolve, relax, solver, tell if on_timetable else None)
+    tell(result)
+    return result
+
+
+class _Stop(Event):
+    """Also set while the caller's is. Theirs may serve other runs, so it is left alone."""
+
+    def __init__(self, theirs: Event | None) -> None:
+        super().__init__()
+        self._theirs = theirs
+
+    def is_set(self) -> bool:
+        return super().is_set() or bool(self._theirs and self._theirs.is_set())
 
 
 def explain(
@@ -161,11 +201,11 @@ def check(model: Model, timetable: Timetable | None = None) -> Report:
         _require(timetable, Timetable, "`result.timetable` or `utp.load_timetable(model, path)`")
     model = with_groups(model, timetable)
     if timetable is not None:
-        return score(model, flatten(model), timetable)
+        return score(model, constraints_of(model), timetable)
     if model.placed:
-        return score(model, flatten(model), model.placed.over(model.pinned))
+        return score(model, constraints_of(model), model.placed.over(model.pinned))
     if whole := [pin for pin in model.pinned if _decided(model, pin)]:
-        report = score(model, flatten(model), Timetable(tuple(whole)), partial=True)
+        report = score(model, constraints_of(model), Timetable(tuple(whole)), partial=True)
         if len(whole) == model.index.session_count:
             return report
         return Report(violations=report.violations, diagnostics=report.diagnostics)
@@ -186,4 +226,14 @@ def _decided(model: Model, pin: Placement) -> bool:
 def compile(model: Model, backend: str = "cp", *, presolve: bool = True) -> Any:
     """The solver library's own object for the model: a `CpModel`, a Pyomo model, or a clingo program as text."""
     _require(model, Model, "`utp.load(path)`")
-    return compile_model(with_groups(model), backend, presolve).live
+    return attached(Compiled(with_groups(model), backend, presolve))
+
+
+def variables(live: Any, session: str | tuple[tuple[str, ...], int]) -> Variables:
+    """In what `compile` gave: those of a session, such as "algo.lab.a:3", or a class's path and a rank."""
+    return variables_of(compiled_of(live), session)
+
+
+def decode(live: Any, answer: Any = None) -> Result:
+    """The checked timetable in a solver's answer to what `compile` gave."""
+    return compiled_of(live).read(answer)

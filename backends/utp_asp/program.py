@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterable
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 from utp.diagnostics import Log, failure
 from utp.formats.files import read_source, whole_file
 from utp.kernel.problem import Assignment, Decision, Names, Problem
-from utp.solving.backend import Outcome, Status, answered
+from utp.solving.backend import LIVE_ANSWER, Outcome, Status, answered
 from utp_asp.facts import Facts
 
 INSTANCE = "% The instance\n"
@@ -43,11 +44,34 @@ def read_atoms(problem: Problem, text: str) -> Assignment:
 
 class AspProgram:
     def __init__(self, problem: Problem, layer: str, names: Names) -> None:
-        self.problem = problem
+        self.problem, self._layer = problem, layer
         self.live = program_text(problem, layer, Facts(problem, False).names(names))
 
     def dump(self, extension: str) -> bytes:
         return self.live.encode()
+
+    def moment(self, session: int) -> tuple[Any, Any, Any, Any]:
+        """For clingo, an atom that binds a variable, and terms of that. For clingcon, a linear term for the start."""
+        problem, horizon = self.problem, self.problem.timeline.horizon
+        if self._layer == "casp":
+            shift = problem.shift[session] // problem.timeline.width * horizon.slots
+            return f"(start({problem.anchor[session]})+{shift})", None, None, None
+        time, slots, days = f"T{session}", horizon.slots, horizon.days
+        return (
+            f"at({session},{time})",
+            f"({time}/{slots * days}+1)",
+            f"({time}/{slots}\\{days}+1)",
+            f"({time}\\{slots})",
+        )
+
+    def uses(self, session: int, resource: int) -> str:
+        return f"uses({session},{self.problem.kind_of(resource)},{resource})"
+
+    def read(self, answer: Any) -> Outcome:
+        """The shown atoms of an answer set, with clingcon's values, as text or as anything that prints so."""
+        if answer is None:
+            return Outcome("unknown")
+        return answered(self.problem, "feasible", read_atoms(self.problem, str(answer)), LIVE_ANSWER)
 
     def decode(self, answer: Path) -> Outcome:
         text = read_source(answer, Log()).text

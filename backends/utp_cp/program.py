@@ -7,6 +7,7 @@ from typing import Any
 from google.protobuf import text_format
 from google.protobuf.message import DecodeError
 from ortools.sat import cp_model_pb2
+from ortools.sat.python.cp_model import CpSolver
 
 from utp.diagnostics import Log, ModelError, failure
 from utp.formats.files import read_bytes, read_source, whole_file
@@ -14,7 +15,7 @@ from utp.kernel.encoding import Encoding
 from utp.kernel.encoding.logic import Logic
 from utp.kernel.encoding.variables import Variables
 from utp.kernel.problem import Names, Problem
-from utp.solving.backend import Outcome, answered, wrong_answer
+from utp.solving.backend import LIVE_ANSWER, Outcome, answered, wrong_answer
 from utp_cp.target import CpTarget
 
 
@@ -23,6 +24,7 @@ class CpProgram:
         self.problem, self.target = problem, CpTarget(named=True)
         self.encoding = Encoding(Variables(problem, Logic(self.target), names))
         self.target.minimise(self.encoding.objective())
+        self._moments: dict[int, tuple[Any, Any, Any, Any]] = {}
 
     @property
     def live(self) -> Any:
@@ -35,18 +37,47 @@ class CpProgram:
             return path.read_bytes()
 
     def decode(self, answer: Path) -> Outcome:
-        response = _read_response(answer)
-        if response.status == cp_model_pb2.MODEL_INVALID:
+        return self._outcome(_read_response(answer), answer)
+
+    def read(self, answer: Any) -> Outcome:
+        if not isinstance(answer, CpSolver):
+            raise TypeError("expected the CpSolver that has solved this model")
+        return self._outcome(answer.response_proto, LIVE_ANSWER)
+
+    def moment(self, session: int) -> tuple[Any, Any, Any, Any]:
+        """The variables are added when they are first asked for."""
+        if session not in self._moments:
+            model, timeline, variables = self.target.model, self.problem.timeline, self.encoding.variables
+            horizon, axis = timeline.horizon, variables.start(session)
+            at = axis.constant + sum(model.get_int_var_from_proto_index(variable - 1) for variable in axis.terms)
+            start, week = model.new_int_var(0, horizon.points - 1, ""), model.new_int_var(1, horizon.weeks, "")
+            day, slot = model.new_int_var(1, horizon.days, ""), model.new_int_var(0, horizon.slots - 1, "")
+            days = (week - 1) * horizon.days + day - 1
+            model.add(start == days * horizon.slots + slot)
+            if variables.in_cells:
+                model.add(at == days * timeline.width + (mark := model.new_int_var(0, timeline.width - 1, "")))
+                model.add_element(mark, timeline.marks, slot)
+            else:
+                model.add(start == at)
+            self._moments[session] = start, week, day, slot
+        return self._moments[session]
+
+    def uses(self, session: int, resource: int) -> Any:
+        literal = self.encoding.variables.uses(session, resource)
+        variable = self.target.model.get_bool_var_from_proto_index(abs(literal) - 1)
+        return variable if literal > 0 else ~variable
+
+    def _outcome(self, response: Any, answer: Path) -> Outcome:
+        status = int(response.status)
+        if status == cp_model_pb2.MODEL_INVALID:
             raise failure("answer", f"the solver refused the program: {response.solution_info}", whole_file(answer))
-        if response.status not in (cp_model_pb2.OPTIMAL, cp_model_pb2.FEASIBLE):
-            return Outcome("infeasible" if response.status == cp_model_pb2.INFEASIBLE else "unknown")
+        if status not in (cp_model_pb2.OPTIMAL, cp_model_pb2.FEASIBLE):
+            return Outcome("infeasible" if status == cp_model_pb2.INFEASIBLE else "unknown")
         values, count = list(response.solution), self.encoding.logic.variables
-        if len(values) != count:
+        if len(values) < count or (len(values) > count and answer != LIVE_ANSWER):
             raise wrong_answer(answer, f"it has {len(values):,} values, and the program has {count:,} variables")
         assignment = self.encoding.variables.decode(lambda variable: values[variable - 1])
-        return answered(
-            self.problem, "optimal" if response.status == cp_model_pb2.OPTIMAL else "feasible", assignment, answer
-        )
+        return answered(self.problem, "optimal" if status == cp_model_pb2.OPTIMAL else "feasible", assignment, answer)
 
 
 def _read_response(path: Path) -> Any:

@@ -31,8 +31,11 @@ class PyomoModel:
         add = self.live.rows.add
         for terms, low, high, _ in self.target.rows[len(self.live.rows) :]:
             add((self._sum(terms), low) if low == high else (low, self._sum(terms), high))
-        # The variable that is always 1 carries the constant, which not every file format has.
-        self.live.cost.set_value(self._sum({**objective.terms, 1: objective.constant}))
+        self.live.cost.set_value(self.expression(objective))
+
+    def expression(self, value: Linear) -> Any:
+        """The variable that is always 1 carries the constant, which not every file format has."""
+        return self._sum({**value.terms, 1: value.constant})
 
     def _sum(self, terms: dict[int, int]) -> Any:
         x = self.variables

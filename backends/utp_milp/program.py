@@ -3,15 +3,17 @@
 import re
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from utp.diagnostics import Log, failure
 from utp.formats.files import read_source, whole_file
-from utp.kernel.encoding.logic import Logic
+from utp.kernel.encoding.logic import TRUE, Logic, count
 from utp.kernel.problem import Names, Problem
-from utp.solving.backend import Outcome, answered, wrong_answer
+from utp.solving.backend import LIVE_ANSWER, Outcome, Status, answered, wrong_answer
 from utp_milp.formulation import formulate
 from utp_milp.model import PyomoModel
 from utp_milp.target import MilpTarget
+from utp_milp.variables import IndexedVariables
 
 # A variable's name and then its value, as HiGHS, CBC and GLPK all write them.
 _VALUE = re.compile(r"\bx\w*_v(\d+)\s+\*?\s*(-?\d+\.?\d*(?:[eE][-+]?\d+)?)")
@@ -31,6 +33,32 @@ class MilpProgram:
             self.model.write(path := Path(folder, f"model{extension}"))
             return path.read_bytes()
 
+    def moment(self, session: int) -> tuple[Any, Any, Any, Any]:
+        problem, variables = self.encoding.problem, self.encoding.variables
+        assert isinstance(variables, IndexedVariables)
+        at, timeline = variables.at[problem.anchor[session]], problem.timeline
+        points = [timeline.point(cell + problem.shift[session]) for cell in at]
+        start, week, day, slot = (
+            self.model.expression(count(at.values(), (row[n] for row in rows)))
+            for rows in [[(point, *timeline.horizon.moment(point)) for point in points]]
+            for n in range(4)
+        )
+        return start, week, day, slot
+
+    def uses(self, session: int, resource: int) -> Any:
+        return self.model.expression(count([self.encoding.variables.uses(session, resource)]))
+
+    def read(self, answer: Any) -> Outcome:
+        """The values are in the model. What Pyomo's `solve` gave says only whether there are any."""
+        if "infeasible" in str(getattr(getattr(answer, "solver", answer), "termination_condition", "")).lower():
+            return Outcome("infeasible")
+        values = {number: x.value for number, x in self.model.variables.items() if x.value is not None}
+        return self._outcome("feasible", values, LIVE_ANSWER) if values else Outcome("unknown")
+
+    def _outcome(self, status: Status, values: dict[int, float], answer: Path) -> Outcome:
+        assignment = self.encoding.variables.decode(lambda variable: round(values.get(variable, variable == TRUE)))
+        return answered(self.encoding.problem, status, assignment, answer)
+
     def decode(self, answer: Path) -> Outcome:
         text = read_source(answer, Log()).text
         status = "".join(found.groups("")).lower() if (found := _STATUS.search(text)) else ""
@@ -46,5 +74,4 @@ class MilpProgram:
             if status and not optimal:
                 return Outcome("unknown")
             raise wrong_answer(answer, "its values break the program's rows")
-        assignment = self.encoding.variables.decode(lambda variable: round(values.get(variable, 0)))
-        return answered(self.encoding.problem, "optimal" if optimal else "feasible", assignment, answer)
+        return self._outcome("optimal" if optimal else "feasible", values, answer)

@@ -50,7 +50,9 @@ class SearchBackend(Heuristic):
     def improve(self, problem: Problem, budget: Budget, best: Outcome, briefly: bool) -> tuple[Outcome, Cost]:
         with suppress(OutOfBudget):
             sessions = len(problem.sessions)
-            if annealer := self._annealer(problem, budget, Progress(sessions, sessions, best.cost)):
+            if annealer := self._annealer(
+                problem, budget, Progress(sessions, sessions, best.cost, timetable=best.assignment)
+            ):
                 return annealer.improve(budget, best, briefly)
         return best, ()
 

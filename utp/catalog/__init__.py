@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from types import MappingProxyType
 
 from utp.catalog import days, distances, ordering, resources, starts, views, workloads
-from utp.catalog.predicate import Booking, Case, Offence, Parameter, Predicate, Scope
+from utp.catalog.predicate import Booking, Case, Offence, Parameter, Predicate, Scope, Signature
+from utp.model.rules import Rule
 
-__all__ = ["CATALOG", "Booking", "Case", "Offence", "Parameter", "Predicate", "Scope"]
+__all__ = ["CATALOG", "Booking", "Case", "Offence", "Parameter", "Predicate", "Scope", "Signature", "signature_of"]
 
 CATALOG: Mapping[str, Predicate] = MappingProxyType(
     {
@@ -15,3 +16,7 @@ CATALOG: Mapping[str, Predicate] = MappingProxyType(
         for predicate in module.PREDICATES
     }
 )
+
+
+def signature_of(rule: Rule) -> Signature:
+    return rule.definition or CATALOG[rule.predicate]

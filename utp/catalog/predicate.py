@@ -109,24 +109,32 @@ class Scope:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Predicate:
+class Signature:
     """With `queries` "one", several are taken as their union; "many" needs two or more; "any" keeps them apart."""
 
     name: str
     holds: str
     degree: str
-    meaning: Callable[[Case], Iterable[Offence]]
-    lower: Callable[[Scope], Iterable[Primitive]]
     parameters: tuple[Parameter, ...] = ()
     queries: Literal["one", "many", "any"] = "one"
     counts_sessions: bool = False  # each offence is one session, so `per student` can weigh it
     relates: bool = False  # it compares sessions, so it always holds of a single one
-    local: bool = False  # an offence stands whatever else is placed, so a partial timetable can be judged
 
-    def signature(self) -> str:
+    def arguments(self) -> list[str]:
+        """As `signature` shows them: the queries, and then each parameter."""
         queries = {"one": "q", "many": "q1, q2, ...", "any": "q1, q2, ..."}[self.queries]
         shown = [
             p.name if p.name in (p.type, "n") else f"{p.name}: {' or '.join(p.words) or p.type}"
             for p in self.parameters
         ]
-        return f"{self.name}({', '.join([queries, *shown])})"
+        return [queries, *shown]
+
+    def signature(self) -> str:
+        return f"{self.name}({', '.join(self.arguments())})"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Predicate(Signature):
+    meaning: Callable[[Case], Iterable[Offence]]
+    lower: Callable[[Scope], Iterable[Primitive]]
+    local: bool = False  # an offence stands whatever else is placed, so a partial timetable can be judged

@@ -2,20 +2,25 @@
 
 from typing import Any
 
-from utp.catalog import CATALOG
-from utp.diagnostics import failure
+from utp.catalog import signature_of
+from utp.diagnostics import failure, plural
 from utp.model.horizon import Length
 from utp.model.rules import Rule
 
 
 def check_rule(rule: Rule) -> None:
-    predicate = CATALOG[rule.predicate]
+    predicate = signature_of(rule)
     arguments: dict[str, Any] = dict(rule.arguments)
     usage = f"it is written `{predicate.signature()}`"
     if predicate.queries == "many" and len(rule.queries) < 2:
         raise failure("arguments", f"`{predicate.name}` needs two queries or more", rule.span, usage)
+    if rule.definition:
+        if rule.definition.sets not in (None, len(rule.queries)):
+            count = plural(rule.definition.sets or 0, "set")
+            raise failure("arguments", f"`{predicate.name}` takes {count} of sessions, each a query", rule.span)
+        arguments = {}  # its `min` and `max` mean what it says
     low, high = arguments.get("min"), arguments.get("max")
-    if low is None and high is None and any(p.name == "max" for p in predicate.parameters):
+    if low is None and high is None and not rule.definition and any(p.name == "max" for p in predicate.parameters):
         raise failure("arguments", f"`{predicate.name}` needs `min`, `max` or both", rule.span, usage)
     if isinstance(low, Length) and isinstance(high, Length):
         if low.unit != high.unit:

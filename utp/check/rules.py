@@ -21,7 +21,7 @@ def rule_violations(model: Model, constraints: Iterable[Constraint], bookings: B
         merged = any(emap.kind == "student" for emap in constraint.emaps)
         alike.setdefault((id(constraint.arguments), emaps) if merged else id(constraint), []).append(constraint)
     for same in alike.values():
-        if offences := _offences(model, same[0], bookings):
+        if offences := [each for piece in same[0].built_in for each in _offences(model, piece, bookings)]:
             yield _violation(model, same, offences)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from utp.cli import comparing, converting, inspecting, solving
+from utp.cli import comparing, converting, editing, inspecting, solving
 
 _TIMETABLE = "write the timetable as .json, .xml, .utp, .txt, .sln or .out, and do not print it"
 _EXITS = (
@@ -75,6 +75,13 @@ def parser() -> ArgumentParser:
     decode.add_argument("answer", type=Path, metavar="ANSWER", help="what the solver wrote")
     _outputs(decode, _TIMETABLE)
     _backend(decode, "cp")
+
+    fmt = command("fmt", editing.fmt, "rewrite `.utp` files in the canonical layout", model=False)
+    fmt.add_argument("files", type=Path, nargs="+", metavar="FILE")
+    fmt.add_argument("--check", action="store_true", help="change nothing, and exit with 1 if a file would change")
+
+    lsp = command("lsp", editing.lsp, "serve an editor, on standard input and output", model=False)
+    lsp.add_argument("--stdio", action="store_true", help="has no effect; some editors pass it")
 
     command("backends", inspecting.backends, "list the back ends that are installed", model=False)
     return top

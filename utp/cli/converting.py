@@ -11,7 +11,7 @@ from utp.diagnostics import Diagnostic, Log, failure, listing, plural
 from utp.formats.files import whole_file
 from utp.sectioning import Unseated, sectioned
 from utp.solving.backend import find_compiler
-from utp.solving.pipeline import compile_model
+from utp.solving.compiling import Compiled
 
 
 def convert(options: Namespace) -> int:
@@ -86,7 +86,7 @@ def compile(options: Namespace) -> int:
         raise failure("usage", "with `--json` the program needs a file to go to", hint="add `-o FILE`")
     model = api.with_groups(api.load(options.model))
     check_outputs(options.output, model)
-    program = compile_model(model, options.backend, options.presolve)
+    program = Compiled(model, options.backend, options.presolve).program
     if not options.output:
         sys.stdout.write(program.dump(extensions[0]).decode())
     return _write({path: program.dump(path.suffix.lower()) for path in options.output}, model.diagnostics, options)

@@ -3,14 +3,12 @@
 from argparse import Namespace
 from itertools import groupby
 
-from utp import api, bits
+from utp import api
 from utp.check import Report
 from utp.cli.output import DONE, INFEASIBLE, diagnostic_json, print_json, say, show, violation_json
 from utp.diagnostics import Log, plural
 from utp.flatten import constraints
-from utp.flatten.engine import EMap
-from utp.model import phrases
-from utp.model.model import Model
+from utp.flatten.records import emap_text
 from utp.solving.backend import backend_names, find_backend
 
 
@@ -52,34 +50,16 @@ def _print_report(report: Report) -> None:
 def flatten(options: Namespace) -> int:
     model = api.with_groups(api.load(options.model))
     show(model.diagnostics, brief=True)
-    found, index = constraints.flatten(model), model.index
     if options.json:
-        ids = [index.id_of("session", session) for session in range(index.session_count)]
-
-        def emap_json(emap: EMap) -> dict[str, object]:
-            entity = index.id_of(emap.kind, emap.entity) if emap.kind else None
-            return {"type": emap.kind or "all", "entity": entity, "sessions": [ids[s] for s in emap.sessions]}
-
-        rows = [
-            {"rule": c.rule.number, "predicate": c.rule.predicate, "emaps": list(map(emap_json, c.emaps))}
-            for c in found
-        ]
-        print_json({"constraints": rows, "diagnostics": list(map(diagnostic_json, model.diagnostics))})
+        print_json({"constraints": api.flatten(model), "diagnostics": list(map(diagnostic_json, model.diagnostics))})
         return DONE
+    found = constraints.flatten(model)
     for rule, own in groupby(found, key=lambda constraint: constraint.rule):
         say(f"{rule}{f', at {rule.span}' if rule.span else ''}")
         for constraint in own:
-            say(f"  {rule.predicate}({'; '.join(_emap_text(model, emap) for emap in constraint.emaps)})")
+            say(f"  {rule.predicate}({'; '.join(emap_text(model.index, emap) for emap in constraint.emaps)})")
     say(f"{plural(model.rules_written, 'rule')}, {plural(len(found), 'constraint')}")
     return DONE
-
-
-def _emap_text(model: Model, emap: EMap) -> str:
-    index, runs = model.index, []
-    for klass, sessions in groupby(emap.sessions, key=index.class_of.__getitem__):
-        runs.append(f"{index.id_of('class', klass)}:{phrases.ranges(bits.of(map(index.rank_of, sessions)), str)}")
-    owner = f"{emap.kind} {index.id_of(emap.kind, emap.entity)}" if emap.kind else "all"
-    return runs[0] if emap.kind in ("class", "session") else f"{owner} = {', '.join(runs)}"
 
 
 def backends(options: Namespace) -> int:

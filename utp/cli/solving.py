@@ -17,8 +17,9 @@ from utp.model.model import Model
 from utp.model.timetable import Timetable
 from utp.solving.backend import find_backend
 from utp.solving.budget import Budget, OutOfBudget
+from utp.solving.compiling import Compiled
 from utp.solving.explain import Explanation, explain_model
-from utp.solving.pipeline import decode_answer, repair_model, solve_model
+from utp.solving.pipeline import repair_model, solve_model
 from utp.solving.repairing.past import point_of
 from utp.solving.result import Result
 
@@ -74,7 +75,7 @@ def explain(options: Namespace) -> int:
 
 def decode(options: Namespace) -> int:
     model = api.with_groups(_load(options))
-    return finish(decode_answer(model, options.answer, options.backend, options.presolve), options, True)
+    return finish(Compiled(model, options.backend, options.presolve).decode(options.answer), options, True)
 
 
 def _budget(options: Namespace) -> Budget:

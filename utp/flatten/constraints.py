@@ -1,11 +1,11 @@
 """Expands each rule to the constraints that it stands for."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
-from utp.catalog import CATALOG
+from utp.catalog import Signature, signature_of
 from utp.flatten.engine import Bindings, EMap, Engine
 from utp.model.model import Model
 from utp.model.rules import Loop, Rule
@@ -18,11 +18,27 @@ class Constraint:
     rule: Rule
     emaps: tuple[EMap, ...]
     arguments: Mapping[str, Any]
+    pieces: tuple["Constraint", ...] | None = None  # for a user's predicate, the built-in ones that it stands for
+
+    @property
+    def built_in(self) -> tuple["Constraint", ...]:
+        return (self,) if self.pieces is None else self.pieces
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Definition(Signature):
+    """A predicate of the user's own. `expander` gives what finds the pieces of its constraints in one model."""
+
+    sets: int | None  # how many queries it takes, if that is fixed
+    expander: Callable[[Model], Callable[[Constraint], tuple[Constraint, ...]]] = field(repr=False)
 
 
 def flatten(model: Model) -> list[Constraint]:
-    engine = Engine(model.index)
-    return [constraint for rule in model.rules for constraint in flatten_rule(rule, engine)]
+    engine, found = Engine(model.index), list[Constraint]()
+    for rule in model.rules:
+        expand = rule.definition.expander(model) if rule.definition else None
+        found += (replace(each, pieces=expand(each)) if expand else each for each in flatten_rule(rule, engine))
+    return found
 
 
 def flatten_rule(rule: Rule, engine: Engine) -> Iterator[Constraint]:
@@ -45,9 +61,11 @@ def iterations(loops: Sequence[Loop], engine: Engine, outer: Bindings | None = N
 def resolve_arguments(rule: Rule, engine: Engine, bindings: Bindings) -> dict[str, Any]:
     given: dict[str, Any] = dict(rule.arguments)
     resolved = {}
-    for parameter in CATALOG[rule.predicate].parameters:
+    for parameter in signature_of(rule).parameters:
         value: Any = given.get(parameter.name, parameter.default)
         match parameter.type:
+            case _ if value is None:
+                pass
             case "rooms":
                 value = frozenset(engine.entities("room", value, bindings))
             case "teachers":

@@ -1,11 +1,14 @@
 """What can be said of a model before solving: its size, and rules that do less than they seem to."""
 
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 from math import prod
+from typing import NamedTuple
 
 from utp import limits
-from utp.catalog import CATALOG
-from utp.diagnostics import Log, did_you_mean, listing
+from utp.catalog import signature_of
+from utp.diagnostics import Diagnostic, Log, Span, did_you_mean, listing
 from utp.flatten.constraints import iterations
 from utp.flatten.engine import Bindings, EMap, Engine
 from utp.flatten.review_entities import review_clashes, review_entities
@@ -17,19 +20,54 @@ from utp.model.rules import Rule
 _TOO_MANY = "a rule stands for one constraint per tuple of its queries' e-maps: narrow them, or use `for`"
 
 
+def reviewed(read: Callable[[Log], Model]) -> Model:
+    """With its warnings. Raises ModelError with every error."""
+    log = Log()
+    with log:
+        model = read(log)
+        review(model, log)
+    log.raise_errors()
+    return model.but(diagnostics=log.sorted())
+
+
 def review(model: Model, log: Log) -> None:
-    engine = Engine(model.index)
-    kept_apart: dict[Kind | None, set[int]] = {kind: set() for kind in (*KINDS, None)}
-    total = 0
-    for rule in model.rules:
-        if not (model.awaits_groups and _needs_groups(rule)):
-            total = _review_rule(rule, engine, total, kept_apart, log)
-        _review_reading(rule, model, log)
-    review_clashes(model, kept_apart, log)
-    review_entities(model, log)
+    Reviewer(Engine(model.index)).review(model, log)
 
 
-def _needs_groups(rule: Rule) -> bool:
+class _Finding(NamedTuple):
+    constraints: int
+    kept_apart: dict[Kind | None, set[int]]
+    diagnostics: tuple[Diagnostic, ...]
+
+
+class Reviewer:
+    """Reviews models that all have the engine's entities. A rule of the last one is not worked out again."""
+
+    def __init__(self, engine: Engine) -> None:
+        self.engine, self._known = engine, dict[tuple[Span | None, int, str], tuple[Rule, _Finding]]()
+
+    def review(self, model: Model, log: Log) -> None:
+        kept_apart: dict[Kind | None, set[int]] = {kind: set() for kind in (*KINDS, None)}
+        total, known, self._known = 0, self._known, {}
+        for rule in model.rules:
+            if not (model.awaits_groups and needs_groups(rule)):
+                old = known.get(key := (rule.span, rule.number, rule.predicate))
+                finding = old[1] if old and old[0] == rule else self._find(rule, total)
+                self._known[key], total = (rule, finding), total + finding.constraints
+                limits.enforce(total, limits.CONSTRAINTS, "constraints", rule.span, _TOO_MANY)
+                log.extend(finding.diagnostics)
+                for kind, numbers in finding.kept_apart.items():
+                    kept_apart[kind] |= numbers
+            _review_reading(rule, model, log)
+        review_clashes(model, kept_apart, log)
+        review_entities(model, log)
+
+    def _find(self, rule: Rule, total: int) -> _Finding:
+        log, kept_apart = Log(), defaultdict[Kind | None, set[int]](set)
+        return _Finding(_review_rule(rule, self.engine, total, kept_apart, log) - total, kept_apart, log.sorted())
+
+
+def needs_groups(rule: Rule) -> bool:
     queries = (*rule.queries, *(loop.over for loop in rule.loops))
     kinds = {query.kind for query in queries} | {atom.kind for query in queries for atom in atoms(query.filter)}
     return not kinds.isdisjoint(("group", "student"))
@@ -57,15 +95,15 @@ def _review_rule(rule: Rule, engine: Engine, total: int, kept_apart: dict[Kind |
     if not rounds:
         over = next((loop.over for loop in rule.loops if not loop.over.variables()), rule.loops[0].over)
         message = "this `for` selects nothing, so its rules have no effect"
-        log.warn("empty-query", message, over.span, _why_empty(over, engine, {}))
+        log.warn("empty-query", message, over.span, why_empty(over, engine, {}))
         return total
-    if largest == 1 and CATALOG[rule.predicate].relates and rule.queries[0].kind in (*COURSE_KINDS, "session"):
+    if largest == 1 and signature_of(rule).relates and rule.queries[0].kind in (*COURSE_KINDS, "session"):
         message = f"each constraint of {rule} has a single session, so the rule has no effect"
         log.warn("lone-session", message, rule.queries[0].span, "to compare classes, query `each part` or `all`")
     for query, failures in zip(rule.queries, empty):
         if len(failures) == rounds:
             message = f"this query selects nothing, so {rule} has no effect"
-            log.warn("empty-query", message, query.span, _why_empty(query, engine, failures[0]))
+            log.warn("empty-query", message, query.span, why_empty(query, engine, failures[0]))
         elif failures:
             names = listing(_describe(rule, engine, bindings) for bindings in failures)
             log.note("empty-query", f"this query selects nothing for {names}", query.span)
@@ -75,7 +113,7 @@ def _review_rule(rule: Rule, engine: Engine, total: int, kept_apart: dict[Kind |
 def _review_reading(rule: Rule, model: Model, log: Log) -> None:
     """Rules that are legal, and are usually meant otherwise."""
     guards = [query for query in rule.queries if query.kind in ("room", "teacher")]
-    if guards and len(rule.queries) > 1 and CATALOG[rule.predicate].counts_sessions:
+    if guards and len(rule.queries) > 1 and signature_of(rule).counts_sessions:
         message = f"{rule} binds only while each of its queries has a session that uses its {guards[0].kind}"
         hint = f"write one query with a set, as in `{guards[0].kind} {{a, b}}`, or a rule for each"
         log.warn("several-guards", message, guards[0].span, hint)
@@ -101,7 +139,7 @@ def _describe(rule: Rule, engine: Engine, bindings: Bindings) -> str:
     return "/".join(engine.index.id_of(x.over.kind, bindings[x.variable]) for x in rule.loops if x.over.kind)
 
 
-def _why_empty(query: Query, engine: Engine, bindings: Bindings) -> str | None:
+def why_empty(query: Query, engine: Engine, bindings: Bindings) -> str | None:
     """The first of the query's conditions that leaves nothing."""
     selections = [(query.kind, query.own or ()), *((a.kind, a.selection) for a in atoms(query.filter))]
     for kind, selection in selections:

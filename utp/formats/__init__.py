@@ -35,6 +35,10 @@ def timetable_text(path: Path, model: Model, timetable: Timetable) -> str:
     return text
 
 
+def holds_models(path: Path) -> bool:
+    return path.suffix.lower() in _MODULES and _format(path.suffix.lower()).read_model is not None
+
+
 def _format(extension: str) -> Format:
     found: Format = import_module(f"{__name__}.{_MODULES[extension]}").FORMAT
     return found

@@ -11,10 +11,10 @@ from utp import limits
 from utp.diagnostics import Log, ModelError, Source, Span, did_you_mean, failure
 
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
 
@@ -45,10 +45,15 @@ def enforce_size(size: int, span: Span) -> None:
 
 
 def read_source(path: Path, log: Log) -> Source:
+    return as_source(str(path), read_text(path, log)[0])
+
+
+def read_text(path: Path, log: Log) -> tuple[str, str]:
+    """The text, with any byte-order mark and its line ends as they are, and its encoding."""
     data = read_bytes(path)
     encoding = _stated_encoding(data)
     try:
-        return as_source(str(path), data.decode(encoding or "utf-8"))
+        return data.decode(encoding or "utf-8"), encoding or "utf-8"
     except LookupError:
         raise failure("encoding", f"the encoding `{encoding}` is not known", whole_file(path)) from None
     except UnicodeError as error:
@@ -62,7 +67,7 @@ def read_source(path: Path, log: Log) -> Source:
     log.warn(
         "encoding", "this is not UTF-8, so it is read as Windows-1252", span, "if accents look wrong, save as UTF-8"
     )
-    return source
+    return data.decode("cp1252"), "cp1252"
 
 
 def as_source(name: str, text: str) -> Source:

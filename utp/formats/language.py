@@ -1,8 +1,10 @@
 """`.utp` files."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from utp import formats
+from utp.catalog import CATALOG, Signature
 from utp.diagnostics import Log, Source
 from utp.formats.files import read_source
 from utp.formats.format import Format
@@ -13,11 +15,11 @@ from utp.syntax.includes import statements
 from utp.syntax.printer import print_model
 
 
-def read_text(source: Source, path: Path | None, log: Log) -> Model:
-    return elaborate(statements(source, path, _open, log), source, log)
+def read_text(source: Source, path: Path | None, log: Log, catalog: Mapping[str, Signature] = CATALOG) -> Model:
+    return elaborate(statements(source, path, open_included, log), source, log, catalog)
 
 
-def _open(path: Path, log: Log) -> Source | Model:
+def open_included(path: Path, log: Log) -> Source | Model:
     if path.suffix.lower() == ".utp":
         return read_source(path, log)
     own = Log()  # so that a reader stops for errors of its own only
@@ -29,7 +31,7 @@ def _open(path: Path, log: Log) -> Source | Model:
 
 def _read_timetable(path: Path, model: Model, log: Log) -> Timetable:
     source = read_source(path, log)
-    return elaborate_timetable(statements(source, path, _open, log), source, model, log)
+    return elaborate_timetable(statements(source, path, open_included, log), source, model, log)
 
 
 FORMAT = Format(

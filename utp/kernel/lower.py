@@ -47,7 +47,7 @@ def to_timetable(model: Model, problem: Problem, assignment: Assignment) -> Time
                 in_rooms = tuple([names[r] for r in taken if r < rooms])
                 teachers = tuple([names[r] for r in taken if r >= rooms])
                 placements.append(Placement(path, rank, problem.timeline.point(cell), in_rooms, teachers))
-    return Timetable(tuple(placements), model.sections)
+    return Timetable(tuple(placements), model.sections, model)
 
 
 def to_hint(model: Model, problem: Problem) -> Assignment:
@@ -177,19 +177,21 @@ class _Rules:
         rule = None
         for constraint in constraints:
             if constraint.rule is not rule:
-                rule = constraint.rule
-                predicate, text = CATALOG[rule.predicate], str(rule)
+                rule, text = constraint.rule, str(constraint.rule)
             weight, level, by_headcount = self._price(constraint)
             if weight == 0:
                 continue
-            sets = tuple(self._terms_of(emap, by_headcount) for emap in constraint.emaps)
-            when: tuple[Terms, ...] = ()
-            if predicate.queries == "one" and len(sets) > 1:
-                when = tuple(terms for terms in sets if terms[0].guard)
-                sets = (union(sets),)
             about = tuple([(emap.kind, emap.entity) for emap in constraint.emaps if emap.kind])
-            stake = Stake(Origin(rule.number, text, rule.span, rule.predicate, about), weight, level, when)
-            yield from predicate.lower(Scope(stake, sets, constraint.arguments, self.problem, self._headcount))
+            origin = Origin(rule.number, text, rule.span, rule.predicate, about)
+            for piece in constraint.built_in:
+                predicate = CATALOG[piece.rule.predicate]
+                sets = tuple(self._terms_of(emap, by_headcount) for emap in piece.emaps)
+                when: tuple[Terms, ...] = ()
+                if predicate.queries == "one" and len(sets) > 1:
+                    when = tuple(terms for terms in sets if terms[0].guard)
+                    sets = (union(sets),)
+                stake = Stake(origin, weight, level, when)
+                yield from predicate.lower(Scope(stake, sets, piece.arguments, self.problem, self._headcount))
 
     def _headcount(self, session: int) -> int:
         return self.model.index.headcount[self.model.index.class_of[session]]

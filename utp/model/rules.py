@@ -1,12 +1,16 @@
 """Rules as they are written: a predicate, its queries and its arguments."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from utp.diagnostics import Span
 from utp.model.entities import Bounds
 from utp.model.horizon import Length
 from utp.model.queries import Pick, Query, Selection
 from utp.model.times import Times
+
+if TYPE_CHECKING:
+    from utp.flatten.constraints import Definition
 
 Services = tuple[tuple[Pick, Bounds], ...]
 Argument = int | str | Length | Times | Selection | Services | tuple[Selection, ...]
@@ -37,6 +41,7 @@ class Rule:
     title: str | None = None
     loops: tuple[Loop, ...] = ()
     span: Span | None = field(default=None, compare=False, repr=False)
+    definition: "Definition | None" = field(default=None, compare=False, repr=False)  # of a user's own predicate
 
     def __str__(self) -> str:
         name = f"rule {self.number}" if self.number else "the implied rule"

@@ -2,10 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from utp.diagnostics import Span
 from utp.model.entities import Path
+
+if TYPE_CHECKING:
+    from utp.model.model import Model
+    from utp.model.records import Record
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +38,20 @@ class Timetable:
 
     placements: tuple[Placement, ...] = ()
     sections: tuple[Section, ...] = field(default=(), compare=False, repr=False)  # those that it was made for
+    model: "Model | None" = field(default=None, compare=False, repr=False)  # if it was solved or read for one
+
+    def records(self, model: "Model | None" = None) -> "list[Record]":
+        """A plain dict for each placement. One that was made from placements needs its model."""
+        from utp.model.records import record
+
+        if (model := model or self.model) is None:
+            raise TypeError("this timetable was not solved or read for a model, so `records` needs one")
+        return [record(model, each) for each in self if model.index.session(each.klass, each.rank) is not None]
+
+    def _repr_html_(self) -> str | None:
+        from utp.formats.notebook import grids
+
+        return grids(self.model, self) if self.model else None
 
     def __iter__(self) -> Iterator[Placement]:
         return iter(self.placements)

@@ -33,6 +33,11 @@ def sectioned(model: Model, earlier: Iterable[Section] = ()) -> Model:
     return _reviewed(model) if model.sections else model
 
 
+def plain_shortages(model: Model) -> list[Shortage]:
+    """Those that a count shows."""
+    return Seating(model, {courses: len(names) for courses, names in _cohorts(model).items()}, False).shortages()
+
+
 def _sections(model: Model, cohorts: dict[tuple[int, ...], list[str]]) -> list[Section]:
     for by_rooms in (True, False):
         seating = Seating(model, {courses: len(names) for courses, names in cohorts.items()}, by_rooms)

@@ -77,7 +77,9 @@ class Auto:
         for level, floor in enumerate(problem.floor):
             if best.cost[level] == floor:
                 continue
-            self.budget.report(Progress(len(problem.sessions), len(problem.sessions), best.cost))
+            self.budget.report(
+                Progress(len(problem.sessions), len(problem.sessions), best.cost, timetable=best.assignment)
+            )
             strict = pieces.hardened(problem, level + 1)
             if not self._small and any(
                 p.partial() != p for p in problem.primitives if not p.hard and p.stake.level <= level

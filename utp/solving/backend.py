@@ -85,6 +85,14 @@ class Program(Protocol):
 
     def decode(self, answer: Path) -> Outcome: ...
 
+    def moment(self, session: int) -> tuple[Any, Any, Any, Any]:
+        """Its start, week, day and slot, in the library's terms."""
+
+    def uses(self, session: int, resource: int) -> Any: ...
+
+    def read(self, answer: Any) -> Outcome:
+        """From the library's own answer to `live`, which a user may have extended."""
+
 
 class Compiler(Backend):
     extensions: ClassVar[tuple[str, ...]]  # the first is text, fit for standard output
@@ -100,6 +108,9 @@ def answered(problem: Problem, status: Status, assignment: Assignment, answer: P
     if len(assignment) < len(problem.sessions) or not problem.allows(assignment):
         raise wrong_answer(answer, "its starts or resources are none that the model allows")
     return Outcome(status, assignment, cost(problem, assignment))
+
+
+LIVE_ANSWER = Path("<solver>")
 
 
 def wrong_answer(answer: Path, cause: str) -> ModelError:

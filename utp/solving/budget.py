@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from math import inf
 from threading import Event
 
-from utp.kernel.problem import Cost
+from utp.kernel.problem import Assignment, Cost
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +22,7 @@ class Progress:
     conflicts: int = 0
     changes: int | None = None  # in a repair, the sessions that the best timetable changes
     compiling: bool = False  # numba is at work, as it is once after installing
+    timetable: Assignment | None = None  # of the whole problem, if the best is at hand; it is only lent
 
 
 def silently(progress: Progress) -> None:

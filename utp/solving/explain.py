@@ -11,7 +11,7 @@ from utp.kernel.lower import lower
 from utp.kernel.primitives import Origin
 from utp.kernel.problem import Assignment, Problem
 from utp.model.model import Model
-from utp.sectioning import Unseated, sectioned
+from utp.sectioning import Unseated, plain_shortages, sectioned
 from utp.sectioning.seating import HINT
 from utp.solving.budget import Budget, OutOfBudget, silently
 from utp.solving.conflicts.cases import whole_case
@@ -74,6 +74,15 @@ def quick_reasons(model: Model, problem: Problem, budget: Budget) -> list[Confli
         hunt.propagate()
     conflicts = (worded(model, core, _culprit(core), core.minimal and not _rules(core)) for core in hunt.cores)
     return [replace(conflict, hurried=False) for conflict in conflicts]
+
+
+def without_a_solver(model: Model, budget: Budget) -> list[Conflict]:
+    """The quick reasons of a model that has not been sectioned, as that can take long. Empty if the budget runs out."""
+    if model.awaits_groups and (short := plain_shortages(model)):
+        return seat_conflicts(Unseated(short))
+    with suppress(OutOfBudget):
+        return quick_reasons(model, lower(model, flatten(model), budget.check), budget)
+    return []
 
 
 def hardest_classes(model: Model, problem: Problem, partial: Assignment, strain: Mapping[int, int]) -> list[str]:

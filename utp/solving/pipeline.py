@@ -2,9 +2,8 @@
 
 import time
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
+from math import inf
 
 from utp.check import score
 from utp.diagnostics import InternalError
@@ -13,12 +12,12 @@ from utp.kernel.degrees import cost
 from utp.kernel.lower import lower, to_hint, to_timetable
 from utp.kernel.pieces import without_preferences
 from utp.kernel.presolve import Infeasible, presolve
-from utp.kernel.problem import Names, Problem
+from utp.kernel.problem import Cost, Problem
 from utp.model.model import Model
 from utp.model.timetable import Section, Timetable
 from utp.sectioning import Unseated, sectioned
-from utp.solving.backend import Backend, Outcome, Program, find_compiler, wrong_answer
-from utp.solving.budget import Budget, OutOfBudget
+from utp.solving.backend import Backend, Outcome
+from utp.solving.budget import Budget, OutOfBudget, Progress
 from utp.solving.conflicts.leftovers import Leftovers
 from utp.solving.conflicts.overloads import overloads
 from utp.solving.explain import hardest_classes, quick_reasons, seat_conflicts
@@ -39,10 +38,12 @@ def solve_model(
     presolving: bool,
     relaxing: bool = False,
     solver: str | None = None,
+    listener: Callable[[Result], None] | None = None,
 ) -> Result:
+    """The listener is given each better timetable on the way."""
     with searcher_of(backend, presolving, **({} if solver is None else {"solver": solver})) as searcher:
         run = _Run(model, searcher, budget)
-        return run.timed(run.relaxed if relaxing else run.solved)
+        return run.timed(run.relaxed if relaxing else lambda: run.solved(listener))
 
 
 def repair_model(
@@ -77,8 +78,11 @@ class _Run:
             conflicts = result.conflicts or quick_reasons(model, self.lowered, budget)
             reason = result.reason or (conflicts[0].message if conflicts and self.searcher.presolving else None)
             result = replace(result, conflicts=conflicts, reason=reason)
+        return self._stamped(result)
+
+    def _stamped(self, result: Result) -> Result:
         seconds = time.monotonic() - self._began
-        return replace(result, engines=self.searcher.engines, seconds=seconds, build_seconds=budget.building)
+        return replace(result, engines=self.searcher.engines, seconds=seconds, build_seconds=self.budget.building)
 
     def _presolved(self, problem: Problem) -> Problem:
         budget = self.budget
@@ -98,12 +102,26 @@ class _Run:
 
     def _finished(self, problem: Problem, outcome: Outcome) -> Result:
         if outcome.status != "unknown":
-            return _vetted(self.model, self.constraints, problem, outcome)
+            return vetted(self.model, self.constraints, problem, outcome)
         hardest = hardest_classes(self.model, problem, outcome.assignment, outcome.strain)
         return Result("unknown", self.model, hardest=hardest)
 
-    def solved(self) -> Result:
+    def _telling(self, problem: Problem, listener: Callable[[Result], None]) -> Callable[[Progress], None]:
+        costs: list[Cost] = []
+
+        def report(progress: Progress) -> None:
+            if (assignment := progress.timetable) is None or (costs and progress.cost and progress.cost >= costs[-1]):
+                return
+            if (found := cost(problem, assignment)) < (costs[-1] if costs else (inf,)):
+                costs.append(found)
+                listener(self._stamped(self._finished(problem, Outcome("feasible", assignment, found))))
+
+        return report
+
+    def solved(self, listener: Callable[[Result], None] | None) -> Result:
         problem = self._presolved(self.lowered)
+        if listener:
+            self.budget.report = self._telling(problem, listener)
         hint = to_hint(self.model, problem)
         return self._finished(problem, self.searcher.solve(problem, self.budget, hint, self._overloaded))
 
@@ -125,30 +143,7 @@ class _Run:
         return replace(result, status=outcome.status, moved=old.distance(outcome.assignment)[0])
 
 
-def compile_model(model: Model, backend: str, presolving: bool) -> Program:
-    return _compiled(model, flatten(model), backend, presolving)[0]
-
-
-def _compiled(model: Model, constraints: list[Constraint], backend: str, presolving: bool) -> tuple[Program, Problem]:
-    compiler = find_compiler(backend)
-    problem = lower(model, constraints)
-    with suppress(Infeasible):  # then the solver is left to find the same
-        problem = presolve(problem) if presolving else problem
-    resources = [f"room {room.name}" for room in model.rooms] + [f"teacher {each.name}" for each in model.teachers]
-    return compiler.compile(problem, Names(lambda s: model.index.id_of("session", s), resources.__getitem__)), problem
-
-
-def decode_answer(model: Model, answer: Path, backend: str, presolving: bool) -> Result:
-    began, constraints = time.monotonic(), flatten(model)
-    program, problem = _compiled(model, constraints, backend, presolving)
-    try:
-        result = _vetted(model, constraints, problem, program.decode(answer))
-    except InternalError as error:
-        raise wrong_answer(answer, str(error)) from None
-    return replace(result, engines=[backend], seconds=time.monotonic() - began)
-
-
-def _vetted(model: Model, constraints: list[Constraint], problem: Problem, outcome: Outcome) -> Result:
+def vetted(model: Model, constraints: list[Constraint], problem: Problem, outcome: Outcome) -> Result:
     if not outcome.solved:
         return Result(outcome.status, model)
     timetable = to_timetable(model, problem, outcome.assignment)

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass, field
+from html import escape
 from pathlib import Path
 from typing import Literal
 
@@ -33,6 +34,11 @@ class Result:
     conflicts: list[Conflict] = field(default_factory=list, repr=False)  # with "infeasible", those that need no solver
     hardest: list[str] = field(default_factory=list)  # with "unknown", the classes that were hardest to place
     moved: int | None = None  # by a repair: the sessions that it changes
+
+    def _repr_html_(self) -> str:
+        cost = f", cost {self.cost}" if self.cost else ""
+        reasons = "".join(f"<pre>{escape(str(each))}</pre>" for each in (*self.conflicts, *self.violations))
+        return f"<p><b>{self.status}</b>{cost}</p>{reasons}{(self.timetable and self.timetable._repr_html_()) or ''}"
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the timetable, whole or not at all. The extension picks the format."""

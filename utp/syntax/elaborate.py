@@ -1,11 +1,12 @@
 """From statements to a model. Every statement is read even after an error, so that one run reports them all."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
-from utp.catalog import CATALOG
+from utp.catalog import CATALOG, Signature
 from utp.diagnostics import Log, Source, Span
+from utp.flatten.constraints import Definition
 from utp.model.entities import KINDS
 from utp.model.horizon import Calendar, Horizon
 from utp.model.model import Model
@@ -20,10 +21,33 @@ from utp.syntax.times import Clockwork
 from utp.syntax.values import Values
 
 T = TypeVar("T")
-_WORDS = {"last", "unlimited", *(word for each in CATALOG.values() for p in each.parameters for word in p.words)}
 
 
-def elaborate(items: list[Node | Model], source: Source, log: Log) -> Model:
+class Reading(NamedTuple):
+    """After an error the model lacks what could not be read, and without a horizon there is none."""
+
+    model: Model | None
+    rules: Rules
+
+
+def catalog_with(predicates: Iterable[Definition]) -> Mapping[str, Signature]:
+    catalog: dict[str, Signature] = {**CATALOG}
+    for each in predicates:
+        if not isinstance(each, Definition):
+            raise TypeError(f"expected a predicate, found {each!r}: `@utp.predicate()` makes one of a function")
+        if catalog.setdefault(each.name, each) is not each:
+            raise ValueError(f"two predicates are named `{each.name}`")
+    return catalog
+
+
+def elaborate(items: list[Node | Model], source: Source, log: Log, catalog: Mapping[str, Signature] = CATALOG) -> Model:
+    model = read_all(items, source, log, catalog).model
+    log.raise_errors()
+    assert model is not None
+    return model
+
+
+def read_all(items: list[Node | Model], source: Source, log: Log, catalog: Mapping[str, Signature]) -> Reading:
     nodes = [item for item in items if isinstance(item, Node)]
     imported = [item for item in items if isinstance(item, Model)]
     top = Node("start", "", Span(source), tuple(nodes))
@@ -32,7 +56,7 @@ def elaborate(items: list[Node | Model], source: Source, log: Log) -> Model:
     calendar = _calendar(top, imported, values, horizon)
     clockwork = Clockwork(values, horizon, calendar, bool(top.all("calendar")) or values.maybe_declared("calendar"))
     names = Names(values, declare(items, values))
-    entities, rules = Entities(names, clockwork), Rules(names, clockwork)
+    entities, rules = Entities(names, clockwork), Rules(names, clockwork, catalog)
     with log:
         entities.read(items)
     rules.read(items)
@@ -40,15 +64,16 @@ def elaborate(items: list[Node | Model], source: Source, log: Log) -> Model:
     placed, pinned = (read_placements(top.all(kind), names, clockwork, counts) for kind in ("place", "pin"))
     for model in imported:
         placed, pinned = placed.over(model.placed), pinned.over(model.pinned)
+    name = None
     with log:
         name = _name(top, imported, source)
     for unused in [let for word, let in values.lets.items() if word not in values.used and not log.failed]:
         log.warn("unused", f"`{unused.value.word}` is never used", unused.value.span)
         with log:
             _resolve_names(unused.children[1], rules)
-    log.raise_errors()
-    assert horizon is not None
-    return Model(
+    if horizon is None:
+        return Reading(None, rules)
+    model = Model(
         name=name,
         horizon=horizon,
         calendar=calendar,
@@ -63,13 +88,14 @@ def elaborate(items: list[Node | Model], source: Source, log: Log) -> Model:
         rules_written=rules.written,
         span=Span(source),
     )
+    return Reading(model, rules)
 
 
 def elaborate_timetable(items: list[Node | Model], source: Source, base: Model, log: Log) -> Timetable:
     """The timetable in a whole model, or in a file of `place` statements for `base`."""
     if all(isinstance(item, Node) and item.kind in ("place", "pin", "let", "broken") for item in items):
         items = [replace(base, rules=(), placed=Timetable(), pinned=Timetable()), *items]
-    model = elaborate(items, source, log)
+    model = elaborate(items, source, log, catalog_with(rule.definition for rule in base.rules if rule.definition))
     if model.horizon != base.horizon:
         log.error("horizon", "this timetable has another horizon than the model", Span(source))
     return model.placed.over(model.pinned)
@@ -84,8 +110,10 @@ def _resolve_names(value: Node, rules: Rules) -> None:
     elif value.kind != "path":
         for child in value.children:
             _resolve_names(child, rules)
-    elif value.text not in _WORDS and not rules.names.directory.find(KINDS, tuple(n.word for n in value.children)):
-        raise value.error("unknown-name", f"`{value.text}` is not declared")
+    elif not rules.names.directory.find(KINDS, tuple(n.word for n in value.children)):
+        words = (word for each in rules.catalog.values() for p in each.parameters for word in p.words)
+        if value.text not in ("last", "unlimited", *words):
+            raise value.error("unknown-name", f"`{value.text}` is not declared")
 
 
 def _broken(node: Node) -> Iterator[Node]:

@@ -13,10 +13,17 @@ from utp.syntax.parser import parse
 Opener = Callable[[Path, Log], Source | Model]
 
 
-def statements(source: Source, path: Path | None, opener: Opener, log: Log) -> list[Node | Model]:
+def statements(
+    source: Source,
+    path: Path | None,
+    opener: Opener,
+    log: Log,
+    seen: set[Path] | None = None,
+    parse: Callable[[Source, Log], tuple[Node, ...]] = parse,
+) -> list[Node | Model]:
     """A file that is included twice counts where it comes first. Paths start from the including file."""
     items: list[Node | Model] = []
-    seen: set[Path] = set()
+    seen = set() if seen is None else seen
 
     def visit(source: Source, path: Path | None, trail: tuple[Path, ...]) -> None:
         for node in parse(source, log):

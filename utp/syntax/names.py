@@ -27,6 +27,7 @@ class Names:
         tail = tuple(child.word for child in node.children) or (node.word,)
         found, written = self.directory.find(kinds, tail), ".".join(tail)
         if len(found) == 1:
+            self.values.mentions[node] = found[0]
             return found[0]
         if found:
             options = listing((f"`{'.'.join(path)}`" for _, path in found), joint="or")
@@ -72,7 +73,8 @@ class Names:
         cause = unknown_label(self.directory.labelled, only, node.word)
         if cause and not self.values.maybe_declared(node.word):
             self.values.log.warn("unknown-label", cause[0], node.span, cause[1])
-        return only, Label(node.word)
+        carriers = [kind for kind in kinds if node.word in self.directory.labelled[kind]]
+        return carriers[0] if len(carriers) == 1 else only, Label(node.word)
 
     def selection(self, node: Node, kind: Kind, variables: Variables) -> Selection:
         return tuple(pick for _, pick in self.picks(node, (kind,), variables))

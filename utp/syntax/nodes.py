@@ -3,6 +3,7 @@
 import json
 import re
 import unicodedata
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from utp.diagnostics import ModelError, Span, failure
@@ -16,6 +17,12 @@ class Node:
     text: str
     span: Span
     children: tuple["Node", ...] = ()
+    end: tuple[int, int] = (0, 0)  # the line and the column just after it
+
+    def walk(self) -> Iterator["Node"]:
+        yield self
+        for child in self.children:
+            yield from child.walk()
 
     def all(self, *kinds: str) -> list["Node"]:
         return [child for child in self.children if child.kind in kinds]

@@ -8,7 +8,7 @@ from lark.lexer import PatternStr
 import utp_grammar
 from utp.diagnostics import Log, Source, Span
 from utp.syntax.nodes import Node
-from utp.syntax.sieve import END, Automaton, sift
+from utp.syntax.sieve import END, Automaton, sift, sift_prefix
 
 _VALUES = frozenset({"NAME", "STRING", "LABEL", "DATE", "CLOCK", "LENGTH", "NUMBER", "BAD"})
 
@@ -21,19 +21,41 @@ def _lark() -> tuple[Lark, Automaton]:
     return lark, Automaton(table.states, table.start_state, table.end_state, spellings)
 
 
-def parse(source: Source, log: Log) -> tuple[Node, ...]:
+def lex(text: str) -> list[Token]:
+    return list(_lark()[0].lex(text))
+
+
+def is_keyword(token: Token) -> bool:
+    return token.type in _lark()[1].keywords
+
+
+def parse_tree(source: Source, log: Log) -> Tree[Token]:
+    """With every token, each as it was read: a keyword that stands for a name is a NAME."""
     lark, automaton = _lark()
     parser = lark.parse_interactive("")
-    for token in sift(list(lark.lex(source.text)), automaton, source, log):
+    for token in sift(lex(source.text), automaton, source, log):
         parser.feed_token(token)
-    tree = parser.feed_token(Token(END, ""))
-    return tuple(_node(statement, source)[0] for statement in tree.children)
+    tree: Tree[Token] = parser.feed_token(Token(END, ""))
+    return tree
+
+
+def parse(source: Source, log: Log) -> tuple[Node, ...]:
+    return tuple(_node(statement, source)[0] for statement in parse_tree(source, log).children)
+
+
+def unfinished(text: str) -> tuple[list[Token], list[str]]:
+    """The tokens so far, as they are read, and what may come next: kinds of token, keywords and punctuation."""
+    automaton = _lark()[1]
+    kept, expected = sift_prefix(lex(text), automaton)
+    return kept, [automaton.spellings.get(kind, kind) for kind in expected]
 
 
 def _node(tree: Tree[Token] | Token, source: Source) -> tuple[Node, Token]:
     """The node, without keywords and punctuation among its children, and its last token."""
     if isinstance(tree, Token):
-        return Node(tree.type, tree.value, Span(source, tree.line or 0, tree.column or 0, len(tree))), tree
+        return Node(
+            tree.type, tree.value, Span(source, tree.line or 0, tree.column or 0, len(tree)), (), _end(tree)
+        ), tree
     children = []
     for child in tree.children:
         if isinstance(child, Token) and child.type not in _VALUES:
@@ -47,4 +69,8 @@ def _node(tree: Tree[Token] | Token, source: Source) -> tuple[Node, Token]:
     else:
         text, line, column = children[0].text, children[0].span.line, children[0].span.column
     length = (last.column or 0) + len(last) - column if last.line == line else len(text)
-    return Node(str(tree.data), text, Span(source, line, column, length), tuple(children)), last
+    return Node(str(tree.data), text, Span(source, line, column, length), tuple(children), _end(last)), last
+
+
+def _end(token: Token) -> tuple[int, int]:
+    return token.end_line or 0, token.end_column or 0

@@ -1,11 +1,13 @@
 """Rules, their arguments, and the `for` blocks around them."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from utp.catalog import CATALOG, Parameter, Predicate
+from utp.catalog import Parameter, Signature
 from utp.catalog.signature import check_rule
 from utp.diagnostics import Log, did_you_mean, listing
+from utp.flatten.constraints import Definition
 from utp.model.entities import Bounds
 from utp.model.horizon import Length
 from utp.model.model import Model
@@ -23,11 +25,14 @@ _NOT_ARGUMENTS = ("title", "weight", "per_student", "priority")
 
 
 class Rules:
-    def __init__(self, names: Names, clockwork: Clockwork) -> None:
+    def __init__(self, names: Names, clockwork: Clockwork, catalog: Mapping[str, Signature]) -> None:
+        self.catalog = catalog
         self.names, self.values, self.clockwork = names, names.values, clockwork
         self.queries, self.log = Queries(names), names.values.log
         self.rules: list[Rule] = []
         self.written = 0
+        # For an editor: each query that could be read, even in a rule that could not, with the blocks around it.
+        self.asked: list[tuple[Node, Query, tuple[Loop, ...]]] = []
 
     def read(self, items: list[Node | Model]) -> None:
         for item in items:
@@ -50,33 +55,36 @@ class Rules:
                 if node.value.word in variables or node.value.word in self.values.lets:
                     raise node.value.error("declared-twice", f"`{node.value.word}` is declared twice")
                 over = self.queries.query(replace(node, span=head.span), variables)
+                self.asked.append((replace(head, end=node.all("kind", "pick", "where")[-1].end), over, loops))
             for child in node.all("rule", "loop"):
                 self._statement(child, (*loops, Loop(node.value.word, over)))
 
     def _rule(self, node: Node, loops: tuple[Loop, ...], variables: Variables) -> Rule:
         name, *given = (child for child in node.children if child.kind not in _NOT_ARGUMENTS)
         errors, queries = Log(), list[Query]()
-        predicate = CATALOG.get(name.text)
+        predicate = self.catalog.get(name.text)
         while given and self._is_query(given[0], predicate, len(queries), variables):
             with errors:
                 queries.append(Query(None))  # holds the place of one with an error
-                queries[-1] = self.queries.query(given.pop(0), variables)
+                queries[-1] = self.queries.query(written := given.pop(0), variables)
+                self.asked.append((written, queries[-1], loops))
         with errors:
             preference = self._preference(node)
         with errors:
             if predicate is None:
-                hint = did_you_mean(name.text, CATALOG) or "docs/predicates.md lists them"
+                hint = did_you_mean(name.text, self.catalog) or "docs/predicates.md lists them"
                 raise name.error("unknown-predicate", f"no predicate is named `{name.text}`", hint)
             if not queries:
                 raise self._no_query(name, given)
             arguments = self._arguments(predicate, name, given, variables)
         errors.raise_errors()
         title = found.value.word if (found := node.one("title")) else None
-        rule = Rule(self.written, name.text, tuple(queries), arguments, preference, title, loops, name.span)
+        definition = predicate if isinstance(predicate, Definition) else None
+        rule = Rule(self.written, name.text, tuple(queries), arguments, preference, title, loops, name.span, definition)
         check_rule(rule)
         return rule
 
-    def _is_query(self, node: Node, predicate: Predicate | None, count: int, variables: Variables) -> bool:
+    def _is_query(self, node: Node, predicate: Signature | None, count: int, variables: Variables) -> bool:
         if bare_name(node) in variables:  # after the first query it may be the rooms or teachers
             return count == 0 or not (predicate and predicate.parameters and predicate.queries == "one")
         return self.values.resolved(node).kind == "query"
@@ -100,7 +108,7 @@ class Rules:
         return None
 
     def _arguments(
-        self, predicate: Predicate, name: Node, given: list[Node], variables: Variables
+        self, predicate: Signature, name: Node, given: list[Node], variables: Variables
     ) -> tuple[tuple[str, Argument], ...]:
         errors, usage = Log(), f"it is written `{predicate.signature()}`"
         nodes: dict[Parameter, list[Node]] = {}
@@ -126,7 +134,7 @@ class Rules:
         return tuple(arguments.items())
 
     def _parameter(
-        self, predicate: Predicate, node: Node, taken: dict[Parameter, list[Node]], variables: Variables, usage: str
+        self, predicate: Signature, node: Node, taken: dict[Parameter, list[Node]], variables: Variables, usage: str
     ) -> Parameter:
         if node.kind == "named":
             word = node.value.text

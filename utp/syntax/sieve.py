@@ -5,13 +5,14 @@ goes back to the start of the statement, puts a BAD token in its place, and goes
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from lark import Token
 from lark.parsers.lalr_analysis import Shift
 
 from utp import limits
-from utp.diagnostics import Log, Source, Span
+from utp.diagnostics import Log, ModelError, Source, Span
 from utp.syntax.mistakes import describe
 
 END = "$END"
@@ -66,6 +67,14 @@ def sift(tokens: list[Token], automaton: Automaton, source: Source, log: Log) ->
     return _Sieve([*tokens, end], automaton, source, log).run()
 
 
+def sift_prefix(tokens: list[Token], automaton: Automaton) -> tuple[list[Token], list[str]]:
+    """For the beginning of a file: the tokens that parse, and the kinds that may follow them."""
+    sieve = _Sieve([*tokens, Token(END, "", line=0, column=0)], automaton, Source(""), Log())
+    with suppress(ModelError):
+        sieve.run(until=len(tokens))
+    return sieve.kept, automaton.expected(sieve.stack)
+
+
 class _Sieve:
     def __init__(self, tokens: list[Token], automaton: Automaton, source: Source, log: Log) -> None:
         self.tokens, self.automaton, self.source, self.log = tokens, automaton, source, log
@@ -76,22 +85,23 @@ class _Sieve:
         self.mark: tuple[Stack, int, int] = (self.stack, 0, 0)
         self.errors = 0
 
-    def run(self) -> list[Token]:
+    def run(self, until: int = -1) -> list[Token]:
         automaton, tokens = self.automaton, self.tokens
-        while True:
+        while self.at != until:
             token = tokens[self.at]
             kind = self._reading() if token.type in automaton.keywords else token.type
             ready = None if kind == "BAD" else automaton.reduce(self.stack, kind)
             if ready is None:
                 self._recover()
             elif kind == END:
-                return self.kept
+                break
             else:
                 if kind != "RBRACE" and automaton.between_statements(ready):
                     self.mark = ready, self.at, len(self.kept)
                 self.stack = (automaton.states[ready[0]][kind][1], ready)
                 self.kept.append(token if kind == token.type else token.update(kind))
                 self.at += 1
+        return self.kept
 
     def _reading(self) -> str:
         kind, row = self.tokens[self.at].type, self.automaton.states[self.stack[0]]
@@ -131,7 +141,9 @@ class _Sieve:
         self.at = self._next_statement(self.stack, first)
         del self.kept[kept:]
         skipped = " ".join(self.tokens[first : self.at]) or token.value
-        self.kept.append(Token.new_borrow_pos("BAD", skipped, self.tokens[first]))
+        self.kept.append(bad := Token.new_borrow_pos("BAD", skipped, self.tokens[first]))
+        last = self.tokens[max(first, self.at - 1)]
+        bad.end_line, bad.end_column = last.end_line, last.end_column
         self._close_blocks(quietly=True)
 
     def _report(self, token: Token, message: str, hint: str | None) -> None:

@@ -48,6 +48,7 @@ class Values:
         self.log = log
         self.lets: dict[str, Node] = {}
         self.used: set[str] = set()
+        self.mentions: dict[Node, tuple[str, tuple[str, ...]]] = {}  # what each name stood for: a kind and a path
         self._unparsed = [node.text for node in broken]
         self._open: list[str] = []
         self._known: dict[tuple[str, Hashable], Any] = {}
@@ -67,6 +68,7 @@ class Values:
         """`read` of the value that a `let` name stands for, worked out once for each meaning."""
         name = bare_name(node) or ""
         self.used.add(name)
+        self.mentions[node] = "let", (name,)
         if (name, meaning) not in self._known:
             if name in self._open:
                 cycle = " -> ".join([*self._open[self._open.index(name) :], name])

@@ -71,7 +71,7 @@ class Annealer:
             cooling.finish(budget, watch)
         if crew.best < first:
             best = min(best, judged(self.problem, crew.timetable()), key=lambda outcome: outcome.cost)
-        budget.report(Progress(len(best.assignment), len(best.assignment), best.cost))
+        budget.report(Progress(len(best.assignment), len(best.assignment), best.cost, timetable=best.assignment))
         return best, gain
 
     def _stage(self, level: int, found: Cost, budget: Budget) -> tuple[Stage, Cooling]:
@@ -84,9 +84,14 @@ class Annealer:
 
 def _watch(stage: Stage, crew: Crew, start: Outcome, budget: Budget) -> Watch:
     sessions, first = len(start.assignment), crew.best
+    shown = first
 
     def watch(best: int, present: int) -> None:
+        nonlocal shown
+        timetable, shown = crew.timetable() if crew.best < shown else None, crew.best
         known = (*start.cost[: stage.level], stage.unscaled(best - crew.floor)) if best < first else start.cost
-        budget.report(Progress(sessions, sessions, known, stage.unscaled(present % HARD - crew.floor)))
+        budget.report(
+            Progress(sessions, sessions, known, stage.unscaled(present % HARD - crew.floor), timetable=timetable)
+        )
 
     return watch

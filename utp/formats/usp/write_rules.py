@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
 
-from utp.catalog import CATALOG
+from utp.catalog import signature_of
 from utp.diagnostics import Log
 from utp.flatten.constraints import iterations, resolve_arguments
 from utp.flatten.engine import Bindings
@@ -59,7 +59,7 @@ def _elements(rules: list[Rule], model: Model, selectors: SelectorWriter) -> Ite
 
 def _selectors(rule: Rule, bindings: Bindings, selectors: SelectorWriter) -> list[str]:
     """None at all if the rule stands for no constraint, and a query of it cannot be written."""
-    predicate, texts = CATALOG[rule.predicate], []
+    predicate, texts = signature_of(rule), []
     for query in rule.queries:
         pieces = [selectors.selector(query, bindings)] if query.kind else selectors.by_course(query, bindings)
         if not any(pieces):

@@ -64,7 +64,7 @@ class Improver:
             if not budget.exhausted:
                 self._price(region, range(len(region.problem.primitives)))
         while not budget.exhausted and (left := [each for each in self._regions if each.unsettled]):
-            budget.report(Progress(len(self.assignment), len(self.assignment), self.total))
+            budget.report(Progress(len(self.assignment), len(self.assignment), self.total, timetable=self.assignment))
             self._step(*self.random.choices(left, [len(each.cutter.members) for each in left]))
         bound = tuple(map(sum, zip(self.problem.floor, *(region.bound for region in self._regions))))
         return Outcome("optimal" if bound == self.total else "feasible", self.assignment, self.total, bound)

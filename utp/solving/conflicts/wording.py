@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from utp import bits
-from utp.catalog import CATALOG
+from utp.catalog import signature_of
 from utp.diagnostics import listing, plural
 from utp.kernel import primitives as k
 from utp.model import phrases
@@ -169,7 +169,7 @@ class _Writer:
             )
             if origin.rule and (rule := next(same, None)):
                 text = one_rule(rule, Words(self.model))
-                yield Cited(origin.span, f"{text}  # {rule.number}: {CATALOG[rule.predicate].holds}")
+                yield Cited(origin.span, f"{text}  # {rule.number}: {signature_of(rule).holds}")
             elif origin.name == "pin" or (origin.name == "capacity" and len(self.parts) == 1):
                 yield Cited(origin.span, origin.text)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
-from utp.catalog import CATALOG, Parameter
+from utp.catalog import Parameter, signature_of
 from utp.model import phrases
 from utp.model.entities import COURSE_KINDS, Bounds, Kind
 from utp.model.horizon import Length
@@ -43,9 +43,7 @@ class _Printer:
 
     def rule(self, rule: Rule) -> str:
         given = dict(rule.arguments)
-        values = [
-            v for p in CATALOG[rule.predicate].parameters if p.name in given for v in self._values(p, given[p.name])
-        ]
+        values = [v for p in signature_of(rule).parameters if p.name in given for v in self._values(p, given[p.name])]
         title = "" if rule.title is None else f"{string(rule.title)}: "
         call = f"{title}{rule.predicate}({', '.join([*map(self.query, rule.queries), *values])})"
         if (preference := rule.preference) is None:

@@ -27,7 +27,7 @@ def name(text: str) -> str:
     return text if bare and text not in _keywords() else string(text)
 
 
-def _dotted(path: Path) -> str:
+def dotted(path: Path) -> str:
     """After a dot, a keyword can only be a name."""
     return ".".join([name(path[0]), *(step if step in _keywords() else name(step) for step in path[1:])])
 
@@ -57,11 +57,11 @@ class Words:
         """The shortest tail that means this entity among `kinds`. One that a variable hides will not do."""
         for tail in (path[-size:] for size in range(1, len(path) + 1)):
             if self.index.find(kinds, tail) == [(kind, path)] and not (len(tail) == 1 and tail[0] in variables):
-                return _dotted(tail)
+                return dotted(tail)
         return None
 
     def entity(self, kind: Kind, path: Path, variables: Sequence[str] = ()) -> str:
-        return self.path((kind,), kind, path, variables) or _dotted(path)
+        return self.path((kind,), kind, path, variables) or dotted(path)
 
     def is_only_on(self, kind: Kind, text: str) -> bool:
         return [each for each in COURSE_KINDS if text in self.index.labelled[each]] == [kind]

@@ -1,0 +1,7 @@
+"""Models from Python values. docs/embedding.md says how."""
+
+from utp.builder.builder import Builder
+from utp.builder.queries import Filter, Query, all_sessions, each, of
+from utp.builder.values import Label, Window
+
+__all__ = ["Builder", "Filter", "Label", "Query", "Window", "all_sessions", "each", "of"]

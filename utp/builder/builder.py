@@ -1,0 +1,304 @@
+"""Each call becomes a statement of the language, placed at the caller's line, so the parser's checks all apply."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import date, timedelta
+from pathlib import Path
+
+from utp.builder import values as v
+from utp.builder.queries import Filter, Query, each
+from utp.builder.values import Count, Length, Name, Pick, Picks, Times, Variable, absent
+from utp.diagnostics import Log, ModelError, Source, Span
+from utp.flatten.constraints import Definition
+from utp.flatten.review import reviewed
+from utp.formats.language import open_included
+from utp.model.entities import Kind
+from utp.model.model import Model
+from utp.syntax.elaborate import catalog_with, elaborate
+from utp.syntax.includes import statements
+from utp.syntax.nodes import Node
+from utp.syntax.parser import parse
+
+Labels = str | Iterable[str] | None
+Dates = date | str | Iterable[date | str] | None
+Key = tuple[str, ...]
+
+
+class Builder:
+    """Calls may come in any order, but for that of the rules. `build` raises ModelError with every error in them."""
+
+    def __init__(
+        self,
+        name: str | None = None,
+        *,
+        weeks: int,
+        days: int | Iterable[str],
+        slot: timedelta | str | None = None,
+        slots: int | None = None,
+        predicates: Iterable[Definition] = (),
+    ) -> None:
+        self._log, self._catalog, self._source = Log(), catalog_with(predicates), Source(_caller()[0])
+        self._top: list[Node | Source] = []
+        self._courses: dict[Key, list[Node]] = {}
+        self._mentioned: dict[Key, Node] = {}  # each course and event, where it first comes up
+        self._parts: dict[Key, list[Node]] = {}
+        self._classes: dict[Key, list[Node]] = {}
+        self._loops: list[list[Node]] = []
+
+        def horizon() -> str:
+            week = v.braces(days, v.day) if isinstance(days, Iterable) else v.number(days)
+            step = _some("slot", slot, v.length) + _some("slots", slots, v.number)
+            return f"horizon {{ weeks {v.number(weeks)} days {week}{step} }}"
+
+        self._top += self._nodes(horizon) + ([] if absent(name) else self._nodes(lambda: f"model {v.string(name)}"))
+
+    def calendar(
+        self, starts: date | str, *, zone: str | None = None, skip: Dates = None, closed: Dates = None
+    ) -> None:
+        def text() -> str:
+            lists = (_some(word, dates, _dates) for word, dates in (("skip", skip), ("closed", closed)))
+            return f"calendar {{ starts {v.day_of(starts)}{_some('zone', zone, v.string)}{''.join(lists)} }}"
+
+        self._top += self._nodes(text)
+
+    def include(self, path: str | os.PathLike[str]) -> None:
+        """A model in any format. It is read by `build`."""
+        self._top.append(_placed(f"include {v.string(os.fspath(path))}"))
+
+    def room(
+        self, name: Name, *, capacity: int | str | None = None, title: str | None = None, labels: Labels = None
+    ) -> None:
+        """The capacity may be "unlimited"."""
+        seats = v.name if isinstance(capacity, str) else v.number
+        self._top += self._nodes(lambda: _head("room", name, title, labels) + _some("capacity", capacity, seats))
+
+    def teacher(self, name: Name, *, title: str | None = None, labels: Labels = None) -> None:
+        self._top += self._nodes(lambda: _head("teacher", name, title, labels))
+
+    def group(
+        self,
+        name: Name,
+        *,
+        size: int | None = None,
+        students: Picks | None = None,
+        title: str | None = None,
+        labels: Labels = None,
+    ) -> None:
+        self._top += self._nodes(
+            lambda: _head("group", name, title, labels) + _some("size", size, v.number) + _some("", students, _picks)
+        )
+
+    def student(
+        self, name: Name, *, takes: Picks | None = None, title: str | None = None, labels: Labels = None
+    ) -> None:
+        self._top += self._nodes(lambda: _head("student", name, title, labels) + _some("takes", takes, _picks))
+
+    def course(self, name: Name, *, title: str | None = None, labels: Labels = None) -> None:
+        for node in self._nodes(lambda: _head("course", name, title, labels) + " {}"):
+            self._courses.setdefault(_key(name), []).append(node)
+            self._mentioned.setdefault(_key(name), node)
+
+    def part(
+        self,
+        course: Name | None,
+        name: Name,
+        *,
+        sessions: int,
+        length: Length,
+        starts: Times | None = None,
+        never: Times | None = None,
+        rooms: Picks | None = None,
+        room_count: Count = 1,
+        required_rooms: Picks | None = None,
+        shared: bool = False,
+        oversize: bool = False,
+        teachers: Picks | Mapping[Name, Count | None] | Mapping[str, Count] | None = None,
+        teacher_count: Count = 1,
+        required_teachers: Picks | None = None,
+        title: str | None = None,
+        labels: Labels = None,
+    ) -> None:
+        """With no course, an event. `never` takes times away from `starts`. Teachers may map to their services."""
+
+        def text() -> str:
+            body = f"sessions {v.number(sessions)} of {v.length(length)}"
+            if grid := _some("", starts, v.times) + _some("except", never, v.times):
+                body += f" starts{grid}"
+            if not (absent(rooms) and absent(required_rooms)):
+                body += f" rooms {v.count(room_count)} of {_picks(rooms)}{_some('including', required_rooms, _picks)}"
+                body += "".join(word for word, on in ((" shared", shared), (" oversize", oversize)) if _true(on))
+            if not (absent(teachers) and absent(required_teachers)):
+                body += f" teachers {v.count(teacher_count)} of {v.services(teachers)}"
+                body += _some("including", required_teachers, _picks)
+            head = _head("event", name, title, labels)
+            return (
+                f"{head} {{ {body} }}"
+                if absent(course)
+                else f"course {v.name(course)} {{ part{head[5:]} {{ {body} }} }}"
+            )
+
+        for node in self._nodes(text):
+            self._parts.setdefault(_key(course, name), []).extend(node.all("part") or [node])
+            self._mentioned.setdefault(_key(course) or ("", *_key(name)), replace(node, children=node.children[:1]))
+
+    def klass(
+        self,
+        course: Name | None,
+        part: Name,
+        name: Name,
+        *,
+        groups: Picks | None = None,
+        max: int | None = None,
+        within: Name | tuple[Name, ...] | None = None,
+        title: str | None = None,
+        labels: Labels = None,
+    ) -> None:
+        def text() -> str:
+            rest = _some("", groups, _picks) + _some("max", max, v.number) + _some("within", within, v.pick)
+            own = f"{v.name(part)} {{ {_head('class', name, title, labels)}{rest} }}"
+            return f"event {own}" if absent(course) else f"course {v.name(course)} {{ part {own} }}"
+
+        for node in self._nodes(text):
+            self._classes.setdefault(_key(course, part), []).extend(
+                each for each in node.walk() if each.kind == "klass"
+            )
+
+    def rule(self, predicate: str, *queries: Query | Variable, title: str | None = None, **arguments: object) -> None:
+        """Arguments are named as in the manual; write `from_` and `break_` for the two that Python reserves."""
+        self._add_rule(lambda: f"rule {self._call(predicate, queries, title, arguments)}")
+
+    def prefer(
+        self,
+        predicate: str,
+        *queries: Query | Variable,
+        title: str | None = None,
+        weight: int = 1,
+        priority: int = 1,
+        per_student: bool = False,
+        **arguments: object,
+    ) -> None:
+        def text() -> str:
+            cost = _some("weight", weight, v.number) + _some("priority", priority, v.number)
+            return (
+                f"prefer {self._call(predicate, queries, title, arguments)}{cost}{' per student' * _true(per_student)}"
+            )
+
+        self._add_rule(text)
+
+    def _call(self, predicate: str, queries: Iterable[object], title: str | None, given: Mapping[str, object]) -> str:
+        for query in queries:
+            if not isinstance(query, Query | Variable):
+                raise TypeError(f"expected a query, found {query!r}: `each(kind)` gives one, and values are named")
+        written = [query.name if isinstance(query, Variable) else str(query) for query in queries]
+        written += v.arguments(self._catalog.get(predicate), given)
+        return f"{'' if absent(title) else f'{v.string(title)}: '}{v.name(predicate)}({', '.join(written)})"
+
+    def _add_rule(self, text: Callable[[], str]) -> None:
+        (self._loops[-1] if self._loops else self._top).extend(self._nodes(text))
+
+    @contextmanager
+    def for_each(
+        self, kind: Kind, own: Pick | list[Pick] | list[str] | None = None, *, where: Filter | None = None
+    ) -> Iterator[Variable]:
+        """The rules in the block are repeated for each entity. What it gives stands for that one, as a name does."""
+        variable = Variable(f"each-{kind}-{len(self._loops) + 1}")
+        heads = self._nodes(lambda: f"for {variable.name} in {str(each(kind, own, where=where))[5:]} {{}}")
+        self._loops.append(body := list[Node]())
+        try:
+            yield variable
+        finally:
+            self._loops.pop()
+            (self._loops[-1] if self._loops else self._top).extend(_with(head, body) for head in heads)
+
+    def place(
+        self,
+        klass: Name | tuple[Name, ...],
+        rank: int,
+        *,
+        at: Times | None = None,
+        rooms: Picks | None = None,
+        teachers: Picks | None = None,
+        pin: bool = False,
+    ) -> None:
+        """A starting point for a session, or with `pin` a binding one."""
+
+        def text() -> str:
+            decisions = _some("at", at, v.times) + _some("in", rooms, _picks) + _some("by", teachers, _picks)
+            return f"{'pin' if _true(pin) else 'place'} {v.pick(klass)}: {v.number(rank)}{decisions}"
+
+        self._top += self._nodes(text)
+
+    def build(self) -> Model:
+        def read(log: Log) -> Model:
+            log.extend(self._log.sorted())
+            items: list[Node | Model] = []
+            seen: set[Path] = set()
+            for item in self._top:
+                items += [item] if isinstance(item, Node) else statements(item, None, open_included, log, seen)
+            return elaborate([*items, *self._tree(log)], self._source, log, self._catalog)
+
+        return reviewed(read)
+
+    def _tree(self, log: Log) -> Iterator[Node]:
+        """Courses in the order of their first mention. One that is not declared has no title and no label."""
+        for key, nodes in self._classes.items():
+            if key not in self._parts and not self._log.failed:
+                log.error("unknown-name", f"no part is named `{'.'.join(key)}`", nodes[0].span, "add it with `part`")
+        parts: dict[Key, list[Node]] = {key: [] for key in self._mentioned}
+        for key, nodes in self._parts.items():
+            parts[key[:-1] or ("", *key)] += (_with(node, self._classes.get(key, ())) for node in nodes)
+        for key, first in self._mentioned.items():
+            yield from parts[key] if key[1:] else (_with(head, parts[key]) for head in self._courses.get(key, [first]))
+
+    def _nodes(self, text: Callable[[], str]) -> list[Node]:
+        try:
+            return list(parse(_placed(text()), self._log))
+        except ModelError as error:
+            file, line = _caller()
+            self._log.extend(replace(each, span=each.span or Span(Source(file), line, 1)) for each in error.diagnostics)
+            # As after a syntax error: what it would have declared is then not also reported as unknown.
+            self._top.append(Node("broken", "include", Span(Source(file))))
+            return []
+
+
+def _caller() -> tuple[str, int]:
+    frame = sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__") in (__name__, "contextlib"):
+        frame = frame.f_back
+    return frame.f_code.co_filename, frame.f_lineno or 1
+
+
+def _placed(text: str) -> Source:
+    file, line = _caller()
+    return Source(file, "\n" * (line - 1) + text)
+
+
+def _with(node: Node, children: Iterable[Node]) -> Node:
+    return replace(node, children=(*node.children, *children))
+
+
+def _key(*names: Name | None) -> Key:
+    return tuple(v.text(name) for name in names if not absent(name))
+
+
+def _head(keyword: str, name: Name, title: str | None, labels: Labels) -> str:
+    return " ".join([keyword, v.name(name) + _some("", title, v.string), *map(v.label, v.items(labels))])
+
+
+def _some(keyword: str, value: object, write: Callable[[object], str]) -> str:
+    return "" if absent(value) else f" {keyword} {write(value)}".replace("  ", " ", not keyword)
+
+
+def _picks(value: object) -> str:
+    return v.braces(value, v.pick)
+
+
+def _dates(value: object) -> str:
+    return v.braces(value, v.day_of)
+
+
+def _true(value: object) -> bool:
+    return not absent(value) and bool(value)

@@ -1,0 +1,236 @@
+"""Python values in the words of the language. What cannot be said raises ModelError, with no place."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from functools import lru_cache
+from numbers import Integral, Real
+from typing import Any
+
+from utp.catalog import Signature
+from utp.diagnostics import Log, ModelError, Source, failure
+from utp.model.horizon import WEEKDAYS
+from utp.syntax.parser import parse
+from utp.syntax.printer import words
+
+
+@dataclass(frozen=True, slots=True)
+class Label:
+    """All the entities that carry it."""
+
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Variable:
+    name: str
+
+
+Name = str | int
+Pick = Name | tuple[Name, ...] | Label | Variable  # a tuple is a path
+Picks = Name | Label | Variable | Iterable[Name | Label | Variable]
+Count = int | tuple[int, int | None]
+Numbers = int | range | Iterable[int]
+Length = timedelta | int | str
+Day = str | int | date
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Window:
+    """What is left out is not narrowed. `at` gives times of day; `start` and `end`, a stretch without its end."""
+
+    weeks: Numbers | None = None
+    days: Day | Iterable[Day] | None = None
+    at: time | int | Iterable[time | int] | None = None
+    start: time | int | None = None
+    end: time | int | None = None
+
+
+Time = Window | datetime | date | time | str
+Times = Time | Iterable[Time]
+
+
+def _wrong(value: object, wanted: str) -> ModelError:
+    return failure("value", f"expected {wanted}, found {value!r:.60}")
+
+
+def absent(value: object) -> bool:
+    """None, or what pandas has for it."""
+    return (
+        value is None or type(value).__name__ in ("NAType", "NaTType") or (isinstance(value, float) and value != value)
+    )
+
+
+def items(value: object) -> list[Any]:
+    return (
+        [] if absent(value) else list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    )
+
+
+def braces(value: object, each: Callable[[Any], str]) -> str:
+    return "{" + ", ".join(map(each, items(value))) + "}"
+
+
+def number(value: object) -> str:
+    if (
+        isinstance(value, Real)
+        and not isinstance(value, bool)
+        and 0 <= float(value) < 1e18
+        and float(value).is_integer()
+    ):
+        return str(int(float(value)))
+    raise _wrong(value, "a whole number of 0 or more")
+
+
+def count(value: object) -> str:
+    match value:
+        case (low, high):
+            return f"{number(low)}..{'' if absent(high) else number(high)}"
+    return number(value)
+
+
+def numbers(value: object) -> str:
+    if isinstance(value, range) and value.step == 1 and value:
+        return f"{{{number(value[0])}..{value[-1]}}}"
+    return braces(value, number)
+
+
+def text(value: object) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        return str(value)
+    if isinstance(value, float) and value.is_integer():  # a column of ids with a gap, in pandas
+        return str(int(value))
+    raise _wrong(value, "a name, as text or a whole number")
+
+
+def name(value: object) -> str:
+    return words.name(text(value))
+
+
+def string(value: object) -> str:
+    return words.string(text(value))
+
+
+def label(value: object) -> str:
+    return words.label(text(value.text if isinstance(value, Label) else value))
+
+
+def pick(value: object) -> str:
+    if isinstance(value, tuple) and value:
+        return ".".join(map(name, value))
+    return label(value) if isinstance(value, Label) else value.name if isinstance(value, Variable) else name(value)
+
+
+def services(value: object) -> str:
+    if not isinstance(value, Mapping):
+        return braces(value, pick)
+    return braces(value, lambda key: pick(key) if absent(value[key]) else f"{pick(key)}: {count(value[key])}")
+
+
+@lru_cache(1024)
+def phrase(written: str) -> str:
+    """One value of the language, and nothing more."""
+    log = Log()
+    first, *others = parse(Source("", f"let value = {{{written}}}"), log)
+    if not (log.failed or others or "#" in written) and first.children[1].kind == "set" and first.children[1].children:
+        return f"{{{written}}}" if first.children[1].children[1:] else written
+    raise _wrong(written, "a value of the language, such as `90min` or `wed 14:00..19:00`")
+
+
+def length(value: object) -> str:
+    if isinstance(value, timedelta):
+        minutes, rest = divmod(value, timedelta(minutes=1))
+        if rest or minutes < 0:
+            raise _wrong(value, "a length of whole minutes")
+        return f"{minutes}min"
+    return phrase(value) if isinstance(value, str) else f"{number(value)}slots"
+
+
+def distance(value: object) -> str:
+    if isinstance(value, timedelta) and value.days > 0:
+        hint = 'only teaching days count in a distance, so say which you mean: "2days", "1week" or "48h"'
+        raise failure("value", f"{value} is a day or more", hint=hint)
+    return length(value)
+
+
+def day_of(value: object) -> str:
+    if not isinstance(value, date | str):
+        raise _wrong(value, "a date")
+    return phrase(value) if isinstance(value, str) else f"{value.year:04}-{value.month:02}-{value.day:02}"
+
+
+def day(value: object) -> str:
+    """A weekday by its English name or the first three letters of that, a day's number, or a date."""
+    if isinstance(value, str) and (short := value.strip().lower()[:3]) in WEEKDAYS and value.strip().isalpha():
+        return short
+    return day_of(value) if isinstance(value, str | date) else f"day {number(value)}"
+
+
+def _daily(value: object) -> str:
+    if not isinstance(value, time):
+        return f"slot {number(value)}"
+    if value.second or value.microsecond:
+        raise _wrong(value, "a time of whole minutes")
+    return f"{value:%H:%M}"
+
+
+def _window(value: Window) -> str:
+    pieces = [] if absent(value.weeks) else [f"weeks {numbers(value.weeks)}"]
+    pieces += [] if absent(value.days) else [braces(value.days, day)]
+    start, end = (None if absent(each) else each for each in (value.start, value.end))
+    if not absent(value.at):
+        if (start, end) != (None, None):
+            raise failure("value", "a window takes `at`, or else `start` and `end`")
+        pieces.append(braces(value.at, _daily))
+    elif isinstance(start, time | None) and isinstance(end, time | None):
+        until = _daily(end) if end and end != time() else "24:00"
+        pieces += [f"{_daily(start or time())}..{until}"] * bool(start or end)
+    else:
+        last = "" if end is None else number(int(number(end)) - 1)
+        pieces.append(f"slots {{{number(start or 0)}..{last}}}")
+    return " ".join(pieces) or "weeks {1..}"
+
+
+def _time(value: object) -> str:
+    if isinstance(value, Window):
+        return _window(value)
+    if isinstance(value, datetime):
+        return f"{day_of(value)} {_daily(value.time())}"
+    if isinstance(value, time):
+        return _daily(value)
+    if isinstance(value, date | str):
+        return day(value)
+    raise _wrong(value, "a Window, a date, a time, or text such as `wed 14:00..19:00`")
+
+
+def times(value: object) -> str:
+    return braces(value, _time)
+
+
+def arguments(predicate: Signature | None, given: Mapping[str, object]) -> list[str]:
+    """A name that the predicate lacks is passed on, for the parser to refuse."""
+    types = {p.name.rstrip("s"): p.type for p in predicate.parameters} if predicate else {}
+    found = []
+    for key, value in given.items():
+        key = key.removesuffix("_")  # `from` and `break` are Python's own words
+        kind = types.get(key.rstrip("s"))
+        for each in [] if absent(value) else items(value) if kind == "chains" else [value]:
+            found.append(f"{name(key) if kind is None else key}: {_ARGUMENTS[kind](each) if kind else 0}")
+    return found
+
+
+def _picks(value: object) -> str:
+    return braces(value, pick)
+
+
+_ARGUMENTS: dict[str, Callable[[object], str]] = {
+    **dict.fromkeys(("window", "grid", "time"), times),
+    **dict.fromkeys(("rooms", "teachers", "chains"), _picks),
+    "services": services,
+    "length": length,
+    "distance": distance,
+    "number": number,
+    "word": name,
+}

@@ -1,0 +1,158 @@
+"""What a predicate means, what a query selects, and what a name stands for."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from utp.catalog import CATALOG, Signature
+from utp.diagnostics import Source, listing, plural
+from utp.flatten.constraints import iterations
+from utp.flatten.engine import Bindings, EMap, Engine
+from utp.flatten.records import emap_text
+from utp.flatten.review import needs_groups, why_empty
+from utp.lsp.analysis import Analysis
+from utp.lsp.context import context_at
+from utp.lsp.positions import Place, between, edited, holds, start_of
+from utp.lsp.project import Project
+from utp.lsp.symbols import Symbol
+from utp.model import phrases
+from utp.model.entities import ANY_SIZE, KINDS, Class, Entity, Group, Kind, Part, Room
+from utp.model.horizon import Length
+from utp.model.queries import Query
+from utp.model.rules import Loop, Rule
+from utp.syntax.nodes import Node
+from utp.syntax.parser import lex
+
+_MOST_EMAPS, _MOST_CLASSES, _MOST_ROUNDS = 15, 6, 2000
+
+
+def describe_predicate(predicate: Signature) -> str:
+    return f"Holds when {predicate.holds}.\n\nIts degree, which a `prefer` pays for: {predicate.degree}."
+
+
+def constraints_text(analysis: Analysis, rule: Rule) -> str | None:
+    if analysis.model and analysis.model.awaits_groups and needs_groups(rule):
+        return "counted once there are groups"
+    count = analysis.count(rule)
+    return None if count is None else plural(count, "constraint")
+
+
+def hover(analysis: Analysis, name: str, place: Place) -> tuple[Node, str] | None:
+    """What is under the cursor, and Markdown about it."""
+    for node in (node for top in analysis.trees.get(name, ()) if holds(top, place) for node in top.walk()):
+        if node.kind == "rule" and holds(word := node.all("NAME")[0], place) and word.text in CATALOG:
+            rule = next((rule for own, rule in analysis.written_rules(name) if own is node), None)
+            count = rule and constraints_text(analysis, rule)
+            parts = [_code(CATALOG[word.text].signature()), describe_predicate(CATALOG[word.text])]
+            return word, "\n\n".join([*parts, *([f"Rule {rule.number}: {count}."] if rule and count else [])])
+    found: list[tuple[Node, str]] = []
+    with suppress(KeyError):  # it names an entity that has an error
+        if mention := analysis.symbols.at(name, place):
+            found += [(mention.node, text) for text in _symbol(analysis, mention.symbol)]
+    with suppress(KeyError):
+        for node, query, loops in islice(_queries(analysis, name, place), 1):
+            found.append((node, _selection(analysis, query, loops)))
+    return (found[-1][0], "\n\n---\n\n".join(text for _, text in found)) if found else None
+
+
+def closed_up(project: Project, name: str, place: Place) -> Project:
+    """With the brackets that a half-written rule lacks, so that its queries can be read."""
+    source = project.texts[name]
+    for node in (node for top in project.home(name).trees[name] if holds(top, place) for node in top.walk()):
+        if node.kind == "broken" and holds(node, place) and node.text.startswith(("rule ", "prefer ")):
+            end = node.end if place == node.end else _argument_end(source, node, place)
+            if (context := context_at(between(source, start_of(node), end) + " ")) and context.call:
+                marks = [token.type for token in context.statement]
+                closers = "}" * (marks.count("LBRACE") - marks.count("RBRACE")) + ")" * (
+                    marks.count("LPAR") - marks.count("RPAR")
+                )
+                return project.but(edited(source, [(end, node.end, closers)]))
+    return project
+
+
+def _argument_end(source: Source, broken: Node, place: Place) -> Place:
+    """The first comma between arguments that follows the cursor, or else the end of the statement."""
+    depth = 0
+    for token in lex(between(source, (broken.span.line, 1), broken.end)):
+        at = broken.span.line + (token.line or 1) - 1, token.column or 1
+        depth += (token in "({") - (token in ")}") if at >= start_of(broken) else 0
+        if token == "," and depth == 1 and at >= place:
+            return at
+    return broken.end
+
+
+def _queries(analysis: Analysis, name: str, place: Place) -> Iterator[tuple[Node, Query, tuple[Loop, ...]]]:
+    asked = analysis.rules.asked if analysis.engine else []
+    return (each for each in asked if each[0].span.source.name == name and holds(each[0], place))
+
+
+def _code(text: str, language: str = "utp") -> str:
+    """Users' text stays text."""
+    fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])
+    return f"{fence}{language}\n{text}\n{fence}"
+
+
+def _selection(analysis: Analysis, query: Query, loops: tuple[Loop, ...]) -> str:
+    engine, model = analysis.engine, analysis.model
+    assert engine and model
+    if model.awaits_groups and needs_groups(Rule(0, "", (query,), loops=loops)):
+        return "This needs groups, which are made from the enrolments when the model is solved."
+    rounds = list(islice(iterations(loops, engine), _MOST_ROUNDS)) if query.variables() else [{}]
+    answers = [(bindings, emap) for bindings in rounds for emap in engine.emaps(query, bindings)]
+    if not answers:
+        cause = why_empty(query, engine, rounds[0] if rounds else {})
+        return "**Selects nothing.**" + (f"\n\n{_code(cause, 'text')}" if cause else "")
+    sessions = len({session for own in {id(e.sessions): e.sessions for _, e in answers}.values() for session in own})
+    head = f"**{plural(len(answers), 'e-map')}, {plural(sessions, 'session')}**"
+    if query.variables():
+        head += f", over {'the first ' * (len(rounds) == _MOST_ROUNDS)}{plural(len(rounds), 'round')} of `for`"
+    lines = [_line(engine, loops, *each) for each in answers[:_MOST_EMAPS]]
+    lines += [f"and {len(answers) - len(lines):,} more"] * (len(answers) > len(lines))
+    guard = f"\n\nIn a timetable, only those that use the {query.kind} count." * (query.kind in ("room", "teacher"))
+    return f"{head}\n\n{_code(chr(10).join(lines), 'text')}{guard}"
+
+
+def _line(engine: Engine, loops: tuple[Loop, ...], bindings: Bindings, emap: EMap) -> str:
+    own = (each for each in loops if each.variable in bindings)
+    bound = (f"{x.variable} = {engine.index.id_of(x.over.kind, bindings[x.variable])}: " for x in own if x.over.kind)
+    return "".join(bound) + emap_text(engine.index, emap, _MOST_CLASSES)
+
+
+def _symbol(analysis: Analysis, symbol: Symbol) -> Iterator[str]:
+    directory, (word, *_) = analysis.directory, symbol.path
+    if symbol.kind == "let" and (let := analysis.rules.values.lets.get(word)):
+        yield _code(between(let.span.source, start_of(let), let.end)[:2000])
+    elif symbol.kind == "label":
+        carriers = ((kind, directory.labelled[kind].get(word)) for kind in KINDS)
+        lines = [
+            f"{plural(len(numbers), kind)}: {listing((directory.id_of(kind, n) for n in numbers), _MOST_EMAPS)}"
+            for kind, numbers in carriers
+            if numbers
+        ]
+        yield _code("\n".join(lines) or "nothing carries this label", "text")
+    for kind in (kind for kind in KINDS if kind == symbol.kind and analysis.model):
+        assert analysis.model
+        number = analysis.model.index.numbers[kind][symbol.path]
+        entity = analysis.model.index.entities[kind][number]
+        head = " ".join(filter(None, [kind, ".".join(symbol.path), entity.title, *(f"@{x}" for x in entity.labels)]))
+        yield _code(f"{head}\n{', '.join(_facts(analysis, kind, number, entity))}", "text")
+
+
+def _facts(analysis: Analysis, kind: Kind, number: int, entity: Entity) -> Iterator[str]:
+    assert analysis.model
+    index = analysis.model.index
+    classes = index.classes_of(kind)[number]
+    match entity:
+        case Room(capacity=capacity):
+            yield "unlimited" if capacity is None else "any size" if capacity == ANY_SIZE else plural(capacity, "seat")
+        case Group(size=size):
+            yield plural(size, "student")
+        case Class():
+            yield plural(index.headcount[number], "student")
+        case Part(length=length):
+            yield f"sessions of {phrases.length(analysis.model.horizon, Length(length))}"
+    total = plural(sum(len(index.sessions_of[klass]) for klass in classes), "session")
+    yield f"{'open to ' * (kind in ('room', 'teacher'))}{total}" + f" in {plural(len(classes), 'class')}" * (
+        kind != "class"
+    )

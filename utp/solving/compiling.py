@@ -1,0 +1,49 @@
+"""A whole model as one solver's program, and the way back from that solver's answer."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from utp.diagnostics import InternalError
+from utp.flatten.constraints import flatten
+from utp.kernel.lower import lower
+from utp.kernel.presolve import Infeasible, presolve
+from utp.kernel.problem import Names
+from utp.model.model import Model
+from utp.solving.backend import LIVE_ANSWER, Outcome, find_compiler, wrong_answer
+from utp.solving.pipeline import vetted
+from utp.solving.result import Result
+
+
+class Compiled:
+    def __init__(self, model: Model, backend: str, presolving: bool) -> None:
+        self.model, self._backend, self._began = model, backend, time.monotonic()
+        compiler, self._constraints = find_compiler(backend), flatten(model)
+        self._problem = lower(model, self._constraints)
+        with suppress(Infeasible):  # then the solver is left to find the same
+            self._problem = presolve(self._problem) if presolving else self._problem
+        resources = [f"room {room.name}" for room in model.rooms] + [f"teacher {each.name}" for each in model.teachers]
+        names = Names(lambda session: model.index.id_of("session", session), resources.__getitem__)
+        self.program = compiler.compile(self._problem, names)
+
+    def decode(self, answer: Path) -> Result:
+        return self._checked(lambda: self.program.decode(answer), answer)
+
+    def read(self, answer: Any) -> Result:
+        """An optimum of the live model, which the user may have changed, proves nothing of ours."""
+
+        def outcome() -> Outcome:
+            found = self.program.read(answer)
+            return replace(found, status="feasible") if found.solved else found
+
+        return self._checked(outcome, LIVE_ANSWER)
+
+    def _checked(self, outcome: Callable[[], Outcome], answer: Path) -> Result:
+        try:
+            result = vetted(self.model, self._constraints, self._problem, outcome())
+        except InternalError as error:
+            raise wrong_answer(answer, str(error)) from None
+        return replace(result, engines=[self._backend], seconds=time.monotonic() - self._began)
