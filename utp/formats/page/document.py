@@ -1,0 +1,42 @@
+"""Puts the page's markup, styles, scripts and data into one file."""
+
+import json
+from base64 import b64encode
+from hashlib import sha256
+from html import escape
+from importlib.resources import files
+from string import Template
+
+from utp.diagnostics import printable
+from utp.formats.page.findings import findings
+from utp.formats.page.term import Json, term
+from utp.model.model import Model
+from utp.model.timetable import Timetable
+
+_STYLES = ("theme", "frame", "week", "tables", "rules", "print")
+# They share one scope, so each comes after those that it needs as it loads.
+_SCRIPTS = ("dom", "term", "time", "route", "lanes", "week", "overview", "charts", "rules", "session", "search", "main")
+
+
+def page_text(model: Model, timetable: Timetable) -> str:
+    # `solve` tries each writer on an empty timetable before it searches, and must not be kept waiting.
+    data: Json = term(model, timetable) | {"report": findings(model, timetable) if timetable else None}
+    style = "\n".join(_read(f"styles/{name}.css") for name in _STYLES)
+    script = "\n".join(_read(f"scripts/{name}.js") for name in _SCRIPTS)
+    return Template(_read("page.html")).substitute(
+        title=escape(printable(data["name"])),
+        style=style,
+        style_hash=_digest(style),
+        script=script,
+        script_hash=_digest(script),
+        # Only `<` can end a script element, or open a comment in it.
+        data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
+    )
+
+
+def _read(name: str) -> str:
+    return files("utp.formats.page").joinpath(name).read_text(encoding="utf-8")
+
+
+def _digest(text: str) -> str:
+    return f"sha256-{b64encode(sha256(text.encode()).digest()).decode()}"

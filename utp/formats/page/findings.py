@@ -1,0 +1,74 @@
+"""What the checker finds, rule by rule, as `scripts/rules.js` reads it."""
+
+from collections import defaultdict
+from pathlib import PurePath
+
+from utp.check import Violation, score
+from utp.flatten.constraints import flatten
+from utp.formats.page.term import Json
+from utp.model.model import Model
+from utp.model.rules import Rule
+from utp.model.timetable import Timetable
+
+# Each one's title, and the kind of week grid that shows a breach best.
+_CORE = {
+    "unplaced": ("Every session is placed", None),
+    "grid": ("Sessions start when they may", None),
+    "rank_order": ("A class's sessions are in order", None),
+    "rooms": ("Sessions have the rooms that they need", "room"),
+    "teachers": ("Sessions have the teachers that they need", "teacher"),
+    "service": ("Teachers give their service", "teacher"),
+    "capacity": ("Rooms seat their classes", "room"),
+    "room_use": ("No room is overbooked", "room"),
+    "pin": ("Pins are kept", None),
+}
+
+
+def findings(model: Model, timetable: Timetable) -> Json:
+    constraints = flatten(model)
+    report = score(model, constraints, timetable)
+    kinds = {_key(c.rule.number, c.rule.predicate): c.emaps[0].kind for c in constraints if c.emaps}
+    found = defaultdict[str, list[Violation]](list)
+    for violation in (*report.violations, *report.penalties):
+        found[_key(violation.rule, violation.predicate)].append(violation)
+    rules: dict[str, Json] = {
+        key: {"title": title, "predicate": key, "kind": kind} for key, (title, kind) in _CORE.items() if key in found
+    }
+    for rule in model.rules:
+        key = _key(rule.number, rule.predicate)
+        rules.setdefault(key, _rule(rule) | {"kind": kinds.get(key)})
+    sessions = _sessions_by_id(model) if found else {}
+    for key, violations in found.items():
+        violations.sort(key=lambda violation: -violation.cost)
+        row = rules.setdefault(key, {"predicate": violations[0].predicate})
+        row["breaches"] = [
+            {"message": v.message, "cost": v.cost, "sessions": [n for id in v.sessions for n in sessions[id]]}
+            for v in violations
+        ]
+    return {
+        "costs": list(zip(model.priorities, report.cost)),
+        "rules": [{"key": key, "breaches": []} | row for key, row in rules.items()],
+    }
+
+
+def _key(number: int, predicate: str) -> str:
+    """Core constraints and implied rules are all rule 0, so they go by their names."""
+    return str(number or predicate)
+
+
+def _rule(rule: Rule) -> Json:
+    row: Json = {"number": rule.number, "title": rule.title, "predicate": rule.predicate}
+    if rule.span and rule.span.line:
+        # The page gets published, and the author's folders are no part of the timetable.
+        row["source"] = f"{PurePath(rule.span.source.name).name}:{rule.span.line}"
+    if wish := rule.preference:
+        row |= {"priority": wish.priority, "weight": wish.weight, "perStudent": wish.per_student}
+    return row
+
+
+def _sessions_by_id(model: Model) -> dict[str, list[int]]:
+    """Names with dots in them can give two sessions one id."""
+    sessions = defaultdict[str, list[int]](list)
+    for session in range(model.index.session_count):
+        sessions[model.index.id_of("session", session)].append(session)
+    return sessions

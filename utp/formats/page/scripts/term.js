@@ -1,0 +1,81 @@
+// Turns the page's data into entities, sessions and rules that point at each other.
+
+const { name: termName, horizon, entities, classes, placements, report } = JSON.parse(byId("data").textContent);
+const KINDS = { group: "Group", teacher: "Teacher", room: "Room", course: "Course", event: "Event" };
+const kindsInUse = Object.keys(KINDS).filter((kind) => entities[kind].length);
+const closedDays = new Set(horizon.closed);
+
+for (const kind of kindsInUse) {
+  for (const entity of entities[kind])
+    Object.assign(entity, { kind, title: entity.title ?? entity.name, sessions: [] });
+}
+// Steps of the golden angle keep neighbours in the list far apart in colour.
+[...entities.course, ...entities.event].forEach((course, n) => (course.hue = (288 + n * 137.5) % 360));
+
+const sessions = [];
+for (const klass of classes) {
+  const course = entities[klass.owner[0]][klass.owner[1]];
+  const groups = klass.groups.map((n) => entities.group[n]);
+  const path = klass.path.map((name) => name.replace(/[\\.]/g, "\\$&")).join(".");
+  const detail = classDetail(klass, course);
+  for (const rank of range(klass.sessions, 1)) {
+    const [start, roomNumbers, teacherNumbers] = placements[sessions.length] ?? [null, [], []];
+    const rooms = roomNumbers.map((n) => entities.room[n]);
+    const teachers = teacherNumbers.map((n) => entities.teacher[n]);
+    const session = { klass, rank, course, detail, groups, rooms, teachers, start, key: `${path}:${rank}` };
+    session.id = `${klass.id}:${rank}`;
+    session.owners = [...groups, ...teachers, ...rooms, course];
+    session.breaches = [];
+    Object.assign(session, timeOf(start, klass.length));
+    for (const owner of session.owners) owner.sessions.push(session);
+    sessions.push(session);
+  }
+}
+
+// Only now, since the data refers to entities by their places in the model.
+const alphabet = new Intl.Collator("en", { numeric: true });
+for (const kind of kindsInUse) entities[kind].sort((a, b) => alphabet.compare(a.title, b.title));
+
+const everything = { kind: null, title: "All sessions", sessions };
+const sessionsByKey = new Map(sessions.map((session) => [session.key, session]));
+
+const rules = report?.rules ?? [];
+for (const rule of rules) {
+  rule.hard = rule.priority == null;
+  rule.cost = sum(rule.breaches, (breach) => breach.cost);
+  for (const breach of rule.breaches) {
+    breach.rule = rule;
+    breach.sessions = breach.sessions.map((n) => sessions[n]);
+    for (const session of breach.sessions) session.breaches.push(breach);
+  }
+}
+const violationCount = sum(rules, (rule) => (rule.hard ? rule.breaches.length : 0));
+
+/** Imported ids often spell their path out already. */
+function classDetail(klass, course) {
+  const part = course.kind === "event" || klass.title?.startsWith(klass.part) ? null : klass.part;
+  const text = dotted(part, klass.title);
+  const rest = text.slice(course.title.length);
+  return (text.startsWith(course.title) && /^[-_. ]./.test(rest) ? rest.slice(1) : text).trim();
+}
+
+/** A session that has no start, or one outside the horizon, has no week. */
+function timeOf(start, length) {
+  const day = Math.floor(start / horizon.slots);
+  if (start === null || day < 0 || day >= horizon.weeks * horizon.days) return { week: null };
+  const from = start % horizon.slots;
+  return { week: Math.floor(day / horizon.days) + 1, day, from, to: Math.min(from + length, horizon.slots) };
+}
+
+const onGrid = (list) => list.filter((session) => session.week !== null);
+const offGrid = (list) => list.filter((session) => session.week === null);
+const isBroken = (session) => session.breaches.some((breach) => breach.rule.hard);
+const slotsOf = (list) => sum(list, (session) => session.to - session.from);
+const titles = (list) => list.map((entity) => entity.title).join(", ");
+
+/** The first week is at 0. */
+function byWeek(list) {
+  const weeks = range(horizon.weeks).map(() => []);
+  for (const session of onGrid(list)) weeks[session.week - 1].push(session);
+  return weeks;
+}

@@ -1,0 +1,84 @@
+"""The horizon, the entities and the sessions, as `scripts/term.js` reads them."""
+
+from typing import Any
+
+from utp import bits
+from utp.model import phrases
+from utp.model.entities import ANY_SIZE, Entity
+from utp.model.model import Model
+from utp.model.timetable import Timetable
+
+Json = dict[str, Any]
+
+
+class _Roster:
+    """Numbers the entities of one kind, and after them those that only the timetable knows."""
+
+    def __init__(self, rows: list[Json]) -> None:
+        self.rows = rows
+        self._numbers = {row["name"]: number for number, row in enumerate(rows)}
+
+    def numbers(self, names: tuple[str, ...] | None) -> list[int]:
+        for name in names or ():
+            if name not in self._numbers:
+                self._numbers[name] = len(self.rows)
+                self.rows.append({"name": name, "unknown": True})
+        return [self._numbers[name] for name in dict.fromkeys(names or ())]
+
+
+def term(model: Model, timetable: Timetable) -> Json:
+    index = model.index
+    rosters = {
+        "group": _Roster([_entity(group, size=group.size) for group in model.groups]),
+        "teacher": _Roster([_entity(teacher) for teacher in model.teachers]),
+        "room": _Roster([_entity(r, seats=None if r.capacity == ANY_SIZE else r.capacity) for r in model.rooms]),
+        "course": _Roster([_entity(course) for course in model.courses if not course.event]),
+        "event": _Roster([_entity(part) for course in model.courses if course.event for part in course.parts]),
+    }
+    placements: list[tuple[int | None, list[int], list[int]] | None] = [None] * index.session_count
+    for each in timetable:
+        if (session := index.session(tuple(each.klass), each.rank)) is not None:
+            rooms, teachers = rosters["room"].numbers(each.rooms), rosters["teacher"].numbers(each.teachers)
+            placements[session] = (each.start, rooms, teachers)
+    return {
+        "name": model.name or "Timetable",
+        "horizon": _horizon(model),
+        "entities": {kind: roster.rows for kind, roster in rosters.items()},
+        "classes": [_class(model, number, rosters) for number in range(len(index.classes))],
+        "placements": placements,
+    }
+
+
+def _entity(entity: Entity, **facts: int | None) -> Json:
+    row = {"name": entity.name, "title": entity.title, "labels": entity.labels, **facts}
+    return {key: value for key, value in row.items() if value or key == "name"}
+
+
+def _class(model: Model, number: int, rosters: dict[str, _Roster]) -> Json:
+    index = model.index
+    path, part, klass = index.paths["class"][number], index.part_of[number], index.classes[number]
+    kind = "course" if len(path) > 2 else "event"
+    return {
+        "path": path,
+        "id": index.id_of("class", number),
+        "owner": (kind, rosters[kind].numbers(path[:1])[0]),
+        "part": part.title or part.name,
+        "title": klass.title or (klass.name if len(part.classes) > 1 else None),
+        "sessions": part.sessions,
+        "length": part.length,
+        "groups": rosters["group"].numbers(klass.groups),
+        "heads": index.headcount[number],
+    }
+
+
+def _horizon(model: Model) -> Json:
+    horizon, calendar = model.horizon, model.calendar
+    return {
+        "weeks": horizon.weeks,
+        "days": horizon.days,
+        "slots": horizon.slots,
+        "minutes": horizon.slot_minutes if horizon.clock else None,
+        "weekdays": [phrases.weekday(horizon, day).capitalize() for day in range(horizon.days)],
+        "dates": [str(calendar.date_of(day, horizon)) for day in range(horizon.day_count)] if calendar else None,
+        "closed": bits.members(model.closed_days),
+    }
