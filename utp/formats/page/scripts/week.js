@@ -133,7 +133,7 @@ function dayColumn({ day, clusters, lanes }, route) {
       clusters.map((cluster) =>
         h(
           "div.cluster",
-          null,
+          { "--count": cluster.places.length },
           cluster.places.map((each) => card(each, cluster.lanes, route)),
         ),
       ),
