@@ -46,7 +46,7 @@ def test_examples(page, utpc):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
-        text = (page.parent / (path or page.name)).read_text(encoding="utf-8")
+        text = (page.parent / (path or page.name)).read_text(encoding="utf-8", errors="replace")
         assert not anchor or anchor in (
             re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in re.findall(r"(?m)^#+ (.*)", text)
         )

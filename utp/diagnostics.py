@@ -25,6 +25,20 @@ class Source:
         return Span(self, line, offset - self.text.rfind("\n", 0, offset), length)
 
 
+@dataclass(frozen=True, eq=False)
+class Sheet(Source):
+    """A table, whose lines are its rows. A CSV file has no title."""
+
+    title: str | None = None
+
+    def place(self, row: int, column: int) -> str:
+        letters = ""
+        while column:
+            column, letter = divmod(column - 1, 26)
+            letters = chr(ord("A") + letter) + letters
+        return ", ".join([f"sheet {self.title}"] * bool(self.title) + [f"cell {letters}{row}"] * bool(row))
+
+
 @dataclass(frozen=True, slots=True)
 class Span:
     """A place in a source. Lines and columns count from 1; line 0 stands for the whole file."""
@@ -34,8 +48,16 @@ class Span:
     column: int = 0
     length: int = 1
 
-    def __str__(self) -> str:
+    @property
+    def position(self) -> str:
         return f"{self.source.name}:{self.line}:{self.column}" if self.line else self.source.name
+
+    @property
+    def cell(self) -> str:
+        return self.source.place(self.line, self.column) if isinstance(self.source, Sheet) else ""
+
+    def __str__(self) -> str:
+        return f"{self.source.name}, {self.cell}" if self.cell else self.position
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +69,10 @@ class Diagnostic:
     message: str
     span: Span | None = None
     hint: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.span and (cell := self.span.cell) and not self.message.startswith(f"{cell}: "):
+            object.__setattr__(self, "message", f"{cell}: {self.message}")
 
     @property
     def file(self) -> str | None:
@@ -61,9 +87,9 @@ class Diagnostic:
         return self.span.column if self.span and self.span.line else None
 
     def __str__(self) -> str:
-        place = f"{self.span}: " if self.span else ""
+        place = f"{self.span.position}: " if self.span else ""
         rows = [printable(f"{place}{self.severity}: {self.message}")]
-        if self.span and 0 < self.span.line <= len(self.span.source.lines):
+        if self.span and not self.span.cell and 0 < self.span.line <= len(self.span.source.lines):
             rows += _excerpt(self.span)
         if self.hint:
             rows.append(printable(f"  hint: {self.hint}"))

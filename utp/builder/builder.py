@@ -14,7 +14,8 @@ from utp.builder.values import Count, Length, Name, Pick, Picks, Times, Variable
 from utp.diagnostics import Log, ModelError, Source, Span
 from utp.flatten.constraints import Definition
 from utp.flatten.review import reviewed
-from utp.formats.language import open_included
+from utp.formats.language import open_included, unsheeted
+from utp.formats.sheets.book import Book
 from utp.model.entities import Kind
 from utp.model.model import Model
 from utp.syntax.elaborate import catalog_with, elaborate
@@ -234,11 +235,13 @@ class Builder:
     def build(self) -> Model:
         def read(log: Log) -> Model:
             log.extend(self._log.sorted())
-            items: list[Node | Model] = []
+            items: list[Node | Model | Book] = []
             seen: set[Path] = set()
             for item in self._top:
                 items += [item] if isinstance(item, Node) else statements(item, None, open_included, log, seen)
-            return elaborate([*items, *self._tree(log)], self._source, log, self._catalog)
+            return elaborate(
+                unsheeted([*items, *self._tree(log)], open_included, log), self._source, log, self._catalog
+            )
 
         return reviewed(read)
 

@@ -2,12 +2,13 @@
 
 from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 from utp.cli import comparing, converting, editing, inspecting, solving
 
-_TIMETABLE = "write the timetable as .json, .xml, .utp, .txt, .sln or .out, and do not print it"
+_TIMETABLE = "write the timetable as .html, .xlsx, .csv, .ics, .json, .xml, .utp, .txt, .sln or .out"
 _EXITS = (
     "Exit status: 0 done; 1 infeasible, or hard constraints violated; 2 bad input; 3 no timetable within the limit."
 )
@@ -26,24 +27,29 @@ def parser() -> ArgumentParser:
         )
         sub.set_defaults(command=run)
         if model:
-            sub.add_argument("model", type=Path, metavar="MODEL", help="a .utp, USP .xml, .tim or .ctt file")
+            sub.add_argument(
+                "model", type=Path, metavar="MODEL", help="a .utp, .xlsx, .csv, USP .xml, .tim or .ctt file"
+            )
         sub.add_argument("--json", action="store_true", help="print the result as one JSON object")
         return sub
 
+    init = command("init", converting.init, "write a workbook and its rules to start from", model=False)
+    init.add_argument("folder", type=Path, metavar="DIR", help="is made if it is not there")
+
     solve = command("solve", solving.solve, "find a timetable")
-    _outputs(solve, _TIMETABLE)
+    _timetable_outputs(solve)
     _backend(solve, "auto")
     solve.add_argument("--solver", metavar="NAME", help="for milp, any solver that Pyomo knows (default: highs)")
     solve.add_argument("--relax", action="store_true", help="if there is no timetable, break as little as possible")
     _limits(solve)
 
     explain = command("explain", solving.explain, "say why there is no timetable")
-    explain.set_defaults(output=[])
+    explain.set_defaults(output=[], starts=None, zone=None, split=False)
     _limits(explain)
 
     repair = command("repair", solving.repair, "make a timetable valid again with the fewest changes")
     repair.add_argument("timetable", type=Path, metavar="TIMETABLE", help="the one from before the model changed")
-    _outputs(repair, "write the new timetable, in the formats of `solve`")
+    _timetable_outputs(repair)
     repair.add_argument("--from", dest="since", metavar="DATE|WEEK", help="change nothing before 2026-10-05, or week 5")
     _backend(repair, "auto", presolve=False)
     _limits(repair)
@@ -53,7 +59,7 @@ def parser() -> ArgumentParser:
     diff.add_argument("new", type=Path, metavar="NEW", help="a later one")
 
     section = command("section", converting.section, "put enrolled students into groups, and those into classes")
-    _outputs(section, "write the model with its groups as .utp or .xml, and do not list them")
+    _outputs(section, "write the model with its groups as .utp, .xlsx or .xml, and do not list them")
 
     check = command("check", inspecting.check, "check a model, and score a timetable")
     check.add_argument("timetable", type=Path, nargs="?", metavar="TIMETABLE", help="(default: the one in the model)")
@@ -61,11 +67,13 @@ def parser() -> ArgumentParser:
     command("flatten", inspecting.flatten, "list the constraints that the rules stand for")
 
     convert = command("convert", converting.convert, "write a model in another format")
-    _outputs(convert, "a .utp or .xml file", required=True)
+    _outputs(convert, "a .utp, .xlsx or .xml file", required=True)
 
     export = command("export", converting.export, "write a timetable in another format")
-    export.add_argument("timetable", type=Path, metavar="TIMETABLE", help="a .json, .xml, .utp, .sln or .out file")
-    _outputs(export, "a .json, .xml, .utp, .txt, .sln or .out file", required=True)
+    export.add_argument(
+        "timetable", type=Path, metavar="TIMETABLE", help="a .json, .xlsx, .csv, .xml, .utp, .sln or .out file"
+    )
+    _timetable_outputs(export, required=True)
 
     compile = command("compile", converting.compile, "write a solver's own input")
     _outputs(compile, ".pb or .pbtxt for cp, .lp for asp and casp, .lp or .mps for milp (default: standard output)")
@@ -73,7 +81,7 @@ def parser() -> ArgumentParser:
 
     decode = command("decode", solving.decode, "turn a solver's answer to a compiled model into a timetable")
     decode.add_argument("answer", type=Path, metavar="ANSWER", help="what the solver wrote")
-    _outputs(decode, _TIMETABLE)
+    _timetable_outputs(decode)
     _backend(decode, "cp")
 
     fmt = command("fmt", editing.fmt, "rewrite `.utp` files in the canonical layout", model=False)
@@ -92,6 +100,22 @@ def _outputs(sub: ArgumentParser, text: str, required: bool = False) -> None:
     sub.add_argument(
         "-o", "--output", type=Path, action="append", default=[], required=required, metavar="FILE", help=text
     )
+
+
+def _timetable_outputs(sub: ArgumentParser, required: bool = False) -> None:
+    _outputs(sub, _TIMETABLE, required)
+    sub.add_argument("--starts", type=_date, metavar="DATE", help="for .ics and .html, if the model has no calendar")
+    sub.add_argument("--zone", metavar="NAME", help="likewise, a time zone such as Europe/Paris")
+    sub.add_argument(
+        "--split", action="store_true", help="beside X.ics, a folder X with each group's, teacher's and room's"
+    )
+
+
+def _date(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise ArgumentTypeError(f"expected a date such as 2026-09-07, found {text!r}") from None
 
 
 def _limits(sub: ArgumentParser) -> None:

@@ -1,14 +1,26 @@
-"""`convert`, `section`, `export` and `compile`."""
+"""`convert`, `section`, `export`, `init` and `compile`."""
 
+import os
+import shlex
 import sys
 from argparse import Namespace
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from utp import api, formats
-from utp.cli.output import DONE, INFEASIBLE, check_outputs, diagnostic_json, print_json, say, show, write_all
+from utp.cli.output import (
+    DONE,
+    INFEASIBLE,
+    check_outputs,
+    diagnostic_json,
+    print_json,
+    publication,
+    say,
+    show,
+    write_all,
+)
 from utp.diagnostics import Diagnostic, Log, failure, listing, plural
-from utp.formats.files import whole_file
+from utp.formats.files import make_folder, whole_file
 from utp.sectioning import Unseated, sectioned
 from utp.solving.backend import find_compiler
 from utp.solving.compiling import Compiled
@@ -72,9 +84,22 @@ def export(options: Namespace) -> int:
     if violations := api.check(model, timetable).violations:
         message = f"this timetable breaks hard constraints: {len(violations):,} of them"
         log.warn("violated", message, whole_file(options.timetable), "`utpc check` lists them")
-    return _write(
-        {path: formats.timetable_text(path, model, timetable) for path in options.output}, log.sorted(), options
-    )
+    publication(options).check(model, log)
+    show(log.sorted(), brief=True)
+    return _wrote(publication(options).write(model, timetable), log.sorted(), options)
+
+
+def init(options: Namespace) -> int:
+    from utp.formats.sheets.starter import starter
+
+    contents = {options.folder / name: content for name, content in starter().items()}
+    for path in filter(os.path.lexists, contents):
+        raise failure("file", "this is already there, so nothing is written", whole_file(path), "name another folder")
+    make_folder(options.folder)
+    status = _write(contents, (), options)
+    if not options.json:
+        say(f"next: utpc solve {shlex.quote(str(options.folder / 'term.utp'))} -o timetable.html")
+    return status
 
 
 def compile(options: Namespace) -> int:
@@ -95,9 +120,13 @@ def compile(options: Namespace) -> int:
 def _write(contents: Mapping[Path, str | bytes], diagnostics: Sequence[Diagnostic], options: Namespace) -> int:
     show(diagnostics, brief=True)
     write_all(contents)
+    return _wrote(list(contents), diagnostics, options)
+
+
+def _wrote(paths: Sequence[Path], diagnostics: Sequence[Diagnostic], options: Namespace) -> int:
     if options.json:
-        print_json({"files": list(map(str, contents)), "diagnostics": list(map(diagnostic_json, diagnostics))})
+        print_json({"files": list(map(str, paths)), "diagnostics": list(map(diagnostic_json, diagnostics))})
     else:
-        for path in contents:
+        for path in paths:
             say(f"wrote {path}")
     return DONE

@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+from argparse import Namespace
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -10,6 +11,7 @@ from pathlib import Path
 from utp.check import Violation
 from utp.diagnostics import Diagnostic, Log, failure, plural, printable
 from utp.formats.files import check_writable, whole_file, write_bytes
+from utp.formats.publishing import Publication
 from utp.model.entities import KINDS
 from utp.model.model import Model
 
@@ -68,10 +70,14 @@ def check_outputs(paths: Sequence[Path], model: Model) -> None:
             )
 
 
+def publication(options: Namespace) -> Publication:
+    return Publication(options.output, options.starts, options.zone, options.split)
+
+
 def write_all(contents: Mapping[Path, str | bytes]) -> None:
     """Each file that can be written is, even if another cannot."""
     log = Log()
     for path, content in contents.items():
         with log:
-            write_bytes(path, content.encode() if isinstance(content, str) else content)
+            write_bytes(path, content)
     log.raise_errors()

@@ -5,9 +5,17 @@ import time
 from argparse import Namespace
 from collections.abc import Sequence
 
-from utp import formats
 from utp.cli.comparing import change_json, change_text
-from utp.cli.output import DONE, INFEASIBLE, NO_ANSWER, diagnostic_json, print_json, say, violation_json, write_all
+from utp.cli.output import (
+    DONE,
+    INFEASIBLE,
+    NO_ANSWER,
+    diagnostic_json,
+    print_json,
+    publication,
+    say,
+    violation_json,
+)
 from utp.diagnostics import Diagnostic, listing, plural
 from utp.formats.plain import timetable_text
 from utp.model.differences import differences
@@ -22,8 +30,7 @@ _EXITS = {"infeasible": INFEASIBLE, "relaxed": INFEASIBLE, "unknown": NO_ANSWER}
 def finish(result: Result, options: Namespace, stopped: bool | None, old: Timetable | None = None) -> int:
     """`stopped` is None if the model was not even read. `old` is what a repair began from."""
     model, timetable = result.model, result.timetable
-    if timetable is not None:
-        write_all({path: formats.timetable_text(path, model, timetable) for path in options.output})
+    written = [] if timetable is None else publication(options).write(model, timetable)
     changes = differences(model, old, timetable) if old is not None and timetable is not None else []
     if options.json:
         repair = {"moved": result.moved, "changes": [change_json(model, each) for each in changes]}
@@ -35,7 +42,7 @@ def finish(result: Result, options: Namespace, stopped: bool | None, old: Timeta
         _print_reasons(result)
         for line in (*map(str, result.violations), *(change_text(model, each) for each in changes)):
             say(f"  {line}")
-        for path in options.output if timetable is not None else ():
+        for path in written:
             say(f"wrote {path}")
         if timetable and not options.output and old is None:
             sys.stdout.write("\n" + timetable_text(model, timetable))

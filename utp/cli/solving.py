@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from threading import Event
 
-from utp import api, formats
+from utp import api
 from utp.cli.interrupts import alarm, stopping
-from utp.cli.output import check_outputs, show
+from utp.cli.output import check_outputs, publication, show
 from utp.cli.progress import showing_progress
 from utp.cli.results import finish, finish_explanation
 from utp.diagnostics import Log
@@ -56,6 +56,7 @@ def _searched(
     search: Callable[[Model, Budget], Result],
     old: Timetable | None = None,
 ) -> int:
+    budget.deadline -= min(budget.seconds / 4, publication(options).seconds(model))
     with stopping(budget.stop):
         with showing_progress() as report:
             result = search(model, replace(budget, report=report))
@@ -96,9 +97,8 @@ def _load(options: Namespace) -> Model:
     """Also finds out now, not after the search, whether the timetable can be written."""
     model = api.load(options.model)
     check_outputs(options.output, model)
-    for path in options.output:
-        formats.timetable_text(path, model, Timetable())
-    show(model.diagnostics, brief=True)
+    publication(options).check(model, log := Log())
+    show((*model.diagnostics, *log.sorted()), brief=True)
     return model
 
 

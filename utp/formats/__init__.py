@@ -7,12 +7,15 @@ from typing import Any
 from utp.diagnostics import Log, failure, listing
 from utp.formats.files import whole_file
 from utp.formats.format import Format
+from utp.formats.sheets.book import Book
 from utp.model.model import Model
 from utp.model.timetable import Timetable
 
 # Imported when first needed: reading XML should not pay for the parser of the language.
-_MODULES = {".utp": "language", ".xml": "usp", ".json": "native", ".txt": "plain"}
+_MODULES = {".utp": "language", ".xml": "usp", ".json": "native", ".txt": "plain", ".html": "page"}
+_MODULES |= {".csv": "sheets.csv", ".xlsx": "sheets.xlsx", ".ics": "calendars"}
 _MODULES |= {f".{name}": f"itc.{name}" for name in ("tim", "ctt", "sln", "out")}
+_OTHER_SHEETS = (".xls", ".xlsm", ".ods", ".numbers", ".tsv")
 
 
 def read_model(path: Path, log: Log) -> Model:
@@ -20,18 +23,24 @@ def read_model(path: Path, log: Log) -> Model:
     return model
 
 
+def read_book(path: Path, log: Log) -> Book | None:
+    """None if it is no spreadsheet."""
+    reader = _format(path.suffix.lower()).read_book if path.suffix.lower() in _MODULES else None
+    return reader(path, log) if reader else None
+
+
 def read_timetable(path: Path, model: Model, log: Log) -> Timetable:
     timetable: Timetable = _job(path, "read_timetable", "a timetable cannot be read from")(path, model, log)
     return timetable
 
 
-def model_text(path: Path, model: Model) -> str:
-    text: str = _job(path, "write_model", "a model cannot be written to")(model)
+def model_text(path: Path, model: Model) -> str | bytes:
+    text: str | bytes = _job(path, "write_model", "a model cannot be written to")(model)
     return text
 
 
-def timetable_text(path: Path, model: Model, timetable: Timetable) -> str:
-    text: str = _job(path, "write_timetable", "a timetable cannot be written to")(model, timetable)
+def timetable_text(path: Path, model: Model, timetable: Timetable) -> str | bytes:
+    text: str | bytes = _job(path, "write_timetable", "a timetable cannot be written to")(model, timetable)
     return text
 
 
@@ -50,4 +59,7 @@ def _job(path: Path, job: str, refusal: str) -> Any:
         return function
     able = listing((each for each in _MODULES if getattr(_format(each), job)), most=len(_MODULES), joint="or")
     kind = f"a `{path.suffix}` file" if extension else "a file with no extension"
-    raise failure("format", f"{refusal} {kind}", whole_file(path), f"the extension picks the format: use {able}")
+    hint = (
+        "save it as `.xlsx` or `.csv`" if extension in _OTHER_SHEETS else f"the extension picks the format: use {able}"
+    )
+    raise failure("format", f"{refusal} {kind}", whole_file(path), hint)

@@ -99,14 +99,22 @@ def check_writable(path: Path) -> None:
         raise failure("file", f"the folder {path.parent} cannot be written to", whole_file(path))
 
 
-def write_bytes(path: Path, data: bytes) -> None:
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise failure("file", f"this folder cannot be made: {cause}", whole_file(path)) from None
+
+
+def write_bytes(path: Path, data: str | bytes) -> None:
     """Through a scratch file beside `path`, which takes its place only if all goes well."""
     check_writable(path)
     target = Path(os.path.realpath(path))
     scratch = target.with_name(f".{os.urandom(6).hex()}.tmp")
     try:
         with scratch.open("xb") as file:
-            file.write(data)
+            file.write(data.encode() if isinstance(data, str) else data)
             file.flush()
             os.fsync(file.fileno())
         if target.exists():

@@ -1,6 +1,6 @@
 """`.utp` files."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from utp import formats
@@ -8,30 +8,45 @@ from utp.catalog import CATALOG, Signature
 from utp.diagnostics import Log, Source
 from utp.formats.files import read_source
 from utp.formats.format import Format
+from utp.formats.sheets.book import Book
 from utp.model.model import Model
 from utp.model.timetable import Timetable
 from utp.syntax.elaborate import elaborate, elaborate_timetable
 from utp.syntax.includes import statements
+from utp.syntax.nodes import Node
 from utp.syntax.printer import print_model
 
 
 def read_text(source: Source, path: Path | None, log: Log, catalog: Mapping[str, Signature] = CATALOG) -> Model:
-    return elaborate(statements(source, path, open_included, log), source, log, catalog)
+    return elaborate(unsheeted(statements(source, path, open_included, log), open_included, log), source, log, catalog)
 
 
-def open_included(path: Path, log: Log) -> Source | Model:
+def open_included(path: Path, log: Log) -> Source | Model | Book:
     if path.suffix.lower() == ".utp":
         return read_source(path, log)
     own = Log()  # so that a reader stops for errors of its own only
     try:
-        return formats.read_model(path, own)
+        return formats.read_book(path, own) or formats.read_model(path, own)
     finally:
         log.extend(own.sorted())
 
 
+def unsheeted(
+    items: Sequence[Node | Model | Book], opener: Callable[[Path, Log], object], log: Log
+) -> list[Node | Model]:
+    """With statements in place of spreadsheets."""
+    if not any(isinstance(item, Book) for item in items):
+        return [item for item in items if not isinstance(item, Book)]
+    from utp.formats.sheets.models import with_sheets
+
+    return with_sheets(items, opener, log)
+
+
 def _read_timetable(path: Path, model: Model, log: Log) -> Timetable:
     source = read_source(path, log)
-    return elaborate_timetable(statements(source, path, open_included, log), source, model, log)
+    return elaborate_timetable(
+        unsheeted(statements(source, path, open_included, log), open_included, log), source, model, log
+    )
 
 
 FORMAT = Format(

@@ -13,6 +13,7 @@ from utp.diagnostics import Diagnostic, Log, ModelError, Source
 from utp.flatten.constraints import iterations
 from utp.flatten.engine import Engine
 from utp.flatten.review import Reviewer
+from utp.formats.language import unsheeted
 from utp.lsp.files import Files, Texts
 from utp.lsp.symbols import Symbols
 from utp.model.directory import Directory
@@ -43,7 +44,7 @@ class Analysis:
         with log:
             source = texts.get(root) or opener(Path(root), log)
             assert isinstance(source, Source)
-            items = statements(source, Path(root), opener, log, parse=parse)
+            items = unsheeted(statements(source, Path(root), opener, log, parse=parse), opener, log)
         model, self.rules = read_all(items, self.sources.get(root, Source(root)), log, CATALOG)
         self.directory = self.rules.names.directory
         self.model = model and (_whole(model, self.directory) if log.failed else model)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from utp.diagnostics import Diagnostic, Log, ModelError, Source
 from utp.formats.language import open_included
+from utp.formats.sheets.book import Book
 from utp.model.model import Model
 from utp.syntax.nodes import Node
 from utp.syntax.parser import parse
@@ -27,7 +28,7 @@ def real(path: str | Path) -> str:
 
 class _Kept(NamedTuple):
     stamp: tuple[int, int] | None
-    content: Source | Model | None
+    content: Source | Model | Book | None
     diagnostics: tuple[Diagnostic, ...]
 
 
@@ -38,8 +39,8 @@ class Files:
         self._listed: dict[Path, list[str]] = {}
         self._parsed = lru_cache(256)(_parsed)
 
-    def opener(self, texts: Texts) -> Callable[[Path, Log], Source | Model]:
-        def open_(path: Path, log: Log) -> Source | Model:
+    def opener(self, texts: Texts) -> Callable[[Path, Log], Source | Model | Book]:
+        def open_(path: Path, log: Log) -> Source | Model | Book:
             name = real(path)
             if name in texts:
                 return texts[name]

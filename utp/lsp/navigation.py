@@ -43,6 +43,8 @@ def check_renamable(project: Project, name: str, symbol: Symbol) -> None:
         for span in model.symbols.declarations(symbol):
             if span.source.name not in model.trees:
                 raise failure("rename", f"`{old}` comes from {Path(span.source.name).name}, so rename it there")
+        for span in model.symbols.in_sheets(symbol):
+            raise failure("rename", f"`{old}` is also named in {Path(span.source.name).name}, {span.cell}")
         for node in (node for tree in model.trees.values() for top in tree for node in top.walk()):
             if node.kind == "broken" and old in (token.lstrip("@").strip('"') for token in lex(node.text)):
                 raise failure("rename", f"`{old}` is in a statement that does not parse, at {_brief(node.span)}")
@@ -59,7 +61,7 @@ def renaming(project: Project, name: str, symbol: Symbol, new: str) -> dict[Sour
     after = project.but(*(edited(source, own) for source, own in edits.items()))
     for old in _models(project, name, symbol):
         trial = after.analysis(old.root)
-        errors = [[each for each in model.diagnostics if each.severity == "error"] for model in (old, trial)]
+        errors = [[each for each in model.diagnostics if each.severity != "note"] for model in (old, trial)]
         if len(errors[1]) > len(errors[0]):
             known = {each.message for each in errors[0]}
             cause = next((each for each in errors[1] if each.message not in known), errors[1][0])

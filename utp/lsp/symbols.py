@@ -38,6 +38,14 @@ class Symbols:
     def of(self, symbol: Symbol) -> list[Mention]:
         return [each for mentions in self.by_file.values() for each in mentions if each.symbol == symbol]
 
+    def in_sheets(self, symbol: Symbol) -> list[Span]:
+        """The cells that name it, or something of which it is the course or the part."""
+        mentions = ((node, Symbol(*own)) for node, own in self._values.mentions.items() if node.span.cell)
+        owner = symbol.kind in ("course", "part")
+        return [
+            n.span for n, own in mentions if own == symbol or (owner and own.path[: len(symbol.path)] == symbol.path)
+        ]
+
     def declarations(self, symbol: Symbol) -> list[Span]:
         """Also those in files of other formats. A label's are the entities that carry it."""
         found, directory = [each.node.span for each in self.of(symbol) if each.declares], self._directory

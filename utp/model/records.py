@@ -1,10 +1,13 @@
 """A timetable as plain rows."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from typing import TypedDict
 
 from utp.model import phrases
+from utp.model.entities import Entity, Kind
 from utp.model.model import Model
-from utp.model.timetable import Placement
+from utp.model.timetable import Placement, Timetable
 
 Record = TypedDict(
     "Record",
@@ -54,3 +57,32 @@ def record(model: Model, placement: Placement) -> Record:
         "teachers": list(placement.teachers or ()),
         "groups": list(index.classes[klass].groups),
     }
+
+
+def within_horizon(model: Model, timetable: Timetable) -> list[Record]:
+    """In time order."""
+    placed = sorted(
+        (p for p in timetable if p.start is not None and 0 <= p.start < model.horizon.points),
+        key=lambda p: p.start or 0,
+    )
+    return Timetable(tuple(placed)).records(model)
+
+
+def by_entity(model: Model, timetable: Timetable) -> Iterator[tuple[Kind, Entity, list[Record]]]:
+    """Each group, teacher and room, with its sessions in time order."""
+    found: dict[tuple[Kind, str], list[Record]] = defaultdict(list)
+    kinds: tuple[Kind, ...] = ("group", "teacher", "room")
+    for each in within_horizon(model, timetable):
+        for kind, names in zip(kinds, (each["groups"], each["teachers"], each["rooms"])):
+            for name in names:
+                found[kind, name].append(each)
+    return ((kind, entity, found[kind, entity.name]) for kind in kinds for entity in model.index.entities[kind])
+
+
+def label_of(model: Model, record: Record) -> str:
+    """What people call it: its course and its part, by their titles if they have any."""
+    index, path = model.index, tuple(filter(None, (record["course"], record["part"])))
+    owners = [index.entities["course"][index.numbers["course"][path[:1]]]] if path[1:] else []
+    owners.append(index.entities["part"][index.numbers["part"][path]])
+    first, *rest = (owner.title or owner.name for owner in owners)
+    return rest[0] if rest and rest[0].startswith(first) else ", ".join([first, *rest])  # imported ids spell it out

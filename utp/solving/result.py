@@ -2,14 +2,15 @@
 
 import os
 from dataclasses import dataclass, field
+from datetime import date
 from html import escape
 from pathlib import Path
 from typing import Literal
 
-from utp import formats
 from utp.check import Violation
 from utp.diagnostics import failure
-from utp.formats.files import whole_file, write_bytes
+from utp.formats.files import whole_file
+from utp.formats.publishing import Publication
 from utp.model.model import Model
 from utp.model.timetable import Timetable
 from utp.solving.backend import Status
@@ -40,11 +41,13 @@ class Result:
         reasons = "".join(f"<pre>{escape(str(each))}</pre>" for each in (*self.conflicts, *self.violations))
         return f"<p><b>{self.status}</b>{cost}</p>{reasons}{(self.timetable and self.timetable._repr_html_()) or ''}"
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes the timetable, whole or not at all. The extension picks the format."""
+    def save(
+        self, path: str | os.PathLike[str], *, starts: date | None = None, zone: str | None = None, split: bool = False
+    ) -> None:
+        """Writes the timetable, whole or not at all. The extension picks the format. The rest is for calendars."""
         path = Path(path)
         if self.timetable is None:
             raise failure(
                 "no-timetable", f"there is no timetable to save: the status is {self.status}", whole_file(path)
             )
-        write_bytes(path, formats.timetable_text(path, self.model, self.timetable).encode())
+        Publication([path], starts, zone, split).write(self.model, self.timetable)

@@ -2,27 +2,26 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
 
 from utp import limits
 from utp.diagnostics import Diagnostic, Log, ModelError, Source
-from utp.model.model import Model
 from utp.syntax.nodes import Node
 from utp.syntax.parser import parse
 
-# Gives the text of a `.utp` file, and the model in a file of any other format.
-Opener = Callable[[Path, Log], Source | Model]
+Other = TypeVar("Other")  # what is in a file of any format but `.utp`
 
 
 def statements(
     source: Source,
     path: Path | None,
-    opener: Opener,
+    opener: Callable[[Path, Log], Source | Other],
     log: Log,
     seen: set[Path] | None = None,
     parse: Callable[[Source, Log], tuple[Node, ...]] = parse,
-) -> list[Node | Model]:
+) -> list[Node | Other]:
     """A file that is included twice counts where it comes first. Paths start from the including file."""
-    items: list[Node | Model] = []
+    items: list[Node | Other] = []
     seen = set() if seen is None else seen
 
     def visit(source: Source, path: Path | None, trail: tuple[Path, ...]) -> None:
@@ -40,10 +39,10 @@ def statements(
                 if real not in seen:
                     seen.add(real)
                     content = opener(target, log)
-                    if isinstance(content, Model):
-                        items.append(content)
-                    else:
+                    if isinstance(content, Source):
                         visit(content, target, (*trail, real))
+                    else:
+                        items.append(content)
             except ModelError as error:
                 log.extend(_placed(diagnostic, node) for diagnostic in error.diagnostics)
                 items.append(Node("broken", "include", node.span))

@@ -35,14 +35,15 @@ class Names:
         if others := self.directory.find(KINDS, tail):
             kind = others[0][0]
             raise node.error("unknown-name", f"`{written}` is a {kind}, not a {nouns}", _typed(kind, kinds, written))
-        raise self.values.unknown(node, tail[-1], f"no {nouns} is named `{written}`", self._guess(tail, kinds))
+        raise self.values.unknown(node, tail[-1], f"no {nouns} is named `{written}`", self._guess(tail, kinds, node))
 
-    def _guess(self, tail: Path, kinds: Sequence[Kind]) -> str | None:
+    def _guess(self, tail: Path, kinds: Sequence[Kind], node: Node) -> str | None:
         written = ".".join(tail)
         if any(written in self.directory.labelled[kind] for kind in kinds):
             return f"did you mean the label `@{written}`?"
         known = [".".join(path[-len(tail) :]) for kind in kinds for path in self.directory.paths[kind]]
         declare = f"declare it with `{kinds[0]} {written} ...`" if len(kinds) == len(tail) == 1 else None
+        declare = f"add it to the list of {kinds[0]}s" if declare and node.span.cell else declare
         return did_you_mean(written, [*known, *self.values.lets]) or declare
 
     def picks(self, node: Node, kinds: Sequence[Kind], variables: Variables) -> list[tuple[Kind | None, Pick]]:

@@ -45,7 +45,7 @@ class Rules:
     def _statement(self, node: Node, loops: tuple[Loop, ...]) -> None:
         variables = {loop.variable: loop.over.kind for loop in loops if loop.over.kind}
         if node.kind == "rule":
-            self.written += 1
+            self.written += node.text != "implied"  # as a reader of another format marks one
             with self.log:
                 self.rules.append(self._rule(node, loops, variables))
         elif node.kind == "loop":
@@ -80,7 +80,8 @@ class Rules:
         errors.raise_errors()
         title = found.value.word if (found := node.one("title")) else None
         definition = predicate if isinstance(predicate, Definition) else None
-        rule = Rule(self.written, name.text, tuple(queries), arguments, preference, title, loops, name.span, definition)
+        number = 0 if node.text == "implied" else self.written
+        rule = Rule(number, name.text, tuple(queries), arguments, preference, title, loops, name.span, definition)
         check_rule(rule)
         return rule
 

@@ -1,0 +1,70 @@
+"""The files that a timetable is saved as."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from utp import formats
+from utp.diagnostics import Log, failure
+from utp.formats import calendars
+from utp.formats.files import check_writable, make_folder, whole_file, write_bytes
+from utp.model.model import Model
+from utp.model.timetable import Timetable
+
+_DATED = (".ics", ".html")
+_SECONDS_A_SESSION = {".ics": 0.0005, ".xlsx": 0.0005, ".html": 0.0002}
+
+
+@dataclass(frozen=True, slots=True)
+class Publication:
+    """`starts` and `zone` date the calendars and pages. With `split`, `x.ics` comes with a folder `x` of calendars."""
+
+    paths: Sequence[Path]
+    starts: date | None = None
+    zone: str | None = None
+    split: bool = False
+
+    def check(self, model: Model, log: Log) -> None:
+        """Finds out before a search whether it can be written."""
+        suffixes = {path.suffix.lower() for path in self.paths}
+        if (self.split and ".ics" not in suffixes) or ((self.starts or self.zone) and suffixes.isdisjoint(_DATED)):
+            raise failure(
+                "usage", "`--starts`, `--zone` and `--split` are for a calendar", hint="add `-o timetable.ics`"
+            )
+        for path in self.paths:
+            formats.timetable_text(path, own := self._model(path, model), Timetable())
+            if (folder := self._folder(path)) and folder.exists():
+                check_writable(folder / "room.ics")
+            if path.suffix.lower() == ".ics" and own.calendar and not own.calendar.zone:
+                message = "with no time zone, each reader shows these times as its own"
+                log.warn("no-zone", message, whole_file(path), "add `--zone Europe/Paris`")
+            if self.starts and own.closed_days != model.closed_days:
+                message = f"week 1 is the whole week of {self.starts}, so sessions may fall before that day"
+                log.warn("mid-week", message, whole_file(path), "to keep those days free, give the model a `calendar`")
+
+    def seconds(self, model: Model) -> float:
+        """About how long it takes to write."""
+        return model.index.session_count * sum(_SECONDS_A_SESSION.get(path.suffix.lower(), 0) for path in self.paths)
+
+    def write(self, model: Model, timetable: Timetable) -> list[Path]:
+        """Each file that can be written is, even if another cannot. Gives the files, and the folders of calendars."""
+        log, done = Log(), []
+        for path in self.paths:
+            with log:
+                own = self._model(path, model)
+                write_bytes(path, formats.timetable_text(path, own, timetable))
+                done.append(path)
+                if folder := self._folder(path):
+                    make_folder(folder)
+                    for name, data in calendars.split(own, timetable).items():
+                        write_bytes(folder / name, data)
+                    done.append(folder)
+        log.raise_errors()
+        return done
+
+    def _model(self, path: Path, model: Model) -> Model:
+        return calendars.dated(model, self.starts, self.zone) if path.suffix.lower() in _DATED else model
+
+    def _folder(self, path: Path) -> Path | None:
+        return path.with_suffix("") if self.split and path.suffix.lower() == ".ics" else None

@@ -1,0 +1,1 @@
+"""Models and timetables in spreadsheets."""

@@ -1,0 +1,268 @@
+"""The list of classes. Rows of one course and kind are one part; what they do not share becomes implied rules."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import count
+from typing import NamedTuple
+
+from utp.builder.values import phrase
+from utp.diagnostics import Log
+from utp.formats.sheets import cells, times
+from utp.formats.sheets.entities import Entities, agreed, head, labels_in, plain_form
+from utp.formats.sheets.script import Piece, Script
+from utp.formats.sheets.tables import Cell, Row
+from utp.formats.sheets.term import Term
+from utp.model.entities import Bounds, Path
+from utp.syntax.printer import words
+
+NO_CLASS = "(no class)"
+_PERIODS = {"weekly": 1, "week": 1, "fortnightly": 2, "fortnight": 2, "other week": 2}
+
+
+class _Pool(NamedTuple):
+    number: Bounds
+    required: tuple[str, ...]
+
+
+class _Shape(NamedTuple):
+    """What the classes of a part must have in common."""
+
+    sessions: int
+    length: str
+    rooms: _Pool | None
+    teachers: _Pool | None
+    shared: bool
+    oversize: bool
+
+
+@dataclass(slots=True)
+class _Class:
+    row: Row
+    name: str | None
+    groups: list[str]
+    options: dict[str, list[str]]  # its rooms, its teachers, and its starts as one item
+
+
+@dataclass(slots=True)
+class _Part:
+    path: Path
+    shape: _Shape
+    classes: list[_Class] = field(default_factory=list)
+
+
+class Classes:
+    def __init__(self, entities: Entities, term: Term, log: Log) -> None:
+        self._entities, self._term, self._log = entities, term, log
+        self._parts: dict[tuple[Path, _Shape], _Part] = {}
+        self._owners: dict[Path, list[_Part]] = defaultdict(list)  # by course; an event is its own, after a ""
+        self._spellings: dict[Path, str] = {}
+
+    def read(self, row: Row) -> None:
+        errors, fields = Log(), list[object]()
+        for reader in (self._path, self._shape, self._class):
+            with errors:
+                fields.append(reader(row))
+        errors.raise_errors()
+        path, shape, klass = fields
+        assert isinstance(path, tuple) and isinstance(shape, _Shape) and isinstance(klass, _Class)
+        if (path, shape) not in self._parts:
+            siblings = self._owners[path[:1] if path[1:] else ("", *path)]
+            taken = {each.path for each in siblings}
+            own = next(p for n in count(1) if (p := (*path[:-1], path[-1] + f"-{n}" * (n > 1))) not in taken)
+            if own != path:
+                message = f"an earlier `{'.'.join(path)}` has other sessions or needs, so this is the part `{own[-1]}`"
+                self._log.warn("split-part", message, row["course"].span, "give it a kind of its own")
+            self._parts[path, shape] = _Part(own, shape)
+            siblings.append(self._parts[path, shape])
+        self._parts[path, shape].classes.append(klass)
+
+    def _path(self, row: Row) -> Path:
+        kind = row["part"] or row["kind"]
+        if row["event"].read(cells.flag):
+            return ((kind or row.need("course")).read(cells.name),)
+        if "kind" in row.table.columns and not kind:
+            row.need("kind")
+        path = row.need("course").read(cells.name), kind.read(cells.name) if kind else "main"
+        for size, cell in ((1, row["course"]), (2, kind)) if not row["part"] else ():
+            if (
+                first := self._spellings.setdefault((*path[: size - 1], plain_form(path[size - 1])), path[size - 1])
+            ) != path[size - 1]:
+                raise cell.error(
+                    f"`{path[size - 1]}` and `{first}` may be one or two", "spell them alike, or further apart"
+                )
+        return path
+
+    def _shape(self, row: Row) -> _Shape:
+        errors = Log()
+        with errors:
+            sessions = row.need("sessions").read(cells.whole)
+        with errors:
+            length = row.need("length").read(lambda text: cells.length(text, row["length"].heading, self._term.clock))
+        errors.raise_errors()
+        flags = (row[column].read(cells.flag) for column in ("shared", "oversize"))
+        return _Shape(sessions, length, self._pool(row, "room"), self._pool(row, "teacher"), *flags)
+
+    def _pool(self, row: Row, kind: str) -> _Pool | None:
+        required, number = tuple(self._entities.picks(row[f"required {kind}s"], kind)), row[f"{kind} count"]
+        if number:
+            return _Pool(number.read(cells.bounds), required)
+        wanted = max(len(required), min(1, len(self._entities.picks(row[f"{kind}s"], kind))))
+        return _Pool(Bounds(wanted, wanted), required) if wanted else None
+
+    def _class(self, row: Row) -> _Class:
+        errors, entities = Log(), self._entities
+        if re.search(r":\s*\d+\s*($|[,;.])", row["teachers"].text) and '"' not in row["teachers"].text:
+            raise row["teachers"].error("a count of sessions is not read in this column", "put it under `services`")
+        with errors:
+            options = {kind: entities.picks(row[f"{kind}s"], kind) for kind in ("room", "teacher")}
+        with errors:
+            grid = [self._grid(row)]
+        errors.raise_errors()
+        name = row["class"].read(cells.name) if row["class"] else "-".join(entities.names(row["groups"], "group"))
+        groups = entities.picks(row["groups"], "group")
+        return _Class(row, None if row["class"].text == NO_CLASS else name, groups, options | {"starts": grid})
+
+    def _grid(self, row: Row) -> str:
+        term, length = self._term, row["length"]
+        own = row["starts"].read(term.starts) if row["starts"] else term.default_starts(length)
+        days, weeks = (
+            row[column].read(read) if row[column] else None
+            for column, read in (("days", times.days), ("weeks", times.weeks))
+        )
+        return (own or "weeks {1..}") + f" on {days}" * bool(days) + f" in {weeks}" * bool(weeks)
+
+    def write(self, script: Script) -> None:
+        for part in self._parts.values():
+            for number, klass in enumerate(part.classes, 1):
+                klass.name = klass.name if klass.name != "" else "all" if len(part.classes) == 1 else str(number)
+        for owner, parts in self._owners.items():
+            first, body = parts[0].classes[0].row["course"], list[Piece]()
+            for part in parts:
+                with self._log:
+                    body += list(self._part(part))
+            with self._log:
+                script.add(
+                    *(
+                        body
+                        if owner[1:]
+                        else [self._entities.course_head(owner[0], first), ("{", first.span), *body, ("}", first.span)]
+                    )
+                )
+        for part in self._parts.values():
+            for klass in (klass for klass in part.classes if klass.name is not None):
+                with self._log:
+                    script.add(*self._rules(part, klass), implied=True)
+
+    def _part(self, part: _Part) -> Iterator[Piece]:
+        rows, shape, name = [klass.row for klass in part.classes], part.shape, f"part `{'.'.join(part.path)}`"
+        row = rows[0]
+        labels = [row["kind"].read(cells.name)] if row["kind"] else []
+        labels += [label for each in rows for label in labels_in(each["labels"])]
+        yield head(
+            "part" if part.path[1:] else "event",
+            part.path[-1],
+            row["part"] or row["kind"] or row["course"],
+            agreed(rows, "part title", name),
+            labels,
+        )
+        yield f"{{ sessions {shape.sessions} of", row["sessions"].span
+        yield shape.length, row["length"].span
+        for grid, cell in self._union(part, "starts").items():
+            yield f"starts {grid}", cell.span
+        for kind, pool in (("room", shape.rooms), ("teacher", shape.teachers)):
+            if pool or (kind == "room" and (shape.shared or shape.oversize)):
+                yield f"{kind}s {pool.number if pool else 0} of {{", (row[f"{kind} count"] or row[f"{kind}s"]).span
+                yield from ((f"{pick},", cell.span) for pick, cell in self._union(part, kind).items())
+                yield from self._services(agreed(rows, "services", name)) if kind == "teacher" else ()
+                yield (
+                    "}" + (f" including {{{', '.join(pool.required)}}}" if pool and pool.required else ""),
+                    row[f"required {kind}s"].span,
+                )
+                yield (" shared" * shape.shared + " oversize" * shape.oversize) * (kind == "room"), row["rooms"].span
+            elif kind == "teacher" and (services := agreed(rows, "services", name)):
+                raise services.error("these teachers have services, but the class has no teachers")
+        for klass in part.classes:
+            yield from self._class_pieces(part, klass)
+        yield "}", row["course"].span
+
+    def _union(self, part: _Part, what: str) -> dict[str, Cell]:
+        found: dict[str, Cell] = {}
+        for klass in part.classes:
+            cell = (
+                klass.row[f"{what}s"]
+                if what != "starts"
+                else klass.row["starts"] or klass.row["days"] or klass.row["weeks"]
+            )
+            for option in klass.options[what]:
+                found.setdefault(option, cell)
+        return found
+
+    def _services(self, cell: Cell | None) -> Iterator[Piece]:
+        for piece in cell.read(cells.pieces) if cell else ():
+            assert cell
+            name, _, number = piece.rpartition(":")
+            if not name:
+                raise cell.error(f"`{piece}` has no count", "write it like `Ada: 6; Bao: 4-8`")
+            service = Cell(number.strip(), cell.span, cell.heading).read(cells.bounds)
+            yield f"{words.name(cells.name(name.strip()))}: {service},", cell.span
+
+    def _class_pieces(self, part: _Part, klass: _Class) -> Iterator[Piece]:
+        if klass.name is not None:
+            row = klass.row
+            yield head(
+                "class",
+                klass.name,
+                row["class"] or row["groups"],
+                row["class title"] or None,
+                labels_in(row["class labels"]),
+            )
+            yield f"{{{', '.join(klass.groups)}}}", row["groups"].span
+            if not cells.is_nothing(row["max"].text):
+                yield f"max {row['max'].read(cells.whole)}", row["max"].span
+            if not cells.is_nothing(row["within"].text):
+                yield f"within {row['within'].read(lambda text: self._parent(part, text))}", row["within"].span
+
+    def _parent(self, part: _Part, text: str) -> str:
+        """A class of the same course needs no more than its name, or its kind and that."""
+        others = (each for each in self._owners.get(part.path[:1], ()) if each is not part)
+        paths = [(*each.path, klass.name) for each in others for klass in each.classes if klass.name]
+        found = [path for path in paths if cells.name(text) in (path[-1], ".".join(path[1:]), ".".join(path))]
+        return words.dotted(found[0]) if len(found) == 1 else _path(text)
+
+    def _rules(self, part: _Part, klass: _Class) -> Iterator[Piece]:
+        query, row = f"class {words.dotted((*part.path, klass.name or ''))}", klass.row
+        for what, predicate in (
+            ("room", "allowed_rooms"),
+            ("teacher", "allowed_teachers"),
+            ("starts", "allowed_grids"),
+        ):
+            pool = getattr(part.shape, f"{what}s", None)
+            if set(own := klass.options[what]) != set(self._union(part, what)):
+                items = ", ".join([*own, *(pool.required if pool else ())])
+                yield f"rule {predicate}({query}, {{{items}}})", row[what.removesuffix("s") + "s"].span
+        if not cells.is_nothing(row["every"].text) and part.shape.sessions > 1:
+            weeks = row["every"].read(_period)
+            self._term.needs_weeks((part.shape.sessions - 1) * weeks + 1)
+            yield f"rule periodic({query}, every: {weeks}weeks)", row["every"].span
+
+
+def _path(text: str) -> str:
+    step = r'(?:[^\W\d][\w-]*|"(?:[^"\\\n]|\\.)*")'
+    return phrase(text) if re.fullmatch(rf"{step}(?:\.{step})*", text) else words.name(cells.name(text))
+
+
+def _period(text: str) -> int:
+    plain = text.casefold().removeprefix("every ")
+    if plain not in _PERIODS and not re.fullmatch(r"[1-9]\d?\s*weeks?", plain):
+        raise cells.wrong(text, "how often it meets", "write `week` or `2 weeks`")
+    return _PERIODS.get(plain) or int(plain.rstrip("weks "))
+
+
+def read_classes(rows: Sequence[Row], entities: Entities, term: Term, script: Script, log: Log) -> None:
+    classes = Classes(entities, term, log)
+    for row in rows:
+        with log:
+            classes.read(row)
+    classes.write(script)

@@ -1,0 +1,71 @@
+"""`.csv` files, with any of the usual separators."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from utp.diagnostics import Log, Sheet, Span, failure
+from utp.formats.files import as_source, read_text
+from utp.formats.format import Format
+from utp.formats.sheets import models, timetables
+from utp.formats.sheets.book import Book, Grid, Rows
+from utp.formats.sheets.tables import known_headings
+
+_SEPARATORS = ",;\t|"
+_END = "end"  # a last row of our own, which is lost if a quotation runs on
+_SAMPLE = 20_000  # characters in which the header is sought
+# A spreadsheet would run such a cell as a formula, so it is written behind an apostrophe.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def read_book(path: Path, log: Log) -> Book:
+    text, sheet = as_source("", read_text(path, log)[0]).text, Sheet(str(path))
+    if text.startswith(("PK\x03\x04", "\xd0\xcf")) or "\0" in text:
+        raise failure("sheet", "this is not text", Span(sheet), "if it is a workbook, name it `.xlsx`")
+    if stated := re.match(r'"?sep=(.)"?[;,\s]*?\n', text, re.IGNORECASE):
+        text, separator = text[stated.end() - 1 :], stated[1]
+    else:
+        separator = max(_SEPARATORS, key=lambda each: _fit(text[:_SAMPLE], each))
+    rows, number, last = {}, 0, list[str]()
+    try:
+        for number, last in enumerate(_reader(f"{text}\n{_END}", separator), 1):
+            rows[number] = {at: _unguarded(cell.strip()) for at, cell in enumerate(last, 1) if cell.strip()}
+    except csv.Error:  # a cell has grown past the reader's limit
+        number, last = number + 1, []
+    if last != [_END]:
+        message = "a quotation mark in this row is never closed, or a cell is far too long"
+        raise failure("sheet", message, Span(sheet, number, max(len(last), 1)), 'inside a cell, write `""`')
+    rows = {at: row for at, row in rows.items() if row and at < number}
+    return Book(path, [Grid(sheet, rows)])
+
+
+def _reader(text: str, separator: str) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != " ")
+
+
+def _fit(text: str, separator: str) -> tuple[int, int]:
+    rows = list(_reader(text, separator))[:40]
+    return max((known_headings(row) for row in rows), default=0), sum(map(len, rows))
+
+
+def _unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def write_rows(rows: Rows) -> str:
+    """With the mark without which Excel takes UTF-8 for a code page."""
+    writer = csv.writer(out := io.StringIO())
+    for row in rows:
+        cells = ("" if cell is None else str(cell) for cell in row)
+        writer.writerow("'" * bool(_FORMULA.match(cell)) + cell for cell in cells)
+    return "\ufeff" + out.getvalue()
+
+
+FORMAT = Format(
+    read_book=read_book,
+    read_model=lambda path, log: models.read_model(read_book(path, log), log),
+    read_timetable=lambda path, model, log: timetables.read_timetable(read_book(path, log), model, log),
+    write_timetable=lambda model, timetable: write_rows(timetables.listed(model, timetable)),
+)

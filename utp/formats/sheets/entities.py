@@ -1,0 +1,170 @@
+"""The lists of rooms, teachers, groups, enrolments and courses, and the names that no list declares."""
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from utp.diagnostics import Log, Span, listing
+from utp.formats.sheets import cells
+from utp.formats.sheets import tables as t
+from utp.formats.sheets.script import Piece, Script
+from utp.formats.sheets.tables import Cell, Row, Table
+from utp.syntax.printer import words
+
+_ROLES = {"room": t.ROOMS, "teacher": t.TEACHERS, "group": t.GROUPS, "student": t.ENROLMENTS, "course": t.COURSES}
+
+
+def labels_in(cell: Cell) -> list[str]:
+    return [cells.name(piece.removeprefix("@")) for piece in cell.read(cells.pieces)]
+
+
+def head(keyword: str, name: str, at: Cell, title: Cell | None = None, labels: Sequence[str] = ()) -> Piece:
+    named = [keyword, words.name(name), *([words.string(title.read(cells.name))] if title else [])]
+    return " ".join([*named, *map(words.label, labels)]), at.span
+
+
+@dataclass(slots=True)
+class _Entity:
+    rows: list[Row] = field(default_factory=list)  # that declare it
+    members: dict[str, Span] = field(default_factory=dict)  # a group's students, or a student's courses
+
+
+class Entities:
+    """`elsewhere` has the names that other files declare, by kind, and their `let`s."""
+
+    def __init__(self, tables: Sequence[Table], elsewhere: Mapping[str, Collection[str]], log: Log) -> None:
+        self._log, self._elsewhere = log, elsewhere
+        self._listed = {kind for kind, role in _ROLES.items() if any(each.role is role for each in tables)}
+        self._declared: dict[str, dict[str, _Entity]] = {kind: defaultdict(_Entity) for kind in _ROLES}
+        self.used: dict[str, dict[str, Span]] = {kind: {} for kind in _ROLES}
+        self._labels: dict[str, set[str]] = defaultdict(set)
+        rows = [
+            (kind, row) for kind, role in _ROLES.items() for each in tables if each.role is role for row in each.rows
+        ]
+        for kind, row in rows:
+            with log:
+                self._labels[kind].update(labels_in(row["labels"]))
+                self._declared[kind][row.need(kind).read(cells.name)].rows.append(row)
+        self._known = {kind: {*own, *elsewhere.get(kind, ())} for kind, own in self._declared.items()}
+        # Where a column has `Tran, Bao; Moreau, Ada`, a comma splits nothing in it.
+        teachers = (row["teachers"].text for each in tables for row in each.rows)
+        self._commas = not any(";" in text and "," in text and '"' not in text for text in teachers)
+        for kind, row in ((kind, row) for kind, row in rows if row[kind]):
+            with log:
+                self._enrol(kind, row)
+
+    def _enrol(self, kind: str, row: Row) -> None:
+        name = row[kind].read(cells.name)
+        for column, member in (("students", "student"), ("courses", "course")):
+            if (
+                row[column].text.isdecimal()
+                and kind == "group"
+                and len(self._declared[kind][name].rows) == 1
+                and not row["size"]
+            ):
+                raise row[column].error(f"`{row[column].text}` may be a size, or a student", "head the column `size`")
+            self._declared[kind][name].members |= dict.fromkeys(self.names(row[column], member), row[column].span)
+        for group in self.names(row["groups"], "group"):
+            if group in self._declared["group"] or "group" not in self._listed:
+                self._declared["group"][group].members[name] = row["groups"].span
+            else:
+                raise row["groups"].error(f"no group is named `{group}`", "add it to the list of groups")
+
+    def names(self, cell: Cell, kind: str) -> list[str]:
+        return list(map(cells.name, self._pieces(cell, kind)))
+
+    def _pieces(self, cell: Cell, kind: str) -> list[str]:
+        return cell.read(lambda text: cells.pieces(text, self._known[kind], self._commas or kind != "teacher"))
+
+    def picks(self, cell: Cell, kind: str, declaring: bool = True) -> list[str]:
+        """Names and labels, in the words of the language. A label needs no `@` if nothing has that name."""
+        found = []
+        for piece in self._pieces(cell, kind):
+            name = cells.name(piece.removeprefix("@"))
+            if cells.name(piece) not in self._known[kind] and (piece.startswith("@") or name in self._labels[kind]):
+                found.append(words.label(name))
+                continue
+            found.append(words.name(name := cells.name(piece)))
+            if declaring and name not in self._elsewhere.get("let", ()):
+                self.used[kind].setdefault(name, cell.span)
+        return list(dict.fromkeys(found))
+
+    def kinds_of(self, name: str) -> list[str]:
+        return [kind for kind in ("teacher", "group", "room") if name in self._known[kind] or name in self.used[kind]]
+
+    def course_head(self, name: str, at: Cell) -> Piece:
+        rows = self._declared["course"].pop(name, _Entity()).rows
+        return self._head("course", name, rows) if rows else head("course", name, at)
+
+    def _head(self, kind: str, name: str, rows: list[Row]) -> Piece:
+        title = agreed(rows, "title", f"{kind} `{name}`")
+        return head(kind, name, rows[0][kind], title, [label for row in rows for label in labels_in(row["labels"])])
+
+    @property
+    def shared_students(self) -> bool:
+        members = [name for group in self._declared["group"].values() for name in group.members]
+        return len(members) > len(set(members))
+
+    def has(self, kind: str) -> bool:
+        return bool(self.used[kind]) or (
+            kind == "group" and any(each.members for each in self._declared["student"].values())
+        )
+
+    def declare(self, script: Script, classes: Script) -> None:
+        """Once the classes have been read. A course that has none comes after them."""
+        for kind, own in self._declared.items():
+            for name, entity in own.items():
+                with self._log:
+                    (classes if kind == "course" else script).add(*self._declaration(kind, name, entity))
+            unlisted = {n: at for n, at in self.used[kind].items() if n not in self._known[kind] and n not in own}
+            if kind not in self._listed:
+                script.add(*((f"{kind} {words.name(name)}", span) for name, span in unlisted.items()))
+                self._refuse_namesakes(kind, unlisted)
+                if (
+                    kind == "group"
+                    and unlisted
+                    and any(row["capacity"] for e in self._declared["room"].values() for row in e.rows)
+                ):
+                    message = f"no size is given for {listing(unlisted)}, so any room will seat them"
+                    self._log.warn("no-size", message, next(iter(unlisted.values())), "add a list of groups")
+
+    def _declaration(self, kind: str, name: str, entity: _Entity) -> Iterator[Piece]:
+        if not entity.rows:
+            yield f"{kind} {words.name(name)}", next(iter(entity.members.values()))
+        else:
+            yield self._head(kind, name, entity.rows)
+        at = (entity.rows[0][kind].span) if entity.rows else next(iter(entity.members.values()))
+        for column in ("capacity", "size"):
+            if (cell := agreed(entity.rows, column, f"{kind} `{name}`")) and not cells.is_nothing(cell.text):
+                yield (
+                    f"{column} {'unlimited' if cell.text.casefold() == 'unlimited' else cell.read(cells.whole)}",
+                    cell.span,
+                )
+        if entity.members or kind == "course":
+            yield "takes {" if kind == "student" else "{", at
+            yield from ((f"{words.name(member)},", span) for member, span in entity.members.items())
+            yield "}", at
+
+    def _refuse_namesakes(self, kind: str, unlisted: Mapping[str, Span]) -> None:
+        first = {plain_form(name): name for name in self._known[kind]}
+        for name, span in unlisted.items():
+            if (other := first.setdefault(plain_form(name), name)) != name:
+                hint = f"spell them alike; or if they are two, add a list of {kind}s"
+                self._log.error("namesake", f"`{name}` and `{other}` may be one {kind} or two", span, hint)
+
+
+def plain_form(name: str) -> str:
+    """What names have in common that differ only in case, accents, spaces or full stops."""
+    return "".join(
+        c
+        for c in unicodedata.normalize("NFKD", name).casefold()
+        if not (c.isspace() or c == "." or unicodedata.combining(c))
+    )
+
+
+def agreed(rows: Sequence[Row], column: str, owner: str) -> Cell | None:
+    given = [row[column] for row in rows if row[column]]
+    for cell in (cell for cell in given if cell.text != given[0].text):
+        raise cell.error(f"{owner} is given another {column} here than at {given[0].span}")
+    return given[0] if given else None

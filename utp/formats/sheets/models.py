@@ -1,0 +1,200 @@
+"""Turns the sheets of a model into statements of the language, which are then read as any others are.
+
+All its workbooks and CSV files are read together, and after the `.utp` text, so each may use the others' names.
+"""
+
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+from utp import formats
+from utp.diagnostics import Diagnostic, Log, ModelError, Source, Span, listing
+from utp.formats.sheets import cells
+from utp.formats.sheets import tables as t
+from utp.formats.sheets.absences import absence
+from utp.formats.sheets.book import Book
+from utp.formats.sheets.classes import read_classes
+from utp.formats.sheets.entities import Entities
+from utp.formats.sheets.script import Script
+from utp.formats.sheets.tables import Row, Table
+from utp.formats.sheets.term import Term
+from utp.model.entities import KINDS
+from utp.model.horizon import Horizon
+from utp.model.model import Model
+from utp.syntax.elaborate import elaborate
+from utp.syntax.horizons import read_horizon
+from utp.syntax.nodes import Node
+from utp.syntax.values import Values
+
+
+class _Around(NamedTuple):
+    """What the sheets need to know of the model's other files."""
+
+    names: tuple[tuple[str, frozenset[str]], ...]
+    has_horizon: bool
+    horizon: Horizon | None
+    kept_apart: frozenset[str]
+
+
+class _Statements(NamedTuple):
+    common: list[Node]
+    rules: list[list[Node]]  # by book
+    diagnostics: tuple[Diagnostic, ...]
+
+
+# An editor reads the same sheets again at every keystroke. An entry lives only as long as the first of its books.
+_READ: WeakKeyDictionary[Book, tuple[tuple[object, ...], _Statements]] = WeakKeyDictionary()
+
+
+def read_model(book: Book, log: Log) -> Model:
+    return elaborate(with_sheets([book], formats.read_book, log), Source(str(book.path)), log)
+
+
+def with_sheets(
+    items: Sequence[Node | Model | Book], opener: Callable[[Path, Log], object], log: Log
+) -> list[Node | Model]:
+    """Each book's rules are numbered where it is included."""
+    items = list(_with_neighbours(items, opener, log))
+    books, around = (
+        [item for item in items if isinstance(item, Book)],
+        _around([i for i in items if not isinstance(i, Book)]),
+    )
+    if books[0] not in _READ or _READ[books[0]][0] != (*books[1:], around):
+        _READ[books[0]] = (*books[1:], around), _translated(books, around)
+    common, rules, diagnostics = _READ[books[0]][1]
+    log.extend(diagnostics)
+    own = {book: common * (book is books[0]) + nodes for book, nodes in zip(books, rules)}
+    return [each for item in items for each in (own[item] if isinstance(item, Book) else [item])]
+
+
+def _with_neighbours(
+    items: Sequence[Node | Model | Book], opener: Callable[[Path, Log], object], log: Log
+) -> Iterator[Node | Model | Book]:
+    """A CSV file of classes brings those beside it that are named as the other sheets are."""
+    seen = {os.path.realpath(item.path) for item in items if isinstance(item, Book)}
+    for item in items:
+        yield item
+        if (
+            isinstance(item, Book)
+            and item.path.suffix.lower() == ".csv"
+            and t.table_in(item.grids[0], [t.CLASSES], Log())
+        ):
+            paths = []
+            with suppress(OSError):
+                paths = [path for path in sorted(item.path.parent.iterdir()) if path.suffix.lower() == ".csv"]
+            for path in paths:
+                role = t.role_named(path.stem)
+                if role not in (None, t.CLASSES) and os.path.realpath(path) not in seen:
+                    with log:
+                        book = opener(path, log)
+                        assert isinstance(book, Book)
+                        if not t.table_in(book.grids[0], [t.CLASSES, t.TIMETABLE], Log()):
+                            seen.add(os.path.realpath(path))
+                            log.note("beside", f"{path.name}, beside this, is read too", Span(item.grids[0].sheet))
+                            yield book
+
+
+def _around(items: Sequence[Node | Model]) -> _Around:
+    nodes, names = [item for item in items if isinstance(item, Node)], defaultdict(set)
+    models = [item for item in items if isinstance(item, Model)]
+    for node in (node for node in nodes if node.kind in (*KINDS, "let")):
+        with suppress(ModelError):
+            names[node.kind].add((node.value if node.kind == "let" else node.value.value).word)
+    for model in models:
+        for kind in KINDS:
+            names[kind].update(path[-1] for path in model.index.paths[kind])
+    blocks, horizon = [node for node in nodes if node.kind == "horizon"], models[0].horizon if models else None
+    with suppress(ModelError):
+        horizon = (
+            read_horizon(blocks[0], Values([n for n in nodes if n.kind == "let"], [], Log())) if blocks else horizon
+        )
+    listed = tuple(sorted((kind, frozenset(own)) for kind, own in names.items()))
+    return _Around(listed, bool(blocks or models), horizon, frozenset(_kept_apart(nodes)))
+
+
+def _kept_apart(nodes: Sequence[Node]) -> Iterator[str]:
+    """The kinds for which a rule, hard or soft, already says `no_overlap(each KIND)`."""
+    for node in (node for node in nodes if node.kind == "rule" and node.all("NAME")[0].text == "no_overlap"):
+        yield from (query.value.text for query in node.all("query") if [x.kind for x in query.children] == ["kind"])
+
+
+def _tables(book: Book, log: Log) -> Iterator[Table]:
+    for grid in (grid for grid in book.grids if grid.rows):
+        named = t.role_named(grid.sheet.title or book.path.stem)
+        if table := t.table_in(grid, t.MODEL_ROLES, log):
+            yield table
+            if not table.rows and table.role is t.CLASSES:
+                log.warn("no-class", "this list has no row below its header", Span(grid.sheet))
+        elif t.table_in(grid, [t.TIMETABLE], Log()):
+            log.error(
+                "sheet", "this is a timetable, not a model", Span(grid.sheet), "name the model first, and then this"
+            )
+        elif (
+            named
+            or len(book.grids) == 1
+            or max(t.known_headings(row.values()) for row in list(grid.rows.values())[:30]) > 3
+        ):
+            log.extend(
+                t.no_header(
+                    grid, t.CLASSES if not grid.sheet.title and named is t.TERM else named or t.CLASSES
+                ).diagnostics
+            )
+        else:
+            hint = f"a sheet lists {listing((role.name for role in t.MODEL_ROLES), most=9, joint='or')}"
+            log.warn("unknown-sheet", "no header is found, so this is not read", Span(grid.sheet), hint)
+
+
+def _translated(books: list[Book], around: _Around) -> _Statements:
+    log, names = Log(), dict(around.names)
+    by_book = [list(_tables(book, log)) for book in books]
+    tables, whole = [table for own in by_book for table in own], Span(Source(str(books[0].path)))
+    for book in (book for book, own in zip(books, by_book) if not own and not log.failed):
+        log.error(
+            "sheet",
+            "this holds no list of classes, nor any other",
+            Span(Source(str(book.path))),
+            "`utpc init` writes an example",
+        )
+
+    def rows(role: t.Role, own: Sequence[Table] = tables) -> list[Row]:
+        return [row for table in own if table.role is role for row in table.rows]
+
+    written = [Script() for _ in books]
+    for script, own in zip(written, by_book):
+        for row in rows(t.RULES, own):
+            with log:
+                script.add((row["rule"].read(str), row["rule"].span), implied=row["implied"].read(cells.flag))
+    rules = [_rules(script, log) for script in written]
+    inner = _around([node for own in rules for node in own])
+    names = {kind: names.get(kind, frozenset()) | dict(inner.names).get(kind, frozenset()) for kind in (*KINDS, "let")}
+    term = Term(
+        rows(t.TERM), around.has_horizon or inner.has_horizon, around.horizon or inner.horizon, names["let"], log
+    )
+    entities, classes, others, away = Entities(tables, names, log), Script(), Script(), [Script() for _ in books]
+    read_classes(rows(t.CLASSES), entities, term, classes, log)
+    entities.declare(others, classes)
+    for script, own in zip(away, by_book):
+        for row in rows(t.UNAVAILABILITY, own):
+            with log:
+                script.add(*absence(row, entities, term))
+    with log:
+        people = [kind for kind in ("teacher", "group") if entities.has(kind)] + ["student"] * entities.shared_students
+        for kind in people if term.keeps_apart() else ():
+            if kind not in around.kept_apart | inner.kept_apart:
+                others.add((f"rule no_overlap(each {kind})", whole), implied=True)
+    term.write(others, classes, [*away, *written], whole)
+    common = [*others.nodes(log), *classes.nodes(log)]
+    # After an error, what the row would have declared is not also reported as unknown.
+    common += [Node("broken", "include horizon", whole)] * log.failed
+    return _Statements(common, [script.nodes(log) + own for script, own in zip(away, rules)], log.sorted())
+
+
+def _rules(script: Script, log: Log) -> list[Node]:
+    nodes = script.nodes(log)
+    for node in (node for node in nodes if node.kind == "include"):
+        log.error("cell", "a sheet cannot include a file", node.span, "include both from a `.utp` file")
+    return nodes

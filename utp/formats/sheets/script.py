@@ -1,0 +1,43 @@
+"""Statements of the language, put together from pieces that each came from a cell."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from utp.diagnostics import Log, Source, Span
+from utp.syntax.nodes import Node
+from utp.syntax.parser import parse
+
+Piece = tuple[str, Span]
+
+
+class Script:
+    """Each piece is a line of its own, so a line's number leads back to its cell."""
+
+    def __init__(self) -> None:
+        self._lines: list[str] = []
+        self._places: list[Span] = []
+        self._implied: set[int] = set()
+
+    def add(self, *pieces: Piece, implied: bool = False) -> None:
+        """An implied rule has no number."""
+        for text, span in pieces:
+            for line in text.split("\n"):
+                self._lines.append(line)
+                self._places.append(span)
+                self._implied.update([len(self._lines)] * implied)
+
+    def words(self, pattern: str) -> Iterator[re.Match[str]]:
+        """Outside quoted names."""
+        return re.finditer(pattern, re.sub(r'"(?:[^"\\\n]|\\.)*"|#.*', "", "\n".join(self._lines)))
+
+    def nodes(self, log: Log) -> list[Node]:
+        own, nodes = Log(), tuple[Node, ...]()
+        with own:
+            nodes = parse(Source("", "\n".join(self._lines)), own)
+        log.extend(replace(each, span=self._places[(each.line or 1) - 1]) for each in own.sorted())
+        return list(map(self._placed, nodes))
+
+    def _placed(self, node: Node) -> Node:
+        text = "implied" if node.text == node.kind == "rule" and node.span.line in self._implied else node.text
+        return Node(node.kind, text, self._places[node.span.line - 1], tuple(map(self._placed, node.children)))

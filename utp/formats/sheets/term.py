@@ -1,0 +1,126 @@
+"""The term's settings. A horizon that nobody gives is made to fit the classes."""
+
+import re
+from collections.abc import Sequence
+from math import gcd
+
+from utp.diagnostics import Log, Span, did_you_mean, listing
+from utp.formats.sheets import cells, times
+from utp.formats.sheets.script import Piece, Script
+from utp.formats.sheets.tables import Cell, Row, simplified
+from utp.model.horizon import MINUTES_PER_DAY, WEEKDAYS, Horizon
+from utp.syntax.printer import words
+
+SETTINGS = ("name", "weeks", "days", "slot", "slots", "starts", "first day", "zone", "skip", "closed", "no clashes")
+_USUAL_WEEKS, _USUAL_SLOT, _MORNING, _EVENING = 12, 30, 8 * 60, 18 * 60
+
+
+class Term:
+    """`horizon` is that of another file, if `has_horizon` and it could be read."""
+
+    def __init__(
+        self, rows: Sequence[Row], has_horizon: bool, horizon: Horizon | None, lets: frozenset[str], log: Log
+    ) -> None:
+        self._settings: dict[str, Cell] = {}
+        self._has_horizon, self._lets, self._log, self._weeks = has_horizon, lets, log, _USUAL_WEEKS
+        for row in rows:
+            key = next(
+                (
+                    each
+                    for each in SETTINGS
+                    if re.sub(r"[\W_]", "", row["setting"].text.casefold()) == each.replace(" ", "")
+                ),
+                None,
+            )
+            key = key or {"timezone": "zone", "week": "weeks", "startdate": "first day"}.get(
+                simplified(row["setting"].text)
+            )
+            if key is None:
+                hint = (
+                    did_you_mean(row["setting"].text, SETTINGS) or f"there are {listing(SETTINGS, most=len(SETTINGS))}"
+                )
+                log.error("cell", f"no setting is named `{row['setting'].text}`", row["setting"].span, hint)
+            elif row["value"] and self._settings.setdefault(key, row["value"]).text != row["value"].text:
+                log.error(
+                    "cell", f"`{key}` is set twice", row["value"].span, f"the first is at {self._settings[key].span}"
+                )
+        self.clock = horizon.clock if horizon else "slots" not in self._settings
+        self._step = horizon.slot_minutes if horizon and horizon.clock else _USUAL_SLOT
+        self._slot = None
+        with log:
+            if cell := self._settings.get("slot"):
+                self._slot = cell.read(lambda text: cells.length(text, "min", True))
+                self._step = int(self._slot[:-3] if self._slot.endswith("min") else 0) or _USUAL_SLOT
+
+    def starts(self, text: str) -> str | None:
+        return times.starts(text, self.clock, self._lets)
+
+    def default_starts(self, length: Cell) -> str | None:
+        """On the half hours, if the slots allow, and so as to end by the evening."""
+        if cell := self._settings.get("starts"):
+            return cell.read(self.starts)
+        if not self.clock:
+            return None
+        step = _USUAL_SLOT if _USUAL_SLOT % self._step == 0 else self._step
+        amount, unit = re.findall(r"\d+|\D+", length.read(lambda text: cells.length(text, length.heading, True)))
+        first = min(-(-_MORNING // step) * step, MINUTES_PER_DAY - step)
+        last = max(first, _EVENING - int(amount) * (1 if unit == "min" else self._step))
+        return "{" + ", ".join(f"{at // 60:02}:{at % 60:02}" for at in range(first, last + 1, step)) + "}"
+
+    def needs_weeks(self, count: int) -> None:
+        self._weeks = max(self._weeks, count)
+
+    def keeps_apart(self) -> bool:
+        return "no clashes" not in self._settings or self._settings["no clashes"].read(cells.flag)
+
+    def write(self, script: Script, classes: Script, others: Sequence[Script], whole: Span) -> None:
+        settings = self._settings
+        if name := settings.get("name"):
+            with self._log:
+                script.add((f"model {words.string(name.read(cells.name))}", name.span))
+        if not self._has_horizon or settings.keys() & {"weeks", "days", "slot", "slots"}:
+            with self._log:
+                script.add(("horizon {", whole), *self._horizon_pieces(classes, others, whole), ("}", whole))
+        if dated := [cell for key, cell in settings.items() if key in ("first day", "zone", "skip", "closed")]:
+            with self._log:
+                if "first day" not in settings:
+                    raise dated[0].error("this needs the setting `first day`")
+                script.add(("calendar {", dated[0].span), *self._calendar_pieces(), ("}", whole))
+
+    def _horizon_pieces(self, classes: Script, others: Sequence[Script], whole: Span) -> list[Piece]:
+        named = (int(n) for found in classes.words(r"weeks \{(.*?)\}") for n in re.findall(r"\d{1,9}", found[1]))
+        weekend = [day for day in WEEKDAYS[5:] if any(classes.words(rf"on \{{[^}}]*\b{day}\b"))]
+        amounts = (found for own in (classes, *others) for found in own.words(r"(?:\d\d:|\d+h|\b(?=\d+min))(\d{1,9})"))
+        usual = {
+            "weeks": f"weeks {max([self._weeks, *named])}",
+            "days": f"days mon..{['fri', *weekend][-1]}",
+            "slot": f"slot {gcd(_USUAL_SLOT, *(int(found[1]) for found in amounts))}min",
+        }
+        given = {
+            key: (self._setting(key, cell), cell.span)
+            for key, cell in self._settings.items()
+            if key.rstrip("s") in ("week", "day", "slot")
+        }
+        if lacking := [
+            text for key, text in usual.items() if key not in given and (key != "slot" or "slots" not in given)
+        ]:
+            hint = "a `horizon` in a `.utp` file that includes this, or a sheet `Term`, says otherwise"
+            self._log.note(
+                "usual-horizon", f"the term is taken to have {listing(f'`{each}`' for each in lacking)}", whole, hint
+            )
+        return [*given.values(), *((text, whole) for text in lacking)]
+
+    def _setting(self, key: str, cell: Cell) -> str:
+        if key == "days" and not re.fullmatch(r"[\d.]+", cell.text):
+            return f"days {cell.read(times.days) or 'mon..sun'}"
+        return f"slot {self._slot or '30min'}" if key == "slot" else f"{key} {cell.read(cells.whole)}"
+
+    def _calendar_pieces(self) -> list[Piece]:
+        readers = {
+            "first day": times.dates,
+            "zone": lambda text: words.string(cells.name(text)),
+            "skip": times.dates,
+            "closed": times.dates,
+        }
+        own = ((key, cell) for key, cell in self._settings.items() if key in readers)
+        return [(f"{key.replace('first day', 'starts')} {cell.read(readers[key])}", cell.span) for key, cell in own]

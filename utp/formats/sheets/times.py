@@ -1,0 +1,111 @@
+"""Times, days, weeks and dates as people type them, in the words of the language."""
+
+import re
+
+from utp.builder.values import phrase
+from utp.diagnostics import ModelError, failure
+from utp.formats.sheets.book import Dated
+from utp.formats.sheets.cells import day_of_year, wrong
+from utp.model.horizon import WEEKDAYS
+
+_DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_HALF = r"\s?([ap])\.?\s?m\b\.?"
+_MINUTES = r"([:.]|\s?h\s?)(\d\d)(?::00)?(?![\d:])"
+_CLOCK = rf"(?<![\w:])(?<!\d\.)(\d\d?)(?:{_MINUTES}|\s?h(?!\w)|(?=\s?[ap]\.?\s?m\b))(?:{_HALF})?"
+_DATE = r"\d{4}[-/]\d\d?[-/]\d\d?|\d\d?/\d\d?/\d\d(?:\d\d)?|\d\d?([.-])\d\d?\1\d{4}"
+_DASH = r"\s*(?:\.\.|[-\u2013\u2014]|\bto\b)\s*"
+_EARLIEST = 6  # an hour before this, with no zero in front, is likely meant for the afternoon
+_EVERYTHING = ("all", "any", "all day", "every day", "*")
+
+
+def _clock(found: re.Match[str]) -> str:
+    hours, minutes, half = int(found[1]), int(found[3] or 0), found[4]
+    if found[2] == "." and minutes in (25, 50):
+        raise failure("cell", f"`{found[0]}` may be hours and minutes, or a decimal", hint="write it like `8:30`")
+    if not half and len(found[1]) == 1 and 0 < hours < _EARLIEST:
+        both = f"`0{hours}:{minutes:02}` or `{hours + 12}:{minutes:02}`"
+        raise failure("cell", f"`{found[0]}` may be in the night or the afternoon", hint=f"write {both}")
+    return f"{hours % 12 + 12 * (half == 'p') if half and hours <= 12 else hours:02}:{minutes:02}"
+
+
+def _day(found: re.Match[str]) -> str:
+    word = found[0].rstrip(".")
+    full = next(
+        (name for name in _DAY_NAMES if name.startswith(word.removesuffix("s") if word[2:] != "s" else word)), None
+    )
+    return full[:3] if full else found[0]
+
+
+def _normal(text: str) -> str:
+    plain = re.sub(r"[^\S\n]+", " ", text.casefold()).replace("noon", "12:00") if "afternoon" not in text else text
+    plain = re.sub(_DATE, lambda found: str(day_of_year(found[0])).replace("-", "_"), plain)
+    if (mixed := re.search(rf"\b(\d\d?)(?::\d\d)?{_DASH}(\d\d?)(?::\d\d)?\s?p\.?m", plain)) and int(mixed[1]) < int(
+        mixed[2]
+    ) % 12:
+        raise failure(
+            "cell", f"`{mixed[0]}` may begin in the morning or the afternoon", hint="say `am` or `pm` of both"
+        )
+    plain = re.sub(r"(?<![\w-])[a-z]{2,}(?:\.(?!\.))?", _day, re.sub(_DASH, "..", re.sub(_CLOCK, _clock, plain)))
+    plain = re.sub(r"(?<=\d)_(?=\d)", "-", re.sub(r"\s*(?:[;\n/&]|\band\b)\s*", ", ", plain))
+    return re.sub(rf"\b({'|'.join(WEEKDAYS)}) (?={'|'.join(WEEKDAYS)})", r"\1, ", plain).strip(", ")
+
+
+def _value(text: str, plain: str, wanted: str, example: str) -> str:
+    try:
+        return f"{{{phrase(plain)}}}"
+    except ModelError:
+        raise wrong(text, wanted, f"write it like {example}") from None
+
+
+def _hours(text: str) -> str:
+    """A bare number is an hour, and a fraction of a day is a time that has lost its format."""
+    if re.fullmatch(r"0[.,]\d{3,}|0[.,]5", text):
+        minutes = round(float(text.replace(",", ".")) * 1440)
+        return f"{minutes // 60:02}:{minutes % 60:02}"
+    if re.fullmatch(r"[\d\s,;\u2013-]+|\d\d?\.0", text) and not re.fullmatch(r"\d\d?,(\d\d?)(?<!,1\d)(?<!,9)", text):
+        return re.sub(r"\b\d\d?\b", r"\g<0>h", text.removesuffix(".0"))
+    return text
+
+
+def starts(text: str, clock: bool, lets: frozenset[str]) -> str | None:
+    """None for any time."""
+    if text.casefold() in _EVERYTHING or text in lets:
+        return text if text in lets else None
+    plain = _normal(_hours(text) if clock and not isinstance(text, Dated) else text)
+    return _value(text, re.sub(r"(?<=:\d\d) (?=\d\d:)", ", ", plain), "times", "`8:00, 10:30` or `8:00-12:00`")
+
+
+def time_of_day(text: str, clock: bool) -> str:
+    """`08:30`, or without a clock a slot's number."""
+    plain = _normal(_hours(text)) if clock else text.casefold().removeprefix("slot").strip().removesuffix(".0")
+    if not re.fullmatch(r"\d\d:[0-5]\d" if clock else r"\d{1,9}", plain):
+        raise wrong(text, *(("a time of day", "write it like `8:30`") if clock else ("a slot's number",)))
+    return plain
+
+
+def days(text: str) -> str | None:
+    if text.casefold() in _EVERYTHING:
+        return None
+    plain = _normal(text.casefold().replace("weekdays", "mon-fri").removesuffix(".0"))
+    if re.fullmatch(r"[\d., ]+", plain):
+        plain = f"days {{{plain}}}"
+    if isinstance(text, Dated) or not re.fullmatch(rf"(?:{'|'.join(WEEKDAYS)}|days?|[\d.,{{}} ])+", plain):
+        raise wrong(text, "days of the week", "write it like `Mon, Wed` or `Mon-Fri`")
+    return _value(text, plain, "days of the week", "`Mon, Wed` or `Mon-Fri`")
+
+
+def weeks(text: str) -> str | None:
+    if text.casefold() in _EVERYTHING:
+        return None
+    plain = re.sub(_DASH, "..", re.sub(r"weeks?|\bw(?=\d)|[{}]|\.0$", "", text.casefold())).replace(";", ",").strip()
+    if isinstance(text, Dated) or not re.fullmatch(r"\d+(\.\.\d*)?(\s*,\s*\d+(\.\.\d*)?)*", plain):
+        raise wrong(text, "weeks", "write it like `1-6, 8`")
+    return f"weeks {{{plain}}}"
+
+
+def dates(text: str) -> str:
+    found = []
+    for item in re.split(r"[;\n]|,(?!\s*\d{4}\s*(?:$|[;,\n]|-\s|to))(?<![a-z],)", text.strip("{}")):
+        ends = re.split(r"\s*(?:\.\.|\u2013|\bto\b|\s-\s|(?<=[./]\d{4})-)\s*", item.strip())
+        found += ["..".join(str(day_of_year(end)) for end in ends)] if item.strip() else []
+    return f"{{{', '.join(found)}}}"

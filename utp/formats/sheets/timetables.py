@@ -1,0 +1,177 @@
+"""A timetable as a list with a row for each session, which people may edit."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+
+from utp.diagnostics import Log, did_you_mean, failure, listing, outdated, plural
+from utp.formats.files import whole_file
+from utp.formats.sheets import cells, times
+from utp.formats.sheets import tables as t
+from utp.formats.sheets.book import Book, Rows
+from utp.formats.sheets.cells import joined, written
+from utp.formats.sheets.tables import Cell, Row
+from utp.model import phrases
+from utp.model.entities import COURSE_KINDS, Kind, Path
+from utp.model.horizon import WEEKDAYS
+from utp.model.model import Model
+from utp.model.timetable import Placement, Section, Timetable
+
+_REDUNDANT = "change both, or empty one"
+
+
+def listed(model: Model, timetable: Timetable) -> Rows:
+    dated, clock = ["date"] * bool(model.calendar), model.horizon.clock
+    rows: Rows = [
+        ["course", "part", "class", "rank", "week", "day", *dated, "start", "end", "rooms", "teachers", "groups"]
+    ]
+    for r in sorted(
+        timetable.records(model), key=lambda r: (r["week"] is None, r["week"] or 0, r["day"] or 0, r["slot"] or 0)
+    ):
+        last = None if r["slot"] is None else r["slot"] + r["length"] - 1
+        rows.append(
+            [
+                *(written(name) for name in (r["course"], r["part"], r["class"])),
+                *(r["rank"], r["week"], r["weekday"] or r["day"]),
+                *[r["date"] and date.fromisoformat(r["date"])] * len(dated),
+                *((r["start"], r["end"]) if clock else (r["slot"], last)),
+                *map(joined, (r["rooms"], r["teachers"], r["groups"])),
+            ]
+        )
+    return rows
+
+
+def sheets(model: Model, timetable: Timetable) -> dict[str, Rows]:
+    """With the groups that were made for it: each row has one of a group's students or classes."""
+    made: Rows = []
+    for name, students, paths in model.sections:
+        made += ([written(name), written(student), None, None, None] for student in students)
+        made += ([written(name), None, *map(written, path)] for path in paths)
+    return {"Timetable": listed(model, timetable)} | ({"Sections": [[*t.SECTIONS.columns], *made]} if made else {})
+
+
+def read_timetable(book: Book, model: Model, log: Log) -> Timetable:
+    tables = [table for grid in book.grids if (table := t.table_in(grid, (t.TIMETABLE, t.SECTIONS), log))]
+    lists = [table for table in tables if table.role is t.TIMETABLE]
+    if not book.grids:
+        raise failure(
+            "sheet", "this holds no list of sessions", whole_file(book.path), "the sheets for printing are not read"
+        )
+    if not lists:
+        raise t.no_header(book.grids[0], t.TIMETABLE)
+    found: dict[tuple[Path, int], Placement] = {}
+    for row in (row for table in lists for row in table.rows):
+        with log:
+            new = _placement(row, model, log)
+            if (first := found.setdefault((new.klass, new.rank), new)) != new:
+                raise row["class"].error("this session is placed twice", f"the first is at {first.span}")
+    return Timetable(
+        tuple(found.values()), tuple(_sections(row for each in tables if each not in lists for row in each.rows))
+    )
+
+
+def _sections(rows: Iterator[Row]) -> Iterator[Section]:
+    groups: dict[str, tuple[list[str], list[Path]]] = defaultdict(lambda: ([], []))
+    for row in rows:
+        students, classes = groups[row.need("group").read(cells.name)]
+        students += [row["student"].read(cells.name)] if row["student"] else []
+        classes += [tuple(row[kind].read(cells.name) for kind in COURSE_KINDS)] if row["class"] else []
+    return (Section(name, tuple(students), tuple(classes)) for name, (students, classes) in groups.items())
+
+
+def _placement(row: Row, model: Model, log: Log) -> Placement:
+    index = model.index
+    row.need("class")
+    tail = tuple(model.index.spelling(kind, row[kind].read(cells.name)) for kind in COURSE_KINDS if row[kind])
+    paths = [path for _, path in index.find(["class"], tail)]
+    paths = paths or [path for path in index.named("class", tail[-1]) if len(tail) == 2 and path[0] == tail[0]]
+    if len(paths) > 1:
+        raise row["class"].error(f"`{'.'.join(tail)}` may mean more than one class", "give its course and its part")
+    if not paths:
+        hint = did_you_mean(".".join(tail), (".".join(path) for path in index.paths["class"]))
+        raise outdated(row["class"].error(f"the model has no class `{'.'.join(tail)}`", hint))
+    klass, rank = index.numbers["class"][paths[0]], row.need("rank").read(cells.whole)
+    if not 1 <= rank <= (count := len(index.sessions_of[klass])):
+        raise outdated(row["rank"].error(f"`{'.'.join(paths[0])}` has {plural(count, 'session')}, so no rank {rank}"))
+    start = None
+    if any(row[column] for column in ("week", "day", "date", "start")):
+        start = _day(row, model) * model.horizon.slots + (slot := _slot(row.need("start"), model))
+        last = slot + index.part_of[klass].length - (not model.horizon.clock)
+        if row["end"] and _slot(row["end"], model, exact=False) % model.horizon.slots != last % model.horizon.slots:
+            message = f"this session ends at {phrases.daily(model.horizon, last)}, by its start and the model's length"
+            log.warn("not-read", message, row["end"].span, "the column `end` is not read")
+    rooms, teachers, groups = (_names(row, model, kind) for kind in ("room", "teacher", "group"))
+    if groups and set(groups) != set(index.classes[klass].groups) and not model.awaits_groups:
+        message = f"in the model this class has {listing(index.classes[klass].groups) or 'no group'}"
+        log.warn("not-read", message, row["groups"].span, "the column `groups` is not read")
+    return Placement(paths[0], rank, start, rooms, teachers, row["class"].span)
+
+
+def _names(row: Row, model: Model, kind: Kind) -> tuple[str, ...] | None:
+    if f"{kind}s" not in row.table.columns:
+        return None
+    cell = row[f"{kind}s"]
+    found = (
+        [cell.text]
+        if model.index.named(kind, cell.text) and cell.text == written(cell.text)
+        else cell.read(cells.pieces)
+    )
+    return tuple(dict.fromkeys(model.index.spelling(kind, cells.name(piece)) for piece in found))
+
+
+def _slot(cell: Cell, model: Model, exact: bool = True) -> int:
+    horizon, text = model.horizon, cell.read(lambda own: times.time_of_day(own, model.horizon.clock))
+    slot, rest = divmod(int(text[:2]) * 60 + int(text[3:]), horizon.slot_minutes) if horizon.clock else (int(text), 0)
+    if exact and (rest or slot >= horizon.slots):
+        raise cell.error(f"no slot of the model begins at `{cell.text}`")
+    return slot
+
+
+def _day(row: Row, model: Model) -> int:
+    """Counted over the horizon. A date and a week or day must agree, as either may be the one that was edited."""
+    horizon = model.horizon
+    week = row["week"].read(_week) if row["week"] else None
+    weekday = _weekday(row["day"], model) if row["day"] else None
+    if not row["date"]:
+        if weekday is None or (week is None and horizon.weeks > 1):
+            row.need("day" if weekday is None else "week")
+        return ((1 if week is None else week) - 1) * horizon.days + (weekday or 0)
+    if model.calendar is None:
+        raise row["date"].error("the model has no calendar, so a date means nothing", "give the week and the day alone")
+    stated = None if week is None or weekday is None else (week - 1) * horizon.days + weekday
+    if (
+        stated is not None
+        and 0 <= stated < horizon.day_count
+        and _may_be(row["date"], model.calendar.date_of(stated, horizon))
+    ):
+        return stated
+    when = row["date"].read(cells.day_of_year)
+    if (day := model.calendar.day_of(when, horizon)) is None:
+        raise row["date"].error(f"{when} is no teaching day of the calendar")
+    if week not in (None, day // horizon.days + 1) or weekday not in (None, day % horizon.days):
+        said = " ".join(filter(None, [f"week {week}" * (week is not None), row["day"].text]))
+        raise row["date"].error(f"{when} is {phrases.day(horizon, day)}, and this row also says {said}", _REDUNDANT)
+    return day
+
+
+def _may_be(cell: Cell, when: date) -> bool:
+    """A spreadsheet saves dates in its own order, which the week and the day then settle."""
+    found = re.fullmatch(r"(\d\d?)[/-](\d\d?)[/-](\d\d)?(\d\d)", cell.text)
+    return bool(found and {int(found[1]), int(found[2])} == {when.day, when.month} and int(found[4]) == when.year % 100)
+
+
+def _week(text: str) -> int:
+    """One outside the horizon is for the checker to report."""
+    return -cells.whole(text[1:]) if text.startswith("-") else cells.whole(text.casefold().removeprefix("week").strip())
+
+
+def _weekday(cell: Cell, model: Model) -> int:
+    horizon, text = model.horizon, re.sub(r"days?|[{} ]", "", cell.read(times.days) or "")
+    known = [WEEKDAYS[day] for day in horizon.weekdays or ()]
+    if text in known or (text.isdecimal() and 1 <= int(text[:9]) <= horizon.days):
+        return known.index(text) if text in known else int(text) - 1
+    raise cell.error(
+        f"`{cell.text}` is no teaching day of the model",
+        f"it has {listing(known, most=7) or plural(horizon.days, 'day')}",
+    )

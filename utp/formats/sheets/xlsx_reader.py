@@ -1,0 +1,168 @@
+"""A workbook's cells as the text that they show. No formula is run.
+
+openpyxl's own sheets make an object for every cell of a range, however large, so its cell parser is driven from here.
+"""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from datetime import date, datetime, time, timedelta
+from pathlib import Path
+from typing import IO, Any
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import fromstring, iterparse
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
+from openpyxl.styles.stylesheet import Stylesheet
+from openpyxl.utils.cell import range_boundaries
+from openpyxl.utils.datetime import from_excel
+from openpyxl.utils.escape import unescape
+from openpyxl.worksheet._reader import WorkSheetParser
+from openpyxl.xml.constants import ARC_STYLE, SHARED_STRINGS, SHEET_MAIN_NS
+
+from utp import limits
+from utp.diagnostics import ModelError, Sheet, failure
+from utp.formats.files import read_bytes, whole_file
+from utp.formats.sheets.book import Book, Dated, Faulty, Grid
+from utp.formats.sheets.printable import PRINTABLE
+
+_NS = f"{{{SHEET_MAIN_NS}}}"
+_LARGEST_OTHER_PART = 32 * 2**20  # of those that are read whole
+
+
+def read_book(path: Path) -> Book:
+    data, place = read_bytes(path), whole_file(path)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise failure(
+            "sheet", "this workbook has a password, or is in the old `.xls` format", place, "save it as `.xlsx`"
+        )
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if (size := sum(each.file_size for each in archive.infolist())) > limits.FILE_BYTES:
+                message = f"this unpacks to {size:,} bytes, which is over the limit of {limits.FILE_BYTES >> 20} MB"
+                raise failure("limit", message, place)
+        return Book(path, list(_Reader(data, path).grids()))
+    except (ModelError, MemoryError):
+        raise
+    except DefusedXmlException:
+        raise failure("sheet", "this workbook declares XML entities, and those are not expanded", place) from None
+    except Exception as error:  # a damaged archive fails in any way that its readers can
+        cause = "is no `.xlsx` workbook" if isinstance(error, zipfile.BadZipFile) else "is damaged, or in Strict format"
+        hint = "open it, and save it as an Excel workbook; if it is text, name it `.csv`"
+        raise failure("sheet", f"this {cause}", place, hint) from None
+
+
+class _Reader:
+    def __init__(self, data: bytes, path: Path) -> None:
+        self._path, self._reader = path, ExcelReader(io.BytesIO(data), read_only=True, keep_links=False)
+        self._archive, self._place = self._reader.archive, whole_file(path)
+        for part in self._archive.infolist():
+            whole = re.search(r"(workbook|styles|\[Content_Types\])\.xml|\.rels$", part.filename)
+            if whole and part.file_size > _LARGEST_OTHER_PART:
+                message = f"`{part.filename}` in it is over the limit of {_LARGEST_OTHER_PART >> 20} MB"
+                raise failure("limit", message, whole_file(path))
+        self._reader.read_manifest()
+        self._reader.read_workbook()
+        self._strings = []
+        if part_of_strings := self._reader.package.find(SHARED_STRINGS):
+            with self._archive.open(part_of_strings.PartName[1:]) as stream:
+                self._strings = [_rich_text(each) for each in self._elements(stream, ("si",))]
+        styled = ARC_STYLE in self._archive.namelist()
+        self._styles: Any = Stylesheet.from_tree(fromstring(self._archive.read(ARC_STYLE))) if styled else Stylesheet()
+
+    def _elements(self, stream: IO[bytes], names: tuple[str, ...]) -> Iterator[Any]:
+        """Each is let go once it is used, and so is all that lies outside them."""
+        tags, trail, inside = {_NS + name for name in names}, [], 0
+        for event, element in iterparse(stream, ("start", "end")):
+            if event == "start":
+                trail.append(element)
+                inside += element.tag in tags
+                limits.enforce_nesting(len(trail), self._place)
+                continue
+            trail.pop()
+            if element.tag in tags:
+                inside -= 1
+                yield element
+            if trail and not inside:
+                trail[-1].clear()
+
+    def grids(self) -> Iterator[Grid]:
+        for sheet, relation in self._reader.parser.find_sheets():
+            if "worksheet" in relation.Type:
+                with self._archive.open(relation.target) as stream:
+                    if grid := self._grid(Sheet(str(self._path), title=sheet.name), stream):
+                        yield grid
+
+    def _grid(self, sheet: Sheet, stream: IO[bytes]) -> Grid | None:
+        grid, parser = Grid(sheet, {}), WorkSheetParser(stream, self._strings, data_only=True)
+        for element in self._elements(stream, ("row", "mergeCell")):
+            if element.tag == _NS + "mergeCell":
+                left, top, right, bottom = range_boundaries(element.get("ref"))
+                grid.merged.append((top or 1, left or 1, bottom or 2**20, right or 2**14))
+                continue
+            number, cells = parser.parse_row(element)
+            texts = ((cell["column"], self._text(cell, own)) for cell, own in zip(cells, element) if len(own))
+            if row := {column: text for column, text in texts if text}:
+                if not grid.rows and PRINTABLE in row.values():
+                    return None
+                grid.rows[number] = row
+        return grid
+
+    def _text(self, cell: dict[str, Any], element: Any) -> str:
+        value, kind = cell["value"], cell["data_type"]
+        if kind == "e":
+            return Faulty(f"this cell shows the error {value}")
+        if value is None:
+            unworked = element.find(_NS + "f") is not None and kind != "str"
+            return Faulty("this formula has never been worked out; open the workbook, and save it") if unworked else ""
+        if isinstance(value, str):
+            return (value if element.get("t") == "s" else unescape(value)).strip()
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if isinstance(value, int | float):
+            if cell["style_id"] not in self._styles.date_formats:
+                return _number(value, self._format(cell["style_id"]))
+            try:
+                value = from_excel(value, self._reader.wb.epoch, cell["style_id"] in self._styles.timedelta_formats)
+            except (OverflowError, ValueError):
+                return Faulty("this is formatted as a date, and is none")
+        return _moment(value)
+
+    def _format(self, style: int) -> str:
+        styles = self._styles.cell_styles
+        number = styles[style].numFmtId if style < len(styles) else 0
+        own = self._styles.number_formats
+        index = number - BUILTIN_FORMATS_MAX_SIZE
+        return str(own[index] if 0 <= index < len(own) else BUILTIN_FORMATS.get(number, ""))
+
+
+def _rich_text(element: Any) -> str:
+    runs = (element, *element.iterfind(_NS + "r"))
+    text = unescape("".join(run.findtext(_NS + "t") or "" for run in runs))
+    return str(text.encode("utf-16", "surrogatepass").decode("utf-16", "replace") if not text.isascii() else text)
+
+
+def _number(value: float, shown: str) -> str:
+    """Room 007 is 7 with a format, and the rooms `101,102` may have become one number with a separator."""
+    plain = str(int(value)) if value == int(value) else f"{value:.12g}"
+    if digits := re.fullmatch(r"(#,##)?(0+)(?:\.(0+))?", shown):
+        decimals = len(digits[3] or "")
+        if round(value, decimals) == value and (value != int(value) or not decimals):
+            return f"{value:{',' * bool(digits[1])}.{decimals}f}".zfill(len(digits[2]))
+    return plain
+
+
+def _moment(value: date | time | timedelta) -> str:
+    if isinstance(value, datetime) and value.year > 1904:
+        clock = value + timedelta(seconds=0.5)
+        return Dated(f"{clock:%Y-%m-%d %H:%M}".removesuffix(" 00:00"))
+    if isinstance(value, datetime):  # a day or more, as a time
+        value = value - datetime(1904, 1, 1) if value.year == 1904 else value - datetime(1899, 12, 31)
+    if isinstance(value, time):
+        value = datetime.combine(date.min, value) - datetime.min
+    if isinstance(value, date):
+        return Dated(value.isoformat())
+    minutes, seconds = divmod(round(value.total_seconds()), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + f":{seconds:02}" * bool(seconds)
