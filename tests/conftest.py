@@ -12,7 +12,7 @@ from utp.solving.budget import Budget, Progress
 from utp_search.machine import machine_code
 
 ROOT = Path(__file__).parent.parent
-# More seeds for a longer hunt: UTP_SEEDS=20 pytest
+# More seeds, and every case of the conformance suite, for a longer hunt: UTP_SEEDS=20 pytest
 SEEDS = range(int(os.environ.get("UTP_SEEDS", "1")))
 
 

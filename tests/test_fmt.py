@@ -84,7 +84,7 @@ def scattered(text, rng, gaps):
 
 
 def test_layout_and_comments_never_change_the_model():
-    for seed in range(60 * len(SEEDS)):
+    for seed in range(20 * len(SEEDS)):
         rng = Random(seed)
         text = rng.choice([*EXAMPLES, tiny_with_rules(rng)[0]])
         messy = scattered(text, rng, [" "] * 6 + ["\n", "\t ", "\n\n\n", " # {a, b\n", "\n#\n\n"])

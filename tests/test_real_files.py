@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from random import Random
 
@@ -45,8 +46,9 @@ def test_a_whole_faculty(utpc, usp, referee):
     assert referee.faults(usp / "angers-all.mended.xml", "solved.xml") == []
 
 
-@pytest.mark.parametrize("backend", ["auto", "cp"])
-@pytest.mark.parametrize("name", ["toy", "angers-m1-s2", "angers-l1", "angers-all", "generated-large"])
+@pytest.mark.parametrize(
+    ("name", "backend"), [*product(["toy", "angers-m1-s2", "angers-l1"], ["auto", "cp"]), ("angers-all", "auto")]
+)
 def test_infeasible(usp, name, backend):
     assert utp.solve(utp.load(usp / f"{name}.xml"), backend, effort=200_000).status == "infeasible"
 

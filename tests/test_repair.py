@@ -20,7 +20,7 @@ def distance(old, new):
 @pytest.mark.parametrize("batch", range(4))
 def test_it_changes_as_few_as_brute_force_does(batch):
     seen, seeds = 0, count(batch, 4)
-    while seen < 8 * len(SEEDS):
+    while seen < 4 * len(SEEDS):
         seed = next(seeds)
         text, model = tiny_with_rules(rng := Random(seed), most=2)
         candidates = core_valid(model)

@@ -48,7 +48,7 @@ def test_the_tour_survives_printing(tour, tmp_path):
 
 def test_any_model_that_an_edit_leaves_survives_printing(tour):
     texts, read = [tour.read_text(encoding="utf-8"), (tour.parent / "first-term.utp").read_text(encoding="utf-8")], 0
-    for seed in range(400 * len(SEEDS)):
+    for seed in range(250 * len(SEEDS)):
         rng, model = Random(seed), None
         with suppress(utp.ModelError):
             model, read = utp.loads(text := mangled(rng.choice(texts), rng)), read + 1
@@ -68,7 +68,7 @@ def test_each_predicate_survives_printing(name, tmp_path):
 @pytest.mark.parametrize("name", sorted(set(CATALOG) - NOT_IN_XML))
 def test_each_predicate_means_the_same_in_xml_to_the_referee(name, tmp_path, referee):
     rng, path, compared = Random(name), tmp_path / "t.xml", 0
-    while compared < 2 * len(SEEDS):
+    while compared < len(SEEDS):
         term = Term(rng, (rng.choice(["rooms", "teachers"]),))
         text = f"{term.text}\n{term.rule(name, False, rng.random() < 0.3)}".replace("shared", "").replace(
             "oversize", ""

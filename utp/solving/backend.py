@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any, ClassVar, Literal, Protocol
 
@@ -131,13 +132,20 @@ def backend_names() -> list[str]:
 
 
 def find_backend(name: str, **options: str) -> Backend:
+    kind = _installed(name)
+    for option in (option for option in options if option not in kind.options):
+        raise failure("usage", f"the back end `{name}` takes no `{option}`")
+    return kind(**options)
+
+
+@cache
+def _installed(name: str) -> type[Backend]:
+    """Looking through the installed packages takes longer than solving a small block."""
     from importlib.metadata import entry_points
 
     for entry in entry_points(group="utp.backends", name=name):
         kind: type[Backend] = entry.load()
-        for option in (option for option in options if option not in kind.options):
-            raise failure("usage", f"the back end `{name}` takes no `{option}`")
-        return kind(**options)
+        return kind
     known = ["auto", *backend_names()]
     hint = did_you_mean(name, known) or f"there are {listing((f'`{each}`' for each in known), most=len(known))}"
     raise failure("usage", f"no back end is named `{name}`", hint=hint)
