@@ -123,7 +123,8 @@ def solve(
             if on_timetable(result) is True:
                 budget.stop.set()
 
-    result = solve_model(model, backend, budget, presolve, relax, solver, tell if on_timetable else None)
+    own = {} if solver is None else {"solver": solver}
+    result = solve_model(model, backend, budget, presolve, relax, own, tell if on_timetable else None)
     tell(result)
     return result
 

@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from utp.cli import comparing, converting, editing, inspecting, solving
+from utp.cli import comparing, converting, editing, inspecting, research, solving
 
 _TIMETABLE = "write the timetable as .html, .xlsx, .csv, .ics, .json, .xml, .utp, .txt, .sln or .out"
 _EXITS = (
@@ -42,6 +42,7 @@ def parser() -> ArgumentParser:
     solve.add_argument("--solver", metavar="NAME", help="for milp, any solver that Pyomo knows (default: highs)")
     solve.add_argument("--relax", action="store_true", help="if there is no timetable, break as little as possible")
     _limits(solve)
+    solve.add_argument("--scheduler", metavar="ADDRESS", help="spread seeds and back ends over this Dask cluster")
 
     explain = command("explain", solving.explain, "say why there is no timetable")
     explain.set_defaults(output=[], starts=None, zone=None, split=False)
@@ -84,6 +85,10 @@ def parser() -> ArgumentParser:
     _timetable_outputs(decode)
     _backend(decode, "cp")
 
+    command("features", research.features, "classify a model in the UTP paper's feature model")
+    _generating(command("generate", research.generate, "make a pseudo-random model", model=False))
+    _benching(command("bench", research.bench, "run instances by back ends by seeds, and tabulate", model=False))
+
     fmt = command("fmt", editing.fmt, "rewrite `.utp` files in the canonical layout", model=False)
     fmt.add_argument("files", type=Path, nargs="+", metavar="FILE")
     fmt.add_argument("--check", action="store_true", help="change nothing, and exit with 1 if a file would change")
@@ -93,6 +98,49 @@ def parser() -> ArgumentParser:
 
     command("backends", inspecting.backends, "list the back ends that are installed", model=False)
     return top
+
+
+def _generating(sub: ArgumentParser) -> None:
+    sub.add_argument("recipe", type=Path, nargs="?", metavar="RECIPE", help="a TOML file, which the flags overrule")
+    _outputs(sub, "a .utp, .xlsx or .xml file (default: standard output)")
+    sub.add_argument("--sessions", type=_positive(int), metavar="N", help="(default: 500)")
+    sub.add_argument("--seed", type=int, metavar="N", help="(default: 0)")
+    sub.add_argument("--pack", choices=("light", "medium", "heavy"), help="of rules (default: medium)")
+    sub.add_argument("--feasible", action="store_true", default=None, help="build it around a timetable")
+    sub.add_argument(
+        "--load", type=_positive(float), metavar="SHARE", help="how busy all are, 0.05 to 0.9 (default: 0.35)"
+    )
+    for flag in ("--require", "--forbid"):
+        sub.add_argument(flag, action="append", default=[], metavar="FEATURE", help="may be repeated, or be a list")
+
+
+def _benching(sub: ArgumentParser) -> None:
+    sub.add_argument("inputs", type=Path, nargs="*", metavar="MODEL|PLAN", help="models, or a plan in TOML")
+    sub.add_argument(
+        "-o", "--output", dest="folder", type=Path, required=True, metavar="DIR", help="runs in it are not repeated"
+    )
+    sub.add_argument("--page", type=Path, metavar="FILE", help="where the Markdown goes (default: DIR/table.md)")
+    sub.add_argument(
+        "--sessions", type=_positive(int), nargs="+", default=[], metavar="N", help="generate instances of these sizes"
+    )
+    sub.add_argument(
+        "--backend",
+        dest="backends",
+        action="append",
+        metavar="NAME",
+        help="or `direct`; may be repeated (default: auto)",
+    )
+    sub.add_argument("--seeds", type=_positive(int), metavar="N", help="how many (default: 1)")
+    sub.add_argument("--time-limit", type=_positive(float), metavar="SECONDS", help="for each run (default: 60)")
+    sub.add_argument("--effort", type=_positive(int), metavar="N", help="counted work, in place of the time limit")
+    sub.add_argument("--memory-limit", type=_positive(int), metavar="MB", help="for each run")
+    sub.add_argument(
+        "--workers", type=_positive(int), metavar="N", help="threads in each run (default: one for each core)"
+    )
+    sub.add_argument(
+        "--jobs", type=_positive(int), default=1, metavar="N", help="runs at once on this machine (default: 1)"
+    )
+    sub.add_argument("--scheduler", metavar="ADDRESS", help="run them on this Dask cluster")
 
 
 def _outputs(sub: ArgumentParser, text: str, required: bool = False) -> None:

@@ -15,23 +15,33 @@ from utp.diagnostics import Log
 from utp.model.horizon import Horizon
 from utp.model.model import Model
 from utp.model.timetable import Timetable
-from utp.solving.backend import find_backend
 from utp.solving.budget import Budget, OutOfBudget
 from utp.solving.compiling import Compiled
 from utp.solving.explain import Explanation, explain_model
 from utp.solving.pipeline import repair_model, solve_model
 from utp.solving.repairing.past import point_of
 from utp.solving.result import Result
+from utp.solving.searchers import searcher_of
 
 _READING_GRACE = 1.0  # seconds, so that a very short limit still gets a small file's errors
 
 
 def solve(options: Namespace) -> int:
-    def search(model: Model, budget: Budget) -> Result:
-        return solve_model(model, options.backend, budget, options.presolve, options.relax, options.solver)
+    own = {} if options.solver is None else {"solver": options.solver}
 
-    if options.backend != "auto":
-        find_backend(options.backend, **({} if options.solver is None else {"solver": options.solver})).close()
+    def search(model: Model, budget: Budget) -> Result:
+        if not options.scheduler:
+            return solve_model(model, options.backend, budget, options.presolve, options.relax, own)
+        from utp.bench.jobs import Job
+        from utp.bench.portfolio import solve_on
+
+        flags = {key: getattr(options, key) for key in ("backend", "seed", "effort", "workers", "presolve", "relax")}
+        return solve_on(
+            options.scheduler, model, options.model, Job(suffix="", content=b"", options=own, **flags), budget
+        )
+
+    with searcher_of(options.backend, options.presolve, **own):  # so that a bad name is refused before any reading
+        pass
     if (model := _read_in_time(options, budget := _budget(options))) is None:
         return _unread(options)
     return _searched(options, model, budget, search)

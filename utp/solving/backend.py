@@ -131,7 +131,7 @@ def backend_names() -> list[str]:
     return sorted(entry_points(group="utp.backends").names)
 
 
-def find_backend(name: str, **options: str) -> Backend:
+def find_backend(name: str, /, **options: str) -> Backend:
     kind = _installed(name)
     for option in (option for option in options if option not in kind.options):
         raise failure("usage", f"the back end `{name}` takes no `{option}`")

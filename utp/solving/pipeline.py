@@ -1,7 +1,7 @@
 """From a model to a checked result: flatten, lower, presolve, a back end, the checker."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from math import inf
 
@@ -37,11 +37,11 @@ def solve_model(
     budget: Budget,
     presolving: bool,
     relaxing: bool = False,
-    solver: str | None = None,
+    options: Mapping[str, str] | None = None,
     listener: Callable[[Result], None] | None = None,
 ) -> Result:
     """The listener is given each better timetable on the way."""
-    with searcher_of(backend, presolving, **({} if solver is None else {"solver": solver})) as searcher:
+    with searcher_of(backend, presolving, **(options or {})) as searcher:
         run = _Run(model, searcher, budget)
         return run.timed(run.relaxed if relaxing else lambda: run.solved(listener))
 

@@ -22,7 +22,7 @@ def _lark() -> tuple[Lark, Automaton]:
 
 
 def lex(text: str) -> list[Token]:
-    return list(_lark()[0].lex(text))
+    return list(_lark()[0].parse_interactive(text).lexer_thread.lex(None))  # `Lark.lex` builds a lexer at every call
 
 
 def is_keyword(token: Token) -> bool:

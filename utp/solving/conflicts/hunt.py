@@ -15,6 +15,7 @@ from utp.solving.conflicts.leftovers import Leftovers
 from utp.solving.conflicts.narrowing import Core, counted, narrowed
 from utp.solving.conflicts.oracle import EFFORT, Oracle
 
+_FEW = 32
 _MOST_SUSPECTS = 600  # sessions, in the first turn
 
 
@@ -77,7 +78,8 @@ class Hunt:
         for attempt in count():
             problem, case = self.propagate(), self.left()
             hint = {new: self.timetable[old] for new, old in enumerate(case.sessions) if old in self.timetable}
-            outcome = self.oracle.search.construct(problem, budget.share(0.3, seed=attempt), hint, min(turn, 1))
+            patience = min(turn, 1) - 4 * (len(case.sessions) <= _FEW)  # a solver is quicker to refute so few
+            outcome = self.oracle.search.construct(problem, budget.share(0.3, seed=attempt), hint, patience)
             if self._keep(case, outcome):
                 return
             if self._around(case, EFFORT * 3**turn, _MOST_SUSPECTS * 2**turn):

@@ -1,0 +1,1 @@
+"""Experiments: many runs, each in a process of its own, here or on a Dask cluster."""

@@ -1,0 +1,140 @@
+"""An experiment's tables, as CSV and as a page of Markdown."""
+
+import os
+import platform
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from statistics import median, median_low
+
+from utp.bench.journal import FIELDS, Record
+from utp.bench.plan import Instance, Plan
+from utp.diagnostics import plural, printable
+from utp.features.profile import size_of
+from utp.formats.sheets.book import Rows
+
+Cells = Mapping[tuple[str, str], Sequence[Record]]  # by instance and back end
+ANSWERED = ("optimal", "feasible", "infeasible")
+_MOST_COLUMNS = 8  # of back ends, beyond which they are the rows
+_SIZES = {"Rooms": "rooms", "Teachers": "teachers", "Students": "students", "Sessions": "sessions", "Rules": "rules"}
+
+
+def middle(records: Sequence[Record], key: str) -> float | None:
+    """The median, if most of the runs have an answer."""
+    values = [each[key] for each in records if each["status"] in ANSWERED]
+    return median(values) if 2 * len(values) > len(records) else None
+
+
+def _status(records: Sequence[Record]) -> str:
+    counts = Counter(each["status"] for each in records)
+    return ", ".join(status if len(counts) == 1 else f"{count} {status}" for status, count in counts.most_common())
+
+
+def _cost(records: Sequence[Record]) -> str:
+    """A run with no timetable counts as the dearest."""
+    costs: list[tuple[int, list[int]]] = [
+        (0, each["cost"]) if each["status"] in ANSWERED[:2] else (1, []) for each in records
+    ]
+    return " / ".join(map(str, median_low(costs)[1])) if costs else ""
+
+
+def _sizes(instance: Instance) -> list[int]:
+    return [size_of(instance.model)[key] for key in _SIZES.values()]
+
+
+def every_run(cells: Cells) -> Rows:
+    plain = ({**each, "cost": " / ".join(map(str, each["cost"] or ()))} for own in cells.values() for each in own)
+    return [[*FIELDS], *([each[key] for key in FIELDS] for each in plain)]
+
+
+def table(plan: Plan, cells: Cells) -> Rows:
+    """As the paper's Table 5: an instance in each row, and columns for each back end."""
+    figures = {"BT": "build_seconds", "ST": "solve_seconds", "MB": "megabytes"}
+    rows: Rows = [
+        ["instance", *_SIZES.values(), *(f"{b} {word}" for b in plan.backends for word in ("status", "cost", *figures))]
+    ]
+    for each in plan.instances:
+        owns = [cells.get((each.name, backend), ()) for backend in plan.backends]
+        rows.append(
+            [
+                each.name,
+                *_sizes(each),
+                *(
+                    x
+                    for own in owns
+                    for x in (_status(own), _cost(own), *(middle(own, key) for key in figures.values()))
+                ),
+            ]
+        )
+    return rows
+
+
+def _markdown(rows: Iterable[Sequence[object]]) -> str:
+    head, *body = ([re.sub(r"([\\|`*_<>\[\]&])", r"\\\1", printable(str(cell))) for cell in row] for row in rows)
+    return "\n".join(
+        ["| " + " | ".join(head) + " |", "|---" * len(head) + "|", *("| " + " | ".join(row) + " |" for row in body)]
+    )
+
+
+def _times(records: Sequence[Record]) -> str:
+    build, solve = (middle(records, key) for key in ("build_seconds", "solve_seconds"))
+    if build is None or solve is None:
+        return _status(records).replace("unknown", "no answer")
+    answered = sum(each["status"] in ANSWERED for each in records)
+    return (
+        f"{build:.2f} + {solve:.2f}"
+        + f" ({answered} of {len(records)})" * (answered < len(records))
+        + " (infeasible)" * ("infeasible" in _status(records))
+    )
+
+
+def page(plan: Plan, cells: Cells, plot: str, local: bool) -> str:
+    published = list(dict.fromkeys(heading for each in plan.instances for heading in each.published))
+    priced = any(each["cost"] for own in cells.values() for each in own)
+
+    def grid(show: Callable[[Sequence[Record]], str], sized: bool = False, beside: Sequence[str] = ()) -> str:
+        rows = [["Instance", *(_SIZES if sized else ()), *plan.backends, *beside]]
+        for each in plan.instances:
+            ours = [show(cells.get((each.name, backend), ())) for backend in plan.backends]
+            sizes = [f"{size:,}" for size in _sizes(each)] if sized else []
+            rows.append([each.name, *sizes, *ours, *(each.published.get(heading, "") for heading in beside)])
+        return _markdown(zip(*rows) if len(plan.backends) > _MOST_COLUMNS else rows)
+
+    costs = ["## Cost", grid(lambda own: _cost(own) or _status(own), beside=published)] * priced
+    parts = [
+        *(f"# {plan.title}", plan.before.strip(), _method(plan, local), *costs),
+        *(
+            "## Seconds to build and to solve",
+            grid(_times, True, () if priced else published),
+            f"![Time and memory against size]({plot})",
+        ),
+        *("## Peak memory in MB", grid(lambda own: f"{max((each['megabytes'] or 0 for each in own), default=0):,}")),
+        plan.after.strip(),
+    ]
+    return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def _method(plan: Plan, local: bool) -> str:
+    job = next(plan.runs()).job
+    limits = [f"{job.time_limit:g} s"] if job.time_limit else []
+    limits += [f"an effort of {job.effort:,}"] if job.effort else []
+    limits += [f"{job.megabytes:,} MB"] if job.megabytes else []
+    threads = plural(job.workers, "thread") if job.workers else "every core"
+    runs = "one run" if plan.seeds == 1 else f"the median of {plan.seeds} seeds"
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("ortools", "clingo", "clingcon", "highspy"))
+    machine = (
+        f"{_processor()} ({plural(os.cpu_count() or 1, 'core')}), with Python {platform.python_version()},\n{libraries}"
+    )
+    return (
+        f"Each figure is {runs}, with {' and '.join(limits)} and {threads} for each run. Every timetable was checked.\n"
+        "Building is flattening, presolve, encoding and grounding. Starting up and reading are not counted.\n"
+        f"The runs were on {machine if local else 'a Dask cluster'}."
+    )
+
+
+def _processor() -> str:
+    info = Path("/proc/cpuinfo")
+    named = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    return named[1] if named else platform.processor() or platform.machine()

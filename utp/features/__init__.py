@@ -1,0 +1,1 @@
+"""The feature model of the UTP paper."""
