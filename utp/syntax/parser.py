@@ -1,6 +1,7 @@
 """Text to a tree. Statements that do not parse are reported, and stand in the tree as `broken` nodes."""
 
 from functools import cache
+from typing import Any
 
 from lark import Lark, Token, Tree
 from lark.lexer import PatternStr
@@ -22,7 +23,8 @@ def _lark() -> tuple[Lark, Automaton]:
 
 
 def lex(text: str) -> list[Token]:
-    return list(_lark()[0].parse_interactive(text).lexer_thread.lex(None))  # `Lark.lex` builds a lexer at every call
+    thread: Any = _lark()[0].parse_interactive(text).lexer_thread  # `Lark.lex` builds a lexer at every call
+    return list(thread.lex(None))
 
 
 def is_keyword(token: Token) -> bool:
