@@ -53,9 +53,10 @@ def machine():
 
 
 def pytest_sessionstart(session):
-    """Compiles the annealer before the workers start, so that they need not, and no test sees the announcement."""
+    """Compiles the search before the workers start, so that they need not, and no test sees the announcement."""
     if not hasattr(session.config, "workerinput"):
         machine_code(Budget(), Progress(0, 0))
+        machine_code(Budget(), Progress(0, 0), "utp_evolve.compiled.entry")
 
 
 @pytest.fixture

@@ -30,7 +30,7 @@ def test_a_read_only_install_compiles_once_and_says_so(tmp_path):
         subprocess.run(words, cwd=tmp_path, env=kept | places, capture_output=True, text=True, check=True)
         for _ in range(2)
     )
-    assert (first.stderr.count("compiling the annealer"), second.stderr) == (1, "")
+    assert (first.stderr.count("compiling the search"), second.stderr) == (1, "")
     assert "cost [1]" in first.stdout and "cost [1]" in second.stdout
     assert list((tmp_path / "home").rglob("*.nbc"))
 

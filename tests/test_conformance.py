@@ -8,6 +8,7 @@ import pytest
 from conftest import ROOT, SEEDS
 from utp.conformance import CASES, verify
 from utp.solving.backend import backend_names, find_backend
+from utp_evolve.settings import METHODS
 
 
 @pytest.fixture(scope="module")
@@ -18,7 +19,10 @@ def backends():
         piecemeal = find_backend("cp")
         piecemeal.block, piecemeal.whole = 1, 0  # so that even these models are cut into blocks
         example = runpy.run_path(str(ROOT / "examples" / "backtrack" / "utp_backtrack.py"))["Backtrack"]()
-        yield [*installed, piecemeal, example, "auto"]
+        methods = [find_backend("evolve", method=each, generations="2", population="4") for each in METHODS]
+        methods.append(find_backend("evolve", method="ga", generations="2", population="3", local_search="true"))
+        installed = [each for each in installed if type(each) is not type(methods[0])]
+        yield [*installed, *methods, piecemeal, example, "auto"]
 
 
 # Each predicate has four cases. Two that are opposite in both ways, hard or soft and guarded or not, stand for them.

@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from datetime import date
 from math import inf
@@ -106,6 +106,8 @@ def solve(
     stop: Event | None = None,
     solver: str | None = None,
     relax: bool = False,
+    method: str | None = None,
+    options: Mapping[str, object] | None = None,
     on_timetable: Callable[[Result], object] | None = None,
 ) -> Result:
     """Finds a timetable, and checks it.
@@ -123,7 +125,8 @@ def solve(
             if on_timetable(result) is True:
                 budget.stop.set()
 
-    own = {} if solver is None else {"solver": solver}
+    given = {"solver": solver, "method": method, **(options or {})}
+    own = {key: str(value) for key, value in given.items() if value is not None}
     result = solve_model(model, backend, budget, presolve, relax, own, tell if on_timetable else None)
     tell(result)
     return result

@@ -5,12 +5,14 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from dataclasses import replace
 from functools import cache
+from importlib import import_module
 from threading import Event, Thread
+from typing import Any
 
 from utp.kernel.problem import Problem
 from utp.solving.budget import Budget, Progress
 
-Run = Callable[[int, int], None]
+Run = Callable[..., Any]
 _POLL = 0.02
 _MOST_ENTRIES = 2**27  # of the arrays that grow with the product of two sizes
 
@@ -23,10 +25,10 @@ def fits(problem: Problem) -> bool:
     return entries + len(problem.sessions) ** 2 // 256 < _MOST_ENTRIES
 
 
-def machine_code(budget: Budget, progress: Progress) -> Run:
+def machine_code(budget: Budget, progress: Progress, module: str = "utp_search.compiled.entry") -> Run:
     """The clock stands still while numba compiles. Raises OutOfBudget."""
     budget.check()
-    (loaded, compiling), announced = _loading(), False
+    (loaded, compiling), announced = _loading(module), False
     while not loaded.done():
         began = time.monotonic()
         wait([loaded], _POLL)
@@ -40,14 +42,12 @@ def machine_code(budget: Budget, progress: Progress) -> Run:
 
 
 @cache
-def _loading() -> tuple["Future[Run]", Event]:
+def _loading(module: str) -> tuple["Future[Run]", Event]:
     loaded, compiling = Future[Run](), Event()
 
     def load() -> None:
         try:
-            from utp_search.compiled.entry import assemble
-
-            loaded.set_result(assemble(compiling.set))
+            loaded.set_result(import_module(module).assemble(compiling.set))
         except Exception as error:
             loaded.set_exception(error)
 

@@ -40,6 +40,12 @@ def parser() -> ArgumentParser:
     _timetable_outputs(solve)
     _backend(solve, "auto")
     solve.add_argument("--solver", metavar="NAME", help="for milp, any solver that Pyomo knows (default: highs)")
+    solve.add_argument(
+        "--method", metavar="NAME", help="for evolve: steady-state (default), ga, rkga, brkga, universal"
+    )
+    solve.add_argument(
+        "--option", type=_pair, action="append", default=[], metavar="KEY=VALUE", help="one of the method's parameters"
+    )
     solve.add_argument("--relax", action="store_true", help="if there is no timetable, break as little as possible")
     _limits(solve)
     solve.add_argument("--scheduler", metavar="ADDRESS", help="spread seeds and back ends over this Dask cluster")
@@ -157,6 +163,13 @@ def _timetable_outputs(sub: ArgumentParser, required: bool = False) -> None:
     sub.add_argument(
         "--split", action="store_true", help="beside X.ics, a folder X with each group's, teacher's and room's"
     )
+
+
+def _pair(text: str) -> tuple[str, str]:
+    key, sign, value = text.partition("=")
+    if not sign:
+        raise ArgumentTypeError(f"expected KEY=VALUE, found {text!r}")
+    return key.strip().replace("-", "_"), value.strip()
 
 
 def _date(text: str) -> date:

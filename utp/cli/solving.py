@@ -27,7 +27,9 @@ _READING_GRACE = 1.0  # seconds, so that a very short limit still gets a small f
 
 
 def solve(options: Namespace) -> int:
-    own = {} if options.solver is None else {"solver": options.solver}
+    own = {key: value for key in ("solver", "method") if (value := getattr(options, key)) is not None} | dict(
+        options.option
+    )
 
     def search(model: Model, budget: Budget) -> Result:
         if not options.scheduler:

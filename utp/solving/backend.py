@@ -134,7 +134,7 @@ def backend_names() -> list[str]:
 def find_backend(name: str, /, **options: str) -> Backend:
     kind = _installed(name)
     for option in (option for option in options if option not in kind.options):
-        raise failure("usage", f"the back end `{name}` takes no `{option}`")
+        raise failure("usage", f"the back end `{name}` takes no `{option}`", hint=did_you_mean(option, kind.options))
     return kind(**options)
 
 

@@ -48,7 +48,9 @@ class Searcher:
 def searcher_of(backend: str | Backend, presolving: bool, /, **options: str) -> Iterator[Searcher]:
     """A back end that is given by name is made here with the options, and closed afterwards."""
     for option in options if backend == "auto" or not isinstance(backend, str) else ():
-        raise failure("usage", f"this back end takes no `{option}`", hint="name one that does, such as `milp`")
+        raise failure(
+            "usage", f"this back end takes no `{option}`", hint="name one that does, such as `milp` or `evolve`"
+        )
     if not isinstance(backend, str):
         yield Searcher(backend, type(backend).__name__, presolving)
     elif backend == "auto":

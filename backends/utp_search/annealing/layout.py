@@ -98,6 +98,7 @@ class Layout:
         tables.numbers["movables"] = len(movable) or 1
         tables.columns |= {
             "anchor": list(problem.anchor),
+            "shift": list(problem.shift),
             "domain": list(map(tables.cells, own)),
             "start_from": [domains[domain][0] for domain in own],
             "starts": [domains[domain][1] for domain in own],

@@ -4,20 +4,20 @@ from collections.abc import Mapping
 from random import Random
 
 import numpy as np
-from numpy.typing import NDArray
 
 from utp.kernel.problem import Assignment
 from utp_search.annealing.deck import Deck
 from utp_search.annealing.layout import Layout
+from utp_search.annealing.memory import Arrays, Memory
 from utp_search.annealing.tables import Column
 from utp_search.compiled import loop
 from utp_search.compiled.entry import LOAD
 from utp_search.compiled.matching import LONGEST_QUEUE
-from utp_search.compiled.native import FIELDS, OFFSETS
-from utp_search.compiled.world import Ints, State
+from utp_search.compiled.native import fields_of
+from utp_search.compiled.world import Ints, State, World
 from utp_search.machine import Run
 
-Arrays = dict[str, NDArray[np.integer]]
+_FIELDS = fields_of(World)
 Snapshot = Mapping[str, Column]
 _BY_SESSION = ("mover", "mover_mark", "step", "touched", "touch_mark", "was_cell", "best_cell", "suspect", "accused")
 _BY_CHOICE = ("takes", "choice_mark", "was_takes", "best_takes")
@@ -32,41 +32,25 @@ def arrays_of(layout: Layout) -> Arrays:
     columns["cell"] = [-1] * len(layout.problem.sessions)
     return {
         name: np.ascontiguousarray(columns.get(name, ()), np.int32 if kind is Ints else np.int64)
-        for name, kind in FIELDS.items()
+        for name, kind in _FIELDS.items()
         if kind not in (int, float) and (kind is not State or name in columns)
     }
 
 
-class Replica:
-    """Its numbers are read and set by name, as in `replica["temperature"]`."""
-
+class Replica(Memory):
     def __init__(self, layout: Layout, arrays: Arrays, run: Run, seed: str) -> None:
-        self.layout, self._run, self._fresh = layout, run, {n: a for n, a in arrays.items() if FIELDS[n] is State}
+        self.layout, self._run, self._fresh = layout, run, {n: a for n, a in arrays.items() if _FIELDS[n] is State}
         sessions, tables = len(layout.problem.sessions), layout.tables
         blank = {**tables.blank, "root": tables.numbers["resources"], "queue": 4 * LONGEST_QUEUE}
         for names, size in ((_BY_SESSION, sessions), (_BY_CHOICE, 2 * sessions), (_BY_PLACE, layout.taken_from[-1])):
             blank |= dict.fromkeys(names, size)
         self._blank = [name for name in blank if name != "log"]  # that is long, and need not be cleared
-        self.arrays = arrays | {name: array.copy() for name, array in self._fresh.items()}
-        self.arrays |= {name: np.zeros(size, np.int64) for name, size in blank.items()}
-        self.arrays |= {"deck": np.zeros(loop.DECK, np.int32), "record": np.zeros(3 * loop.DECK, np.int64)}
+        own = arrays | {name: array.copy() for name, array in self._fresh.items()}
+        own |= {name: np.zeros(size, np.int64) for name, size in blank.items()}
+        own |= {"deck": np.zeros(loop.DECK, np.int32), "record": np.zeros(3 * loop.DECK, np.int64)}
+        super().__init__(World, own)
         self.deck = Deck(layout)
-        self._words = np.zeros(max(OFFSETS.values()) + 2, np.int64)
-        self._floats = self._words.view(np.float64)
-        for name, kind in FIELDS.items():
-            if kind not in (int, float):
-                self._words[OFFSETS[name] : OFFSETS[name] + 2] = self.arrays[name].ctypes.data, len(self.arrays[name])
         self.set(**tables.numbers, seed=Random(seed).getrandbits(63), price_rise=1, price_fall=1, burst=4)
-
-    def __getitem__(self, name: str) -> int:
-        return int(self._words[OFFSETS[name]])
-
-    def real(self, name: str) -> float:
-        return float(self._floats[OFFSETS[name]])
-
-    def set(self, **numbers: float) -> None:
-        for name, value in numbers.items():
-            (self._floats if FIELDS[name] is float else self._words)[OFFSETS[name]] = value
 
     def deal(self) -> None:
         self.arrays["deck"][:] = self.deck.dealt(self.arrays["record"])
@@ -80,7 +64,7 @@ class Replica:
             self.arrays[name][:] = values
         self.arrays["takes"][:], self.arrays["taken"][:] = snapshot["best_takes"], snapshot["best_taken"]
         self.set(total=self.layout.tables.numbers["total"])
-        self._run(self._words.ctypes.data, LOAD)
+        self._run(self.address, LOAD)
         self.set(best=self["total"], unsaved=0, suspects=0)
 
     def rewind(self, snapshot: Snapshot) -> None:
@@ -92,7 +76,7 @@ class Replica:
         self.set(best=best)
 
     def anneal(self, work: int) -> None:
-        self._run(self._words.ctypes.data, self["work"] + work)
+        self._run(self.address, self["work"] + work)
 
     def best(self) -> Snapshot:
         return {name: self.arrays[name].copy() for name in _BEST}

@@ -26,14 +26,31 @@ class _Announcer(Listener):
         pass
 
 
-def assemble(announce: Callable[[], None]) -> Callable[[int, int], None]:
-    """The function takes the address of a world, and the work to anneal until, or LOAD.
+def digest(*folders: Path) -> int:
+    """Of this code and of theirs. Numba notices changes only in an entry's own file, and in what it closes over."""
+    paths = (path for folder in (Path(__file__).parent, *folders) for path in sorted(folder.glob("*.py")))
+    return int.from_bytes(sha256(b"".join(map(Path.read_bytes, paths))).digest()[:7]) + bool(config.BOUNDSCHECK)
 
-    `announce` is called if it is not in the cache.
-    """
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    # Numba notices changes only in this file and in the values that `enter` closes over.
-    version = int.from_bytes(sha256(sources).digest()[:7]) + bool(config.BOUNDSCHECK)
+
+def kept(enter: Callable[..., Any], signature: str, announce: Callable[[], None]) -> Callable[..., Any]:
+    """Compiled. `announce` is called if it is not in the cache."""
+    try:
+        function = njit(cache=True, nogil=True)(enter)
+    except RuntimeError:  # no folder can be written to
+        function = njit(nogil=True)(enter)
+    with install_listener("numba:compile", _Announcer(announce)):
+        try:
+            function.compile(signature)
+        except OSError:  # the disk is full; it is compiled all the same
+            if not function.signatures:
+                raise
+    ready: Callable[..., Any] = function
+    return ready
+
+
+def assemble(announce: Callable[[], None]) -> Callable[[int, int], None]:
+    """The function takes the address of a world, and the work to anneal until, or LOAD."""
+    version = digest()
 
     def enter(address: int, until: int) -> None:
         if until == LOAD:
@@ -41,15 +58,4 @@ def assemble(announce: Callable[[], None]) -> Callable[[int, int], None]:
         elif version:
             anneal(world_at(address), until)
 
-    try:
-        function = njit(cache=True, nogil=True)(enter)
-    except RuntimeError:  # no folder can be written to
-        function = njit(nogil=True)(enter)
-    with install_listener("numba:compile", _Announcer(announce)):
-        try:
-            function.compile("void(int64, int64)")
-        except OSError:  # the disk is full; it is compiled all the same
-            if not function.signatures:
-                raise
-    ready: Callable[[int, int], None] = function
-    return ready
+    return kept(enter, "void(int64, int64)", announce)

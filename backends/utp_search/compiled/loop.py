@@ -60,7 +60,7 @@ def _culprit(w: World) -> int:
 
 
 @inlined
-def _propose(w: World, chain: int, card: int) -> bool:
+def propose(w: World, chain: int, card: int) -> bool:
     kind = card & KINDS - 1
     if kind >= OPTION:
         choice = choosing.open_choice(w, chain)
@@ -106,7 +106,7 @@ def anneal(w: World, until: int) -> None:
             w.allowance = w.temperature * w.uphill[dice & QUANTILES - 1] * (1 / 65536)
             begin(w)
             place, work, total = dice >> 16 & DECK - 1, w.work, w.total
-            if _propose(w, chain, w.deck[place]):
+            if propose(w, chain, w.deck[place]):
                 _judge(w)
                 if w.total < total:
                     w.record[3 * place + 2] += 1 + int(min(-energy(w, w.total - total) / w.temperature, _MOST_SAVED))

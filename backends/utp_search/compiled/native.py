@@ -6,6 +6,7 @@ NUMBA_BOUNDSCHECK=1 checks every index.
 
 import operator
 from collections.abc import Callable
+from functools import cache
 from itertools import accumulate
 from typing import Any, get_type_hints
 
@@ -26,14 +27,25 @@ from numba.extending import (
 
 from utp_search.compiled.world import Ints, Longs, State, World
 
-FIELDS: dict[str, type] = get_type_hints(World)
-# In words of 64 bits. An array is its address and its length.
-OFFSETS = dict(zip(FIELDS, accumulate((1 if kind in (int, float) else 2 for kind in FIELDS.values()), initial=0)))
 _LONG = ir.IntType(64)
 
 
+@cache
+def fields_of(protocol: type) -> dict[str, type]:
+    return get_type_hints(protocol)
+
+
+@cache
+def offsets_of(protocol: type) -> dict[str, int]:
+    """In words of 64 bits. An array is its address and its length."""
+    fields = fields_of(protocol)
+    return dict(zip(fields, accumulate((1 if kind in (int, float) else 2 for kind in fields.values()), initial=0)))
+
+
 class _World(types.Type):
-    pass
+    def __init__(self, protocol: type) -> None:
+        self.fields, self.offsets = fields_of(protocol), offsets_of(protocol)
+        super().__init__(protocol.__name__)
 
 
 class _Column(types.Type):
@@ -42,7 +54,6 @@ class _Column(types.Type):
         super().__init__(f"Column{bits}")
 
 
-_WORLD = _World("World")
 TYPES: dict[type, Any] = {
     int: types.int64,
     float: types.float64,
@@ -50,7 +61,7 @@ TYPES: dict[type, Any] = {
     Longs: _Column(64),
     State: _Column(64),
 }
-TYPES |= {World: _WORLD, bool: types.boolean, type(None): types.none}
+TYPES |= {bool: types.boolean, type(None): types.none}
 
 
 @register_model(_World)
@@ -71,7 +82,7 @@ class _Attributes(AttributeTemplate):
     key = _World
 
     def generic_resolve(self, world: Any, name: str) -> Any:
-        return TYPES[FIELDS[name]]
+        return TYPES[world.fields[name]]
 
 
 def _field(builder: Any, world: Any, offset: int, kind: Any) -> Any:
@@ -79,13 +90,13 @@ def _field(builder: Any, world: Any, offset: int, kind: Any) -> Any:
 
 
 @lower_getattr_generic(_World)
-def _get(context: Any, builder: Any, _: Any, world: Any, name: str) -> Any:
-    kind = TYPES[FIELDS[name]]
+def _get(context: Any, builder: Any, owner: Any, world: Any, name: str) -> Any:
+    kind, offset = TYPES[owner.fields[name]], owner.offsets[name]
     if not isinstance(kind, _Column):
-        return builder.load(_field(builder, world, OFFSETS[name], context.get_value_type(kind)))
+        return builder.load(_field(builder, world, offset, context.get_value_type(kind)))
     column = context.get_value_type(kind)(ir.Undefined)
     for place, part in enumerate(column.type.elements):
-        value = builder.load(_field(builder, world, OFFSETS[name] + place, part))
+        value = builder.load(_field(builder, world, offset + place, part))
         value.set_metadata("invariant.load", builder.module.add_metadata([]))
         column = builder.insert_value(column, value, place)
     return column
@@ -93,8 +104,8 @@ def _get(context: Any, builder: Any, _: Any, world: Any, name: str) -> Any:
 
 @lower_setattr_generic(_World)
 def _set(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
-    value = context.cast(builder, arguments[1], signature.args[1], TYPES[FIELDS[name]])
-    builder.store(value, _field(builder, arguments[0], OFFSETS[name], value.type))
+    value = context.cast(builder, arguments[1], signature.args[1], TYPES[signature.args[0].fields[name]])
+    builder.store(value, _field(builder, arguments[0], signature.args[0].offsets[name], value.type))
 
 
 @type_callable(operator.getitem)
@@ -154,7 +165,14 @@ def _scramble(builder: Any, word: Any) -> Any:
     return builder.trunc(builder.xor(product, builder.lshr(product, wide(64))), _LONG)
 
 
-world_at: Callable[[int], World] = _instruction(_WORLD, lambda b, word: b.inttoptr(word, _LONG.as_pointer()))
+def structure(protocol: Any) -> Callable[[int], Any]:
+    """Makes a protocol of numbers and columns a type of compiled code. Gives what finds one at an address."""
+    TYPES[protocol] = _World(protocol)
+    found: Callable[[int], Any] = _instruction(TYPES[protocol], lambda b, word: b.inttoptr(word, _LONG.as_pointer()))
+    return found
+
+
+world_at: Callable[[int], World] = structure(World)
 bit_count: Callable[[int], int] = _instruction(types.int64, lambda b, word: b.ctpop(word))
 lowest_bit: Callable[[int], int] = _instruction(types.int64, lambda b, word: b.cttz(word, cgutils.true_bit))
 advanced: Callable[[int], int] = _instruction(types.int64, lambda b, word: b.add(word, _LONG(0xA0761D6478BD642F)))

@@ -59,6 +59,7 @@ class World(Protocol):
     # Sessions and chains.
     sessions: int
     anchor: Ints
+    shift: Ints
     member: Ints  # by anchor
     member_at: Ints
     domain: Ints  # by anchor, in `sets`

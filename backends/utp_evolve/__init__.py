@@ -1,0 +1,41 @@
+"""Three published families of evolutionary timetablers, on any model. They prove nothing."""
+
+from contextlib import suppress
+from random import Random
+
+from utp.kernel.problem import Assignment, Problem
+from utp.solving.backend import Backend, Outcome, judged
+from utp.solving.budget import Budget, OutOfBudget
+from utp_evolve.settings import COMMON, METHODS, settings_of
+from utp_search.machine import fits
+
+
+class EvolveBackend(Backend):
+    description = "evolutionary algorithms, by --method: steady-state, ga, rkga, brkga or universal"
+    exact = False
+    options = ("method", *COMMON, *dict.fromkeys(key for own in METHODS.values() for key in own))
+
+    def __init__(self, method: str = "steady-state", **options: str) -> None:
+        self._method, self._settings = method, settings_of(method, options)
+
+    def solve(self, problem: Problem, budget: Budget, hint: Assignment) -> Outcome:
+        from utp_search.annealing.filling import filled
+
+        if not problem.sessions:
+            return judged(problem, {})
+        if fits(problem) and (start := filled(problem, {}, Random(budget.seed))) is not None:
+            with suppress(OutOfBudget):
+                return self._evolved(problem, start, budget)
+        return Outcome("unknown")
+
+    def _evolved(self, problem: Problem, start: Assignment, budget: Budget) -> Outcome:
+        from utp_evolve.genetic import Genetic, RandomKeys
+        from utp_evolve.population import Method, Population, evolve
+        from utp_evolve.steady_state import SteadyState
+        from utp_evolve.universal import Universal
+
+        kinds: dict[str, type[Method]] = {"steady-state": SteadyState, "ga": Genetic, "universal": Universal}
+        population = Population(problem, start, budget, self._settings["local_search"])
+        settings = {"elitism": self._method == "brkga"} | self._settings
+        evolve(population, kinds.get(self._method, RandomKeys)(population, settings), settings["generations"])
+        return population.outcome()

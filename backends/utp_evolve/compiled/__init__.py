@@ -1,0 +1,1 @@
+"""The operators, for numba. They work on the search back end's `World`, which keeps the cost."""
