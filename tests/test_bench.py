@@ -132,3 +132,13 @@ def test_on_a_cluster(utpc, tmp_path_factory):
         run = utpc("solve", "m.utp", *flags, "--json", "-o", "t.json")
         assert (run.json["cost"], utpc("check", "m.utp", "t.json", "--json").json["cost"]) == (min(alone[:2]),) * 2
         assert utpc("solve", write("no.utp", PRICED.replace("prefer", "rule")), "--scheduler", address).status == 1
+
+
+def test_an_instance_may_be_run_with_only_some_back_ends(utpc):
+    plan = 'backends = ["search", "evolve:method=brkga"]\n[[instances]]\nsessions = 40\nbackends = ["{}"]\n'
+    Path("plan.toml").write_text(plan.format("evolve:method=brkga"))
+    run = utpc("bench", "plan.toml", "--effort", 20, "-o", "results")
+    assert (run.status, "1 run," in run.out + run.err) == (0, True)
+    assert "evolve:method=brkga" in Path("results/runs.csv").read_text()
+    Path("plan.toml").write_text(plan.format("cp"))
+    assert "`cp`, which is not among" in utpc("bench", "plan.toml", "-o", "results").err

@@ -29,6 +29,7 @@ class Instance(NamedTuple):
     suffix: str
     content: bytes
     published: Mapping[str, str]  # other people's figures, by heading
+    backends: Sequence[str] = ()  # those of the plan that it is run with, if not all
 
 
 class Run(NamedTuple):
@@ -59,7 +60,7 @@ class Plan:
         limit = self.time_limit or (None if self.effort else api.TIME_LIMIT)
         for seed in range(self.seeds):
             for each in self.instances:
-                for entry in dict.fromkeys(self.backends):
+                for entry in dict.fromkeys(b for b in self.backends if b in (each.backends or self.backends)):
                     backend, options = backend_of(entry)
                     limits: dict[str, Any] = {
                         "effort": self.effort,
@@ -105,9 +106,13 @@ def plan_of(paths: Sequence[Path], sizes: Sequence[int], flags: Mapping[str, Any
             backend, options = backend_of(entry)
             with searcher_of("auto" if backend == DIRECT else backend, True, **options):
                 pass
+    for each in () if flags.get("backends") else instances:
+        for entry in (entry for entry in each.backends if entry not in plan.backends):
+            log.error("plan", f"`{each.name}` is to be run with `{entry}`, which is not among the plan's `backends`")
     log.raise_errors()
     if not instances:
         raise failure("usage", "there is nothing to run", hint="name models or a plan, or give `--sessions 500`")
+    instances = [each._replace(backends=()) if flags.get("backends") else each for each in instances]
     names = [each.name for each in instances]
     plan.instances = [
         each._replace(name=each.name + f" ({n + 1})" * (names.count(each.name) > 1)) for n, each in enumerate(instances)
@@ -134,12 +139,13 @@ def _read_plan(path: Path) -> tuple[dict[str, Any], Source]:
 def _instance(given: Mapping[str, Any], folder: Path, source: Source | None) -> Instance:
     rest = dict(given)
     name, file, published = rest.pop("name", None), rest.pop("file", None), rest.pop("published", {})
+    if not isinstance(backends := rest.pop("backends", []), list) or not all(isinstance(b, str) for b in backends):
+        raise failure("plan", "an instance's `backends` is a list of names", place_of(source, "backends"))
     if not isinstance(published, dict) or (file is not None and (rest or not isinstance(file, str))):
         message = "an instance has a `file` or else the generator's keys, and perhaps a `name` and a table `published`"
         raise failure("plan", message, place_of(source, "file" if file else "published"))
     path = None if file is None else folder / file
     model = api.load(path) if path else generate(recipe_of(rest, source)).model
     usual = path.stem if path else f"generated-{model.index.session_count}"
-    return Instance(
-        str(name or usual), model, *packed(model, path), {key: str(value) for key, value in published.items()}
-    )
+    figures = {key: str(value) for key, value in published.items()}
+    return Instance(str(name or usual), model, *packed(model, path), figures, backends)

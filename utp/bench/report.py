@@ -97,7 +97,7 @@ def page(plan: Plan, cells: Cells, plot: str, local: bool) -> str:
     def grid(show: Callable[[Sequence[Record]], str], sized: bool = False, beside: Sequence[str] = ()) -> str:
         rows = [["Instance", *(_SIZES if sized else ()), *plan.backends, *beside]]
         for each in plan.instances:
-            ours = [show(cells.get((each.name, backend), ())) for backend in plan.backends]
+            ours = [show(own) if (own := cells.get((each.name, backend))) else "" for backend in plan.backends]
             sizes = [f"{size:,}" for size in _sizes(each)] if sized else []
             rows.append([each.name, *sizes, *ours, *(each.published.get(heading, "") for heading in beside)])
         return _markdown(zip(*rows) if len(plan.backends) > _MOST_COLUMNS else rows)
@@ -110,7 +110,7 @@ def page(plan: Plan, cells: Cells, plot: str, local: bool) -> str:
             grid(_times, True, () if priced else published),
             f"![Time and memory against size]({plot})",
         ),
-        *("## Peak memory in MB", grid(lambda own: f"{max((each['megabytes'] or 0 for each in own), default=0):,}")),
+        *("## Peak memory in MB", grid(lambda own: f"{max(each['megabytes'] or 0 for each in own):,}")),
         plan.after.strip(),
     ]
     return "\n\n".join(filter(None, parts)) + "\n"
