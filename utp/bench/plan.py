@@ -108,7 +108,8 @@ def plan_of(paths: Sequence[Path], sizes: Sequence[int], flags: Mapping[str, Any
                 pass
     for each in () if flags.get("backends") else instances:
         for entry in (entry for entry in each.backends if entry not in plan.backends):
-            log.error("plan", f"`{each.name}` is to be run with `{entry}`, which is not among the plan's `backends`")
+            message = f"`{each.name}` is to be run with `{entry}`, which is not among the plan's `backends`"
+            log.error("plan", message, None)
     log.raise_errors()
     if not instances:
         raise failure("usage", "there is nothing to run", hint="name models or a plan, or give `--sessions 500`")
