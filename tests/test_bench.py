@@ -135,10 +135,12 @@ def test_on_a_cluster(utpc, tmp_path_factory):
 
 
 def test_an_instance_may_be_run_with_only_some_back_ends(utpc):
-    plan = 'backends = ["search", "evolve:method=brkga"]\n[[instances]]\nsessions = 40\nbackends = ["{}"]\n'
+    plan = 'costs_only = true\nbackends = ["search", "evolve:method=brkga"]\n'
+    plan += '[[instances]]\nsessions = 40\nbackends = ["{}"]\n'
     Path("plan.toml").write_text(plan.format("evolve:method=brkga"))
     run = utpc("bench", "plan.toml", "--effort", 20, "-o", "results")
     assert (run.status, "1 run," in run.out + run.err) == (0, True)
+    assert not Path("results/table.svg").exists()
     assert "evolve:method=brkga" in Path("results/runs.csv").read_text()
     Path("plan.toml").write_text(plan.format("cp"))
     assert "`cp`, which is not among" in utpc("bench", "plan.toml", "-o", "results").err

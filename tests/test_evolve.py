@@ -97,3 +97,15 @@ def test_a_wrong_option_is_named(utpc, tour, words, message):
     run = utpc("solve", tour, "--backend", "evolve", *words)
     assert run.status == 2
     assert message in run.err
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_answer_is_no_worse_than_a_timetable_to_start_from(method):
+    good = utp.solve(FACULTY, "search", effort=200, workers=1)
+    assert [] < utp.solve(FACULTY.but(placed=good.timetable), "evolve", method=method, effort=5).cost <= good.cost
+
+
+@pytest.mark.parametrize("place", ["at week 1 mon slot 0", "in lab-1", "by t12", "at week 1 fri slot 6 in a2 by t03"])
+def test_a_start_may_be_partial_and_wrong(place):
+    model = utp.loads(f"{(PAPERS / 'faculty.utp').read_text(encoding='utf-8')} place analysis.lecture.all:1 {place}")
+    assert utp.check(model, utp.solve(model, "evolve", effort=60).timetable).hard == 0

@@ -7,6 +7,7 @@ from utp.kernel.problem import Assignment, Problem
 from utp.solving.backend import Backend, Outcome, judged
 from utp.solving.budget import Budget, OutOfBudget
 from utp_evolve.settings import COMMON, METHODS, settings_of
+from utp_search import SearchBackend
 from utp_search.machine import fits
 
 
@@ -23,12 +24,14 @@ class EvolveBackend(Backend):
 
         if not problem.sessions:
             return judged(problem, {})
-        if fits(problem) and (start := filled(problem, {}, Random(budget.seed))) is not None:
+        mended = SearchBackend().construct(problem, budget.share(0.25), hint, 0) if hint else Outcome("unknown")
+        known = mended.assignment if mended.solved else {}
+        if fits(problem) and (start := filled(problem, known, Random(budget.seed))) is not None:
             with suppress(OutOfBudget):
-                return self._evolved(problem, start, budget)
-        return Outcome("unknown")
+                return self._evolved(problem, start, budget, mended.solved)
+        return mended if mended.solved else Outcome("unknown")
 
-    def _evolved(self, problem: Problem, start: Assignment, budget: Budget) -> Outcome:
+    def _evolved(self, problem: Problem, start: Assignment, budget: Budget, hinted: bool) -> Outcome:
         from utp_evolve.genetic import Genetic, RandomKeys
         from utp_evolve.population import Method, Population, evolve
         from utp_evolve.steady_state import SteadyState
@@ -37,5 +40,8 @@ class EvolveBackend(Backend):
         kinds: dict[str, type[Method]] = {"steady-state": SteadyState, "ga": Genetic, "universal": Universal}
         population = Population(problem, start, budget, self._settings["local_search"])
         settings = {"elitism": self._method == "brkga"} | self._settings
-        evolve(population, kinds.get(self._method, RandomKeys)(population, settings), settings["generations"])
+        method = kinds.get(self._method, RandomKeys)(population, settings)
+        if hinted:  # it is no founder, but the answer is no worse than it
+            population.record(population.rows)
+        evolve(population, method, settings["generations"])
         return population.outcome()

@@ -96,6 +96,9 @@ class Population:
         """The world's timetable is a child, and goes to that row."""
         if self._local:
             self._anneal()
+        self.record(row)
+
+    def record(self, row: int) -> None:
         self.total[row] = total = self.do(entry.STORE, row)
         if total < self.best:
             self.best = total

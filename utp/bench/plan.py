@@ -20,6 +20,7 @@ _KEYS: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(("seeds", "effort", "workers", "memory_limit"), (int,)),
     **dict.fromkeys(("backends", "instances"), (list,)),
     "time_limit": (int, float),
+    "costs_only": (bool,),
 }
 
 
@@ -48,6 +49,7 @@ class Plan:
     title: str = "Results"
     before: str = ""
     after: str = ""
+    costs_only: bool = False
     backends: list[str] = field(default_factory=lambda: ["auto"])
     seeds: int = 1
     time_limit: float | None = None
@@ -131,7 +133,7 @@ def _read_plan(path: Path) -> tuple[dict[str, Any], Source]:
             log.error(
                 "plan", f"`{key}` cannot be {value!r:.40}", place_of(source, key), "docs/experiments.md has the form"
             )
-        elif isinstance(value, int | float) and not 0 < value < 10**15:
+        elif type(value) in (int, float) and not 0 < value < 10**15:
             log.error("plan", f"`{key}` must be more than 0", place_of(source, key))
     log.raise_errors()
     return values, source

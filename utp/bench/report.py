@@ -102,17 +102,13 @@ def page(plan: Plan, cells: Cells, plot: str, local: bool) -> str:
             rows.append([each.name, *sizes, *ours, *(each.published.get(heading, "") for heading in beside)])
         return _markdown(zip(*rows) if len(plan.backends) > _MOST_COLUMNS else rows)
 
-    costs = ["## Cost", grid(lambda own: _cost(own) or _status(own), beside=published)] * priced
-    parts = [
-        *(f"# {plan.title}", plan.before.strip(), _method(plan, local), *costs),
-        *(
-            "## Seconds to build and to solve",
-            grid(_times, True, () if priced else published),
-            f"![Time and memory against size]({plot})",
-        ),
+    costs = ["## Cost", grid(lambda own: _cost(own) or _status(own), beside=published)] * (priced or plan.costs_only)
+    effort = [
+        *("## Seconds to build and to solve", grid(_times, True, () if priced else published)),
+        f"![Time and memory against size]({plot})",
         *("## Peak memory in MB", grid(lambda own: f"{max(each['megabytes'] or 0 for each in own):,}")),
-        plan.after.strip(),
-    ]
+    ] * (not plan.costs_only)
+    parts = [f"# {plan.title}", plan.before.strip(), _method(plan, local), *costs, *effort, plan.after.strip()]
     return "\n\n".join(filter(None, parts)) + "\n"
 
 

@@ -132,7 +132,8 @@ def bench(options: Namespace) -> int:
         {"runs.csv": report.every_run(cells), "table.csv": report.table(plan, cells)},
     )
     files: dict[Path, str | bytes] = {options.folder / name: write_rows(rows) for name, rows in tables.items()}
-    files |= {page: report.page(plan, cells, quote(plot.name), not options.scheduler), plot: scaling(plan, cells)}
+    files[page] = report.page(plan, cells, quote(plot.name), not options.scheduler)
+    files |= {} if plan.costs_only else {plot: scaling(plan, cells)}
     write_all(files)
     if options.json:
         print_json(
