@@ -175,6 +175,7 @@ def test_backends(utpc):
         "asp",
         "casp",
         "cp",
+        "evolve",
         "milp",
         "search",
     ]

@@ -47,7 +47,7 @@ def slow_loading(monkeypatch):
 
     monkeypatch.setattr(time, "monotonic", lambda: clock[0])
     monkeypatch.setattr(machine, "wait", wait)
-    monkeypatch.setattr(machine, "_loading", lambda: (loaded, compiling))
+    monkeypatch.setattr(machine, "_loading", lambda module: (loaded, compiling))
     return compiling
 
 
