@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from math import inf
 from threading import Event
 
+from utp.diagnostics import Diagnostic
 from utp.kernel.problem import Assignment, Cost
 
 
@@ -47,6 +48,7 @@ class Budget:
     report: Callable[[Progress], None] = silently
     building: float = 0.0  # the seconds so far that went into stating problems, not solving them
     parent: "Budget | None" = None
+    notes: list[Diagnostic] = field(default_factory=list)  # for the user; one list for all copies and shares
 
     @property
     def seconds(self) -> float:
@@ -69,6 +71,11 @@ class Budget:
         self.deadline += seconds
         if self.parent:
             self.parent.extend(seconds)
+
+    def note(self, diagnostic: Diagnostic) -> None:
+        """Leaves a message that the user is shown with the result, once however often it is left."""
+        if diagnostic not in self.notes:
+            self.notes.append(diagnostic)
 
     def count_building(self, since: float) -> None:
         self.building += time.monotonic() - since
