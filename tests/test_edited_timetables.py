@@ -1,4 +1,4 @@
-"""Files as each release wrote them. They must always open: add to `stored/`, and never change what is there."""
+"""Stored timetables that were damaged, or saved again by another program."""
 
 import json
 from pathlib import Path
@@ -7,23 +7,7 @@ import pytest
 
 import utp
 
-STORED = Path(__file__).parent / "stored"
-
-
-@pytest.mark.parametrize("name", ["timetable-1.json", "timetable-1.xml", "timetable-1.utp"])
-def test_version_1(name):
-    model = utp.load(STORED / "model-1.utp")
-    found = [
-        (p.klass, p.rank, p.start, p.rooms or (), p.teachers or ()) for p in utp.load_timetable(model, STORED / name)
-    ]
-    assert found == [
-        (("algo", "lecture", "all"), 1, 16, ("amphi",), ("Zoé",)),
-        (("algo", "lecture", "all"), 2, 5 * 48 + 16, ("amphi",), ("Zoé",)),
-        (("fair", "all"), 1, 9 * 48 + 28, (), ()),
-    ]
-    if not name.endswith(".json"):
-        whole = utp.load(STORED / name)
-        assert (whole.calendar, whole.teachers, utp.check(whole).hard) == (model.calendar, model.teachers, 0)
+STORED = Path(__file__).parent / "promises" / "version-1" / "earlier"
 
 
 @pytest.mark.parametrize(
