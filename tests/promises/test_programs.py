@@ -14,11 +14,13 @@ pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda release: re
 
 
 def test_the_python_interface_is_kept(release):
-    assert list(python_interface.breaks(recorded(release, "python"))) == []
+    breaks = list(python_interface.breaks(recorded(release, "python")))
+    assert not breaks, "\n".join(breaks)
 
 
 def test_commands_flags_exit_statuses_and_json_keys_are_kept(release):
-    assert list(command_line.breaks(recorded(release, "command-line"), command_line.describe(release))) == []
+    breaks = list(command_line.breaks(recorded(release, "command-line"), command_line.describe(release)))
+    assert not breaks, "\n".join(breaks)
 
 
 def test_its_plug_in_solves_a_term_in_blocks(release):
