@@ -1,35 +1,32 @@
-"""Synthetic campuses, beside the paper's CP model. Usage: campuses.py TOOLS
+"""Measures the time and memory that it takes to solve generated campuses of growing size."""
 
-TOOLS is the folder of campus.py, baseline.py and referee.py.
-"""
-
-import sys
+from argparse import ArgumentParser
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from measure import python, row, solve
-
-CAMPUSES = (("loose", 2600), ("tight", 2600), ("loose", 9200), ("tight", 9200), ("loose", 26000))
-BASELINE_UP_TO = 2600
+from inputs import CAMPUSES, add_count, add_time_limit, count, generate
+from measure import checked, heading, row
 
 
-def main(tools: Path) -> None:
-    row("Campus", "Seed", "Result", "Seconds", "Peak MB", "Baseline's result", "Baseline's seconds", "Ratio", "With cp")
-    row(*["---"] * 9)
-    for kind, size in CAMPUSES:
-        for seed in (1, 2, 3):
-            with TemporaryDirectory() as folder:
-                python("-B", tools / "campus.py", size, kind, seed, model := Path(folder, "campus.xml"))
-                ours, beside = solve(tools, model), ["", "", "", ""]
-                if size <= BASELINE_UP_TO:
-                    theirs = python("-B", tools / "baseline.py", model, 60)
-                    answered = theirs.output.startswith(("OPTIMAL", "FEASIBLE"))
-                    ratio = f"{'' if answered else 'over '}{theirs.seconds / ours.seconds:.0f}"
-                    beside = ["solved" if answered else "no answer", f"{theirs.seconds:.1f}", ratio]
-                    exact = solve(tools, model, "--backend", "cp")
-                    beside.append(f"{exact.output}, {exact.seconds:.1f} s")
-                row(f"{kind} {size:,}", seed, ours.output, f"{ours.seconds:.1f}", f"{ours.megabytes:.0f}", *beside)
+def main(model: Path) -> None:
+    parser = ArgumentParser(description=__doc__)
+    sizes = "the campuses' sizes (default: 2600 9200 26000)"
+    parser.add_argument("--sessions", type=count, nargs="+", default=[2600, 9200, 26000], metavar="N", help=sizes)
+    parser.add_argument("--kind", choices=CAMPUSES, help="only campuses of this kind (default: both)")
+    add_count(parser, "--seeds", 3, "how many seeds each campus is solved with")
+    add_time_limit(parser)
+    options = parser.parse_args()
+    heading("Campus", "Result", "Seconds", "Peak MB")
+    for sessions in options.sessions:
+        for kind in [options.kind] if options.kind else CAMPUSES:
+            generate(model, sessions, *CAMPUSES[kind])
+            limit = ("--time-limit", options.time_limit)
+            runs = [checked("solve", model, "--seed", seed, *limit) for seed in range(options.seeds)]
+            verdicts = "; ".join(dict.fromkeys(run.verdict for run in runs))
+            seconds = ", ".join(f"{run.seconds:.1f}" for run in runs)
+            row(f"{kind} {sessions:,}", verdicts, seconds, f"{max(run.megabytes for run in runs):.0f}")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    with TemporaryDirectory() as folder:
+        main(Path(folder, "campus.xml"))

@@ -1,31 +1,23 @@
-"""The competitions' instances, scored by itc.py. Usage: competitions.py TOOLS WORKERS INSTANCE... [FLAG...]
+"""Solves instances of the timetabling competitions, and gives each timetable's cost by `utpc check`."""
 
-TOOLS is the folder of itc.py. Flags go to `utpc solve`, each as one word: `--backend=evolve`.
-A run takes a minute.
-"""
+from argparse import ArgumentParser
 
-import json
-import sys
-from pathlib import Path
-from tempfile import TemporaryDirectory
-
-from measure import python, row
+from inputs import add_time_limit, data_file
+from measure import checked, heading, row
 
 
-def main(tools: Path, workers: int, instances: list[Path], flags: list[str]) -> None:
-    row("Instance", "Status", "Seconds", "Hard faults", "Cost", "Cost by utpc check")
-    row(*["---"] * 6)
-    for instance in instances:
-        with TemporaryDirectory() as folder:
-            solution = Path(folder, "solution.out" if instance.suffix == ".ctt" else "solution.sln")
-            run = python("-m", "utp", "solve", instance, "--workers", workers, "--json", "-o", solution, *flags)
-            scores = ["", "", ""]
-            if solution.exists():
-                report = json.loads(python("-m", "utp", "check", instance, solution, "--json").output)
-                scores = [*python("-B", tools / "itc.py", instance, solution).output.split(), *report["cost"]]
-            row(instance.stem, json.loads(run.output)["status"], f"{run.seconds:.1f}", *scores)
+def main() -> None:
+    epilog = "Any other flag goes to `utpc solve`. Write each as one word, such as --workers=1 or --backend=evolve."
+    parser = ArgumentParser(description=__doc__, epilog=epilog, allow_abbrev=False)
+    parser.add_argument("instances", type=data_file, nargs="+", metavar="INSTANCE", help="a .ctt or .tim file")
+    add_time_limit(parser)
+    options, flags = parser.parse_known_args()
+    heading("Instance", "Result", "Seconds", "Cost")
+    for instance in options.instances:
+        extension = "out" if instance.suffix == ".ctt" else "sln"
+        run = checked("solve", instance, "--time-limit", options.time_limit, *flags, extension=extension)
+        row(instance.stem, run.verdict, f"{run.seconds:.1f}", sum(run.report["cost"]) if run.report else "")
 
 
 if __name__ == "__main__":
-    given = [word for word in sys.argv[3:] if word.startswith("--")]
-    main(Path(sys.argv[1]), int(sys.argv[2]), [Path(word) for word in sys.argv[3:] if word not in given], given)
+    main()

@@ -1,24 +1,25 @@
-"""USP XML files that have no timetable, explained and relaxed. Usage: conflicts.py TOOLS FILE...
+"""Explains why each of some models has no timetable, and then solves it with `--relax`."""
 
-TOOLS is the folder of referee.py.
-"""
+from argparse import ArgumentParser
 
-import json
-import sys
-from pathlib import Path
-
-from measure import python, row, solve
+from inputs import add_time_limit, data_file
+from measure import checked, heading, row, utpc
 
 
-def main(tools: Path, models: list[Path]) -> None:
-    row("File", "Conflicts", "Minimal", "Complete", "Seconds", "Relaxed", "Seconds")
-    row(*["---"] * 7)
-    for model in models:
-        run = python("-m", "utp", "explain", model, "--json")
-        found, relaxed = json.loads(run.output), solve(tools, model, "--relax")
-        counts = len(found["conflicts"]), sum(each["minimal"] for each in found["conflicts"])
-        row(model.stem, *counts, found["complete"], f"{run.seconds:.1f}", relaxed.output, f"{relaxed.seconds:.1f}")
+def main() -> None:
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("models", type=data_file, nargs="+", metavar="FILE", help="a USP XML file with no timetable")
+    add_time_limit(parser)
+    options = parser.parse_args()
+    limit = ("--time-limit", options.time_limit)
+    heading("File", "Conflicts", "Minimal", "All found", "Seconds", "Relaxed", "Seconds")
+    for model in options.models:
+        explained, relaxed = utpc("explain", model, *limit), checked("solve", model, "--relax", *limit)
+        conflicts = explained.result["conflicts"]
+        found = len(conflicts), sum(each["minimal"] for each in conflicts)
+        complete = "yes" if explained.result["complete"] else "no"
+        row(model.stem, *found, complete, f"{explained.seconds:.1f}", relaxed.verdict, f"{relaxed.seconds:.1f}")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), list(map(Path, sys.argv[2:])))
+    main()

@@ -1,19 +1,19 @@
-"""Sections and solves a year of students with electives. Usage: enrolments.py [STUDENTS]"""
+"""Measures the time that it takes to section a year of students with electives, and to solve it."""
 
-import json
-import sys
+from argparse import ArgumentParser
 from collections import Counter
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 
-from measure import python, row
+from inputs import add_count
+from measure import heading, row, utpc
 
 DEGREE, COMPULSORY, OFFERED, CHOSEN = 500, 3, 6, 2
 
 
 def year(students: int, rng: Random) -> str:
-    """Each course has lectures of 150, tutorials of 30 within those, and labs of 15 within those."""
+    """Returns a model in which each course has lectures of 150, tutorials of 30 within those, and labs of 15."""
     lines, takers = ["horizon { weeks 2 days mon..fri slot 1h } rule no_overlap(each group)"], Counter[str]()
     for number in range(students):
         degree = number // DEGREE
@@ -37,15 +37,16 @@ def year(students: int, rng: Random) -> str:
     return "\n".join(lines)
 
 
-def main(students: int, model: Path) -> None:
+def main(model: Path) -> None:
+    parser = ArgumentParser(description=__doc__)
+    add_count(parser, "--students", 10_000, "how many students there are")
+    students = parser.parse_args().students
     model.write_text(year(students, Random(1)))
-    run = python("-m", "utp", "section", model, "--json")
-    groups, solved = json.loads(run.output)["groups"], python("-m", "utp", "solve", model, "--json")
-    row("Students", "Groups", "Seconds to section", "Solving", "Seconds")
-    row(*["---"] * 5)
-    row(students, len(groups), f"{run.seconds:.1f}", json.loads(solved.output)["status"], f"{solved.seconds:.1f}")
+    sectioned, solved = utpc("section", model), utpc("solve", model)
+    heading("Students", "Groups", "Seconds to section", "Solving", "Seconds")
+    row(students, len(sectioned.result["groups"]), f"{sectioned.seconds:.1f}", solved.verdict, f"{solved.seconds:.1f}")
 
 
 if __name__ == "__main__":
     with TemporaryDirectory() as folder:
-        main(int(sys.argv[1]) if sys.argv[1:] else 10_000, Path(folder, "year.utp"))
+        main(Path(folder, "year.utp"))

@@ -1,25 +1,26 @@
-"""USP XML files, each solved with five seeds. Usage: files.py TOOLS BACKEND FILE...
+"""Measures the time that it takes to solve each of some USP XML files, or to prove that it has no timetable."""
 
-TOOLS is the folder of referee.py.
-"""
-
-import sys
-from pathlib import Path
+from argparse import ArgumentParser
 from statistics import median
 
-from measure import row, solve
+from inputs import add_count, add_time_limit, data_file
+from measure import checked, heading, row
 
-SEEDS = range(5)
 
-
-def main(tools: Path, backend: str, models: list[Path]) -> None:
-    row("File", "Back end", "Result", "Median seconds", "Most seconds")
-    row(*["---"] * 5)
-    for model in models:
-        runs = [solve(tools, model, "--backend", backend, "--seed", seed) for seed in SEEDS]
-        verdicts, seconds = "; ".join(dict.fromkeys(run.output for run in runs)), [run.seconds for run in runs]
-        row(model.stem, backend, verdicts, f"{median(seconds):.1f}", f"{max(seconds):.1f}")
+def main() -> None:
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("models", type=data_file, nargs="+", metavar="FILE", help="a USP XML file")
+    parser.add_argument("--backend", default="auto", metavar="NAME", help="see `utpc backends` (default: auto)")
+    add_count(parser, "--seeds", 5, "how many seeds each file is solved with")
+    add_time_limit(parser)
+    options = parser.parse_args()
+    flags = ("--backend", options.backend, "--time-limit", options.time_limit)
+    heading("File", "Back end", "Result", "Median seconds", "Most seconds")
+    for model in options.models:
+        runs = [checked("solve", model, *flags, "--seed", seed) for seed in range(options.seeds)]
+        verdicts, seconds = "; ".join(dict.fromkeys(run.verdict for run in runs)), [run.seconds for run in runs]
+        row(model.stem, options.backend, verdicts, f"{median(seconds):.1f}", f"{max(seconds):.1f}")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), sys.argv[2], list(map(Path, sys.argv[3:])))
+    main()

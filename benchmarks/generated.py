@@ -1,24 +1,25 @@
-"""Feasible instances of each pack, generated, solved and refereed. Usage: generated.py TOOLS
+"""Measures the time that it takes to generate an instance with each pack of rules, and to solve it."""
 
-TOOLS is the folder of referee.py.
-"""
-
-import sys
+from argparse import ArgumentParser
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from measure import python, row, solve
+from inputs import add_count, add_time_limit, generate
+from measure import checked, heading, row
 
 
-def main(tools: Path, model: Path) -> None:
-    row("Pack", "Load", "Seconds to generate", "Result", "Seconds to solve")
-    row(*["---"] * 5)
+def main(model: Path) -> None:
+    parser = ArgumentParser(description=__doc__)
+    add_count(parser, "--sessions", 10_000, "the size of each instance")
+    add_time_limit(parser)
+    options = parser.parse_args()
+    heading("Pack", "Load", "Seconds to generate", "Result", "Seconds to solve")
     for pack, load in (("light", 0.35), ("medium", 0.35), ("heavy", 0.35), ("heavy", 0.6)):
-        flags = ("--sessions", 10_000, "--pack", pack, "--load", load, "--feasible")
-        made, solved = python("-m", "utp", "generate", *flags, "-o", model), solve(tools, model)
-        row(pack, load, f"{made.seconds:.1f}", solved.output, f"{solved.seconds:.1f}")
+        made = generate(model, options.sessions, pack, load)
+        solved = checked("solve", model, "--time-limit", options.time_limit)
+        row(pack, load, f"{made.seconds:.1f}", solved.verdict, f"{solved.seconds:.1f}")
 
 
 if __name__ == "__main__":
     with TemporaryDirectory() as folder:
-        main(Path(sys.argv[1]), Path(folder, "model.xml"))
+        main(Path(folder, "model.xml"))

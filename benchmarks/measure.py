@@ -1,4 +1,4 @@
-"""Times whole processes, one at a time, and has the referee judge what they write."""
+"""Times whole `utpc` processes, one at a time, and has `utpc check` judge the timetables that they write."""
 
 import json
 import re
@@ -7,36 +7,51 @@ import sys
 import time
 from pathlib import Path
 from tempfile import TemporaryDirectory, TemporaryFile
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 _POLL = 0.01
-_KILL_AFTER = 150  # seconds
+_ANSWERED = (0, 1, 3)  # the exit statuses for done, infeasible and out of time
+
+
+class Process(NamedTuple):
+    status: int
+    output: str
+    errors: str
+    seconds: float
+    megabytes: float
 
 
 class Run(NamedTuple):
-    output: str
+    """What a command printed with `--json`, what it took, and what `utpc check` said of its timetable, if any."""
+
+    result: dict[str, Any]
     seconds: float
     megabytes: float
-    building: float = 0.0
+    report: dict[str, Any] | None = None
+
+    @property
+    def verdict(self) -> str:
+        """The status, with the count of violated hard constraints if there is a timetable."""
+        faults = "" if self.report is None else f", {self.report['hard']} faults"
+        return f"{self.result['status']}{faults}"
 
 
-def python(*words: object) -> Run:
-    with TemporaryFile("w+") as output:
-        began = time.monotonic()
-        process = subprocess.Popen([sys.executable, *map(str, words)], stdout=output, stderr=subprocess.DEVNULL)
-        peak = 0
-        while process.poll() is None:
-            peak = max(peak, _kilobytes(process.pid))
-            time.sleep(_POLL)
-            if time.monotonic() - began > _KILL_AFTER:
-                process.kill()
+def execute(words: list[str]) -> Process:
+    """Runs `utpc` in a process of its own, and watches its time and memory."""
+    with TemporaryFile("w+") as output, TemporaryFile("w+") as errors:
+        began, peak = time.monotonic(), 0
+        with subprocess.Popen([sys.executable, "-m", "utp", *words], stdout=output, stderr=errors) as process:
+            while process.poll() is None:
+                peak = max(peak, _kilobytes(process.pid))
+                time.sleep(_POLL)
         seconds = time.monotonic() - began
         output.seek(0)
-        return Run(output.read(), seconds, peak / 1024)
+        errors.seek(0)
+        return Process(process.returncode, output.read(), errors.read(), seconds, peak / 1024)
 
 
 def _kilobytes(pid: int) -> int:
-    """The peak memory so far of a process and of those that it has started, added up. This needs Linux."""
+    """Returns the peak memory so far of a process and its children, added up. It is 0 on any system but Linux."""
     try:
         own = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
         children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
@@ -45,17 +60,28 @@ def _kilobytes(pid: int) -> int:
     return (int(own[1]) if own else 0) + sum(_kilobytes(int(child)) for child in children)
 
 
-def solve(tools: Path, model: Path, *flags: object) -> Run:
-    """Its output is the status, with the referee's count of faults if there is a timetable."""
+def utpc(*words: object) -> Run:
+    """Runs a command. If it fails, the benchmark ends with the command's own message."""
+    process = execute([*map(str, words), "--json"])
+    if process.status not in _ANSWERED or not process.output:
+        sys.exit(f"{process.errors}`utpc {' '.join(map(str, words))}` ended with status {process.status}")
+    return Run(json.loads(process.output), process.seconds, process.megabytes)
+
+
+def checked(command: str, model: Path, *words: object, extension: str = "xml") -> Run:
+    """Runs `solve` or `repair`, and then has its timetable checked, which is not timed."""
     with TemporaryDirectory() as folder:
-        solved = Path(folder, "solved.xml")
-        run = python("-m", "utp", "solve", model, "--json", "-o", solved, *flags)
-        result = json.loads(run.output)
-        verdict = result["status"]
-        if solved.exists():
-            verdict += f", {python('-B', tools / 'referee.py', model, solved).output.split()[0]} faults"
-        return run._replace(output=verdict, building=result["build_seconds"])
+        timetable = Path(folder, f"timetable.{extension}")
+        run = utpc(command, model, *words, "-o", timetable)
+        return run._replace(report=utpc("check", model, timetable).result) if timetable.exists() else run
+
+
+def heading(*cells: object) -> None:
+    """Begins a Markdown table."""
+    row(*cells)
+    print("|---" * len(cells) + "|")
 
 
 def row(*cells: object) -> None:
+    """Prints a row of a Markdown table."""
     print("|", " | ".join(map(str, cells)), "|", flush=True)

@@ -1,14 +1,11 @@
-"""Moves tried in a second, on one core, over a whole run of annealing. Usage: moves.py MODEL...
+"""Counts the moves that annealing tries in a second, on one core, over a whole run."""
 
-Each model must have preferences, of one priority, that cannot all be met.
-"""
-
-import sys
 import time
-from pathlib import Path
+from argparse import ArgumentParser
 from typing import Any
 
-from measure import row
+from inputs import data_file
+from measure import heading, row
 
 import utp
 from utp.flatten.constraints import flatten
@@ -22,8 +19,6 @@ from utp_search.annealing.crew import Crew, Sample
 from utp_search.annealing.layout import Layout
 from utp_search.machine import machine_code
 
-SECONDS = 5
-
 
 class CountingCrew(Crew):
     moves = 0
@@ -34,21 +29,25 @@ class CountingCrew(Crew):
         return samples
 
 
-def main(paths: list[Path]) -> None:
-    row("Model", "Sessions", "Million moves a second")
-    row(*["---"] * 3)
+def main() -> None:
+    parser = ArgumentParser(description=__doc__)
+    kind = "one with preferences, of one priority, that cannot all be met"
+    parser.add_argument("models", type=data_file, nargs="+", metavar="MODEL", help=kind)
+    parser.add_argument("--seconds", type=float, default=5, help="the length of each run (default: 5)")
+    options = parser.parse_args()
+    heading("Model", "Sessions", "Million moves a second")
     run = machine_code(Budget(), Progress(0, 0))
-    for path in paths:
+    for path in options.models:
         model = utp.load(path)
         problem = presolve(lower(model, flatten(model)))
         first = SearchBackend().solve(without_preferences(problem), Budget(deadline=time.monotonic() + 60), {})
         cooling = Cooling(crew := CountingCrew(Layout(problem, lambda: None), run, 1, 0))
         cooling.start(first.assignment, 0)
-        budget = Budget(deadline=(began := time.monotonic()) + SECONDS)
+        budget = Budget(deadline=(began := time.monotonic()) + options.seconds)
         cooling.pilots(budget, lambda *_: None)
         cooling.finish(budget, lambda *_: None)
         row(path.name, len(problem.sessions), f"{crew.moves / (time.monotonic() - began) / 1e6:.1f}")
 
 
 if __name__ == "__main__":
-    main(list(map(Path, sys.argv[1:])))
+    main()

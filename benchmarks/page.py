@@ -1,22 +1,19 @@
-"""The web page of a synthetic campus: writing it, loading it and moving about in it. Usage: page.py TOOLS [SESSIONS]
-
-TOOLS is the folder of campus.py. This needs chromium on the PATH.
-"""
+"""Measures writing the web page of a generated campus, loading it, and moving about in it. This needs Chromium."""
 
 import shutil
 import sys
 import time
+from argparse import ArgumentParser
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from measure import python, row
+from inputs import CAMPUSES, add_count, generate
+from measure import heading, row
 from playwright.sync_api import sync_playwright
 
 import utp
-from utp.formats.page.document import page_text
 
-RUNS = range(5)
 # The timer runs once the frame that follows has been laid out and painted.
 _PAINTED = "await new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
 _LOADED = f"async () => {{ {_PAINTED}; return performance.now(); }}"
@@ -36,25 +33,28 @@ _SEARCH = f"""async (text) => {{
 
 
 def report(step: str, milliseconds: list[float]) -> None:
+    """Prints a step's row of the table."""
     row(step, f"{median(milliseconds):.0f}", f"{max(milliseconds):.0f}")
 
 
-def write(source: Path, path: Path) -> utp.Model:
+def write(source: Path, path: Path, runs: int) -> utp.Model:
+    """Solves the campus, and times the writing of its page."""
     result = utp.solve(utp.load(source), time_limit=60)
-    assert result.timetable is not None
+    if result.timetable is None:
+        sys.exit("the campus was not solved in time, so it has no page")
     times = []
-    for _ in RUNS:
+    for _ in range(runs):
         began = time.perf_counter()
-        path.write_text(page_text(result.model, result.timetable), encoding="utf-8")
+        result.save(path)
         times.append(1000 * (time.perf_counter() - began))
     print(f"{len(result.timetable):,} sessions, {path.stat().st_size / 1000:.0f} kB\n")
-    row("Step", "Median ms", "Most ms")
-    row(*["---"] * 3)
+    heading("Step", "Median ms", "Most ms")
     report("Check and write", times)
     return result.model
 
 
-def browse(model: utp.Model, path: Path) -> None:
+def browse(model: utp.Model, path: Path, runs: int, chromium: str) -> None:
+    """Times the loading of the page, each of its views, and its search box."""
     views = {
         "A group's week": f"group={model.groups[0].name}&week=6",
         "All of a room's weeks": f"room={model.rooms[0].name}&week=all",
@@ -66,25 +66,30 @@ def browse(model: utp.Model, path: Path) -> None:
     }
     with sync_playwright() as playwright:
         quiet = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet).new_page()
+        page = playwright.chromium.launch(executable_path=chromium, args=quiet).new_page()
         loads = []
-        for _ in RUNS:
+        for _ in range(runs):
             page.goto("about:blank")
             page.goto(path.as_uri())
             loads.append(page.evaluate(_LOADED))
         report("Load", loads)
-        rounds = [[page.evaluate(_SWITCH, address) for address in views.values()] for _ in RUNS]
+        rounds = [[page.evaluate(_SWITCH, address) for address in views.values()] for _ in range(runs)]
         for name, times in zip(views, zip(*rounds)):
             report(name, list(times))
-        report("A key in the search box", [page.evaluate(_SEARCH, "lecture"[: run + 1]) for run in RUNS])
+        report("A key in the search box", [page.evaluate(_SEARCH, "lecture"[: run + 1]) for run in range(runs)])
 
 
-def main(tools: Path, sessions: int) -> None:
-    with TemporaryDirectory() as folder:
-        source, path = Path(folder, "campus.xml"), Path(folder, "campus.html")
-        python("-B", tools / "campus.py", sessions, "loose", 1, source)
-        browse(write(source, path), path)
+def main(source: Path, path: Path) -> None:
+    parser = ArgumentParser(description=__doc__)
+    add_count(parser, "--sessions", 10_000, "the size of the campus")
+    add_count(parser, "--runs", 5, "how many times each step is timed")
+    options = parser.parse_args()
+    if (chromium := shutil.which("chromium")) is None:
+        parser.error("`chromium` is not on the PATH")
+    generate(source, options.sessions, *CAMPUSES["loose"])
+    browse(write(source, path, options.runs), path, options.runs, chromium)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), int(sys.argv[2]) if len(sys.argv) > 2 else 10_000)
+    with TemporaryDirectory() as folder:
+        main(Path(folder, "campus.xml"), Path(folder, "campus.html"))

@@ -1,59 +1,80 @@
-"""Repairs of a solved campus of 2,600 sessions, and contradictions planted in it. Usage: repairs.py TOOLS
+"""Repairs the timetables of generated campuses after a teacher's absence, and explains contradictions put in them."""
 
-TOOLS is the folder of campus.py and referee.py.
-"""
-
-import json
 import sys
+from argparse import ArgumentParser
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from measure import python, row
+from inputs import CAMPUSES, add_count, add_time_limit, generate
+from measure import checked, heading, row, utpc
 
-WEEKDAYS = ("mon", "tue", "wed", "thu", "fri")
-CASES = 5
+import utp
 
-
-def absences(sessions: list[dict[str, Any]], rng: Random) -> Iterator[tuple[str, int]]:
-    """Rules that take a teacher away for a day, each with how many sessions they had then. The busiest day is first."""
-    days = Counter((name, each["week"], each["day"]) for each in sessions for name in each["teachers"])
-    for (name, week, day), hit in (*days.most_common(1), *rng.sample(sorted(days.items()), CASES - 1)):
-        yield f'forbidden_slots(teacher "{name}", week {week} {WEEKDAYS[day - 1]})', hit
+Sessions = Sequence[Mapping[str, Any]]
 
 
-def contradictions(sessions: list[dict[str, Any]], rng: Random) -> Iterator[str]:
-    klass = rng.choice([each["class"] for each in sessions if each["rank"] == 6])[-1]
-    teacher = rng.choice(sessions)["teachers"][0]
-    yield f"allowed_slots(class {klass}, weeks 1..2) rule different_week(class {klass})"
-    yield f"sequenced(class {klass} ranks 5, class {klass} ranks 2)"
-    yield f"allowed_slots(teacher {teacher}, mon 08:00..10:00)"
-    yield "sessions_workload(group g1-1, max: 1, per: day)"
+def absences(sessions: Sessions, count: int) -> Iterator[tuple[str, int]]:
+    """Yields rules that take a teacher away for a day, with how many sessions they had then. The busiest is first."""
+    days = Counter((name, each["week"], each["weekday"]) for each in sessions for name in each["teachers"])
+    others = Random(1).sample(sorted(days.items()), min(count - 1, len(days)))
+    for (name, week, day), hit in (*days.most_common(1), *others):
+        yield f"rule forbidden_slots(teacher {name}, week {week} {day})", hit
 
 
-def main(tools: Path, folder: Path) -> None:
-    row("Campus", "Change", "Sessions hit", "Result", "Seconds")
-    row(*["---"] * 5)
-    campus, changed, old, new = (folder / name for name in ("campus.xml", "changed.utp", "old.json", "new.xml"))
-    for kind in ("loose", "tight"):
-        python("-B", tools / "campus.py", 2600, kind, 1, campus)
-        python("-m", "utp", "solve", campus, "-o", old)
-        sessions, rng = json.loads(old.read_text())["sessions"], Random(1)
-        for rule, hit in absences(sessions, rng):
-            changed.write_text(f'include "campus.xml" rule {rule}')
-            run = python("-m", "utp", "repair", changed, old, "--json", "-o", new)
-            result, faults = json.loads(run.output), python("-B", tools / "referee.py", new, new).output.split()[0]
-            row(kind, rule, hit, f"{result['status']}, {result['moved']} moved, {faults} faults", f"{run.seconds:.1f}")
-        for rule in contradictions(sessions, rng):
-            changed.write_text(f'include "campus.xml" rule {rule}')
-            run = python("-m", "utp", "explain", changed, "--json")
-            found = [(each["rules"], each["minimal"]) for each in json.loads(run.output)["conflicts"]]
-            row(kind, rule, "", f"conflicts, as (rules, minimal): {found}", f"{run.seconds:.1f}")
+def contradictions(sessions: Sessions) -> dict[str, str]:
+    """Returns rules that ask too much of the longest class, the busiest teacher and the busiest group, by summary."""
+    klass = max(sessions, key=lambda each: each["rank"])["class"]
+    teacher, group = (
+        Counter(name for each in sessions for name in each[kind]).most_common(1)[0][0]
+        for kind in ("teachers", "groups")
+    )
+    return {
+        "too few weeks": f"rule allowed_slots(class {klass}, weeks 1..2) rule different_week(class {klass})",
+        "ranks out of order": f"rule sequenced(class {klass} ranks last, class {klass} ranks 1)",
+        "a teacher with too few hours": f"rule allowed_slots(teacher {teacher}, mon 08:00..10:00)",
+        "one session a day for a group": f"rule sessions_workload(group {group}, max: 1, per: day)",
+    }
+
+
+def with_rules(campus: Path, rules: str) -> Path:
+    """Writes a model that adds those rules to a campus."""
+    (changed := campus.with_name("changed.utp")).write_text(f'include "{campus.name}" {rules}')
+    return changed
+
+
+def main(folder: Path) -> None:
+    parser = ArgumentParser(description=__doc__)
+    add_count(parser, "--sessions", 2600, "the size of each campus")
+    add_count(parser, "--absences", 5, "how many absences are tried on each campus")
+    parser.add_argument("--kind", choices=CAMPUSES, help="only the campus of this kind (default: both)")
+    add_time_limit(parser)
+    options = parser.parse_args()
+    limit, explained = ("--time-limit", options.time_limit), []
+    heading("Campus", "Sessions on that day", "Result", "Sessions changed", "Seconds")
+    for kind in [options.kind] if options.kind else CAMPUSES:
+        generate(campus := folder / f"{kind}.xml", options.sessions, *CAMPUSES[kind])
+        if utpc("solve", campus, "-o", old := folder / f"{kind}.json").result["status"] == "unknown":
+            sys.exit(f"the {kind} campus was not solved in time, so there is nothing to repair")
+        model = utp.load(campus)
+        sessions = utp.load_timetable(model, old).records()
+        for rule, hit in absences(sessions, options.absences):
+            run = checked("repair", with_rules(campus, rule), old, *limit)
+            row(kind, hit, run.verdict, run.result["moved"] if run.report else "", f"{run.seconds:.1f}")
+        for summary, rules in contradictions(sessions).items():
+            run = utpc("explain", with_rules(campus, rules), *limit)
+            added = [each for each in run.result["conflicts"] if max(each["rules"], default=0) > model.rules_written]
+            minimal = sum(each["minimal"] for each in added)
+            explained.append((kind, summary, run.result["status"], len(added), minimal, f"{run.seconds:.1f}"))
+    print()
+    heading("Campus", "Contradiction", "Result", "Conflicts that cite it", "Minimal", "Seconds")
+    for cells in explained:
+        row(*cells)
 
 
 if __name__ == "__main__":
     with TemporaryDirectory() as scratch:
-        main(Path(sys.argv[1]), Path(scratch))
+        main(Path(scratch))

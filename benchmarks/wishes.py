@@ -1,39 +1,33 @@
-"""Preferences on the loose campus of 2,600 sessions: `auto` against `cp`. Usage: wishes.py TOOLS
+"""Compares the costs that `auto` and `cp` reach on a generated campus with three preferences."""
 
-TOOLS is the folder of campus.py.
-"""
-
-import json
-import sys
+from argparse import ArgumentParser
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from measure import python, row
+from inputs import CAMPUSES, add_count, add_time_limit, generate
+from measure import checked, heading, row
 
+# The generator leaves 10 minutes between one session and the next.
 MODEL = """include "campus.xml"
-prefer {}
+prefer compactness(each group, max: 10min)
 prefer sessions_workload(each group, max: 3, per: day)
 prefer allowed_slots(all, 08:00..17:00)
 """
-# The campus leaves 10 minutes between sessions, so only the second can be met in full.
-NO_IDLE_TIME = "idle_time(each group, max: 0min)", "compactness(each group, max: 10min)"
-RUNS = ("cp", 60), ("auto", 6), ("auto", 60)
 
 
-def main(tools: Path) -> None:
-    row("Rule", "Seed", *(f"{backend}, {limit} s" for backend, limit in RUNS))
-    row(*["---"] * (2 + len(RUNS)))
-    for seed, rule in enumerate(NO_IDLE_TIME, 1):
-        with TemporaryDirectory() as folder:
-            python("-B", tools / "campus.py", 2600, "loose", seed, Path(folder, "campus.xml"))
-            (model := Path(folder, "wishes.utp")).write_text(MODEL.format(rule))
-            row(rule, seed, *(_cost(model, *run) for run in RUNS))
-
-
-def _cost(model: Path, backend: str, limit: int) -> str:
-    run = python("-m", "utp", "solve", model, "--backend", backend, "--time-limit", limit, "--json")
-    return f"{json.loads(run.output)['cost']} in {run.seconds:.1f} s"
+def main(folder: Path) -> None:
+    parser = ArgumentParser(description=__doc__, epilog="`auto` is also run with a tenth of the time limit.")
+    add_count(parser, "--sessions", 2600, "the size of the campus")
+    add_time_limit(parser)
+    options = parser.parse_args()
+    generate(folder / "campus.xml", options.sessions, *CAMPUSES["loose"])
+    (model := folder / "wishes.utp").write_text(MODEL)
+    heading("Back end", "Time limit", "Result", "Cost")
+    for backend, limit in (("auto", options.time_limit), ("auto", options.time_limit / 10), ("cp", options.time_limit)):
+        run = checked("solve", model, "--backend", backend, "--time-limit", limit, extension="json")
+        row(f"`{backend}`", f"{limit:g} s", run.verdict, f"{run.report['cost'][0]:,}" if run.report else "")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    with TemporaryDirectory() as scratch:
+        main(Path(scratch))

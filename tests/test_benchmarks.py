@@ -1,0 +1,97 @@
+"""Each benchmark runs from the repository alone. The inputs are tiny, and no time is judged."""
+
+import os
+import runpy
+import shutil
+import sys
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+from conftest import ROOT
+
+FOLDER = ROOT / "benchmarks"
+SCRIPTS = [path.stem for path in sorted(FOLDER.glob("*.py")) if "__main__" in path.read_text(encoding="utf-8")]
+TERM = """horizon { weeks 1 days mon..tue slot 1h } room hall teacher ada group g size 1
+course c { part p { sessions 2 of 1h starts 09:00 rooms 1 of hall teachers 1 of ada class a {g} } }
+rule no_overlap(each teacher) rule no_overlap(each group)
+"""
+# It is large enough for an editor to be told of its conflict separately.
+CROWDED = """horizon { weeks 9 days 5 slots 9 } room cell capacity 1 group g size 2
+event e { sessions 201 of 1slot rooms 1 of cell class a {g} } rule no_overlap(each group)
+"""
+# Two events of one student, in one room. They cost nothing on the same day.
+EVENTS = "2 1 0 1\n1\n1 1\n"
+# Each command, and a piece of the table that it prints.
+TABLES = {
+    "campuses --sessions 12 --seeds 2": "| tight 12 | optimal, 0 faults | 1.0, 1.0 |",
+    "competitions events.tim --workers=1": "| events | optimal, 0 faults | 1.0 | 0 |",
+    "conflicts impossible.utp": "| yes | 1.0 | relaxed, 1 faults |",
+    "editing crowded.utp --edits 1": "| the quick proofs, on opening |",
+    "enrolments --students 3": "| optimal |",
+    "files term.utp impossible.utp --seeds 1": "| term | auto | optimal, 0 faults |",
+    "generated --sessions 12": "| heavy | 0.6 | 1.0 | optimal, 0 faults |",
+    "moves tour.utp --seconds 0.05": "| tour.utp | 47 |",
+    "page --sessions 12 --runs 1": "| A key in the search box |",
+    "repairs --sessions 12 --absences 1 --kind loose": "| loose | ranks out of order | infeasible | 1 | 1 |",
+    "wishes --sessions 6 --time-limit 1": "| `cp` | 1 s |",
+}
+
+
+@pytest.fixture
+def measure(monkeypatch):
+    monkeypatch.syspath_prepend(FOLDER)
+    return import_module("measure")
+
+
+@pytest.fixture
+def benchmark(measure, utpc, capsys, monkeypatch):
+    """Runs a script and returns what it prints. Its commands run in this process, which saves starting each."""
+    printed = []
+
+    def execute(words):
+        printed.append(capsys.readouterr().out)
+        return measure.Process(*utpc(*words), seconds=1.0, megabytes=1.0)
+
+    def run(command):
+        name, *words = command.split()
+        monkeypatch.setattr(sys, "argv", [name, *words])
+        runpy.run_path(str(FOLDER / f"{name}.py"), run_name="__main__")
+        return "".join(printed) + capsys.readouterr().out
+
+    monkeypatch.setattr(measure, "execute", execute)
+    Path("term.utp").write_text(TERM)
+    Path("impossible.utp").write_text(TERM + "rule forbidden_slots(teacher ada, tue)")
+    Path("crowded.utp").write_text(CROWDED)
+    Path("events.tim").write_text(EVENTS)
+    return run
+
+
+@pytest.mark.parametrize("command", TABLES)
+def test_it_prints_its_table(benchmark, tour, command):
+    if command.startswith("page") and not shutil.which("chromium"):
+        (pytest.fail if os.environ.get("UTP_NO_SKIPS") else pytest.skip)("needs chromium")
+    shutil.copy(tour, "tour.utp")
+    assert TABLES[command] in benchmark(command)
+
+
+@pytest.mark.parametrize("name", SCRIPTS)
+def test_it_has_help(benchmark, capsys, name):
+    with pytest.raises(SystemExit) as stop:
+        benchmark(f"{name} --help")
+    assert (stop.value.code, capsys.readouterr().out[:6]) == (0, "usage:")
+
+
+@pytest.mark.parametrize("name", ["competitions", "conflicts", "editing", "files", "moves"])
+def test_missing_data_are_named_with_their_source(benchmark, capsys, name):
+    with pytest.raises(SystemExit) as stop:
+        benchmark(f"{name} absent.xml")
+    assert stop.value.code == 2
+    assert "there is no file absent.xml; docs/outside-data.md says" in capsys.readouterr().err
+
+
+def test_a_command_that_fails_ends_the_benchmark_with_its_message(measure, tmp_path):
+    (tmp_path / "m.utp").write_text(TERM + "rule same_dya(all)")
+    with pytest.raises(SystemExit, match=r"(?s)did you mean `same_day`.*ended with status 2"):
+        measure.utpc("check", tmp_path / "m.utp")
