@@ -21,9 +21,11 @@ from utp.formats.files import as_source, enforce_size, read_source, whole_file
 from utp.model.model import Model
 from utp.model.timetable import Placement, Timetable
 from utp.sectioning import sectioned
+from utp.sectioning import with_groups as with_groups
+from utp.sectioning.recovering import recovered
 from utp.solving.backend import Backend
 from utp.solving.budget import Budget
-from utp.solving.compiling import Compiled
+from utp.solving.decoding import SectionedProgram
 from utp.solving.explain import Explanation, explain_model
 from utp.solving.live import Variables, attached, compiled_of, variables_of
 from utp.solving.pipeline import repair_model, solve_model
@@ -86,12 +88,9 @@ def read_timetable(model: Model, path: Path, log: Log) -> Timetable:
         timetable = replace(timetable, placements=tuple(known))
     if not known and any(each.code == "left-out" and each.file == str(path) for each in log.sorted()):
         raise failure("timetable", "the model has none of these sessions", whole_file(path), "is this its timetable?")
+    if model.awaits_groups and not timetable.sections:
+        timetable = replace(timetable, sections=recovered(model, timetable, path))
     return replace(timetable, model=model)
-
-
-def with_groups(model: Model, timetable: Timetable | None = None) -> Model:
-    """Sectioned, if it has enrolments and no groups: as it was for that timetable."""
-    return sectioned(model, timetable.sections if timetable else ()) if model.awaits_groups else model
 
 
 def solve(
@@ -230,7 +229,7 @@ def _decided(model: Model, pin: Placement) -> bool:
 def compile(model: Model, backend: str = "cp", *, presolve: bool = True) -> Any:
     """The solver library's own object for the model: a `CpModel`, a Pyomo model, or a clingo program as text."""
     _require(model, Model, "`utp.load(path)`")
-    return attached(Compiled(with_groups(model), backend, presolve))
+    return attached(SectionedProgram(model, backend, presolve))
 
 
 def variables(live: Any, session: str | tuple[tuple[str, ...], int]) -> Variables:

@@ -95,6 +95,7 @@ def _consecutive(name: str, word: str, sign: int) -> Predicate:
         degree=f"sessions {'over' if sign > 0 else 'short'}, summed over runs",
         meaning=meaning,
         lower=lower,
+        monotone="n" if sign > 0 else None,
     )
 
 
@@ -157,6 +158,8 @@ PREDICATES = (
         lower=lambda s: [
             k.Days(s.stake, s.sets, s.days(s.arguments["per"]), s.arguments["min"] or 0, s.arguments["max"])
         ],
+        monotone="max",
+        has_minimum=lambda arguments: bool(arguments["min"]),
     ),
     Predicate(
         name="travel",

@@ -39,6 +39,7 @@ def _entry(
     pairs: Callable[[Case], Pairs],
     primitive: Callable[[k.Stake, tuple[k.Terms, ...], Distance], k.Primitive],
     queries: Literal["one", "many"] = "one",
+    monotone: str | None = None,
 ) -> Predicate:
     def lower(scope: Scope) -> Iterator[k.Primitive]:
         low, high = scope.arguments["min"], scope.arguments["max"]
@@ -55,6 +56,7 @@ def _entry(
         meaning=lambda case: _offences(case, pairs(case)),
         lower=lower,
         relates=queries == "one",
+        monotone=monotone,
     )
 
 
@@ -64,12 +66,14 @@ PREDICATES = (
         "between neighbours in time order",
         lambda case: pairwise(case.in_time_order()),
         lambda stake, sets, distance: k.Steps(stake, sets, distance, by_time=True),
+        monotone="min",
     ),
     _entry(
         "separation",
         "between neighbours on one day",
         lambda case: (pair for day in case.by_day().values() for pair in pairwise(day)),
         lambda stake, sets, distance: k.Steps(stake, sets, distance, by_time=True, same_day=True),
+        monotone="min",
     ),
     _entry(
         "span",

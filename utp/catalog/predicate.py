@@ -138,3 +138,14 @@ class Predicate(Signature):
     meaning: Callable[[Case], Iterable[Offence]]
     lower: Callable[[Scope], Iterable[Primitive]]
     local: bool = False  # an offence stands whatever else is placed, so a partial timetable can be judged
+    monotone: str | None = None  # the bound that fewer sessions can only come closer to, if it is not `local`
+    # Whether, with these arguments, it asks for a least amount that a set with no session would fall short of.
+    has_minimum: Callable[[Mapping[str, Any]], bool] = lambda _: False
+
+    def for_subsets(self, arguments: Mapping[str, Any]) -> Mapping[str, Any] | None:
+        """Gives arguments with which no subset of the sessions has a higher degree, or None if there are none."""
+        if self.local:
+            return arguments
+        if self.monotone is None or arguments[self.monotone] is None:
+            return None
+        return {name: None if name in ("min", "max") and name != self.monotone else x for name, x in arguments.items()}

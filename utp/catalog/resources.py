@@ -175,6 +175,7 @@ PREDICATES = (
         degree="sessions with a stranger + teachers whose count is out of range",
         meaning=_required_teachers,
         lower=_lower_required_teachers,
+        has_minimum=lambda arguments: any(service.low for service in arguments["teachers"].values()),
     ),
     *_comparisons(k.ROOMS),
     *_comparisons(k.TEACHERS),

@@ -46,6 +46,8 @@ def _entry(name: str, measured: str, bound: ParameterType) -> Predicate:
         degree="slots out of range" if timed else "sessions out of range",
         meaning=meaning,
         lower=lower,
+        monotone="max",
+        has_minimum=lambda arguments: bool(arguments["min"]) and arguments["frames"] != "active",
     )
 
 

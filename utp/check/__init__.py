@@ -1,9 +1,10 @@
 """Scores a timetable from the flattened model. It shares nothing with the lowering, so it can vouch for it."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from utp.check.bookings import read_bookings
 from utp.check.core import core_violations
+from utp.check.minimums import IDLE, idle_minimums
 from utp.check.report import Report, Violation
 from utp.check.rules import rule_violations
 from utp.flatten.constraints import Constraint
@@ -13,7 +14,7 @@ from utp.model.timetable import Timetable
 __all__ = ["Report", "Violation", "score"]
 
 
-def score(model: Model, constraints: Iterable[Constraint], timetable: Timetable, partial: bool = False) -> Report:
+def score(model: Model, constraints: Sequence[Constraint], timetable: Timetable, partial: bool = False) -> Report:
     """With `partial`, a session that is not placed is no fault."""
     bookings, faults = read_bookings(model, timetable, partial)
     found = [*faults, *core_violations(model, bookings), *rule_violations(model, constraints, bookings)]
@@ -22,4 +23,5 @@ def score(model: Model, constraints: Iterable[Constraint], timetable: Timetable,
         if violation.priority:
             totals[violation.priority] += violation.cost
     hard, soft = ([v for v in found if (v.priority is None) == is_hard] for is_hard in (True, False))
-    return Report(list(totals.values()), hard, soft, list(model.diagnostics))
+    earlier = (each for each in model.diagnostics if each.code != IDLE)  # those were about another timetable
+    return Report(list(totals.values()), hard, soft, [*earlier, *idle_minimums(model, constraints, bookings)])

@@ -21,11 +21,12 @@ def rule_violations(model: Model, constraints: Iterable[Constraint], bookings: B
         merged = any(emap.kind == "student" for emap in constraint.emaps)
         alike.setdefault((id(constraint.arguments), emaps) if merged else id(constraint), []).append(constraint)
     for same in alike.values():
-        if offences := [each for piece in same[0].built_in for each in _offences(model, piece, bookings)]:
+        if offences := [each for piece in same[0].built_in for each in offences_of(model, piece, bookings)]:
             yield _violation(model, same, offences)
 
 
-def _offences(model: Model, constraint: Constraint, bookings: Bookings) -> list[Offence]:
+def offences_of(model: Model, constraint: Constraint, bookings: Bookings) -> list[Offence]:
+    """Judges one constraint of a built-in predicate."""
     predicate, sets = CATALOG[constraint.rule.predicate], []
     for emap in constraint.emaps:
         placed = [booking for session in emap.sessions if (booking := bookings[session])]

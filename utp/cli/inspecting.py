@@ -16,8 +16,8 @@ def check(options: Namespace) -> int:
     model, log = api.load(options.model), Log()
     timetable = api.read_timetable(model, options.timetable, log) if options.timetable else None
     model = api.with_groups(model, timetable)
-    log.extend(model.diagnostics)
     report = api.check(model, timetable)
+    log.extend(report.diagnostics)
     show(log.sorted())
     if options.json:
         listed = {key: [violation_json(each) for each in getattr(report, key)] for key in ("violations", "penalties")}

@@ -74,7 +74,7 @@ def _summary(result: Result, stopped: bool) -> str:
     if result.status == "infeasible":
         return "no timetable meets all the hard constraints"
     if result.timetable is None:
-        why = "the search was stopped" if stopped else "time ran out"
+        why = "the search was stopped" if stopped else "the search ended" if result.reason else "time ran out"
         return f"{why}, and no timetable was found; one may still exist"
     cost = f", cost {result.cost}" if result.cost else ""
     if result.status == "relaxed":
@@ -113,19 +113,22 @@ def finish_explanation(explanation: Explanation, diagnostics: Sequence[Diagnosti
                 "conflicts": list(map(_conflict_json, conflicts)),
                 "complete": explanation.complete,
                 "hardest": explanation.hardest,
+                "reason": explanation.reason,
                 "diagnostics": list(map(diagnostic_json, diagnostics)),
             }
         )
         return _EXITS.get(status, DONE)
     summary = {"feasible": "there is a timetable", "unknown": "time ran out with neither a timetable nor a conflict"}
     say(f"{status}: {summary.get(status, plural(len(conflicts), 'conflict'))} ({_seconds(options):.1f} s)")
+    if explanation.reason:
+        say(f"  {explanation.reason}")
     for number, conflict in enumerate(conflicts, 1):
         print(f"\n{number}. {conflict}")
     if conflicts:
         rest = (
             "With these set aside, there is a timetable."
             if explanation.complete
-            else "Time ran out: there may be more."
+            else "There may be more: no timetable was found with these set aside."
         )
         print(f"\n{rest}")
     _print_hardest(explanation.hardest)

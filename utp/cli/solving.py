@@ -16,7 +16,7 @@ from utp.model.horizon import Horizon
 from utp.model.model import Model
 from utp.model.timetable import Timetable
 from utp.solving.budget import Budget, OutOfBudget
-from utp.solving.compiling import Compiled
+from utp.solving.decoding import SectionedProgram
 from utp.solving.explain import Explanation, explain_model
 from utp.solving.pipeline import repair_model, solve_model
 from utp.solving.repairing.past import point_of
@@ -38,15 +38,22 @@ def solve(options: Namespace) -> int:
         from utp.bench.portfolio import solve_on
 
         flags = {key: getattr(options, key) for key in ("backend", "seed", "effort", "workers", "presolve", "relax")}
-        return solve_on(
-            options.scheduler, model, options.model, Job(suffix="", content=b"", options=own, **flags), budget
-        )
+        job = Job(suffix="", content=b"", options=own, **flags)
+        return _with_warnings(solve_on(options.scheduler, model, options.model, job, budget))
 
     with searcher_of(options.backend, options.presolve, **own):  # so that a bad name is refused before any reading
         pass
     if (model := _read_in_time(options, budget := _budget(options))) is None:
         return _unread(options)
     return _searched(options, model, budget, search)
+
+
+def _with_warnings(result: Result) -> Result:
+    """Adds the checker's warnings to a result from elsewhere. A worker's copy of one has lost its line."""
+    if result.timetable is None:
+        return result
+    found = api.check(result.model, result.timetable).diagnostics
+    return replace(result, model=result.model.but(diagnostics=tuple(found)))
 
 
 def repair(options: Namespace) -> int:
@@ -72,8 +79,7 @@ def _searched(
     with stopping(budget.stop):
         with showing_progress() as report:
             result = search(model, replace(budget, report=report))
-        shown = set(model.diagnostics)
-        show((each for each in result.model.diagnostics if each not in shown), brief=True)
+        _show_new(result, model)
         return finish(result, options, budget.stop.is_set(), old)
 
 
@@ -83,12 +89,21 @@ def explain(options: Namespace) -> int:
     with stopping(budget.stop):
         with showing_progress() as report:
             explanation = explain_model(model, replace(budget, report=report))
-        return finish_explanation(explanation, model.diagnostics, options)
+        show(budget.notes)
+        return finish_explanation(explanation, (*model.diagnostics, *budget.notes), options)
 
 
 def decode(options: Namespace) -> int:
-    model = api.with_groups(_load(options))
-    return finish(Compiled(model, options.backend, options.presolve).decode(options.answer), options, True)
+    model = _load(options)
+    result = SectionedProgram(model, options.backend, options.presolve).decode(options.answer)
+    _show_new(result, model)
+    return finish(result, options, True)
+
+
+def _show_new(result: Result, model: Model) -> None:
+    """Shows the diagnostics that have come since the model was read."""
+    shown = set(model.diagnostics)
+    show((each for each in result.model.diagnostics if each not in shown), brief=True)
 
 
 def _budget(options: Namespace) -> Budget:

@@ -11,6 +11,7 @@ from utp.catalog import signature_of
 from utp.diagnostics import Diagnostic, Log, Span, did_you_mean, listing
 from utp.flatten.constraints import iterations
 from utp.flatten.engine import Bindings, EMap, Engine
+from utp.flatten.minimums import unreachable_minimums
 from utp.flatten.review_entities import review_clashes, review_entities
 from utp.model.entities import COURSE_KINDS, KINDS, Kind
 from utp.model.model import Model
@@ -64,13 +65,18 @@ class Reviewer:
 
     def _find(self, rule: Rule, total: int) -> _Finding:
         log, kept_apart = Log(), defaultdict[Kind | None, set[int]](set)
-        return _Finding(_review_rule(rule, self.engine, total, kept_apart, log) - total, kept_apart, log.sorted())
+        constraints = _review_rule(rule, self.engine, total, kept_apart, log) - total
+        log.extend(unreachable_minimums(rule, self.engine))
+        return _Finding(constraints, kept_apart, log.sorted())
 
 
 def needs_groups(rule: Rule) -> bool:
-    queries = (*rule.queries, *(loop.over for loop in rule.loops))
-    kinds = {query.kind for query in queries} | {atom.kind for query in queries for atom in atoms(query.filter)}
-    return not kinds.isdisjoint(("group", "student"))
+    return any(map(selects_people, (*rule.queries, *(loop.over for loop in rule.loops))))
+
+
+def selects_people(query: Query) -> bool:
+    """Says whether the query's answer depends on which groups attend which classes."""
+    return not {query.kind, *(atom.kind for atom in atoms(query.filter))}.isdisjoint(("group", "student"))
 
 
 def _review_rule(rule: Rule, engine: Engine, total: int, kept_apart: dict[Kind | None, set[int]], log: Log) -> int:

@@ -1,18 +1,16 @@
 """From enrolments to groups: as few as can be found, of even size, each in one class of every part that it takes.
 
-The result depends on the model alone, so every command that sections a model gets the same groups.
+The result depends on the model alone. It is where a search begins, which may go on to other sectionings.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from itertools import count
+from collections.abc import Callable, Iterable, Iterator
 
 from utp.diagnostics import Diagnostic, Log, ModelError, listing, plural
 from utp.flatten.review import review
-from utp.model.entities import Class, Group, Path
 from utp.model.model import Model
-from utp.model.timetable import Section
+from utp.model.timetable import Section, Timetable
+from utp.sectioning.choices import Choices, TooMany
+from utp.sectioning.groups import cohorts_of, free_names, with_sections
 from utp.sectioning.packing import pack
 from utp.sectioning.seating import HINT, Seating, Shortage
 
@@ -25,29 +23,52 @@ class Unseated(ModelError):
         self.shortages = shortages
 
 
-def sectioned(model: Model, earlier: Iterable[Section] = ()) -> Model:
-    """With every enrolled student in a group. Those that are in one stay, and so do earlier groups that still fit."""
-    model = _with(model, list(_still_fitting(model, earlier)))
-    if cohorts := _cohorts(model):
-        model = _with(model, _sections(model, cohorts))
+class NoSectioningFound(ModelError):
+    """The search for groups that fit the classes has failed, which does not prove that there are none."""
+
+    def __init__(self, shortages: list[Shortage]) -> None:
+        self.reason = f"no sectioning was found, though there may be one: {shortages[0].message}"
+        super().__init__([Diagnostic("error", "short-of-seats", self.reason, shortages[0].span, HINT)])
+
+
+def with_groups(model: Model, timetable: Timetable | None = None, pulse: Callable[[], None] = lambda: None) -> Model:
+    """Sections a model that has enrolments and no groups, as it was for that timetable. Any other stays as it is."""
+    return sectioned(model, timetable.sections if timetable else (), pulse) if model.awaits_groups else model
+
+
+def sectioned(model: Model, earlier: Iterable[Section] = (), pulse: Callable[[], None] = lambda: None) -> Model:
+    """Puts every enrolled student in a group. Those that are in one stay, and so do earlier groups that still fit.
+
+    `pulse` is called often, and may raise to stop the work.
+    """
+    model = keeping(model, earlier)
+    if cohorts := cohorts_of(model):
+        model = with_sections(model, _sections(model, cohorts, pulse))
     return _reviewed(model) if model.sections else model
+
+
+def keeping(model: Model, earlier: Iterable[Section]) -> Model:
+    """Adds the earlier groups to the model, each with those of its students who still fit."""
+    return with_sections(model, list(_still_fitting(model, earlier)))
 
 
 def plain_shortages(model: Model) -> list[Shortage]:
     """Those that a count shows."""
-    return Seating(model, {courses: len(names) for courses, names in _cohorts(model).items()}, False).shortages()
+    return Seating(model, {courses: len(names) for courses, names in cohorts_of(model).items()}, False).shortages()
 
 
-def _sections(model: Model, cohorts: dict[tuple[int, ...], list[str]]) -> list[Section]:
+def _sections(model: Model, cohorts: dict[tuple[int, ...], list[str]], pulse: Callable[[], None]) -> list[Section]:
     for by_rooms in (True, False):
-        seating = Seating(model, {courses: len(names) for courses, names in cohorts.items()}, by_rooms)
+        seating = Seating(model, {courses: len(names) for courses, names in cohorts.items()}, by_rooms, pulse)
         if not (shortages := seating.shortages()):
             teams, shortages = pack(seating)
         if not shortages:
             break
     else:
-        raise Unseated(shortages)
-    names, waiting, paths = _free_names(model), [iter(each) for each in cohorts.values()], model.index.paths["class"]
+        if seating.shortages():
+            raise Unseated(shortages)
+        return _by_enumeration(model, shortages)
+    names, waiting, paths = free_names(model), [iter(each) for each in cohorts.values()], model.index.paths["class"]
     return [
         Section(
             next(names),
@@ -58,22 +79,26 @@ def _sections(model: Model, cohorts: dict[tuple[int, ...], list[str]]) -> list[S
     ]
 
 
-def _cohorts(model: Model) -> dict[tuple[int, ...], list[str]]:
-    """By the courses that they take, the students who are in no group."""
-    grouped, cohorts = {name for group in model.groups for name in group.students}, defaultdict(list)
-    for student in model.students:
-        if student.courses and student.name not in grouped:
-            cohorts[tuple(sorted(set(model.index.numbers_of("course", student.courses))))].append(student.name)
-    return cohorts
+def _by_enumeration(model: Model, shortages: list[Shortage]) -> list[Section]:
+    """Settles whether there is any sectioning, where packing has failed and no count shows why."""
+    choices = Choices(model)
+    try:
+        return choices.sections(next(choices.sectionings(choices.seating.seats)))
+    except StopIteration:
+        raise Unseated(shortages) from None
+    except TooMany:
+        raise NoSectioningFound(shortages) from None
 
 
 def _still_fitting(model: Model, earlier: Iterable[Section]) -> Iterator[Section]:
     index, load = model.index, list(model.index.headcount)
-    loose = {name: courses for courses, names in _cohorts(model).items() for name in names}
+    taught, loose = index.classes_of("course"), dict[str, tuple[int, ...]]()
+    for courses, names in cohorts_of(model).items():
+        loose |= dict.fromkeys(names, tuple(course for course in courses if taught[course]))
     taken = {group.name for group in model.groups}
     for section in earlier:
         classes = [index.numbers["class"][path] for path in section.classes if path in index.numbers["class"]]
-        courses = tuple(sorted({index.ties("course")[klass][0] for klass in classes}))
+        courses = tuple(sorted({course for klass in classes for course in index.ties("course")[klass]}))
         parts = {index.ties("part")[klass] for course in courses for klass in index.classes_of("course")[course]}
         whole = sorted(index.ties("part")[klass] for klass in classes) == sorted(parts)
         whole &= all(index.classes[klass].parent in (None, *section.classes) for klass in classes)
@@ -84,37 +109,7 @@ def _still_fitting(model: Model, earlier: Iterable[Section]) -> Iterator[Section
             taken.add(section.name)
             for klass in classes:
                 load[klass] += len(students)
-            yield section._replace(students=tuple(name for name in students if loose.pop(name)))
-
-
-def _free_names(model: Model) -> Iterator[str]:
-    taken = {each.name for each in (*model.groups, *model.students)}
-    return (name for number in count(1) if (name := f"g{number}") not in taken)
-
-
-def _with(model: Model, sections: list[Section]) -> Model:
-    if not sections:
-        return model
-    joining: dict[Path, list[str]] = defaultdict(list)
-    for section in sections:
-        for path in section.classes:
-            joining[path].append(section.name)
-
-    def joined(part: Path, klass: Class) -> Class:
-        return replace(klass, groups=(*klass.groups, *joining[*part, klass.name]))
-
-    courses = tuple(
-        replace(
-            course,
-            parts=tuple(
-                replace(part, classes=tuple(joined(course.path_of(part), klass) for klass in part.classes))
-                for part in course.parts
-            ),
-        )
-        for course in model.courses
-    )
-    groups = (Group(name=each.name, size=len(each.students), students=each.students) for each in sections)
-    return model.but(courses=courses, groups=(*model.groups, *groups), sections=(*model.sections, *sections))
+            yield section._replace(students=tuple(name for name in students if loose.pop(name) == courses))
 
 
 def _reviewed(model: Model) -> Model:

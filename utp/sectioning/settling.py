@@ -19,6 +19,7 @@ class Settler:
         plan, random, excess = self.plan, self.random, self.plan.excess
         for _ in range(patience if plan.over else 0):
             self.work += 1
+            self.seating.pulse()
             klass, mark = random.choice(list(plan.over)), plan.mark()
             team = random.choice(list(plan.of_class[klass]))
             if resizing and len(plan.of_cohort[team.cohort]) > 1 and random.random() < 0.4:

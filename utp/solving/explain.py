@@ -1,30 +1,29 @@
 """Why a model has no timetable."""
 
-from collections import Counter
-from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Literal
 
-from utp.flatten.constraints import flatten
 from utp.kernel.lower import lower
 from utp.kernel.primitives import Origin
-from utp.kernel.problem import Assignment, Problem
 from utp.model.model import Model
-from utp.sectioning import Unseated, plain_shortages, sectioned
-from utp.sectioning.seating import HINT
-from utp.solving.budget import Budget, OutOfBudget, silently
-from utp.solving.conflicts.cases import whole_case
-from utp.solving.conflicts.conflict import Cited, Conflict
+from utp.sectioning import NoSectioningFound, Unseated, plain_shortages, with_groups
+from utp.sectioning.choices import Choices
+from utp.sectioning.relaxation import relaxation
+from utp.solving.budget import Budget, OutOfBudget
+from utp.solving.conflicts.cases import Case, whole_case
+from utp.solving.conflicts.conflict import Conflict
 from utp.solving.conflicts.hunt import Hunt
-from utp.solving.conflicts.narrowing import Core
 from utp.solving.conflicts.oracle import EFFORT, Oracle
+from utp.solving.conflicts.quick import culprit_of, hardest_classes, quick_reasons, rules_of, seat_conflicts
 from utp.solving.conflicts.wording import worded
+from utp.solving.jobs import Solving
+from utp.solving.resectioning import Resectioner, Stated
+from utp.solving.searchers import searcher_of
+from utp.solving.verdicts import NONE_HAS_A_TIMETABLE, as_examples, open_choices, undecided
 
 _HUNTING_SHARE = 0.85
-_QUICK_EFFORT = 5000
-_HARDEST = 5
-_STUBBORNNESS = ("pin", "past", "service", "capacity", "rank_order")
+_SECTIONING_SHARE = 0.7
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,99 +34,101 @@ class Explanation:
     conflicts: list[Conflict] = field(default_factory=list)
     complete: bool = False
     hardest: list[str] = field(default_factory=list)  # if it is not complete, the classes that were hardest to place
+    reason: str | None = None  # what the sectioning of students has to do with the status, if anything
 
 
 def explain_model(model: Model, budget: Budget) -> Explanation:
     try:
-        model = sectioned(model) if model.awaits_groups else model
-        problem = lower(model, flatten(model), budget.check)
+        first = with_groups(model, pulse=budget.check)
+        budget.deadline -= min(budget.seconds / 3, 1)
+        if (choices := open_choices(model)) is None:
+            return _hunted(Stated.of(first), budget)
+        return _over_sectionings(choices, first, budget)
     except Unseated as error:
         return Explanation("infeasible", seat_conflicts(error))
+    except NoSectioningFound as error:
+        return Explanation("unknown", reason=error.reason)
     except OutOfBudget:
         return Explanation("unknown")
-    budget.deadline -= min(budget.seconds / 3, 1)
-    hunt, complete = Hunt(whole_case(model, problem), Oracle(budget.share(_HUNTING_SHARE)), _culprit), False
+
+
+def _over_sectionings(choices: Choices, first: Model, budget: Budget) -> Explanation:
+    """Seeks conflicts only once it is proved that no sectioning has a timetable."""
+    with searcher_of("auto", True) as searcher:
+        job = Solving(searcher, budget)
+        (search := Resectioner(choices, first, job, budget.share(_SECTIONING_SHARE))).find()
+    if search.best:
+        return Explanation("feasible", [], True)
+    if search.refuted is None:
+        result = undecided(search, job, budget)
+        return Explanation("unknown", hardest=result.hardest, reason=result.reason)
+    found = Explanation("unknown")
+    with suppress(OutOfBudget):
+        found = _hunted(search.refuted, budget, None if search.refuted.model is first else first)
+    if search.refuted.model is not first or search.only_one:
+        return Explanation("infeasible", found.conflicts, found.complete, found.hardest)
+    return Explanation("infeasible", as_examples(found.conflicts), found.complete, found.hardest, NONE_HAS_A_TIMETABLE)
+
+
+def _hunted(stated: Stated, budget: Budget, sectioned: Model | None = None) -> Explanation:
+    """Finds the conflicts of a model. If that is a relaxation, what has a timetable is judged by `sectioned`."""
+    model, problem = stated.model, lower(*stated, budget.check)
+    whole = whole_case(model, problem)
+    hunt, complete = Hunt(whole, Oracle(budget.share(_HUNTING_SHARE)), culprit_of), False
     with suppress(OutOfBudget):
         hunt.count()
         hunt.search()
         complete = True
-    conflicts = _conflicts(model, hunt, complete, Oracle(budget))
-    if complete:
-        return Explanation("infeasible" if conflicts else "feasible", conflicts, True)
-    hardest = hardest_classes(model, problem, hunt.timetable, hunt.strain)
-    return Explanation("infeasible" if conflicts else "unknown", conflicts, False, hardest)
+    hardest = [] if complete else hardest_classes(model, problem, hunt.timetable, hunt.strain)
+    oracle = Oracle(budget)
+    if sectioned:
+        whole = whole_case(sectioned, lower(*Stated.of(sectioned)))
+        complete = complete and bool(oracle.feasible(_rest(hunt, model, whole, sectioned), 3 * EFFORT, hunt.timetable))
+    conflicts = _conflicts(model, hunt, whole, complete, oracle)
+    return Explanation(
+        "infeasible" if conflicts else "feasible" if complete else "unknown", conflicts, complete, hardest
+    )
 
 
-def seat_conflicts(error: Unseated) -> list[Conflict]:
-    return [
-        Conflict([], [f"the seats of {part}"], True, f"P{text[1:]}.", HINT, [], [], [], [Cited(span, f"part {part}")])
-        for part, _, text, span in error.shortages
-    ]
+def _rest(hunt: Hunt, relaxed: Model, whole: Case, sectioned: Model) -> Case:
+    """Gives what is left of a sectioning's case without what the hunt has set aside in the relaxation."""
+    cohort = {name: number for number, group in enumerate(relaxed.groups) for name in group.students}
 
+    def key(model: Model, origin: Origin) -> object:
+        members = {"group": lambda n: model.groups[n].students[0], "student": lambda n: model.students[n].name}
+        about = tuple((kind, cohort[members[kind](n)] if kind in members else n) for kind, n in origin.about)
+        return origin.rule, origin.text, about
 
-def quick_reasons(model: Model, problem: Problem, budget: Budget) -> list[Conflict]:
-    """Those that need no solver. The problem is not presolved."""
-    oracle = Oracle(budget.share(effort=_QUICK_EFFORT, report=silently), searching=False)
-    hunt = Hunt(whole_case(model, problem), oracle, _culprit)
-    with suppress(OutOfBudget):
-        hunt.count()
-        hunt.propagate()
-    conflicts = (worded(model, core, _culprit(core), core.minimal and not _rules(core)) for core in hunt.cores)
-    return [replace(conflict, hurried=False) for conflict in conflicts]
+    dropped = {key(relaxed, origin) for origin in hunt.dropped}
+    case = whole.only(session for session in whole.sessions if session not in hunt.absent)
+    return case.without({origin for origin in case.origins if key(sectioned, origin) in dropped})
 
 
 def without_a_solver(model: Model, budget: Budget) -> list[Conflict]:
-    """The quick reasons of a model that has not been sectioned, as that can take long. Empty if the budget runs out."""
+    """Finds the quick reasons that hold for every sectioning, without making one. Empty if the budget runs out."""
     if model.awaits_groups and (short := plain_shortages(model)):
         return seat_conflicts(Unseated(short))
     with suppress(OutOfBudget):
-        return quick_reasons(model, lower(model, flatten(model), budget.check), budget)
+        stated = Stated(*relaxation(Choices(model))) if model.awaits_groups else Stated.of(model)
+        return quick_reasons(stated.model, lower(*stated, budget.check), budget)
     return []
 
 
-def hardest_classes(model: Model, problem: Problem, partial: Assignment, strain: Mapping[int, int]) -> list[str]:
-    """Those that most often found no place, and then the unplaced ones with the fewest starts."""
-    times, index = Counter[int](), model.index
-    for session, count in strain.items():
-        times[index.class_of[session]] += count
-    unplaced = sorted((s for s in problem.sessions if s not in partial), key=lambda s: problem.domain[s].bit_count())
-    classes = dict.fromkeys([*(klass for klass, _ in times.most_common()), *(index.class_of[s] for s in unplaced)])
-    return [index.id_of("class", klass) for klass in list(classes)[:_HARDEST]]
-
-
-def _culprit(core: Core) -> Origin | None:
-    """The one that is likeliest to be changed. Of rules that is the last, as the general ones tend to come first."""
-
-    def readiness(origin: Origin) -> tuple[bool, bool, int, int]:
-        core = -_STUBBORNNESS.index(origin.name) if origin.name in _STUBBORNNESS else 1
-        return origin.name != "rank_order", not origin.double_booking, core, origin.rule
-
-    culprit = max(core.case.origins, key=readiness, default=None)
-    if core.proof and core.proof.overload and culprit and not culprit.rule:  # no one such constraint need end it
-        apart = [origin for origin in core.case.origins if origin.double_booking]
-        return apart[0] if len(apart) == 1 else None
-    return culprit
-
-
-def _rules(core: Core) -> frozenset[int]:
-    return frozenset(origin.rule for origin in core.case.origins) - {0}
-
-
-def _conflicts(model: Model, hunt: Hunt, complete: bool, oracle: Oracle) -> list[Conflict]:
+def _conflicts(model: Model, hunt: Hunt, whole: Case, complete: bool, oracle: Oracle) -> list[Conflict]:
     """One is minimal if, without any one of its rules, the others leave the whole model a timetable."""
     known: dict[frozenset[int], bool] = {}
 
     def met(rules: frozenset[int]) -> bool:
-        if any(_rules(core) <= rules for core in hunt.cores):
+        if any(rules_of(core) <= rules for core in hunt.cores):
             return False
         if complete and not hunt.absent and all(origin.rule and origin.rule not in rules for origin in hunt.dropped):
             return True
         if rules not in known:
-            case = hunt.whole.without({each for each in hunt.whole.origins if each.rule and each.rule not in rules})
+            case = whole.without({each for each in whole.origins if each.rule and each.rule not in rules})
             known[rules] = bool(oracle.feasible(case, 3 * EFFORT, hunt.timetable))
         return known[rules]
 
     return [
-        worded(model, core, _culprit(core), core.minimal and all(met(_rules(core) - {rule}) for rule in _rules(core)))
+        worded(model, core, culprit_of(core), core.minimal and all(met(rules_of(core) - {r}) for r in rules_of(core)))
         for core in hunt.cores
     ]

@@ -1,34 +1,31 @@
 """From a model to a checked result: flatten, lower, presolve, a back end, the checker."""
 
-import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
-from math import inf
 
 from utp.check import score
-from utp.diagnostics import InternalError
-from utp.flatten.constraints import Constraint, flatten
-from utp.kernel.degrees import cost
-from utp.kernel.lower import lower, to_hint, to_timetable
-from utp.kernel.pieces import without_preferences
-from utp.kernel.presolve import Infeasible, presolve
-from utp.kernel.problem import Cost, Problem
+from utp.diagnostics import Diagnostic, plural
+from utp.kernel.presolve import Infeasible
 from utp.model.model import Model
-from utp.model.timetable import Section, Timetable
-from utp.sectioning import Unseated, sectioned
-from utp.solving.backend import Backend, Outcome
-from utp.solving.budget import Budget, OutOfBudget, Progress
-from utp.solving.conflicts.leftovers import Leftovers
-from utp.solving.conflicts.overloads import overloads
-from utp.solving.explain import hardest_classes, quick_reasons, seat_conflicts
+from utp.model.timetable import Timetable
+from utp.sectioning import NoSectioningFound, Unseated, keeping, sectioned, with_groups
+from utp.sectioning.choices import Choices
+from utp.sectioning.fitting import Fit, Fitter
+from utp.solving.backend import Backend
+from utp.solving.budget import Budget, OutOfBudget
+from utp.solving.conflicts.quick import seat_conflicts
+from utp.solving.jobs import BaseJob, Repairing, Solving, reason_of, vetted
 from utp.solving.relaxing import relax
-from utp.solving.repairing import Repairer
-from utp.solving.repairing.changes import Old
-from utp.solving.repairing.past import frozen
+from utp.solving.resectioning import Resectioner, Stated
 from utp.solving.result import Result
-from utp.solving.searchers import Searcher, searcher_of
+from utp.solving.searchers import searcher_of
+from utp.solving.verdicts import open_choices, verdict, with_conflicts, within_bound
 
-_FIRST_REPAIR_SHARE = 0.5
+__all__ = ["repair_model", "solve_model", "vetted"]
+
+_VALID_SHARE = 0.5  # with `relaxing`, to look for a sectioning that needs no relaxing
+_KEEPING_SHARE = 0.8  # in a repair, for the sectionings that keep the old groups
 
 
 def solve_model(
@@ -40,129 +37,118 @@ def solve_model(
     options: Mapping[str, str] | None = None,
     listener: Callable[[Result], None] | None = None,
 ) -> Result:
-    """The listener is given each better timetable on the way."""
+    """Finds a timetable and checks it. The listener is given each better one on the way."""
+
+    def tell(result: Result) -> None:
+        if listener and not relaxing:
+            listener(within_bound(result, ()) if choices else result)
+
+    def solved() -> Result:
+        with budget.stating():
+            first = with_groups(model, pulse=budget.check)
+        if choices is None:
+            return _relaxed(job, first) if relaxing else _alone(job, first)
+        job.leave_time()
+        (search := Resectioner(choices, first, job, budget.share(_VALID_SHARE) if relaxing else budget)).find()
+        if relaxing and search.best is None:
+            return _relaxed_over_sectionings(job, search)
+        search.budget = budget
+        search.improve()
+        return verdict(search, job)
+
+    choices = open_choices(model)
     with searcher_of(backend, presolving, **(options or {})) as searcher:
-        run = _Run(model, searcher, budget)
-        return run.timed(run.relaxed if relaxing else lambda: run.solved(listener))
+        return _concluded(job := Solving(searcher, budget, listener and tell), model, solved)
 
 
 def repair_model(
     model: Model, timetable: Timetable, frozen_until: int, backend: str | Backend, budget: Budget
 ) -> Result:
-    """`frozen_until` is a time point."""
-    with searcher_of(backend, True) as searcher:
-        run = _Run(model, searcher, budget)
-        return run.timed(lambda: run.repaired(timetable, frozen_until), timetable.sections)
+    """Finds the valid timetable that changes the fewest sessions. `frozen_until` is a time point."""
 
-
-class _Run:
-    def __init__(self, model: Model, searcher: Searcher, budget: Budget) -> None:
-        self.model, self.searcher, self.budget, self._began = model, searcher, budget, time.monotonic()
-
-    def timed(self, job: Callable[[], Result], sections: Iterable[Section] = ()) -> Result:
-        model, budget = self.model, self.budget
-        try:
-            with budget.stating():
-                model = self.model = sectioned(model, sections) if model.awaits_groups else model
-                self.constraints = flatten(model)
-                budget.check()
-                self.lowered = lower(model, self.constraints, budget.check)
-            result = job()
-        except Infeasible as proof:
-            result = Result("infeasible", model, reason=_reason(model, proof))
-        except Unseated as error:
-            result = Result("infeasible", model, conflicts=seat_conflicts(error))
-        except OutOfBudget:
-            result = Result("unknown", model)
-        if result.status == "infeasible":
-            conflicts = result.conflicts or quick_reasons(model, self.lowered, budget)
-            reason = result.reason or (conflicts[0].message if conflicts and self.searcher.presolving else None)
-            result = replace(result, conflicts=conflicts, reason=reason)
-        return self._stamped(result)
-
-    def _stamped(self, result: Result) -> Result:
-        seconds = time.monotonic() - self._began
-        return replace(result, engines=self.searcher.engines, seconds=seconds, build_seconds=self.budget.building)
-
-    def _presolved(self, problem: Problem) -> Problem:
-        budget = self.budget
+    def repaired() -> Result:
+        if (choices := open_choices(model)) is not None:
+            return _repaired_over_sectionings(job, choices, timetable)
         with budget.stating():
-            problem = presolve(problem, budget.check) if self.searcher.presolving else problem
-        self._leave_time()
-        return problem
+            first = with_groups(model, timetable, budget.check)
+        return _alone(job, first)
 
-    def _leave_time(self) -> None:
-        """Stopping, checking and writing take about twice as long as getting here did."""
-        budget, taken = self.budget, time.monotonic() - self._began
-        budget.deadline -= min(budget.seconds / 3, 0.2 + min(budget.seconds / 60, 1) + 2 * taken)
-
-    def _overloaded(self) -> bool:
-        """A search can seldom prove this."""
-        return self.searcher.presolving and any(overloads(Leftovers(self.lowered)))
-
-    def _finished(self, problem: Problem, outcome: Outcome) -> Result:
-        if outcome.status != "unknown":
-            return vetted(self.model, self.constraints, problem, outcome)
-        hardest = hardest_classes(self.model, problem, outcome.assignment, outcome.strain)
-        return Result("unknown", self.model, hardest=hardest)
-
-    def _telling(self, problem: Problem, listener: Callable[[Result], None]) -> Callable[[Progress], None]:
-        costs: list[Cost] = []
-
-        def report(progress: Progress) -> None:
-            if (assignment := progress.timetable) is None or (costs and progress.cost and progress.cost >= costs[-1]):
-                return
-            if (found := cost(problem, assignment)) < (costs[-1] if costs else (inf,)):
-                costs.append(found)
-                listener(self._stamped(self._finished(problem, Outcome("feasible", assignment, found))))
-
-        return report
-
-    def solved(self, listener: Callable[[Result], None] | None) -> Result:
-        problem = self._presolved(self.lowered)
-        if listener:
-            self.budget.report = self._telling(problem, listener)
-        hint = to_hint(self.model, problem)
-        return self._finished(problem, self.searcher.solve(problem, self.budget, hint, self._overloaded))
-
-    def relaxed(self) -> Result:
-        self._leave_time()
-        return relax(self.model, self.constraints, self.searcher, self.budget)
-
-    def repaired(self, timetable: Timetable, frozen_until: int) -> Result:
-        old, budget = Old(self.model, self.lowered, timetable), self.budget
-        past = frozen(old, frozen_until) if frozen_until else ()
-        whole = self.lowered = replace(self.lowered, primitives=[*self.lowered.primitives, *past])
-        tight = self._presolved(without_preferences(whole))
-        outcome = self.searcher.solve(tight, budget.share(_FIRST_REPAIR_SHARE), old.hint, self._overloaded)
-        if outcome.status != "infeasible":
-            outcome = Repairer(whole, old, self.searcher, budget).run(tight, outcome)
-        if not outcome.solved:
-            return self._finished(tight, outcome)
-        result = self._finished(whole, Outcome("feasible", outcome.assignment, cost(whole, outcome.assignment)))
-        return replace(result, status=outcome.status, moved=old.distance(outcome.assignment)[0])
+    with searcher_of(backend, True) as searcher:
+        return _concluded(job := Repairing(searcher, budget, timetable, frozen_until), model, repaired)
 
 
-def vetted(model: Model, constraints: list[Constraint], problem: Problem, outcome: Outcome) -> Result:
-    if not outcome.solved:
-        return Result(outcome.status, model)
-    timetable = to_timetable(model, problem, outcome.assignment)
-    report = score(model, constraints, timetable)
-    if report.violations:
-        raise InternalError(f"the checker refuses the timetable: {report.violations[0].message}")
-    found, kernel = tuple(report.cost), cost(problem, outcome.assignment)
-    if found != kernel or found > outcome.cost or (outcome.status == "optimal" and found != outcome.cost):
-        raise InternalError(
-            f"the cost is {found} by the checker, {kernel} by the kernel, {outcome.cost} by the back end"
-        )
-    bound = found if outcome.status == "optimal" else max(problem.floor, outcome.bound)
-    if bound > found:
-        raise InternalError(f"the back end has proved a bound of {bound}, but its timetable costs {found}")
-    return Result("optimal" if found == bound else outcome.status, model, timetable, report.cost, bound=list(bound))
+def _concluded(job: BaseJob, model: Model, work: Callable[[], Result]) -> Result:
+    try:
+        result = work()
+    except Unseated as error:
+        result = with_conflicts(Result("infeasible", model), seat_conflicts(error), job)
+    except NoSectioningFound as error:
+        result = Result("unknown", model, reason=error.reason)
+    except OutOfBudget:
+        result = Result("unknown", model)
+    return job.stamped(result)
 
 
-def _reason(model: Model, proof: Infeasible) -> str:
-    text = f"session {model.index.id_of('session', proof.session)} {proof.what}"
-    if proof.origin is None:
-        return text
-    return f"{text}, once {proof.origin.text} is applied" + (f" ({proof.origin.span})" if proof.origin.span else "")
+def _stated(job: BaseJob, model: Model) -> Stated:
+    with job.budget.stating():
+        return Stated.of(model)
+
+
+def _alone(job: BaseJob, model: Model) -> Result:
+    """Does the job for a model whose groups are given, or can be made in one way only."""
+    result = job.attempt(stated := _stated(job, model), job.budget)
+    return with_conflicts(result, job.conflicts(stated, job.budget), job) if result.status == "infeasible" else result
+
+
+def _relaxed(job: Solving, model: Model) -> Result:
+    stated = _stated(job, model)
+    job.leave_time()
+    try:
+        return relax(*stated, job.searcher, job.budget)
+    except Infeasible as proof:
+        result = Result("infeasible", model, reason=reason_of(model, proof))
+        return with_conflicts(result, job.conflicts(stated, job.budget), job)
+
+
+def _relaxed_over_sectionings(job: Solving, search: Resectioner) -> Result:
+    """Relaxes the first sectioning, and then takes other groups if they break less in that timetable."""
+    choices, result = search.choices, _relaxed(job, search.first)
+    if result.timetable is None:
+        return result
+    fitter = Fitter(Fit(choices, result.timetable), choices.sectioning(search.first.sections), job.budget.seed)
+    model = sectioned(choices.model, choices.sections(fitter.improved(lambda: job.budget.exhausted)))
+    report = score(*Stated.of(model), timetable := replace(result.timetable, sections=model.sections, model=model))
+    if (report.hard, report.cost) < (result.hard, result.cost):
+        model = model.but(diagnostics=tuple(report.diagnostics))
+        result = Result("relaxed", model, timetable, report.cost, report.hard, violations=report.violations)
+    if not result.hard:
+        return within_bound(result, search.bound)
+    doubt = "another sectioning of the students may have a timetable that breaks nothing"
+    return result if search.refuted else replace(result, reason=doubt)
+
+
+def _repaired_over_sectionings(job: Repairing, choices: Choices, old: Timetable) -> Result:
+    """Keeps the old groups if they have a repair, even where moving students would spare some sessions."""
+    model, budget = choices.model, job.budget
+    kept = keeping(model, old.sections) if old.sections else with_groups(model, pulse=budget.check)
+    search: Resectioner | None = None
+    with suppress(Unseated, NoSectioningFound):  # then the old groups leave no room for the newcomers
+        first = sectioned(kept, pulse=budget.check)
+        job.leave_time()
+        (search := Resectioner(Choices(kept), first, job, budget.share(_KEEPING_SHARE))).find()
+        search.improve()
+    if search and (best := search.best):
+        (whole := Resectioner(choices, best.model, job, budget)).prove(best)
+        if whole.best is best:
+            return verdict(whole, job)
+        fewer = plural((whole.best and whole.best.moved) or 0, "session")
+        return replace(best, status="feasible", reason=f"the groups are kept; with others, {fewer} would change")
+    first = search.first if search else with_groups(model, pulse=budget.check)
+    job.leave_time()
+    (whole := Resectioner(choices, first, job, budget)).find()
+    whole.improve()
+    result = verdict(whole, job)
+    if result.timetable is not None and not set(kept.sections) <= set(result.timetable.sections):
+        message = "no repair was found with the old groups, so some students change classes"
+        budget.note(Diagnostic("warning", "new-groups", message, model.span, "the timetable lists the new groups"))
+    return result

@@ -29,7 +29,7 @@ class Result:
     engines: list[str] = field(default_factory=list)
     seconds: float = 0.0
     build_seconds: float = 0.0  # of those, what went into stating the problem and not into solving it
-    reason: str | None = None  # why there is no timetable, where that showed without a search
+    reason: str | None = None  # why there is no timetable, if that showed without a search; or why no more is proved
     bound: list[int] = field(default_factory=list)  # no timetable has a lower cost, by the order of priorities
     violations: list[Violation] = field(default_factory=list, repr=False)
     conflicts: list[Conflict] = field(default_factory=list, repr=False)  # with "infeasible", those that need no solver

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 from utp import limits
@@ -49,6 +50,11 @@ class Instance:
         for part in (part for course in self.courses for part in course.parts):
             count += part.sessions * len(part.classes)
             limits.enforce(count, limits.SESSIONS, "sessions", part.span)
+
+    @cached_property
+    def starts_at_midnight(self) -> bool:
+        """Whether any session can start in slot 0."""
+        return any(slots & 1 for course in self.courses for part in course.parts for _, slots in part.starts.pairs)
 
     def _declare_all(self, root: Element) -> None:
         resources: dict[Kind, list[Element]] = {

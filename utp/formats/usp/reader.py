@@ -1,7 +1,9 @@
 """From a USP XML file to a model, or to a timetable."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from utp.catalog.signature import check_rule
@@ -11,6 +13,7 @@ from utp.flatten.engine import Engine
 from utp.formats.files import read_source
 from utp.formats.usp.annex import read_annex
 from utp.formats.usp.constraints import ConstraintReader
+from utp.formats.usp.flattened import further_rules
 from utp.formats.usp.instance import Instance, read_horizon
 from utp.formats.usp.schema import report_unknown
 from utp.formats.usp.selectors import Selectors
@@ -20,7 +23,7 @@ from utp.model.entities import Kind
 from utp.model.model import Model
 from utp.model.queries import Query
 from utp.model.rules import Preference, Rule
-from utp.model.timetable import Timetable
+from utp.model.timetable import Section, Timetable
 
 
 def read_model(path: Path, log: Log) -> Model:
@@ -43,6 +46,9 @@ def read_model(path: Path, log: Log) -> Model:
         rules_written=len(root.all("rules", "rule")),
         span=Span(root.source),
     )
+    if further := further_rules(root, instance, model.index, rules, partial(_stated, instance)):
+        rules += further
+        model = model.but(rules=tuple(rules), rules_written=further[-1].number)
     for kind in lacking_no_overlap(model):
         message = f"no rule keeps {kind}s from being in two places at once, so one is added, as this format implies"
         log.note("implied-rule", message, model.span)
@@ -58,7 +64,23 @@ def read_timetable(path: Path, model: Model, log: Log) -> Timetable:
     for name, own in (("nrDaysPerWeek", horizon.days), ("nrSlotsPerDay", horizon.slots)):
         if name in root.attributes and root.number(name) != own:
             raise root.error(f"this timetable has another horizon than the model, whose `{name}` is {own}", name)
-    return read_solution(root, model, log)
+    timetable = read_solution(root, model, log)
+    return replace(timetable, sections=tuple(_sections(root, model))) if model.awaits_groups else timetable
+
+
+def _sections(root: Element, model: Model) -> Iterator[Section]:
+    """Yields the groups that the timetable was made for. They are tied to classes in either of two places."""
+    index, attended = model.index, defaultdict(list)
+    paths = {index.id_of("class", number): path for number, path in enumerate(index.paths["class"])}
+    for klass in root.all("solution", "classes", "class"):
+        for name in klass.references("groups", "group"):
+            attended[name].append(klass.need("refId"))
+    for group in root.all("solution", "groups", "group"):
+        ids = (
+            index.spelling("class", id) for id in (*group.references("classes", "class"), *attended[group.need("id")])
+        )
+        students = tuple(index.spelling("student", name) for name in group.references("students", "student"))
+        yield Section(group.need("id"), students, tuple(dict.fromkeys(paths[id] for id in ids if id in paths)))
 
 
 def lacking_no_overlap(model: Model) -> Iterator[Kind]:
@@ -82,9 +104,7 @@ def _open(path: Path, log: Log) -> tuple[Element, Element]:
 
 
 def _rules(root: Element, instance: Instance) -> Iterator[Rule]:
-    selectors, log = Selectors(instance), instance.log
-    grids = (part.starts for course in instance.courses for part in course.parts)
-    midnight = any(slots & 1 for grid in grids for _, slots in grid.pairs)
+    selectors, log, renumbered = Selectors(instance), instance.log, False
     for number, element in enumerate(root.all("rules", "rule"), 1):
         queries = []
         for child in element.children:
@@ -94,17 +114,31 @@ def _rules(root: Element, instance: Instance) -> Iterator[Rule]:
                     queries[-1] = selectors.query(child)
         if not element.all("constraint"):
             log.warn("empty-rule", "this rule has no `<constraint>`, so it has no effect", element.span)
+        if not renumbered and (renumbered := element.attributes.get("number", str(number)).strip() != str(number)):
+            message = f"messages count rules in the order of the file, so this is rule {number} in them"
+            log.note("rule-number", message, element.place("number"))
         title = instance.titles.get(f"rule {number}") or element.attributes.get("name")
         for constraint in element.all("constraint"):
             with log:
-                preference = _preference(constraint)
-                for name, arguments in ConstraintReader(instance, constraint, tuple(queries), midnight).calls():
-                    if not queries:
-                        raise element.error("this rule has no `<selector>` and no `<sessions>`")
-                    rule = Rule(number, name, tuple(queries), tuple(arguments.items()), preference, title)
-                    rule = replace(rule, span=constraint.span)
-                    check_rule(rule)
-                    yield rule
+                yield from _stated(instance, number, tuple(queries), constraint, title, element)
+
+
+def _stated(
+    instance: Instance,
+    number: int,
+    queries: tuple[Query, ...],
+    constraint: Element,
+    title: str | None = None,
+    owner: Element | None = None,
+) -> list[Rule]:
+    """Gives the rules of the catalog that one `<constraint>` stands for. `owner` is its `<rule>`."""
+    preference, rules = _preference(constraint), []
+    for name, arguments in ConstraintReader(instance, constraint, queries, instance.starts_at_midnight).calls():
+        if not queries:
+            raise (owner or constraint).error("this rule has no `<selector>` and no `<sessions>`")
+        rules.append(Rule(number, name, queries, tuple(arguments.items()), preference, title, span=constraint.span))
+        check_rule(rules[-1])
+    return rules
 
 
 def _preference(constraint: Element) -> Preference | None:

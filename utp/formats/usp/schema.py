@@ -5,7 +5,10 @@ from utp.formats.usp.tree import Element
 
 # By tag: its attributes and its children.
 _SCHEMA = {
-    "timetabling": ("name nrWeeks nrDaysPerWeek nrSlotsPerDay", "rooms teachers courses students rules solution"),
+    "timetabling": (
+        "name nrWeeks nrDaysPerWeek nrSlotsPerDay",
+        "rooms teachers courses students rules constraints solution",
+    ),
     "rooms": ("", "room"),
     "teachers": ("", "teacher"),
     "courses": ("", "course"),
@@ -17,17 +20,22 @@ _SCHEMA = {
     "student": ("id refId label", "courses"),
     "course": ("id refId label", "part"),
     "part": ("id label nrSessions", "classes allowedSlots allowedRooms allowedTeachers"),
-    "class": ("id refId label parent maxHeadCount", "groups rooms teachers"),
+    "class": ("id refId label parent maxHeadCount", "groups rooms teachers sessions"),
+    "class/sessions": ("", ""),
     "group": ("id refId label headCount", "students classes"),
     "allowedSlots": ("sessionLength", "dailySlots days weeks"),
     "allowedRooms": ("sessionRooms", "room"),
     "allowedTeachers": ("sessionTeachers", "teacher"),
     "rules": ("", "rule"),
-    "rule": ("id name label", "selector sessions constraint"),
+    "rule": ("id name label number", "selector sessions constraint"),
     "selector": ("generator filters", ""),
     "rule/sessions": ("groupBy sessionsMask sessionMask attributeName in notIn", "filter"),
     "filter": ("type attributeName in notIn", ""),
     "constraint": ("name type", "parameters parameter"),
+    "constraints": ("", "constraint"),
+    "constraints/constraint": ("name type rule arity", "parameters parameter emaps emap"),
+    "emaps": ("", "emap"),
+    "emap": ("type refId", ""),
     "parameters": ("", "parameter"),
     "parameter": ("name type", ""),
     "solution": ("", "groups classes sessions"),
@@ -37,7 +45,8 @@ _SCHEMA = {
 }
 _KNOWN = {key: (frozenset(attributes.split()), frozenset(tags.split())) for key, (attributes, tags) in _SCHEMA.items()}
 _NOTHING = (frozenset[str](), frozenset[str]())
-_IN_RULES = ("rules", "rule", "selector", "filter", "constraint", "parameters")
+_IN_RULES = ("rules", "rule", "selector", "filter", "constraint", "parameters", "constraints", "emaps", "emap")
+_REMARKS = ("comment", "description", "documentation", "annotation", "note")  # prose, wherever it stands
 
 
 def report_unknown(root: Element, log: Log) -> None:
@@ -46,16 +55,14 @@ def report_unknown(root: Element, log: Log) -> None:
     def unknown(parent: Element, name: str, child: Element | None, known: frozenset[str], in_rule: bool) -> None:
         what = f"`<{name}>` in" if child else f"`{name}` on"
         span, hint = child.span if child else parent.place(name), did_you_mean(name, sorted(known))
-        if in_rule and (child or hint):
+        if in_rule and (child or hint) and (name not in _REMARKS or (child and child.children)):
             log.error("xml", f"{what} `<{parent.tag}>` is not known, and a rule may depend on it", span, hint)
         elif (parent.tag, name) not in reported:
             reported.add((parent.tag, name))
             log.warn("unread", f"{what} `<{parent.tag}>` is not read", span, hint)
 
     def walk(element: Element, parent: str) -> None:
-        attributes, tags = _KNOWN.get(
-            "rule/sessions" if parent == "rule" and element.tag == "sessions" else element.tag, _NOTHING
-        )
+        attributes, tags = _KNOWN.get(f"{parent}/{element.tag}") or _KNOWN.get(element.tag, _NOTHING)
         in_rule = parent == "rule" or element.tag in _IN_RULES
         if not attributes.issuperset(element.attributes):
             for name in element.attributes:

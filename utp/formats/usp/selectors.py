@@ -70,10 +70,10 @@ class Selectors:
         return chosen if clauses else None
 
     def _sessions(self, element: Element) -> tuple[Kind, Clauses, Clauses, Ranks | None]:
-        kind = _kind(element.value("groupBy"), element, "groupBy")
+        kind = kind_of(element.value("groupBy"), element, "groupBy")
         mask = "sessionsMask" if element.attributes.get("sessionsMask") else "sessionMask"
         own = self._filter(element, kind) if {"attributeName", "in", "notIn"} & element.attributes.keys() else []
-        clauses = [c for f in element.all("filter") for c in self._filter(f, _kind(f.value("type"), f, "type"))]
+        clauses = [c for f in element.all("filter") for c in self._filter(f, kind_of(f.value("type"), f, "type"))]
         return kind, own, clauses, _ranks(element.attributes.get(mask, ""), element, mask)
 
     def _filter(self, element: Element, kind: Kind) -> Clauses:
@@ -95,7 +95,7 @@ class Selectors:
         word, test, mask, closed = found.groups()
         if not closed or mask.count("{") != mask.count("}"):
             self._unclosed(element, "generator")
-        kind = _kind(word, element, "generator")
+        kind = kind_of(word, element, "generator")
         own = self._clauses(word + test, element, "generator") if test else []
         clauses = self._clauses(element.attributes.get("filters", ""), element, "filters")
         return kind, own, clauses, _ranks(mask, element, "generator")
@@ -114,7 +114,7 @@ class Selectors:
                 raise element.error(f"expected `,` or `|` before `{text[stop:].strip()}`", attribute, _EXAMPLE)
             if after[1] and not after[1].endswith("}"):
                 self._unclosed(element, attribute)
-            kind = _kind(opening[1], element, attribute)
+            kind = kind_of(opening[1], element, attribute)
             picks = self._picks(kind, opening[2], value.strip(), element, attribute)
             clauses[-1].append(_Test(kind, picks, _ranks(after[1] or "", element, attribute)))
             clauses += [[]] if after[2] == "," else []
@@ -169,7 +169,7 @@ def _clause(tests: list[_Test]) -> Filter:
     return join(Or, [atom if wanted else Not(atom) for atom, wanted in atoms])
 
 
-def _kind(word: str, element: Element, attribute: str) -> Kind:
+def kind_of(word: str, element: Element, attribute: str) -> Kind:
     if word.lower() not in _KINDS:
         hint = did_you_mean(word, KINDS) or f"the types are {listing(KINDS, most=len(KINDS))}"
         raise element.error(f"`{word}` is no type of entity", attribute, hint)

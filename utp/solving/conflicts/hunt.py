@@ -52,7 +52,7 @@ class Hunt:
     def count(self) -> None:
         """All that counting shows of what is left now, even where setting one aside would hide another."""
         case = self.left()
-        left = Leftovers(case.problem)
+        left = Leftovers(case.problem, self.oracle.budget.check)
         for prover in PROVERS:
             for proof in prover(left):
                 own = case.only(case.sessions[s] for s in proof.sessions)

@@ -1,19 +1,22 @@
 """What rules on single sessions leave each of them. Unlike presolve, this goes on past a session with nothing left."""
 
+from collections.abc import Callable
+
 from utp.kernel import primitives as k
 from utp.kernel.problem import Need, Problem
 
 
 class Leftovers:
-    """Of a problem that is not presolved."""
+    """Of a problem that is not presolved. `pulse` is called often, here and by the provers, and may raise."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, pulse: Callable[[], None] = lambda: None) -> None:
+        self.problem, self.pulse = problem, pulse
         self.cells, self.need = list(problem.domain), list(problem.need)  # by session, and by choice
         self._with: dict[tuple[int, int], int] = {}  # by session and resource, the cells in which it may use that
         for p in problem.primitives:
             if isinstance(p, k.Unary) and p.hard and not p.stake.when:
                 for term in p.terms:
+                    pulse()
                     self._apply(p, term)
         for (session, resource), cells in self._with.items():
             if resource in self.certain(session, problem.kind_of(resource)):
@@ -40,7 +43,8 @@ class Leftovers:
         return frozenset(need.allowed) if need.low >= len(need.allowed) else need.required
 
     def cells_with(self, session: int, resource: int) -> int:
-        return self.cells[session] & self._with.get((session, resource), -1)
+        cells = self.cells[session]  # itself where that will do, as a copy for each session can fill the memory
+        return cells & self._with[session, resource] if (session, resource) in self._with else cells
 
     def usable(self, session: int, kind: int) -> Need:
         """Its need, without the resources that leave it no start, and the rooms that are too small on their own."""

@@ -40,7 +40,7 @@ class Oracle:
             share = self.budget.share(effort=effort / EFFORT * (10 + len(case.sessions)), report=silently)
             if self.search.construct(problem, share, hint or {}, 0).solved:
                 return True
-            if any(overloads(Leftovers(case.problem))):
+            if any(overloads(Leftovers(case.problem, self.budget.check))):
                 return False
             if self._searching:
                 status = self._exact.solve(problem, self.budget.share(0.25, effort, report=silently), {}).status

@@ -43,6 +43,7 @@ def _pools(left: Leftovers, booked: dict[int, set[int]]) -> Iterator[list[_Job]]
     problem = left.problem
     pooled: dict[frozenset[int], list[_Job]] = defaultdict(list)
     for session in problem.sessions:
+        left.pulse()
         for kind in (k.ROOMS, k.TEACHERS):
             need = left.usable(session, kind)
             optional = tuple(r for r in need.allowed if r not in need.required)
@@ -83,12 +84,13 @@ class _Ruler:
     """Measures time both in slots and in cells, as the breaks between cells can hide a lack of either."""
 
     def __init__(self, left: Leftovers) -> None:
-        self.timeline = left.problem.timeline
+        self.timeline, self._pulse = left.problem.timeline, left.pulse
         self._cover = cache(self._covered)
 
     def _covered(self, cells: int, length: int) -> tuple[int, int, int]:
         """The slots and the cells that a session can cover from those starts, and the fewest cells that it does."""
         timeline, days = self.timeline, defaultdict(list)
+        self._pulse()
         for day, marks in enumerate(bits.rows(cells, timeline.width)):
             days[marks].append(day)
         slots, covered, fewest = 0, 0, timeline.width
@@ -105,6 +107,7 @@ class _Ruler:
         """Tries the jobs that lie within each one's window, the narrowest first, and then all of them."""
         alike: dict[tuple[int, tuple[tuple[int, int], ...]], list[_Job]] = defaultdict(list)
         for job in jobs:
+            self._pulse()
             if any(cells for _, cells in job.lanes):  # any other is a dead end
                 alike[job.length, job.lanes].append(job)
         reach = {key: reduce(or_, (self._cover(cells, key[0])[1] for _, cells in key[1])) for key in alike}
@@ -117,6 +120,7 @@ class _Ruler:
     def _compare(self, batches: list[list[_Job]]) -> Proof | None:
         slots, cells, hours, steps = Counter[int](), Counter[int](), 0, 0
         for batch in batches:
+            self._pulse()
             (_, _, length, lanes), uses = batch[0], sum(job.uses for job in batch)
             for resource, starts in lanes:
                 slots[resource] |= self._cover(starts, length)[0]

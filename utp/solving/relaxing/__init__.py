@@ -49,6 +49,7 @@ def relax(model: Model, constraints: list[Constraint], searcher: Searcher, budge
     for violation in report.violations:
         if (violation.rule, violation.predicate) not in {*excused, (0, "rooms"), (0, "teachers")} and not stakes.bent:
             raise InternalError(f"the checker finds more than was relaxed: {violation.message}")
+    model = model.but(diagnostics=tuple(report.diagnostics))
     if report.hard:
         return Result("relaxed", model, timetable, report.cost, report.hard, violations=report.violations)
     proved = not any(report.cost) or (outcome.status == "optimal" and not dropped)

@@ -1,0 +1,202 @@
+"""All the ways to section a model's students, with those that only swap interchangeable students taken as one.
+
+Students of one cohort who have the same classes are one group. To split it would only repeat its constraints.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import chain, islice, product
+from math import prod
+from typing import NamedTuple
+
+from utp.model.model import Model
+from utp.model.queries import Label, Name, Pick, atoms
+from utp.model.timetable import Section
+from utp.sectioning.groups import cohorts_of, free_names
+from utp.sectioning.seating import Route, Seating
+
+_FEW = 2000  # sectionings, or routes of one cohort
+_MOST_STEPS = 60_000  # in listing them
+_MOST_GROUPS = 200  # among those that have a choice
+
+
+class Peers(NamedTuple):
+    """Students of one cohort whom no rule tells apart. `picks` are the names and labels by which rules select them."""
+
+    cohort: int
+    picks: frozenset[Pick]
+    names: list[str]
+
+
+class Enrolment(NamedTuple):
+    """A number in `Choices.peers`, and one class of each part that those students take, in model order."""
+
+    peers: int
+    classes: tuple[int, ...]
+
+
+Sectioning = frozenset[tuple[Enrolment, int]]  # how many students have each enrolment
+
+
+class TooMany(Exception):
+    """There are more routes or sectionings than can be listed."""
+
+
+class Choices:
+    """The sectionings of the students who are in none of the model's groups."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, cohorts = model, cohorts_of(model)
+        self.cohorts, sizes = list(cohorts.values()), {courses: len(names) for courses, names in cohorts.items()}
+        self.seating = Seating(model, sizes, by_rooms=False)
+        # By class, the most students that it can take in a sectioning that has a timetable.
+        self.seats = [
+            in_rooms if part.sessions else seats
+            for part, seats, in_rooms in zip(
+                model.index.part_of, self.seating.seats, Seating(model, {}, by_rooms=True).seats
+            )
+        ]
+
+    @cached_property
+    def peers(self) -> list[Peers]:
+        used, students = set(_student_picks(self.model)), {each.name: each for each in self.model.students}
+        alike: dict[tuple[int, frozenset[Pick]], list[str]] = defaultdict(list)
+        for cohort, names in enumerate(self.cohorts):
+            for name in names:
+                picks = used.intersection([Name((name,)), *map(Label, students[name].labels)])
+                alike[cohort, frozenset(picks)].append(name)
+        return [Peers(cohort, picks, names) for (cohort, picks), names in alike.items()]
+
+    @cached_property
+    def certain(self) -> list[frozenset[int]]:
+        """By cohort, classes that all of its students attend in every sectioning."""
+        seating, found = self.seating, []
+        for parts in seating.parts:
+            taken, classes = set(parts), set[int]()
+            for part in parts:
+                lines = [set(seating.line[klass]) for klass in seating.classes[part] if self._is_open(klass, taken)]
+                classes |= set.intersection(*lines) if lines else set()
+            found.append(frozenset(classes))
+        return found
+
+    def _is_open(self, klass: int, parts: set[int]) -> bool:
+        seating = self.seating
+        return all(seating.part_of[each] in parts and seating.seats[each] for each in seating.line[klass])
+
+    def is_forced(self, cohort: int) -> bool:
+        """Says whether the cohort has just one class to go to in each of its parts."""
+        return sorted(self.seating.part_of[k] for k in self.certain[cohort]) == sorted(self.seating.parts[cohort])
+
+    @property
+    def forced(self) -> bool:
+        return all(map(self.is_forced, range(len(self.cohorts))))
+
+    def routes(self, cohort: int, most: int = _FEW) -> list[tuple[int, ...]]:
+        """Lists the sets of classes that one student of the cohort can have. Raises TooMany beyond `most`."""
+        bundles = [self._bundle_routes(parts) for parts in self.seating.bundles[cohort].values()]
+        if prod(map(len, bundles)) > most:
+            raise TooMany
+        return [tuple(sorted(chain(*(route.values() for route in each)))) for each in product(*bundles)]
+
+    def _bundle_routes(self, parts: list[int]) -> list[Route]:
+        seating, routes = self.seating, [Route()]
+        for part in parts:
+            lines = [seating.line[klass] for klass in seating.classes[part] if self._is_open(klass, set(parts))]
+            longer = ((dict(route), line) for route in routes for line in lines)
+            agreeing = (own for own, line in longer if all(own.setdefault(seating.part_of[k], k) == k for k in line))
+            if len(routes := list(islice(agreeing, _FEW + 1))) > _FEW:
+                raise TooMany
+        return routes
+
+    @cached_property
+    def few(self) -> list[Sectioning] | None:
+        """Every sectioning whose classes fit in their largest rooms, or None if there are too many to try."""
+        try:
+            found = list(islice(self.sectionings(self.seats), _FEW + 1))
+        except TooMany:
+            return None
+        return found if len(found) <= _FEW else None
+
+    def leave_only(self, sections: Sequence[Section]) -> bool:
+        """Says whether no sectioning other than these groups can have a timetable."""
+        return self.few is not None and self.includes(sections) and set(self.few) <= {self.sectioning(sections)}
+
+    def includes(self, sections: Sequence[Section]) -> bool:
+        """Says whether these groups are one of the choices, as they are unless two of them are alike."""
+        return len(self.sections(self.sectioning(sections))) == len(sections) - len(self.model.sections)
+
+    def sectionings(self, seats: Sequence[int]) -> Iterator[Sectioning]:
+        """Yields each sectioning that keeps to these seats. Raises TooMany once that has taken too many steps."""
+        spare, steps, routes = list(seats), 0, list[list[tuple[int, ...]]]()
+        for cohort in range(len(self.cohorts)):
+            routes.append(self.routes(cohort))
+            if not routes[-1]:
+                return
+            if (steps := steps + len(routes[-1])) > _MOST_STEPS:
+                raise TooMany
+        chosen, waiting = list[tuple[Enrolment, int]](), []
+
+        def seat(classes: tuple[int, ...], students: int) -> None:
+            for klass in classes:
+                spare[klass] -= students
+
+        for number, peers in enumerate(self.peers):
+            if len(own := routes[peers.cohort]) == 1:
+                chosen.append((Enrolment(number, own[0]), len(peers.names)))
+                seat(own[0], len(peers.names))
+            else:
+                waiting.append(number)
+        most_groups = len(chosen) + _MOST_GROUPS
+
+        def begin(place: int) -> Iterator[Sectioning]:
+            if place == len(waiting):
+                return iter([frozenset(chosen)])
+            return share_out(place, 0, len(self.peers[waiting[place]].names))
+
+        def share_out(place: int, first: int, left: int) -> Iterator[Sectioning]:
+            """Seats the students who are left of one set of peers on the routes from `first`, and then the rest."""
+            nonlocal steps
+            own = routes[self.peers[waiting[place]].cohort]
+            for number, classes in enumerate(own[first:], first):
+                room = min(left, *(spare[klass] for klass in classes))
+                steps += 1
+                for students in range(room, left - 1 if number == len(own) - 1 else 0, -1):
+                    if (steps := steps + 1) > _MOST_STEPS or len(chosen) > most_groups:
+                        raise TooMany
+                    chosen.append((Enrolment(waiting[place], classes), students))
+                    seat(classes, students)
+                    yield from share_out(place, number + 1, left - students) if students < left else begin(place + 1)
+                    seat(classes, -students)
+                    chosen.pop()
+
+        if min(spare, default=0) >= 0:
+            yield from begin(0)
+
+    def sections(self, sectioning: Sectioning) -> list[Section]:
+        """Makes the groups of a sectioning."""
+        waiting, members = [iter(each.names) for each in self.peers], defaultdict(set)
+        for (peers, classes), students in sorted(sectioning):
+            members[self.peers[peers].cohort, classes].update(islice(waiting[peers], students))
+        names, paths = free_names(self.model), self.model.index.paths["class"]
+        return [
+            Section(next(names), tuple(filter(own.__contains__, self.cohorts[cohort])), tuple(paths[k] for k in route))
+            for (cohort, route), own in sorted(members.items())
+        ]
+
+    def sectioning(self, sections: Iterable[Section]) -> Sectioning:
+        """Gives the sectioning that these groups stand for."""
+        numbers = self.model.index.numbers["class"]
+        peers = {name: number for number, each in enumerate(self.peers) for name in each.names}
+        counts = Counter[Enrolment]()
+        for _, students, paths in sections:
+            classes = tuple(sorted(numbers[path] for path in paths))
+            counts.update(Enrolment(peers[name], classes) for name in students if name in peers)
+        return frozenset(counts.items())
+
+
+def _student_picks(model: Model) -> Iterator[Pick]:
+    for rule in model.rules:
+        for query in (*rule.queries, *(loop.over for loop in rule.loops)):
+            yield from query.own or () if query.kind == "student" else ()
+            yield from (pick for atom in atoms(query.filter) if atom.kind == "student" for pick in atom.selection)

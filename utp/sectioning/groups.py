@@ -1,0 +1,56 @@
+"""Finds the students who lack a group, and adds groups to a model."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import count
+
+from utp.model.entities import Class, Group, Path
+from utp.model.model import Model
+from utp.model.timetable import Section
+
+
+def cohorts_of(model: Model) -> dict[tuple[int, ...], list[str]]:
+    """Lists the students who are in no group, by the courses that they take."""
+    grouped, cohorts = {name for group in model.groups for name in group.students}, defaultdict(list)
+    for student in model.students:
+        if student.courses and student.name not in grouped:
+            cohorts[tuple(sorted(set(model.index.numbers_of("course", student.courses))))].append(student.name)
+    return cohorts
+
+
+def free_names(model: Model) -> Iterator[str]:
+    taken = {each.name for each in (*model.groups, *model.students)}
+    return (name for number in count(1) if (name := f"g{number}") not in taken)
+
+
+def with_sections(model: Model, sections: Sequence[Section]) -> Model:
+    """Adds these groups to the model and to their classes. Nothing is checked."""
+    if not sections:
+        return model
+    joining: dict[Path, list[str]] = defaultdict(list)
+    for section in sections:
+        for path in section.classes:
+            joining[path].append(section.name)
+
+    def joined(part: Path, klass: Class) -> Class:
+        return replace(klass, groups=(*klass.groups, *joining[*part, klass.name]))
+
+    courses = tuple(
+        replace(
+            course,
+            parts=tuple(
+                replace(part, classes=tuple(joined(course.path_of(part), klass) for klass in part.classes))
+                for part in course.parts
+            ),
+        )
+        for course in model.courses
+    )
+    groups = (Group(name=each.name, size=len(each.students), students=each.students) for each in sections)
+    return model.but(courses=courses, groups=(*model.groups, *groups), sections=(*model.sections, *sections))
+
+
+def sections_of(model: Model) -> tuple[Section, ...]:
+    """Lists the groups of a model that has them, each with its students and its classes."""
+    paths, classes = model.index.paths["class"], model.index.classes_of("group")
+    return tuple(Section(g.name, g.students, tuple(paths[k] for k in own)) for g, own in zip(model.groups, classes))

@@ -1,0 +1,88 @@
+"""What a model asks of a timetable however its students are sectioned.
+
+Each cohort is one group that attends only the classes that it must. A timetable of any sectioning is one of this
+relaxation, and costs no more there. So if the relaxation has no timetable, or a bound, the same is true of the model.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from utp.catalog import CATALOG
+from utp.flatten.constraints import Constraint, flatten_rule
+from utp.flatten.engine import Engine
+from utp.flatten.review import needs_groups
+from utp.model.model import Model
+from utp.model.queries import And, Filter, Not, Or, atoms
+from utp.model.rules import Rule
+from utp.model.timetable import Section
+from utp.sectioning.choices import Choices
+from utp.sectioning.groups import with_sections
+
+_PEOPLE = ("group", "student")
+
+
+def relaxation(choices: Choices, seated: tuple[int, tuple[int, ...]] | None = None) -> tuple[Model, list[Constraint]]:
+    """Gives the relaxed model and its constraints, which are fewer and weaker than its rules say.
+
+    `seated` is a cohort and a route. The relaxation is then of the sectionings that give its first student that route.
+    """
+    paths, sections, unsure = choices.model.index.paths["class"], [], set[str]()
+
+    def add(students: list[str], classes: frozenset[int] | tuple[int, ...]) -> None:
+        if students:
+            sections.append(Section(f"of {students[0]}", tuple(students), tuple(paths[k] for k in sorted(classes))))
+
+    for cohort, students in enumerate(choices.cohorts):
+        if seated and seated[0] == cohort:
+            add(students[:1], seated[1])
+            students = students[1:]
+        add(students, choices.certain[cohort])
+        unsure.update(() if choices.is_forced(cohort) else students)
+    model = with_sections(choices.model, sections)
+    _count_overflow(model, choices)
+    partial = {("student", number) for number in model.index.numbers_of("student", list(unsure))}
+    partial |= {("group", n) for n, group in enumerate(model.groups) if not unsure.isdisjoint(group.students)}
+    engine = Engine(model.index)
+    return model, [each for rule in model.rules for each in _implied(rule, engine, partial)]
+
+
+def _count_overflow(model: Model, choices: Choices) -> None:
+    """Raises each class's headcount to that of the students whom the other classes of its part cannot seat."""
+    headcount, given = model.index.headcount, choices.model.index.headcount
+    for part, demand in choices.seating.demand.items():
+        classes = choices.seating.classes[part]
+        seats = sum(choices.seats[klass] for klass in classes)
+        for klass in classes:
+            headcount[klass] = max(headcount[klass], given[klass] + demand - (seats - choices.seats[klass]))
+
+
+def _implied(rule: Rule, engine: Engine, partial: set[tuple[str, int]]) -> Iterator[Constraint]:
+    """Yields what follows from a rule, when the e-maps of the `partial` people may lack some of their sessions."""
+    if rule.definition:  # it may read headcounts and groups in any way
+        return
+    if not partial or not needs_groups(rule):
+        yield from flatten_rule(rule, engine)
+        return
+    filters = [query.filter for query in (*rule.queries, *(loop.over for loop in rule.loops))]
+    if any(map(_excludes_people, filters)):  # fewer classes for them would mean more sessions for the rule
+        return
+    filtered = any(atom.kind in _PEOPLE for each in filters for atom in atoms(each))
+    weakened: dict[int, tuple[object, Mapping[str, Any] | None]] = {}  # by id; each keeps its original alive
+    for constraint in flatten_rule(rule, engine):
+        if not filtered and partial.isdisjoint((emap.kind, emap.entity) for emap in constraint.emaps):
+            yield constraint
+            continue
+        if (key := id(constraint.arguments)) not in weakened:
+            weakened[key] = constraint.arguments, CATALOG[rule.predicate].for_subsets(constraint.arguments)
+        if (arguments := weakened[key][1]) is not None:
+            yield replace(constraint, arguments=arguments)
+
+
+def _excludes_people(filter: Filter | None) -> bool:
+    match filter:
+        case Not(operand):
+            return any(atom.kind in _PEOPLE for atom in atoms(operand))
+        case And(operands) | Or(operands):
+            return any(map(_excludes_people, operands))
+    return False

@@ -1,0 +1,219 @@
+"""Solving and repairing a model that has its groups: lower, presolve, a back end, the checker."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from math import inf
+
+from utp.check import score
+from utp.diagnostics import InternalError
+from utp.flatten.constraints import Constraint
+from utp.kernel.degrees import cost
+from utp.kernel.lower import lower, to_hint, to_timetable
+from utp.kernel.pieces import without_preferences
+from utp.kernel.presolve import Infeasible, presolve
+from utp.kernel.problem import Cost, Problem
+from utp.model.model import Model
+from utp.model.timetable import Timetable
+from utp.solving.backend import Outcome
+from utp.solving.budget import Budget, OutOfBudget, Progress
+from utp.solving.conflicts.conflict import Conflict
+from utp.solving.conflicts.leftovers import Leftovers
+from utp.solving.conflicts.overloads import overloads
+from utp.solving.conflicts.quick import hardest_classes, quick_reasons
+from utp.solving.repairing import Repairer
+from utp.solving.repairing.changes import Old
+from utp.solving.repairing.past import frozen
+from utp.solving.resectioning import Stated, Value
+from utp.solving.result import Result
+from utp.solving.searchers import Searcher
+
+_FIRST_REPAIR_SHARE = 0.5
+
+
+class BaseJob(ABC):
+    """What solving and repairing share. `budget` is that of the whole run, of which an attempt may have a part."""
+
+    def __init__(self, searcher: Searcher, budget: Budget) -> None:
+        self.searcher, self.budget, self.began, self._left_time = searcher, budget, time.monotonic(), False
+
+    def attempt(
+        self, stated: Stated, budget: Budget, hint: Timetable | None = None, any_cost: bool = False, aside: bool = False
+    ) -> Result:
+        """Searches one sectioning. The status and the bound are about that alone."""
+        try:
+            with budget.stating():
+                lowered = self.lowered(stated, budget)
+            return self._search(stated, lowered, budget, hint, any_cost, aside)
+        except Infeasible as proof:
+            return Result("infeasible", stated.model, reason=reason_of(stated.model, proof))
+        except OutOfBudget:
+            return Result("unknown", stated.model)
+
+    @abstractmethod
+    def _search(
+        self, stated: Stated, lowered: Problem, budget: Budget, hint: Timetable | None, any_cost: bool, aside: bool
+    ) -> Result: ...
+
+    @abstractmethod
+    def value(self, result: Result) -> Value: ...
+
+    @abstractmethod
+    def bound(self, result: Result) -> Value: ...
+
+    def lowered(self, stated: Stated, budget: Budget) -> Problem:
+        budget.check()
+        return lower(*stated, budget.check)
+
+    def conflicts(self, stated: Stated, budget: Budget) -> list[Conflict]:
+        """Finds those that need no solver."""
+        with suppress(OutOfBudget):
+            return quick_reasons(stated.model, self.lowered(stated, budget), budget)
+        return []
+
+    def leave_time(self) -> None:
+        """Brings the deadline forward, once. Stopping, checking and writing take about twice as long as stating did."""
+        budget, taken = self.budget, time.monotonic() - self.began
+        if not self._left_time:
+            budget.deadline -= min(budget.seconds / 3, 0.2 + min(budget.seconds / 60, 1) + 2 * taken)
+        self._left_time = True
+
+    def stamped(self, result: Result) -> Result:
+        """Adds what the run has taken, and the notes that its search has left."""
+        model, notes = result.model, [each for each in self.budget.notes if each not in result.model.diagnostics]
+        return replace(
+            result,
+            model=model.but(diagnostics=(*model.diagnostics, *notes)) if notes else model,
+            engines=self.searcher.engines,
+            seconds=time.monotonic() - self.began,
+            build_seconds=self.budget.building,
+        )
+
+    def _presolved(self, problem: Problem, budget: Budget) -> Problem:
+        with budget.stating():
+            problem = presolve(problem, budget.check) if self.searcher.presolving else problem
+        self.leave_time()
+        return problem
+
+    def _overloaded(self, lowered: Problem, budget: Budget) -> Callable[[], bool]:
+        """Gives a proof by counting, which a search can seldom make."""
+
+        def overloaded() -> bool:
+            with suppress(OutOfBudget):
+                return self.searcher.presolving and any(overloads(Leftovers(lowered, budget.check)))
+            return False
+
+        return overloaded
+
+
+class Solving(BaseJob):
+    """Looks for the cheapest timetable. The listener is given each better one on the way."""
+
+    def __init__(self, searcher: Searcher, budget: Budget, listener: Callable[[Result], None] | None = None) -> None:
+        super().__init__(searcher, budget)
+        self._listener = listener
+
+    def value(self, result: Result) -> Value:
+        return tuple(result.cost)
+
+    def bound(self, result: Result) -> Value:
+        return tuple(result.bound)
+
+    def _search(
+        self, stated: Stated, lowered: Problem, budget: Budget, hint: Timetable | None, any_cost: bool, aside: bool
+    ) -> Result:
+        problem, listener = self._presolved(lowered, budget), None if aside else self._listener
+        if listener:
+            budget.report = self._telling(stated, problem, listener)
+        start = to_hint(stated.model if hint is None else stated.model.but(placed=hint), problem)
+        posed = without_preferences(problem) if any_cost and problem.floor else problem
+        outcome = self.searcher.solve(posed, budget, start, self._overloaded(lowered, budget))
+        if outcome.solved and posed is not problem:
+            outcome = Outcome("feasible", outcome.assignment, cost(problem, outcome.assignment))
+        result = _finished(stated, problem, outcome)
+        if listener and outcome.solved:
+            listener(self.stamped(result))
+        return result
+
+    def _telling(
+        self, stated: Stated, problem: Problem, listener: Callable[[Result], None]
+    ) -> Callable[[Progress], None]:
+        costs: list[Cost] = []
+
+        def report(progress: Progress) -> None:
+            if (assignment := progress.timetable) is None or (costs and progress.cost and progress.cost >= costs[-1]):
+                return
+            if (found := cost(problem, assignment)) < (costs[-1] if costs else (inf,)):
+                costs.append(found)
+                listener(self.stamped(_finished(stated, problem, Outcome("feasible", assignment, found))))
+
+        return report
+
+
+class Repairing(BaseJob):
+    """Looks for the timetable that changes the fewest sessions of an old one, and none before a time point."""
+
+    def __init__(self, searcher: Searcher, budget: Budget, timetable: Timetable, frozen_until: int) -> None:
+        super().__init__(searcher, budget)
+        self._timetable, self._frozen_until = timetable, frozen_until
+
+    def value(self, result: Result) -> Value:
+        return (result.moved or 0,)
+
+    def bound(self, result: Result) -> Value:
+        return self.value(result) if result.status == "optimal" else (0,)
+
+    def lowered(self, stated: Stated, budget: Budget) -> Problem:
+        problem = super().lowered(stated, budget)
+        past = frozen(Old(stated.model, problem, self._timetable), self._frozen_until) if self._frozen_until else ()
+        return replace(problem, primitives=[*problem.primitives, *past])
+
+    def _search(
+        self, stated: Stated, lowered: Problem, budget: Budget, hint: Timetable | None, any_cost: bool, aside: bool
+    ) -> Result:
+        old, tight = Old(stated.model, lowered, self._timetable), self._presolved(without_preferences(lowered), budget)
+        share = budget.share(_FIRST_REPAIR_SHARE)
+        outcome = self.searcher.solve(tight, share, old.hint, self._overloaded(lowered, budget))
+        if outcome.status != "infeasible":
+            outcome = Repairer(lowered, old, self.searcher, budget).run(tight, outcome)
+        if not outcome.solved:
+            return _finished(stated, tight, outcome)
+        found = Outcome("feasible", outcome.assignment, cost(lowered, outcome.assignment))
+        return replace(
+            _finished(stated, lowered, found), status=outcome.status, moved=old.distance(found.assignment)[0]
+        )
+
+
+def _finished(stated: Stated, problem: Problem, outcome: Outcome) -> Result:
+    if outcome.status != "unknown":
+        return vetted(*stated, problem, outcome)
+    hardest = hardest_classes(stated.model, problem, outcome.assignment, outcome.strain)
+    return Result("unknown", stated.model, hardest=hardest)
+
+
+def vetted(model: Model, constraints: list[Constraint], problem: Problem, outcome: Outcome) -> Result:
+    if not outcome.solved:
+        return Result(outcome.status, model)
+    timetable = to_timetable(model, problem, outcome.assignment)
+    report = score(model, constraints, timetable)
+    if report.violations:
+        raise InternalError(f"the checker refuses the timetable: {report.violations[0].message}")
+    found, kernel = tuple(report.cost), cost(problem, outcome.assignment)
+    if found != kernel or found > outcome.cost or (outcome.status == "optimal" and found != outcome.cost):
+        raise InternalError(
+            f"the cost is {found} by the checker, {kernel} by the kernel, {outcome.cost} by the back end"
+        )
+    bound = found if outcome.status == "optimal" else max(problem.floor, outcome.bound)
+    if bound > found:
+        raise InternalError(f"the back end has proved a bound of {bound}, but its timetable costs {found}")
+    model = model.but(diagnostics=tuple(report.diagnostics))
+    return Result("optimal" if found == bound else outcome.status, model, timetable, report.cost, bound=list(bound))
+
+
+def reason_of(model: Model, proof: Infeasible) -> str:
+    text = f"session {model.index.id_of('session', proof.session)} {proof.what}"
+    if proof.origin is None:
+        return text
+    return f"{text}, once {proof.origin.text} is applied" + (f" ({proof.origin.span})" if proof.origin.span else "")
