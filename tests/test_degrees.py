@@ -123,9 +123,9 @@ DEGREES = {
 
 @pytest.mark.parametrize(("call", "degree"), DEGREES.items())
 def test_degree(call, degree):
-    soft, hard = (utp.check(utp.loads(f"{TERM} {word} {call}")) for word in ("prefer", "rule"))
-    assert (soft.hard, soft.cost) == (0, [degree])
-    assert (hard.hard > 0, hard.cost) == (degree > 0, [])
+    report = utp.check(utp.loads(f"{TERM} prefer {call} rule {call}"))
+    assert report.cost == [degree]
+    assert {violation.rule for violation in report.violations} == ({2} if degree else set())
 
 
 def test_every_predicate_has_a_case_that_offends():

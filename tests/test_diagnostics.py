@@ -157,13 +157,17 @@ def test_users_text_cannot_drive_the_terminal():
     assert "\x1b" not in str(found)
 
 
-def test_damaged_text_gives_a_model_or_placed_errors(tour):
-    refused = 0
+def test_damaged_text_gives_placed_errors_or_a_model_that_survives_printing(tour):
+    texts = [path.read_text(encoding="utf-8") for path in (tour, tour.with_name("first-term.utp"))]
+    refused = read = 0
     for seed in range(300 * len(SEEDS)):
         try:
-            utp.loads(text := mangled(tour.read_text(encoding="utf-8"), Random(seed)))
+            model = utp.loads(text := mangled(texts[seed % 2], Random(seed)))
         except utp.ModelError as error:
             refused += 1
             assert str(error), text
             assert all(d.line and d.column and "stopping" not in d.message for d in error.diagnostics)
-    assert refused > 150
+        else:
+            read += 1
+            assert utp.loads(utp.dumps(model)) == model, text
+    assert refused > 150 and read > 10

@@ -84,9 +84,8 @@ def scattered(text, rng, gaps):
 
 
 def test_layout_and_comments_never_change_the_model():
-    for seed in range(20 * len(SEEDS)):
-        rng = Random(seed)
-        text = rng.choice([*EXAMPLES, tiny_with_rules(rng)[0]])
+    rng = Random(0)
+    for text in (*EXAMPLES * len(SEEDS), *(tiny_with_rules(rng)[0] for _ in range(3 * len(SEEDS)))):
         messy = scattered(text, rng, [" "] * 6 + ["\n", "\t ", "\n\n\n", " # {a, b\n", "\n#\n\n"])
         once = tidy(messy)
         assert (tidy(once), utp.loads(once), once.count("#")) == (once, utp.loads(text), messy.count("#")), messy

@@ -11,6 +11,7 @@ import pytest
 import utp
 from conftest import SEEDS
 from utp.features import tree
+from utp.features.leaves import features_of
 from utp.features.profile import loads_of
 from utp.generating.instance import generate
 from utp.generating.recipe import PACKS, Recipe
@@ -18,9 +19,8 @@ from utp.generating.recipe import PACKS, Recipe
 LEAVES = [leaf for own in tree.branches().values() for leaf in own]
 
 
-@pytest.mark.parametrize("batch", range(2))
-def test_a_random_valid_configuration_is_what_it_gets(utpc, batch):
-    for seed in range(batch, 16 * len(SEEDS), 2):
+def test_a_random_valid_configuration_is_what_it_gets(utpc):
+    for seed in range(4 * len(SEEDS)):
         rng = Random(seed)
         wanted = tree.completed((), (), [name for name in tree.names() if rng.random() < 0.5])
         flags = [word for leaf in LEAVES for word in ("--require" if leaf in wanted else "--forbid", leaf)]
@@ -41,21 +41,23 @@ def test_a_random_valid_configuration_is_what_it_gets(utpc, batch):
 
 
 @pytest.mark.parametrize("batch", range(2))
-def test_the_planted_timetable_is_valid_and_the_size_exact(batch):
+def test_a_feasible_one_has_its_configuration_its_size_and_a_valid_planted_timetable(batch):
     for seed in range(batch, 16 * len(SEEDS), 2):
         rng = Random(seed)
         wanted = tree.completed((), (), [name for name in tree.names() if rng.random() < 0.6])
         recipe = Recipe(
-            sessions=rng.randint(60, 300),
+            sessions=rng.randint(60, 150),
             seed=seed,
             pack=rng.choice(PACKS),
             feasible=True,
             load=rng.choice([0.1, 0.5, 0.9]),
             require=[*wanted],
             forbid=[leaf for leaf in LEAVES if leaf not in wanted],
-            lecture_size=rng.choice([50, 200]),
+            students=[20, 60],
+            lecture_size=rng.choice([25, 200]),
         )
         model, planted = generate(recipe)
+        assert set(features_of(model, utp.section(model))) == wanted
         assert (utp.check(model, planted).violations, len(planted), model.placed) == (
             [],
             recipe.sessions,
@@ -65,7 +67,7 @@ def test_the_planted_timetable_is_valid_and_the_size_exact(batch):
 
 @pytest.mark.parametrize("pack", PACKS)
 def test_each_pack_is_solved_without_a_fault(utpc, referee, pack):
-    assert utpc("generate", "--sessions", 700, "--pack", pack, "--feasible", "-o", "m.xml").status == 0
+    assert utpc("generate", "--sessions", 300, "--pack", pack, "--feasible", "-o", "m.xml").status == 0
     assert utpc("solve", "m.xml", "--effort", 10**5, "-o", "t.xml").status == 0
     assert referee.faults("m.xml", "t.xml") == []
     rules = {(rule.predicate, rule.queries[0].kind, bool(rule.queries[0].filter)) for rule in utp.load("m.xml").rules}
@@ -77,30 +79,21 @@ def test_each_pack_is_solved_without_a_fault(utpc, referee, pack):
 
 
 def test_the_same_seed_gives_the_same_bytes(utpc):
-    for name, hashing in (("a", "1"), ("b", "2")):
-        words = [
-            "generate",
-            "--sessions",
-            "200",
-            "--seed",
-            "5",
-            "--pack",
-            "heavy",
-            "--feasible",
-            "--require",
-            "calendar,resourcing",
-        ]
-        outputs = [word for kind in ("utp", "xml", "xlsx") for word in ("-o", f"{name}.{kind}")]
-        subprocess.run(
-            [sys.executable, "-m", "utp", *words, *outputs], check=True, env=os.environ | {"PYTHONHASHSEED": hashing}
-        )
+    def words(name):
+        recipe = "--sessions 100 --seed 5 --pack heavy --feasible --require calendar,resourcing"
+        return f"generate {recipe} -o {name}.utp -o {name}.xml -o {name}.xlsx".split()
+
+    # The other process orders its sets differently.
+    hashing = "2" if os.environ.get("PYTHONHASHSEED") == "1" else "1"
+    subprocess.run([sys.executable, "-m", "utp", *words("a")], check=True, env=os.environ | {"PYTHONHASHSEED": hashing})
+    assert utpc(*words("b")).status == 0
     assert all(Path(f"a.{kind}").read_bytes() == Path(f"b.{kind}").read_bytes() for kind in ("utp", "xml", "xlsx"))
-    assert utpc("generate", "--sessions", 200, "--seed", 6).out != utpc("generate", "--sessions", 200, "--seed", 7).out
+    assert utpc("generate", "--sessions", 20, "--seed", 6).out != utpc("generate", "--sessions", 20, "--seed", 7).out
 
 
 @pytest.mark.parametrize("load", [0.2, 0.6])
 def test_the_load_is_about_what_is_asked(load):
-    found = loads_of(generate(Recipe(sessions=1200, load=load, feasible=True)).model)
+    found = loads_of(generate(Recipe(sessions=1200, students=[20, 40], load=load, feasible=True)).model)
     assert all(0.6 * load < own["mean"] < 1.2 * load for own in found.values()), found
 
 

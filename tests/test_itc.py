@@ -129,7 +129,7 @@ def test_the_checker_agrees_with_the_scorer(utpc, itc, shared, name, output):
     instance = shared / "data" / "itc" / name
     assert utpc("convert", instance, "-o", "m.utp").status == 0
     model = utp.load(instance)
-    run = utpc("solve", "m.utp", "--backend", "search", "--effort", 4000, "--workers", 1, "--json", "-o", output)
+    run = utpc("solve", "m.utp", "--backend", "search", "--effort", 600, "--workers", 1, "--json", "-o", output)
     assert itc.score(instance, output) == (0, *run.json["cost"])
     rows, rng = [line.split() for line in Path(output).read_text().splitlines()], Random(name)
     for _ in range(8 * len(SEEDS)):

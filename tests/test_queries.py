@@ -1,5 +1,6 @@
 """The query engine, against hand-worked answers and against testing every session one by one."""
 
+from collections import defaultdict
 from random import Random
 
 import pytest
@@ -104,7 +105,7 @@ def random_filter(rng, depth):
 
 
 def test_random_queries_select_what_a_test_of_every_session_does():
-    rng = Random(1)
+    rng, cases = Random(1), []
     for _ in range(300):
         kind, ranks = rng.choice(["course", "part", "class", "room", "teacher", "group"]), rng.choice(list(RANKS))
         text, passes = random_filter(rng, 3)
@@ -113,16 +114,20 @@ def test_random_queries_select_what_a_test_of_every_session_does():
             for rank in (r for r in range(1, count + 1) if passes(klass) and RANKS[ranks](r, count)):
                 for entity in ties.get(kind, [klass]):
                     expected[entity] = f"{expected.get(entity, '')} {klass}:{rank}".strip()
-        assert emaps(f"each {kind} in {text} ranks {ranks}") == expected, text
+        cases.append((f"each {kind} in {text} ranks {ranks}", expected))
+    model, found = utp.loads(TERM + "\n".join(f"rule same_week({query})" for query, _ in cases)), defaultdict(dict)
+    for constraint in utp.flatten(model):
+        (emap,) = constraint["emaps"]
+        found[constraint["rule"]][emap["entity"]] = " ".join(emap["sessions"])
+    for rule, (query, expected) in enumerate(cases, 1):
+        assert found[rule] == expected, query
 
 
 def test_random_queries_survive_printing():
     rng = Random(2)
-    for _ in range(150):
-        model = utp.loads(
-            f"{TERM} rule same_day(each class in {random_filter(rng, 3)[0]} ranks {rng.choice(list(RANKS))})"
-        )
-        assert utp.loads(utp.dumps(model)) == model
+    queries = (f"each class in {random_filter(rng, 3)[0]} ranks {rng.choice(list(RANKS))}" for _ in range(150))
+    model = utp.loads(TERM + "\n".join(f"rule same_day({query})" for query in queries))
+    assert utp.loads(utp.dumps(model)) == model
 
 
 def test_not_binds_tighter_than_and_and_that_tighter_than_or():

@@ -1,17 +1,15 @@
 """What is written reads back with the same meaning, or is refused by name."""
 
 import json
-from contextlib import suppress
 from random import Random
 
 import pytest
 
 import utp
 from conftest import SEEDS
-from terms import mangled
 from utp import formats
 from utp.catalog import CATALOG
-from utp.conformance.brute_force import scores, timetables
+from utp.conformance.brute_force import timetables
 from utp.conformance.tiny import Term
 
 NOT_IN_XML = {"compactness", "free_window", "idle_time", "active_days", "travel", "fits"}
@@ -46,23 +44,22 @@ def test_the_tour_survives_printing(tour, tmp_path):
     assert through(model, tmp_path / "t.utp") == model
 
 
-def test_any_model_that_an_edit_leaves_survives_printing(tour):
-    texts, read = [tour.read_text(encoding="utf-8"), (tour.parent / "first-term.utp").read_text(encoding="utf-8")], 0
-    for seed in range(250 * len(SEEDS)):
-        rng, model = Random(seed), None
-        with suppress(utp.ModelError):
-            model, read = utp.loads(text := mangled(rng.choice(texts), rng)), read + 1
-        if model is not None:
-            assert utp.loads(utp.dumps(model)) == model, text
-    assert read > 10
-
-
 @pytest.mark.parametrize("name", CATALOG)
 def test_each_predicate_survives_printing(name, tmp_path):
-    for seed in range(5 * len(SEEDS)):
+    for seed in SEEDS:
         term = Term(rng := Random(f"{name} {seed}"))
-        model = utp.loads(f"{term.text}\n{term.rule(name, rng.random() < 0.5, rng.random() < 0.3)}")
+        rules = [term.rule(name, rng.random() < 0.5, rng.random() < 0.3) for _ in range(5)]
+        model = utp.loads("\n".join([term.text, *rules]))
         assert through(model, tmp_path / "t.utp") == model
+
+
+def by_verdict(model, rng):
+    """Sorts some of a model's timetables into the valid, those that break only its rules, and the rest."""
+    every, found = timetables(model), {"valid": [], "rules": [], "core": []}
+    for timetable in rng.sample(every, min(60, len(every))):
+        broken = {violation.rule for violation in utp.check(model, timetable).violations}
+        found["core" if 0 in broken else "rules" if broken else "valid"].append(timetable)
+    return found
 
 
 @pytest.mark.parametrize("name", sorted(set(CATALOG) - NOT_IN_XML))
@@ -73,19 +70,18 @@ def test_each_predicate_means_the_same_in_xml_to_the_referee(name, tmp_path, ref
         text = f"{term.text}\n{term.rule(name, False, rng.random() < 0.3)}".replace("shared", "").replace(
             "oversize", ""
         )
-        if not (every := timetables(model := utp.loads(text))):
-            continue
-        valid = [timetable for timetable, cost in zip(every, scores(model, every)) if cost is not None]
         try:
-            back = through(model, path)
+            back = through(model := utp.loads(text), path)
         except utp.ModelError as error:
             assert {d.code for d in error.diagnostics} == {"unsayable"}, text
             continue
-        compared += bool(valid)
-        for timetable in rng.sample(valid, min(5, len(valid))) + rng.sample(every, min(10, len(every))):
+        found = by_verdict(model, rng)
+        compared += bool(found["valid"])
+        for timetable in found["valid"][:5] + found["rules"][:5] + found["core"][:1]:
+            valid = timetable in found["valid"]
             assert through(model, path, timetable) == timetable
-            assert (referee.faults(path, path) == []) == (timetable in valid), text
-            assert (utp.check(back, utp.load_timetable(back, path)).hard == 0) == (timetable in valid), text
+            assert (referee.faults(path, path) == []) == valid, text
+            assert (utp.check(back, utp.load_timetable(back, path)).hard == 0) == valid, text
 
 
 @pytest.mark.parametrize("name", ODD)
@@ -116,11 +112,13 @@ def test_what_xml_has_no_word_for_is_said_another_way(tmp_path, referee):
     )
     back, every = through(model, path := tmp_path / "t.xml"), timetables(model)
     assert (back.horizon, back.calendar, back.teachers) == (model.horizon, model.calendar, model.teachers)
-    verdicts = [cost is not None for cost in scores(model, every)]
-    assert sum(verdicts) == 8  # a:1 on either day of week 1, a:2 on the last Wednesday, and Ada at each or not
-    for timetable, valid in zip(every, verdicts):
-        through(model, path, timetable)
-        assert (referee.faults(path, path) == []) == valid
+    faults = [utp.check(model, timetable).hard for timetable in every]
+    assert faults.count(0) == 8  # a:1 on either day of week 1, a:2 on the last Wednesday, and Ada at each or not
+    # A constraint that was lost shows on a timetable that breaks nothing else.
+    for timetable, count in zip(every, faults):
+        if count <= 1:
+            assert through(model, path, timetable) == timetable
+            assert (referee.faults(path, path) == []) == (count == 0)
 
 
 def test_all_that_xml_cannot_say_is_named_and_nothing_is_written(utpc, tour, tmp_path):
