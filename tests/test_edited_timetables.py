@@ -13,7 +13,7 @@ STORED = Path(__file__).parent / "promises" / "version-1" / "earlier"
 @pytest.mark.parametrize(
     ("old", "new", "cause", "line"),
     [
-        ('"format_version": 1', '"format_version": 2', "has format version 2", 2),
+        ('"format_version": 1', '"format_version": 99', "has format version 99", 2),
         ('"slots": 48', '"slots": 24', "another horizon", 4),
         ('"rank": 2', '"rank": 3', "has 2 sessions", 7),
         ('"rank": 2', '"rank": 1', "placed twice", 7),
