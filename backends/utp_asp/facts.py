@@ -6,7 +6,7 @@ from itertools import pairwise
 from operator import or_
 
 from utp import bits
-from utp.diagnostics import failure, printable
+from utp.diagnostics import ModelError, Span, failure, printable
 from utp.kernel import indexing
 from utp.kernel import primitives as k
 from utp.kernel.problem import Assignment, Names, Problem
@@ -34,6 +34,8 @@ class Facts:
     def all(self) -> Iterator[str]:
         yield fact("horizon", self.horizon.day_count, self.horizon.slots)
         yield from self._sessions()
+        if sum(map(_most_paid, self.problem.primitives)) > _LARGEST:
+            yield "heavy."
         for number, primitive in enumerate(self.problem.primitives):
             yield " ".join([*self._stake(number, primitive), *self._primitive(number, primitive)])
         for sessions, bundle in self._bundles.items():
@@ -222,6 +224,12 @@ class Facts:
                 yield from (fact("stretch", n, day, day * self.horizon.slots + start) for start in stretches)
 
 
+def _most_paid(p: k.Primitive) -> int:
+    """Estimates the weight of all of a primitive's faults together: one for each pair of its terms."""
+    terms = [term for terms in p.sets for term in terms] if p.stake.weight else []
+    return (p.stake.weight or 0) * len(terms) * sum(term.size for term in terms)
+
+
 def _bounds(n: int, low: int | None, high: int | None) -> Iterator[str]:
     return (fact(name, n, bound) for name, bound in (("low", low), ("high", high)) if bound is not None)
 
@@ -229,5 +237,9 @@ def _bounds(n: int, low: int | None, high: int | None) -> Iterator[str]:
 def _within_range(number: int, p: k.Primitive | None) -> None:
     if number > _LARGEST:
         what, span = (p.stake.origin.text, p.stake.origin.span) if p else ("the seats of a class", None)
-        message = f"{what} needs numbers up to {number:,}, over clingo's limit of {_LARGEST:,}"
-        raise failure("limit", message, span, "use smaller weights or longer slots, or `--backend cp`")
+        raise over_the_limit(f"{what} needs numbers up to {number:,},", span)
+
+
+def over_the_limit(cause: str, span: Span | None = None) -> ModelError:
+    message = f"{cause} over clingo's limit of {_LARGEST:,}"
+    return failure("limit", message, span, "use smaller weights or longer slots, or `--backend cp`")

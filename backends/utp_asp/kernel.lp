@@ -56,8 +56,16 @@ applies(P) :- live(P, _, _).
 
 :- fault(P, _, N), N > 0, hard(P).
 { slack(P, I, N) : bit(P, N) } :- account(P, I).
-:~ fault(P, I, N), weight(P, W, Level). [W * N @ -Level, P, I]
+:~ fault(P, I, N), weight(P, W, Level), not heavy. [W * N @ -Level, P, I]
 :~ slack(P, I, N), weight(P, W, Level). [W * N @ -Level, P, I, N]
+
+% clingo adds up the weights of equivalent atoms in 32 bits. Where that might overflow, there is the fact `heavy`, and
+% each fault is paid for by a free atom of its own.
+#defined heavy/0.
+
+{ fine(P, I, N) } :- heavy, fault(P, I, N), weight(P, _, _).
+:- heavy, fault(P, I, N), weight(P, _, _), not fine(P, I, N).
+:~ fine(P, I, N), weight(P, W, Level). [W * N @ -Level, P, I]
 
 % Neighbours as listed: A is the last live term before place I.
 

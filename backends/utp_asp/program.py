@@ -2,18 +2,22 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from importlib.resources import files
+from operator import sub
 from pathlib import Path
 from typing import Any
 
 from utp.diagnostics import Log, failure
 from utp.formats.files import read_source, whole_file
-from utp.kernel.problem import Assignment, Decision, Names, Problem
+from utp.kernel.problem import Assignment, Cost, Decision, Names, Problem
 from utp.solving.backend import LIVE_ANSWER, Outcome, Status, answered
 from utp_asp.facts import Facts
 
 INSTANCE = "% The instance\n"
 _ATOM = re.compile(r"\b(start|take)\((\d+)(?:,|\)=|\),)(\d+)")
+_BETWEEN_ANSWERS = re.compile(r'(?m)^Answer: |^Optimization: |"Value":')
+_OPTIMUM = re.compile(r'(?:Optimization +:|"Costs": *\[)([\d\s,]+)')
 
 
 def program_text(problem: Problem, layer: str, *further: Iterable[str]) -> str:
@@ -78,6 +82,16 @@ class AspProgram:
         verdict = re.search(r'(?m)^\s*(?:"Result": *")?(UNSATISFIABLE|SATISFIABLE|OPTIMUM FOUND|UNKNOWN)\b', text)
         if verdict is None:
             raise failure("answer", "this is no answer from clingo", whole_file(answer), "save all that clingo prints")
-        statuses: dict[str, Status] = {"UNSATISFIABLE": "infeasible", "UNKNOWN": "unknown", "OPTIMUM FOUND": "optimal"}
-        last = re.split(r'(?m)^Answer: |"Value":', text)[-1]
-        return answered(self.problem, statuses.get(verdict[1], "feasible"), read_atoms(self.problem, last), answer)
+        statuses: dict[str, Status] = {"UNSATISFIABLE": "infeasible", "UNKNOWN": "unknown"}
+        last = next(filter(_ATOM.search, reversed(_BETWEEN_ANSWERS.split(text))), "")
+        outcome = answered(self.problem, statuses.get(verdict[1], "feasible"), read_atoms(self.problem, last), answer)
+        proved = verdict[1] == "OPTIMUM FOUND" and self._is_optimum(outcome.cost, text[verdict.end() :])
+        return replace(outcome, status="optimal") if proved else outcome
+
+    def _is_optimum(self, found: Cost, summary: str) -> bool:
+        """Tells whether clingo's summary gives this cost. It also says OPTIMUM FOUND after a mere enumeration."""
+        if not (stated := _OPTIMUM.search(summary)):
+            return False
+        # It may leave out a priority at which nothing can cost anything.
+        theirs, ours = map(int, re.findall(r"\d+", stated[1])), map(sub, found, self.problem.floor)
+        return list(filter(None, theirs)) == list(filter(None, ours))

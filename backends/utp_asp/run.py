@@ -13,7 +13,7 @@ from utp.kernel.degrees import cost
 from utp.kernel.problem import Assignment, Problem
 from utp.solving.backend import Outcome, check_claim
 from utp.solving.budget import Budget
-from utp_asp.facts import Facts
+from utp_asp.facts import Facts, over_the_limit
 from utp_asp.program import INSTANCE, program_text, read_atoms
 
 _CONFLICTS_PER_EFFORT = 5
@@ -24,24 +24,33 @@ def solve(problem: Problem, budget: Budget, hint: Assignment, keep: Callable[[Ou
     control = clingo.Control(_flags(budget, bool(hint), bool(problem.floor)), message_limit=0)
     theory = _ground(control, program_text(problem, layer, Facts(problem, False).hints(hint)), layer)
     budget.count_building(began)
-    found = [Outcome("unknown")]
+    found, priorities, latest = [Outcome("unknown")], list[int](), list[int]()
 
     def on_model(model: clingo.Model) -> None:
         atoms = list(map(str, model.symbols(shown=True)))
         if theory:
             atoms += [f"{name}={value}" for name, value in theory.assignment(model.thread_id) if name.name == "start"]
         assignment = read_atoms(problem, " ".join(atoms))
-        claimed = dict(zip(model.priority, model.cost))
         true = cost(problem, assignment)
-        check_claim(true, [floor + claimed.get(-level, 0) for level, floor in enumerate(problem.floor)])
+        priorities[:], latest[:] = model.priority, true
         if not found[-1].solved or true <= found[-1].cost:
             found[:] = [Outcome("feasible", assignment, true)]
             keep(found[-1])
 
-    result = control.solve(on_model=on_model)
+    try:
+        result = control.solve(on_model=on_model)
+    except RuntimeError as error:
+        if "weight too large" not in str(error):
+            raise
+        raise over_the_limit("preferences that are broken together have weights that add up to a number") from None
     budget.spend(1 + control.statistics["solving"]["solvers"]["conflicts"] / _CONFLICTS_PER_EFFORT)
     if result.unsatisfiable:
         return Outcome("infeasible")
+    if found[-1].solved and priorities:
+        # `model.cost` is cut to 32 bits. The statistics have the last one whole, as a float.
+        claimed = dict(zip(priorities, control.statistics["summary"]["costs"]))
+        most = (int(claimed.get(-level, 0)) for level in range(len(problem.floor)))
+        check_claim(tuple(latest), [floor + each + (each >> 52) for floor, each in zip(problem.floor, most)])
     proved = found[-1].solved and (result.exhausted or found[-1].cost == problem.floor)
     return Outcome("optimal", found[-1].assignment, found[-1].cost) if proved else found[-1]
 

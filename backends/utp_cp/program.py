@@ -1,11 +1,14 @@
 """A CP-SAT model to hand over, and the way back from the solver's response."""
 
+from contextlib import suppress
+from math import gcd
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 from google.protobuf import text_format
 from google.protobuf.message import DecodeError
+from google.protobuf.unknown_fields import UnknownFieldSet
 from ortools.sat import cp_model_pb2
 from ortools.sat.python.cp_model import CpSolver
 
@@ -18,12 +21,15 @@ from utp.kernel.problem import Names, Problem
 from utp.solving.backend import LIVE_ANSWER, Outcome, answered, wrong_answer
 from utp_cp.target import CpTarget
 
+_STATUS_TAG = b"\x08"
+
 
 class CpProgram:
     def __init__(self, problem: Problem, names: Names) -> None:
         self.problem, self.target = problem, CpTarget(named=True)
         self.encoding = Encoding(Variables(problem, Logic(self.target), names))
-        self.target.minimise(self.encoding.objective())
+        self._objective = self.encoding.objective()
+        self.target.minimise(self._objective)
         self._moments: dict[int, tuple[Any, Any, Any, Any]] = {}
 
     @property
@@ -77,19 +83,30 @@ class CpProgram:
         if len(values) < count or (len(values) > count and answer != LIVE_ANSWER):
             raise wrong_answer(answer, f"it has {len(values):,} values, and the program has {count:,} variables")
         assignment = self.encoding.variables.decode(lambda variable: values[variable - 1])
-        return answered(self.problem, "optimal" if status == cp_model_pb2.OPTIMAL else "feasible", assignment, answer)
+        proved = status == cp_model_pb2.OPTIMAL and self._leaves_no_room(response, values)
+        return answered(self.problem, "optimal" if proved else "feasible", assignment, answer)
+
+    def _leaves_no_room(self, response: Any, values: list[int]) -> bool:
+        """Tells whether its bound rules out a better solution. CP-SAT also says OPTIMAL when it meets a gap limit."""
+        if not (terms := self._objective.terms):
+            return True
+        value = sum(factor * values[variable - 1] for variable, factor in terms.items())
+        bound: int = response.inner_objective_lower_bound  # unlike `best_objective_bound`, it is exact
+        return value - bound < gcd(*terms.values())
 
 
 def _read_response(path: Path) -> Any:
-    """Text or binary, whatever the file is called."""
-    response = cp_model_pb2.CpSolverResponse()
-    data = read_bytes(path)
-    try:
-        if data[:1] == b"\x08":  # the tag of `status`, which comes first
-            response.ParseFromString(data)
-        else:
-            text_format.Parse(read_source(path, Log()).text, response)
-    except (text_format.ParseError, DecodeError, ModelError):
-        hint = "it is a CpSolverResponse, in text or binary form"
-        raise failure("answer", "this is no answer from CP-SAT", whole_file(path), hint) from None
-    return response
+    """Reads a response as text or else as binary, whatever the file is called.
+
+    The binary form has no mark to know it by: it leaves out each field that is 0, as the status UNKNOWN is.
+    """
+    data, response = read_bytes(path), cp_model_pb2.CpSolverResponse()
+    with suppress(text_format.ParseError, ModelError):
+        return text_format.Parse(read_source(path, Log()).text, cp_model_pb2.CpSolverResponse())
+    with suppress(DecodeError, UnicodeError):
+        response.ParseFromString(data)
+        # Other files can happen to parse, as fields that a response does not have.
+        if data.startswith(_STATUS_TAG) or (response.ListFields() and not UnknownFieldSet(response)):
+            return response
+    hint = "it is a CpSolverResponse, in text or binary form"
+    raise failure("answer", "this is no answer from CP-SAT", whole_file(path), hint)

@@ -68,6 +68,7 @@ def _solver(budget: Budget, mode: Mode, minimising: bool) -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
     parameters = solver.parameters
     parameters.catch_sigint_signal = False
+    parameters.absolute_gap_limit = 0  # it is measured in floating point, where costs over 2^53 run together
     parameters.random_seed = budget.seed % 2**31
     parameters.max_time_in_seconds = budget.seconds
     parameters.max_deterministic_time = budget.effort / _EFFORT_PER_SECOND

@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from utp.kernel.encoding.linear import Linear
+from utp_milp.gaps import leaves_no_room
 from utp_milp.target import MilpTarget
 
 _LONGEST = 70  # characters of users' text in a name; CBC takes 100 in all
@@ -31,6 +32,7 @@ class PyomoModel:
         add = self.live.rows.add
         for terms, low, high, _ in self.target.rows[len(self.live.rows) :]:
             add((self._sum(terms), low) if low == high else (low, self._sum(terms), high))
+        self.objective = objective
         self.live.cost.set_value(self.expression(objective))
 
     def expression(self, value: Linear) -> Any:
@@ -54,6 +56,10 @@ class PyomoModel:
             for terms, low, high, _ in self.target.rows
         )
         return all((low is None or low <= total) and (high is None or total <= high) for total, low, high in sums)
+
+    def proved_optimal(self, values: dict[int, float], bound: float | None) -> bool:
+        """Tells whether a solver's lower bound proves that no solution is better than this one."""
+        return leaves_no_room(self.objective, values, bound)
 
     def write(self, path: Path) -> None:
         """Names are plain words that lead back to sessions and rules, and end in a number that is theirs alone."""

@@ -1,6 +1,5 @@
 """A MILP to hand over, and the way back from a solver's solution file."""
 
-import re
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -10,14 +9,11 @@ from utp.formats.files import read_source, whole_file
 from utp.kernel.encoding.logic import TRUE, Logic, count
 from utp.kernel.problem import Names, Problem
 from utp.solving.backend import LIVE_ANSWER, Outcome, Status, answered, wrong_answer
+from utp_milp.answers import read_answer
 from utp_milp.formulation import formulate
 from utp_milp.model import PyomoModel
 from utp_milp.target import MilpTarget
 from utp_milp.variables import IndexedVariables
-
-# A variable's name and then its value, as HiGHS, CBC and GLPK all write them.
-_VALUE = re.compile(r"\bx\w*_v(\d+)\s+\*?\s*(-?\d+\.?\d*(?:[eE][-+]?\d+)?)")
-_STATUS = re.compile(r"Model status\s+(.*)|Status:\s+(.*)|\A\s*(.*) - objective value")
 
 
 class MilpProgram:
@@ -60,12 +56,9 @@ class MilpProgram:
         return answered(self.encoding.problem, status, assignment, answer)
 
     def decode(self, answer: Path) -> Outcome:
-        text = read_source(answer, Log()).text
-        status = "".join(found.groups("")).lower() if (found := _STATUS.search(text)) else ""
+        status, values, bound = read_answer(read_source(answer, Log()).text)
         if "infeasible" in status or "empty" in status:
             return Outcome("infeasible")
-        # The first value of a name is the primal one, and some solvers leave out those that are 0.
-        values = {int(number): float(value) for number, value in reversed(_VALUE.findall(text))}
         if not values and not status:
             hint = "save the solution with its variables' names, as HiGHS, CBC's `solu` and GLPK's `-o` do"
             raise failure("answer", "this is no answer from a MILP solver", whole_file(answer), hint)
@@ -74,4 +67,4 @@ class MilpProgram:
             if status and not optimal:
                 return Outcome("unknown")
             raise wrong_answer(answer, "its values break the program's rows")
-        return self._outcome("optimal" if optimal else "feasible", values, answer)
+        return self._outcome("optimal" if self.model.proved_optimal(values, bound) else "feasible", values, answer)

@@ -15,6 +15,7 @@ import pyomo.environ as pyo
 from utp.diagnostics import InternalError, failure
 from utp.solving.backend import Status
 from utp.solving.budget import Budget
+from utp_milp.gaps import glpk_bound
 from utp_milp.model import PyomoModel
 
 Offer = Callable[[dict[int, float]], None]
@@ -63,8 +64,10 @@ def _highs(model: PyomoModel, hint: dict[int, int], budget: Budget, offer: Offer
     if status in (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible):
         return "infeasible"  # every variable is bounded
     if facts.primal_solution_status == highspy.kSolutionStatusFeasible:
-        offer(dict(zip(numbers, highs.getSolution().col_value)))
-        return "optimal" if status == highspy.HighsModelStatus.kOptimal else "feasible"
+        offer(values := dict(zip(numbers, highs.getSolution().col_value)))
+        proved = status == highspy.HighsModelStatus.kOptimal and model.proved_optimal(values, facts.mip_dual_bound)
+        # Times a large weight, what its tolerances let pass can be a whole unit of an earlier priority.
+        return "optimal" if proved and (not model.objective.terms or model.holds(values)) else "feasible"
     if "Error" in status.name:
         raise InternalError(f"HiGHS fails: {highs.modelStatusToString(status)}")
     return "unknown"
@@ -92,10 +95,17 @@ def _through_pyomo(
     if not model.holds(values):  # out of time, some solvers hand back a relaxation
         return "unknown"
     offer(values)
-    # Another solver's gap is its own, so its bound must leave no room for a whole number.
+    proved = condition == known.optimal and model.proved_optimal(values, _bound(name, model, results))
+    return "optimal" if proved else "feasible"
+
+
+def _bound(name: str, model: PyomoModel, results: Any) -> float | None:
+    """Gives the lower bound that a solver has proved when it says "optimal"."""
+    if name in _OPTIONS:  # it was given a gap of 0
+        found = float(pyo.value(model.live.cost))
+        return glpk_bound(found) if name == "glpk" else found
     bound = results.problem.lower_bound
-    closed = name in _OPTIONS or (isinstance(bound, int | float) and pyo.value(model.live.cost) - bound < 1 - 1e-6)
-    return "optimal" if condition == known.optimal and closed else "feasible"
+    return bound if isinstance(bound, int | float) else None
 
 
 def _nodes(budget: Budget) -> int:

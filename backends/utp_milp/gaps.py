@@ -1,0 +1,23 @@
+"""When a solver's "optimal" is a proof. Solvers work in floating point, and stop within a gap of the optimum."""
+
+from math import gcd, isfinite
+
+from utp.kernel.encoding.linear import Linear
+
+_GLPK_TOLERANCE = 1e-7  # its `tol_obj`, which glpsol has no option for
+_ABSOLUTE_ERROR, _RELATIVE_ERROR = 1e-5, 1e-13  # that a bound may have from rounding
+
+
+def glpk_bound(objective: float) -> float:
+    """Gives what GLPK has proved of an optimum: even at a gap of 0, it drops branches that could gain only a little."""
+    return objective - _GLPK_TOLERANCE * (1 + abs(objective))
+
+
+def leaves_no_room(objective: Linear, values: dict[int, float], bound: float | None) -> bool:
+    """Tells whether a lower bound rules out every value that the objective could take below its value here."""
+    if not objective.terms:
+        return True
+    if bound is None or not isfinite(bound):
+        return False
+    value = objective.constant + sum(factor * round(values.get(n, 0)) for n, factor in objective.terms.items())
+    return bound > value - gcd(*objective.terms.values()) + _ABSOLUTE_ERROR + _RELATIVE_ERROR * abs(value)
