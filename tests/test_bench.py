@@ -14,6 +14,8 @@ import pytest
 
 import utp
 from utp.bench import jobs
+from utp.bench.portfolio import solve_on
+from utp.solving.budget import Budget
 
 # Three sessions in two slots: one pair must overlap.
 PRICED = (
@@ -22,6 +24,7 @@ PRICED = (
 EASY = "horizon { weeks 1 days 1 slots 2 } event e { sessions 2 of 1slot class a }"
 CLASSES = " ".join(f"class k{number}" for number in range(40))
 SLOW = f"horizon {{ weeks 1 days 5 slots 6 }} event e {{ sessions 2 of 1slot {CLASSES} }} prefer no_overlap(all)"
+CLUSTER = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
 
 
 def write(name, text):
@@ -110,8 +113,7 @@ def test_on_a_cluster(utpc, tmp_path_factory):
     """The workers have another folder than ours. One is killed in mid-run, and no result is lost."""
     from distributed import Client, LocalCluster
 
-    settings = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
-    with LocalCluster(n_workers=2, **settings) as cluster, Client(cluster, set_as_default=False) as client:
+    with LocalCluster(n_workers=2, **CLUSTER) as cluster, Client(cluster, set_as_default=False) as client:
         client.run(os.chdir, str(tmp_path_factory.mktemp("elsewhere")))
         victim, address = next(iter(client.run(os.getpid).values())), cluster.scheduler_address
         write("m.utp", f'include "{write("inner.utp", SLOW)}"')
@@ -132,6 +134,36 @@ def test_on_a_cluster(utpc, tmp_path_factory):
         run = utpc("solve", "m.utp", *flags, "--json", "-o", "t.json")
         assert (run.json["cost"], utpc("check", "m.utp", "t.json", "--json").json["cost"]) == (min(alone[:2]),) * 2
         assert utpc("solve", write("no.utp", PRICED.replace("prefer", "rule")), "--scheduler", address).status == 1
+
+
+# Python runs this as each process starts. Loading then passes for compiling, until the test has heard of that.
+SLOW_COMPILER = """
+import os, time
+from utp_search.compiled import cache
+def kept(enter, signature, announce, real=cache.kept):
+    with open({log!r}, "a") as log:
+        log.write("compiled ")
+    announce()
+    for _ in range(3000):
+        time.sleep(0.02 * (not os.path.exists({heard!r})))
+    return real(enter, signature, announce)
+cache.kept = kept
+"""
+
+
+def test_a_cluster_waits_for_a_worker_that_compiles(tmp_path, monkeypatch):
+    from distributed import LocalCluster
+
+    log, heard = tmp_path / "log", tmp_path / "heard"
+    (tmp_path / "sitecustomize.py").write_text(SLOW_COMPILER.format(log=str(log), heard=str(heard)))
+    monkeypatch.syspath_prepend(tmp_path)
+    deadline = time.monotonic() + 600
+    budget = Budget(deadline=deadline, report=lambda progress: progress.compiling and heard.touch())
+    job = jobs.Job(suffix="", content=b"", backend="search", effort=20, workers=1)
+    with LocalCluster(n_workers=1, **CLUSTER) as cluster:
+        result = solve_on(cluster.scheduler_address, utp.loads(PRICED), Path("m.utp"), job, budget)
+    assert (result.cost, heard.exists(), log.read_text()) == ([1], True, "compiled ")
+    assert budget.deadline > deadline
 
 
 def test_an_instance_may_be_run_with_only_some_back_ends(utpc):

@@ -5,10 +5,10 @@ from random import Random
 
 from utp.kernel.problem import Assignment, Problem
 from utp.solving.backend import Backend, Outcome, judged
-from utp.solving.budget import Budget, OutOfBudget
+from utp.solving.budget import Budget, OutOfBudget, Progress
 from utp_evolve.settings import COMMON, METHODS, settings_of
 from utp_search import SearchBackend
-from utp_search.machine import fits
+from utp_search.machine import fits, machine_code
 
 
 class EvolveBackend(Backend):
@@ -32,6 +32,7 @@ class EvolveBackend(Backend):
         return mended if mended.solved else Outcome("unknown")
 
     def _evolved(self, problem: Problem, start: Assignment, budget: Budget, hinted: bool) -> Outcome:
+        machine_code(budget, Progress(0, len(start)), "utp_evolve.compiled.entry")  # these imports need numba to work
         from utp_evolve.genetic import Genetic, RandomKeys
         from utp_evolve.population import Method, Population, evolve
         from utp_evolve.steady_state import SteadyState

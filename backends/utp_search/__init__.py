@@ -8,7 +8,7 @@ from utp.kernel.problem import Assignment, Cost, Problem
 from utp.solving.backend import Heuristic, Outcome, judged
 from utp.solving.budget import Budget, OutOfBudget, Progress
 from utp_search.construction import Construction
-from utp_search.machine import fits, machine_code
+from utp_search.machine import CannotCompile, fits, machine_code
 
 if TYPE_CHECKING:
     from utp_search.annealing.annealer import Annealer
@@ -60,7 +60,13 @@ class SearchBackend(Heuristic):
         if not (self._kept and self._kept.problem is problem):
             if not fits(problem):
                 return None
-            run = machine_code(budget, progress)
+            try:
+                run = machine_code(budget, progress)
+            except CannotCompile as error:
+                (cause,) = error.diagnostics
+                instead = "so nothing is annealed: `auto` goes on with `cp`, and `search` only constructs"
+                budget.note(replace(cause, severity="warning", message=f"{cause.message}, {instead}"))
+                return None
             from utp_search.annealing.annealer import Annealer
 
             self._kept = Annealer(problem, run)

@@ -9,12 +9,17 @@ from importlib import import_module
 from threading import Event, Thread
 from typing import Any
 
+from utp.diagnostics import Diagnostic, ModelError
 from utp.kernel.problem import Problem
 from utp.solving.budget import Budget, Progress
 
 Run = Callable[..., Any]
 _POLL = 0.02
 _MOST_ENTRIES = 2**27  # of the arrays that grow with the product of two sizes
+
+
+class CannotCompile(ModelError):
+    """Numba is missing, is switched off, or fails on this machine."""
 
 
 def fits(problem: Problem) -> bool:
@@ -26,7 +31,10 @@ def fits(problem: Problem) -> bool:
 
 
 def machine_code(budget: Budget, progress: Progress, module: str = "utp_search.compiled.entry") -> Run:
-    """The clock stands still while numba compiles. Raises OutOfBudget."""
+    """Gives a module's compiled entry point, and stops the clock while numba compiles it.
+
+    Raises OutOfBudget or CannotCompile.
+    """
     budget.check()
     (loaded, compiling), announced = _loading(module), False
     while not loaded.done():
@@ -38,6 +46,12 @@ def machine_code(budget: Budget, progress: Progress, module: str = "utp_search.c
                 budget.report(replace(progress, compiling=(announced := True)))
         budget.check()
     budget.report(progress)
+    if error := loaded.exception():
+        cause = next((line.strip() for line in str(error).splitlines() if line.strip()), "")
+        cause = cause if type(error) is RuntimeError else f"{type(error).__name__}: {cause}"
+        message = f"numba cannot compile the search ({cause})"
+        hint = "unset that variable" if "NUMBA_DISABLE_JIT" in cause else "install utpc again, or use `--backend cp`"
+        raise CannotCompile([Diagnostic("error", "numba", message, hint=hint)]) from error
     return loaded.result()
 
 

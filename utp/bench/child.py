@@ -6,6 +6,7 @@ import os
 import pickle
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 from threading import Event, Thread
 
@@ -14,7 +15,7 @@ from utp.bench.jobs import Answer, Job
 from utp.diagnostics import ModelError
 from utp.kernel.problem import Assignment, Problem
 from utp.solving.backend import Backend, Outcome, find_backend
-from utp.solving.budget import Budget, Progress
+from utp.solving.budget import Budget
 from utp.solving.pipeline import solve_model
 
 DIRECT = "direct"
@@ -30,15 +31,23 @@ class _Direct(Backend):
         return find_backend("cp").solve(problem, budget, hint)
 
 
-def _solve(job: Job, folder: Path, stop: Event) -> Answer:
-    budget = api.budget_of(job.time_limit, job.seed, job.workers, job.effort, stop)
+def _watch(folder: Path, budget: Budget) -> None:
+    """Passes a request to stop on to the search, and tells the parent for how long numba has been compiling."""
+    told = 0.0
+    while not (folder / "stop").exists():
+        if budget.paused > told:
+            with suppress(OSError):  # on Windows, while the parent reads it
+                (folder / "draft").write_text(str(told := budget.paused))
+                (folder / "draft").replace(folder / "compiling")
+        time.sleep(_POLL)
+    budget.stop.set()
+
+
+def _solve(job: Job, folder: Path) -> Answer:
+    budget = api.budget_of(job.time_limit, job.seed, job.workers, job.effort, Event())
     budget.deadline -= time.process_time()
-
-    def report(progress: Progress) -> None:
-        if progress.compiling:
-            (folder / "compiling").touch()
-
-    budget.report, direct = report, job.backend == DIRECT
+    Thread(target=_watch, args=(folder, budget), daemon=True).start()
+    direct = job.backend == DIRECT
     (path := folder / f"model{job.suffix}").write_bytes(job.content)
     backend = _Direct() if direct else job.backend
     result = solve_model(api.load(path), backend, budget, job.presolve and not direct, job.relax, job.options)
@@ -46,6 +55,9 @@ def _solve(job: Job, folder: Path, stop: Event) -> Answer:
         key: getattr(result, key) for key in ("status", "cost", "bound", "hard", "build_seconds", "hardest")
     }
     answer |= {"solve_seconds": result.seconds - result.build_seconds, "engines": ["cp"] if direct else result.engines}
+    if budget.notes:
+        answer["note"] = budget.notes[0].message
+        answer["diagnostics"] = [(each.severity, each.code, each.message, each.hint) for each in budget.notes]
     if result.timetable is not None:
         answer["timetable"] = formats.timetable_text(Path("t.json"), result.model, result.timetable)
     return answer
@@ -56,17 +68,10 @@ def main(folder: Path) -> None:
         os.read(0, 1)
         os._exit(1)
 
-    def heed() -> None:
-        while not (folder / "stop").exists():
-            time.sleep(_POLL)
-        stop.set()
-
     gc.set_threshold(200_000, 50, 100)
-    stop = Event()
-    for watch in (outlive_no_one, heed):
-        Thread(target=watch, daemon=True).start()
+    Thread(target=outlive_no_one, daemon=True).start()
     try:
-        answer = _solve(pickle.loads((folder / "job").read_bytes()), folder, stop)
+        answer = _solve(pickle.loads((folder / "job").read_bytes()), folder)
     except ModelError as error:
         answer = {"status": "refused", "note": error.diagnostics[0].message}
     except MemoryError:

@@ -38,6 +38,8 @@ class Job:
     megabytes: int | None = None
     presolve: bool = True
     relax: bool = False
+    # Its time and memory are wanted, so it is run again if numba had to compile. This is no part of a run's key.
+    measured: bool = field(default=True, repr=False)
 
 
 def packed(model: Model, path: Path | None) -> tuple[str, bytes]:
@@ -47,13 +49,18 @@ def packed(model: Model, path: Path | None) -> tuple[str, bytes]:
     return ".utp", api.dumps(model).encode()
 
 
-def run(job: Job, stopped: Callable[[], bool] = lambda: False) -> Answer:
-    """Its `status` is a result's, or "timeout", "memory", "refused" or "crashed"."""
-    answer, compiled = _run_once(job, stopped)
-    return _run_once(job, stopped)[0] if compiled else answer  # numba's one-off work is in no figure
+def run(
+    job: Job, stopped: Callable[[], bool] = lambda: False, compiling: Callable[[float], None] = lambda seconds: None
+) -> Answer:
+    """Runs a job. The answer's `status` is a result's, or "timeout", "memory", "refused" or "crashed".
+
+    While numba compiles, `compiling` is now and then given the seconds that it has taken so far.
+    """
+    answer, compiled = _run_once(job, stopped, compiling)
+    return _run_once(job, stopped, compiling)[0] if compiled and job.measured and not stopped() else answer
 
 
-def _run_once(job: Job, stopped: Callable[[], bool]) -> tuple[Answer, bool]:
+def _run_once(job: Job, stopped: Callable[[], bool], compiling: Callable[[float], None]) -> tuple[Answer, bool]:
     import psutil
 
     with TemporaryDirectory(prefix="utpc-", ignore_cleanup_errors=True) as name:
@@ -65,14 +72,17 @@ def _run_once(job: Job, stopped: Callable[[], bool]) -> tuple[Answer, bool]:
             process = psutil.Popen(
                 command, stdin=subprocess.PIPE, stdout=errors, stderr=errors, env=variables, start_new_session=True
             )
-        family, looked, asked = list[psutil.Process]([process]), began, False
+        family, looked, asked, paused = list[psutil.Process]([process]), began, False, 0.0
         try:
             while process.poll() is None and not verdict:
                 if (now := time.monotonic()) > looked + _LOOK:
                     with suppress(psutil.Error):
                         family, looked = [process, *process.children(recursive=True)], now
+                    with suppress(OSError):
+                        if (seconds := float((folder / "compiling").read_text())) > paused:
+                            compiling(paused := seconds)
                 peak = max(peak, sum(map(_resident, family)))
-                limit = (job.time_limit or float("inf")) + _GRACE + _COMPILING * (folder / "compiling").exists()
+                limit = (job.time_limit or float("inf")) + _GRACE + min(paused, _COMPILING)
                 verdict = (
                     "memory"
                     if job.megabytes and peak > job.megabytes << 20

@@ -46,6 +46,12 @@ class Cluster:
     def threads(self) -> int:
         return sum(self._client.nthreads().values())
 
+    def compiling(self) -> float:
+        """Gives the most seconds that any run has so far waited for numba."""
+        if self._client.status != "running":
+            return 0.0
+        return max((float(seconds) for _, seconds in self._client.get_events(self._signal)), default=0.0)
+
     def stop(self) -> None:
         """Tells the runs to end with what they have."""
         from distributed import Event as Signal
@@ -81,6 +87,7 @@ class Cluster:
 
 def _remotely(job: Job, name: str) -> Answer:
     from distributed import Event as Signal
+    from distributed import get_worker
 
     signal, asked = Signal(name), time.monotonic()
 
@@ -91,4 +98,4 @@ def _remotely(job: Job, name: str) -> Answer:
         asked = time.monotonic()
         return bool(signal.is_set())
 
-    return run(job, stopped)
+    return run(job, stopped, lambda seconds: get_worker().log_event(name, seconds))

@@ -11,10 +11,10 @@ from typing import Any
 from utp import api
 from utp.bench.jobs import Answer, Job, checked, packed
 from utp.bench.pools import Cluster
-from utp.diagnostics import InternalError, failure
+from utp.diagnostics import Diagnostic, InternalError, failure
 from utp.model.model import Model
 from utp.model.timetable import Timetable
-from utp.solving.budget import Budget
+from utp.solving.budget import Budget, Progress
 from utp.solving.explain import without_a_solver
 from utp.solving.result import Result
 
@@ -32,23 +32,32 @@ def solve_on(address: str, model: Model, path: Path, template: Job, budget: Budg
         (suffix, content), seconds = packed(model, path), budget.seconds
         limit = None if seconds == inf else max(seconds - _MARGIN, seconds / 2)
         backends = cycle(_BACKENDS if template.backend == "auto" and not template.relax else [template.backend])
+        template = replace(template, suffix=suffix, content=content, time_limit=limit, measured=False)
         jobs = [
-            replace(
-                template, suffix=suffix, content=content, backend=backend, seed=template.seed + number, time_limit=limit
-            )
+            replace(template, backend=backend, seed=template.seed + number)
             for number, backend in zip(range(threads), backends)
         ]
-        answers, ending = dict[int, tuple[Answer, Timetable | None]](), inf
+        answers, ending, paused = dict[int, tuple[Answer, Timetable | None]](), inf, 0.0
         for found in cluster.answers(jobs):
             if found:
                 answers[found[0]] = checked(model, found[1])
                 if limit and answers[found[0]][0]["status"] in ("optimal", "infeasible"):
                     break
+            if (compiling := cluster.compiling()) > paused:  # the clock stands still, as it does without a cluster
+                if not paused:
+                    budget.report(Progress(0, model.index.session_count, compiling=True))
+                budget.extend(compiling - paused)
+                paused = compiling
             if ending == inf and (budget.stop.is_set() or not budget.seconds):
                 cluster.stop()
                 ending = time.monotonic() + _MARGIN
             if time.monotonic() > ending:
                 break
+    for severity, code, message, hint in (
+        each for answer, _ in answers.values() for each in answer.get("diagnostics", ())
+    ):
+        budget.note(Diagnostic(severity, code, message, hint=hint))
+    model = model.but(diagnostics=(*model.diagnostics, *budget.notes)) if budget.notes else model
     return _best(model, [answers[number] for number in sorted(answers)], budget)
 
 

@@ -47,6 +47,7 @@ class Budget:
     stop: Event = field(default_factory=Event)
     report: Callable[[Progress], None] = silently
     building: float = 0.0  # the seconds so far that went into stating problems, not solving them
+    paused: float = 0.0  # the seconds so far for which the clock has stood still
     parent: "Budget | None" = None
     notes: list[Diagnostic] = field(default_factory=list)  # for the user; one list for all copies and shares
 
@@ -69,6 +70,7 @@ class Budget:
 
     def extend(self, seconds: float) -> None:
         self.deadline += seconds
+        self.paused += seconds
         if self.parent:
             self.parent.extend(seconds)
 

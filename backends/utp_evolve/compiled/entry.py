@@ -5,7 +5,7 @@ from pathlib import Path
 
 from utp_evolve.compiled import blind, building, decoding, directed, feasible, placing
 from utp_evolve.compiled.herd import herd_at
-from utp_search.compiled.entry import digest, kept
+from utp_search.compiled.cache import kept
 from utp_search.compiled.native import world_at
 
 BECOME, CLEAR, STORE, CONSTRUCT, TRANSFER, SWAP, PECK, ASSESS, MUTATE, PERMUTE, DECODE = range(11)
@@ -13,7 +13,6 @@ BECOME, CLEAR, STORE, CONSTRUCT, TRANSFER, SWAP, PECK, ASSESS, MUTATE, PERMUTE, 
 
 def assemble(announce: Callable[[], None]) -> Callable[..., int]:
     """The function takes the addresses of a world and a herd, an operator, a row and two numbers."""
-    version = digest(Path(__file__).parent)
 
     def enter(world: int, herd: int, operator: int, row: int, a: int, b: int) -> int:
         w, h = world_at(world), herd_at(herd)
@@ -37,8 +36,8 @@ def assemble(announce: Callable[[], None]) -> Callable[..., int]:
                 directed.mutate(w, h, b)
         elif operator == PERMUTE:
             blind.permute(w, h, a)
-        elif version:
+        else:
             decoding.decode(w, h)
         return w.total
 
-    return kept(enter, "int64(int64, int64, int64, int64, int64, int64)", announce)
+    return kept(enter, "int64(int64, int64, int64, int64, int64, int64)", announce, Path(__file__).parent)
