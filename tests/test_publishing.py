@@ -114,6 +114,8 @@ def test_an_edited_workbook_is_checked_and_repaired(solved, utpc):
         ({"H2": "9:10"}, 2, "cell H2: no slot"),
         ({"D2": 2}, 2, "placed twice"),
         ({"C2": "kk"}, 2, "did you mean `c.p.k`?"),
+        ({"A2": "C.", "K2": "T"}, 0, "`T` is read as the teacher `t`"),
+        ({"A5": "Total", "D5": 6}, 0, "row of totals"),
         ({"I2": "11:00"}, 0, "`end` is not read"),
         ({"L2": "h"}, 0, "`groups` is not read"),
         ({"G4": "11/5/2026", "H4": "9:00 AM"}, 0, ""),

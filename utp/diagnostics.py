@@ -130,6 +130,7 @@ class Log:
         self.forgiving = forgiving
         self._found: dict[Diagnostic, None] = {}
         self.failed = False
+        self.files: list[str] = []  # those that a model has taken in, beside its own
 
     def extend(self, diagnostics: Iterable[Diagnostic]) -> None:
         for diagnostic in diagnostics:

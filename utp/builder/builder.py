@@ -50,7 +50,7 @@ class Builder:
         self._loops: list[list[Node]] = []
 
         def horizon() -> str:
-            week = v.braces(days, v.day) if isinstance(days, Iterable) else v.number(days)
+            week = v.teaching_week(days)
             step = _some("slot", slot, v.length) + _some("slots", slots, v.number)
             return f"horizon {{ weeks {v.number(weeks)} days {week}{step} }}"
 

@@ -1,6 +1,6 @@
 """Python values in the words of the language. What cannot be said raises ModelError, with no place."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
@@ -166,6 +166,13 @@ def day(value: object) -> str:
     if isinstance(value, str) and (short := value.strip().lower()[:3]) in WEEKDAYS and value.strip().isalpha():
         return short
     return day_of(value) if isinstance(value, str | date) else f"day {number(value)}"
+
+
+def teaching_week(days: object) -> str:
+    """The week begins on the first day given. A set has no first day, so its week begins on Monday."""
+    if isinstance(days, Set):
+        return braces(sorted(map(day, days), key=lambda name: WEEKDAYS.index(name) if name in WEEKDAYS else 7), str)
+    return braces(days, day) if isinstance(days, Iterable) else number(days)
 
 
 def _daily(value: object) -> str:

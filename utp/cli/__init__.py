@@ -15,6 +15,7 @@ from utp.diagnostics import ModelError, failure, printable
 def run() -> None:
     """The entry point, which owns the process."""
     gc.set_threshold(200_000, 50, 100)  # a model is a great many small objects and almost no cycles
+    _replace_closed_streams()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -29,6 +30,15 @@ def run() -> None:
         status = BAD_INPUT
     # Freeing a large model takes seconds, and a solver that was told to stop may still be winding down.
     os._exit(status)
+
+
+def _replace_closed_streams() -> None:
+    """Python has None for a closed stream, and its descriptor would go to the next file, where solvers would print."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            descriptor = os.open(os.devnull, os.O_RDWR)  # the lowest that is free, so the stream's own
+            os.set_inheritable(descriptor, True)
+            setattr(sys, name, os.fdopen(descriptor, mode, encoding="utf-8"))
 
 
 def main(words: Sequence[str], started: float | None = None) -> int:

@@ -51,7 +51,7 @@ def parser() -> ArgumentParser:
     solve.add_argument("--scheduler", metavar="ADDRESS", help="spread seeds and back ends over this Dask cluster")
 
     explain = command("explain", solving.explain, "say why there is no timetable")
-    explain.set_defaults(output=[], starts=None, zone=None, split=False)
+    explain.set_defaults(output=[], starts=None, zone=None, split=False, private=False)
     _limits(explain)
 
     repair = command("repair", solving.repair, "make a timetable valid again with the fewest changes")
@@ -163,6 +163,7 @@ def _timetable_outputs(sub: ArgumentParser, required: bool = False) -> None:
     sub.add_argument(
         "--split", action="store_true", help="beside X.ics, a folder X with each group's, teacher's and room's"
     )
+    sub.add_argument("--private", action="store_true", help="let .html show the reasons for absences")
 
 
 def _pair(text: str) -> tuple[str, str]:

@@ -1,8 +1,8 @@
 """`convert`, `section`, `export`, `init` and `compile`."""
 
 import os
+import re
 import shlex
-import sys
 from argparse import Namespace
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -18,6 +18,7 @@ from utp.cli.output import (
     say,
     show,
     write_all,
+    write_verbatim,
 )
 from utp.diagnostics import Diagnostic, Log, failure, listing, plural
 from utp.formats.files import make_folder, whole_file
@@ -98,8 +99,15 @@ def init(options: Namespace) -> int:
     make_folder(options.folder)
     status = _write(contents, (), options)
     if not options.json:
-        say(f"next: utpc solve {shlex.quote(str(options.folder / 'term.utp'))} -o timetable.html")
+        say(f"next: utpc solve {_quoted(str(options.folder / 'term.utp'))} -o timetable.html")
     return status
+
+
+def _quoted(path: str) -> str:
+    """A path as one word of a command. Double quotes are the only ones that `cmd.exe` knows."""
+    if re.fullmatch(r"[\w./:+-]+", path):
+        return path
+    return f'"{path}"' if os.name == "nt" or not re.search(r'[$`"!]|\\\\', path) else shlex.quote(path)
 
 
 def compile(options: Namespace) -> int:
@@ -113,7 +121,7 @@ def compile(options: Namespace) -> int:
     check_outputs(options.output, model)
     program = Compiled(model, options.backend, options.presolve).program
     if not options.output:
-        sys.stdout.write(program.dump(extensions[0]).decode())
+        write_verbatim(program.dump(extensions[0]))
     return _write({path: program.dump(path.suffix.lower()) for path in options.output}, model.diagnostics, options)
 
 

@@ -1,7 +1,6 @@
 """What every command prints and writes: results on standard output, diagnostics on standard error."""
 
 import json
-import os
 import sys
 from argparse import Namespace
 from collections import Counter
@@ -12,7 +11,6 @@ from utp.check import Violation
 from utp.diagnostics import Diagnostic, Log, failure, plural, printable
 from utp.formats.files import check_writable, whole_file, write_bytes
 from utp.formats.publishing import Publication
-from utp.model.entities import KINDS
 from utp.model.model import Model
 
 DONE, INFEASIBLE, BAD_INPUT, NO_ANSWER, INTERNAL_ERROR, INTERRUPTED = 0, 1, 2, 3, 70, 130
@@ -54,24 +52,35 @@ def violation_json(violation: Violation) -> dict[str, object]:
     return {key: getattr(violation, key) for key in keys}
 
 
+def write_verbatim(data: bytes) -> None:
+    """Sends a file's own bytes to standard output, whatever that stream's encoding and line ends."""
+    if buffer := getattr(sys.stdout, "buffer", None):
+        sys.stdout.flush()
+        buffer.write(data)
+    else:
+        sys.stdout.write(data.decode())
+
+
 def check_outputs(paths: Sequence[Path], model: Model) -> None:
-    """Writing a model back over its source would lose the comments, and merge the includes."""
-    entities = (entity for kind in KINDS for entity in model.index.entities[kind])
-    spans = (model.span, *(each.span for each in entities), *(rule.span for rule in model.rules))
-    sources = {os.path.realpath(name) for name in {span.source.name for span in spans if span}}
+    """Refuses outputs that cannot be written, or that would replace any file of the model."""
+    sources = [*model.files, *([model.span.source.name] if model.span else [])]
     for path in paths:
         check_writable(path)
-        if os.path.realpath(path) in sources:
-            raise failure(
-                "file",
-                "the model is read from this file, so it is not overwritten",
-                whole_file(path),
-                "give another name",
-            )
+        if any(_same_file(path, source) for source in sources):
+            message = "the model is read from this file, so it is not overwritten"
+            raise failure("file", message, whole_file(path), "give another name")
+
+
+def _same_file(path: Path, other: str) -> bool:
+    """Also through a link, or where the file system ignores case."""
+    try:
+        return path.samefile(other)
+    except (OSError, ValueError):
+        return False
 
 
 def publication(options: Namespace) -> Publication:
-    return Publication(options.output, options.starts, options.zone, options.split)
+    return Publication(options.output, options.starts, options.zone, options.split, options.private)
 
 
 def write_all(contents: Mapping[Path, str | bytes]) -> None:

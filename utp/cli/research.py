@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
 from utp import api, formats
-from utp.cli.output import DONE, diagnostic_json, print_json, say, show, write_all
+from utp.cli.output import DONE, diagnostic_json, print_json, say, show, write_all, write_verbatim
 from utp.diagnostics import failure, listing, plural, printable
 from utp.formats.files import check_writable, make_folder, whole_file
 
@@ -96,7 +96,7 @@ def generate(options: Namespace) -> int:
     if options.json:
         print_json({"files": list(map(str, options.output)), "diagnostics": []})
     elif not options.output:
-        sys.stdout.write(api.dumps(model))
+        write_verbatim(api.dumps(model).encode())
     for path in () if options.json else options.output:
         say(f"wrote {path}")
     return DONE

@@ -8,6 +8,8 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from functools import cache
+from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
 from utp.diagnostics import did_you_mean, failure
@@ -18,6 +20,11 @@ from utp.model.records import Record, by_entity, label_of, within_horizon
 from utp.model.timetable import Timetable
 
 _EPOCH = datetime(2020, 1, 1, tzinfo=UTC)
+# RFC 5545 wants at least one component, so this stands in a calendar with no event.
+_UTC_ZONE = (
+    b"BEGIN:VTIMEZONE\r\nTZID:UTC\r\nBEGIN:STANDARD\r\nDTSTART:19700101T000000\r\n"
+    b"TZOFFSETFROM:+0000\r\nTZOFFSETTO:+0000\r\nEND:STANDARD\r\nEND:VTIMEZONE\r\n"
+)
 _LONGEST_NAME = 60  # bytes, in the name of a file
 
 
@@ -63,18 +70,17 @@ class _Calendars:
 
     def text(self, title: str, records: Iterable[Record]) -> bytes:
         from icalendar import Calendar as Document
-        from icalendar import vText
 
         document = Document()
         for key, value in (
             ("version", "2.0"),
             ("prodid", "-//utpc//timetable//EN"),
-            ("name", _plain(title)),
-            ("x-wr-calname", _plain(title)),
+            ("name", title),
+            ("x-wr-calname", title),
         ):
-            document.add(key, vText(value))
+            document.add(key, _text(value))
         head, end, tail = document.to_ical().rpartition(b"END:VCALENDAR")
-        return b"".join([head, *map(self._event, records), end, tail])
+        return b"".join([head, *(list(map(self._event, records)) or [_UTC_ZONE]), end, tail])
 
     def _event(self, record: Record) -> bytes:
         """It is in several calendars, and is written once."""
@@ -88,16 +94,18 @@ class _Calendars:
             end = start + timedelta(minutes=record["length"] * model.horizon.slot_minutes)
             if self._zone:  # an hour that the clocks skip must not make it end before it starts
                 start, end = start.astimezone(UTC), max(end.astimezone(UTC), start.astimezone(UTC))
-            identity = json.dumps([model.name, self._calendar.starts.year, *key])
+            # A name tells one term from another, and lets its first day change. Without one, the first day must do.
+            term = self._calendar.starts.year if model.name else str(self._calendar.starts)
+            identity = json.dumps([model.name, term, *key])
             event.add("uid", f"{hashlib.sha256(identity.encode()).hexdigest()[:32]}@utpc")
             event.add("dtstamp", self._now)
             event.add("sequence", max(0, int((self._now - _EPOCH).total_seconds())))  # a later file then wins
             event.add("dtstart", start)
             event.add("dtend", end)
-            event.add("summary", _plain(label_of(model, record)))
+            event.add("summary", _text(label_of(model, record)))
             if record["rooms"]:
-                event.add("location", _plain(", ".join(record["rooms"])))
-            event.add("description", _plain(self._description(record)))
+                event.add("location", _text(", ".join(record["rooms"])))
+            event.add("description", _text(self._description(record)))
             self._events[key] = event.to_ical()
         return self._events[key]
 
@@ -112,9 +120,23 @@ class _Calendars:
         return "\n".join(f"{what}: {', '.join(names)}" for what, names in lines.items() if names)
 
 
-def _plain(text: str) -> str:
-    """The format has no way to say any other control character."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f]", "\ufffd", text.replace("\r\n", "\n").replace("\r", "\n"))
+def _text(text: str) -> Any:
+    """A user's text as a property's value. The format has no way to say a control character but a line break."""
+    lines = text.replace("\r\n", "\n").replace("\r", "\n")
+    return _text_type()(re.sub(r"[\x00-\x08\x0b-\x1f\x7f]", "\ufffd", lines))
+
+
+@cache
+def _text_type() -> type:
+    from icalendar import vText
+
+    class Text(vText):
+        """Escapes as RFC 5545 says. The library's own takes a backslash before `N` for a line break."""
+
+        def to_ical(self) -> bytes:
+            return re.sub(r"[\\;,]", r"\\\g<0>", self).replace("\n", "\\n").encode()
+
+    return Text
 
 
 def _write(model: Model, timetable: Timetable) -> bytes:

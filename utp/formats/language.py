@@ -22,6 +22,7 @@ def read_text(source: Source, path: Path | None, log: Log, catalog: Mapping[str,
 
 
 def open_included(path: Path, log: Log) -> Source | Model | Book:
+    log.files.append(str(path))
     if path.suffix.lower() == ".utp":
         return read_source(path, log)
     own = Log()  # so that a reader stops for errors of its own only

@@ -3,6 +3,8 @@
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,19 +12,23 @@ from utp import limits
 from utp.diagnostics import Log, ModelError, Source, Span, did_you_mean, failure, outdated, plural
 from utp.formats.files import read_source
 from utp.formats.format import Format
-from utp.model import entities
+from utp.model import entities, phrases
+from utp.model.horizon import WEEKDAYS, Horizon, week_order
 from utp.model.model import Model
 from utp.model.timetable import Placement, Section, Timetable
 
-VERSION = 1
+VERSION = 2
 _KEYS = ("class", "rank", "week", "day", "slot", "rooms", "teachers")
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|[{}\[\]]')
 
 
 def _write(model: Model, timetable: Timetable) -> str:
     horizon = model.horizon
-    shape = {"weeks": horizon.weeks, "days": horizon.days, "slots": horizon.slots}
-    head = {"format_version": VERSION, "model": model.name, "horizon": shape}
+    shape: dict[str, object] = {"weeks": horizon.weeks, "days": horizon.days, "slots": horizon.slots}
+    if horizon.week_start:
+        shape["weekdays"] = [WEEKDAYS[day] for day in horizon.weekdays or ()]
+    # The lowest version that can say it, so that older releases read what they can and refuse the rest.
+    head = {"format_version": 2 if horizon.week_start else 1, "model": model.name, "horizon": shape}
     rows = []
     for placement in timetable:
         row: dict[str, object] = {"class": placement.klass, "rank": placement.rank}
@@ -57,7 +63,20 @@ def _read(path: Path, model: Model, log: Log) -> Timetable:
             new = _placement(row, model, spans[number] if known else Span(source))
             if (first := found.setdefault((new.klass, new.rank), new)) != new:
                 raise failure("json", "this session is placed twice", new.span, f"the first is at {first.span}")
-    return Timetable(tuple(found.values()), sections)
+    timetable = Timetable(tuple(found.values()), sections)
+    return timetable.renumbered(_numbering(data.get("horizon", {}), model.horizon, source), model.horizon)
+
+
+def _numbering(shape: dict[str, Any], horizon: Horizon, source: Source) -> Horizon:
+    """The horizon by which the file numbers its days: from Monday, unless it lists its weekdays."""
+    if "weekdays" not in shape:
+        return horizon.from_monday()
+    with suppress(ValueError, TypeError):
+        stated = replace(horizon, weekdays=week_order(map(WEEKDAYS.index, shape["weekdays"])))
+        if stated.from_monday() == horizon.from_monday():
+            return stated
+    message = f"this timetable has other weekdays than the model, which has `days {phrases.teaching_week(horizon)}`"
+    raise failure("json", message, source.at(max(source.text.find('"weekdays"'), 0), 10))
 
 
 def _sections(rows: Any, source: Source) -> Iterator[Section]:
@@ -102,8 +121,8 @@ def _check_head(data: Any, model: Model, source: Source) -> None:
             "this is no timetable: it has no number as its `format_version`",
             "`solve -o FILE.json` writes one",
         )
-    if data["format_version"] != VERSION:
-        message = f"this has format version {data['format_version']}, and this release reads version {VERSION}"
+    if not 1 <= data["format_version"] <= VERSION:
+        message = f"this has format version {data['format_version']}, and this release reads up to version {VERSION}"
         raise error("format_version", message, "upgrade utpc")
     if not isinstance(data.get("sessions"), list):
         raise error("sessions", "this timetable has no list of `sessions`")

@@ -30,16 +30,24 @@ def grids(model: Model, timetable: Timetable) -> str:
     return f"<div>{''.join(parts)}</div>"
 
 
+def _title(record: Record) -> str:
+    return escape(f"{'.'.join(filter(None, [record['course'], record['part'], record['class']]))}:{record['rank']}")
+
+
 def _grid(model: Model, records: list[Record]) -> str:
     horizon, cells = model.horizon, defaultdict[tuple[int, int], list[str]](list)
     for each in records:
-        title = escape(f"{'.'.join(filter(None, [each['course'], each['part'], each['class']]))}:{each['rank']}")
+        title = _title(each)
         facts = [f"until {each['end']}"] if each["end"] else []
         facts += filter(None, (", ".join(names) for names in (each["rooms"], each["teachers"], each["groups"])))
         cells[each["slot"] or 0, each["day"] or 0].append(f"<div><b>{title}</b><br>{escape(' · '.join(facts))}</div>")
+    starts = sorted({slot for slot, _ in cells})
+    for each in records:
+        for slot in (at for at in starts if 0 < at - (each["slot"] or 0) < each["length"]):
+            cells[slot, each["day"] or 0].insert(0, f"<div><i>{_title(each)} goes on</i></div>")
     days = range(1, horizon.days + 1)
     rows = ["<th></th>" + "".join(f'<th style="{_CELL}">{phrases.weekday(horizon, day - 1)}</th>' for day in days)]
-    for slot in sorted({slot for slot, _ in cells}):
+    for slot in starts:
         row = "".join(f'<td style="{_CELL}">{"".join(cells.get((slot, day), ()))}</td>' for day in days)
         rows.append(f'<th style="{_CELL}">{phrases.daily(horizon, slot)}</th>{row}')
     return f'<table style="border-collapse:collapse">{"".join(f"<tr>{row}</tr>" for row in rows)}</table>'

@@ -1,7 +1,7 @@
 """The files that a timetable is saved as."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from utp.diagnostics import Log, failure
 from utp.formats import calendars
 from utp.formats.files import check_writable, make_folder, whole_file, write_bytes
 from utp.model.model import Model
+from utp.model.rules import Rule
 from utp.model.timetable import Timetable
 
 _DATED = (".ics", ".html")
@@ -18,12 +19,16 @@ _SECONDS_A_SESSION = {".ics": 0.0005, ".xlsx": 0.0005, ".html": 0.0002}
 
 @dataclass(frozen=True, slots=True)
 class Publication:
-    """`starts` and `zone` date the calendars and pages. With `split`, `x.ics` comes with a folder `x` of calendars."""
+    """`starts` and `zone` date the calendars and pages. With `split`, `x.ics` comes with a folder `x` of calendars.
+
+    With `private`, a page shows the private titles of rules too.
+    """
 
     paths: Sequence[Path]
     starts: date | None = None
     zone: str | None = None
     split: bool = False
+    private: bool = False
 
     def check(self, model: Model, log: Log) -> None:
         """Finds out before a search whether it can be written."""
@@ -64,7 +69,13 @@ class Publication:
         return done
 
     def _model(self, path: Path, model: Model) -> Model:
+        if self.private and path.suffix.lower() == ".html":
+            model = model.but(rules=tuple(map(_disclosed, model.rules)))
         return calendars.dated(model, self.starts, self.zone) if path.suffix.lower() in _DATED else model
 
     def _folder(self, path: Path) -> Path | None:
         return path.with_suffix("") if self.split and path.suffix.lower() == ".ics" else None
+
+
+def _disclosed(rule: Rule) -> Rule:
+    return replace(rule, title=(rule.title or "").partition(":")[2].strip() or None) if rule.private else rule

@@ -1,7 +1,8 @@
 """The horizon, lengths of time, and the calendar that ties teaching days to dates."""
 
 from bisect import bisect_left
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Literal
 
@@ -27,7 +28,27 @@ class Horizon:
     days: int
     slots: int
     clock: bool = False
-    weekdays: tuple[int, ...] | None = None  # Monday is 0; None where days are only numbered
+    weekdays: tuple[int, ...] | None = None  # in the week's order, Monday being 0; None where days are only numbered
+
+    @property
+    def week_start(self) -> int:
+        """The weekday on which a calendar week begins: Monday, unless the teaching week runs on past Sunday."""
+        return self.weekdays[0] if self.weekdays and self.weekdays[0] > self.weekdays[-1] else 0
+
+    def week_of(self, when: date) -> date:
+        """The first date of the calendar week that holds a date."""
+        return when - timedelta(days=(when.weekday() - self.week_start) % 7)
+
+    def from_monday(self) -> "Horizon":
+        """The same weekdays in a week that begins on Monday, which is how files of format version 1 number them."""
+        return replace(self, weekdays=self.weekdays and tuple(sorted(self.weekdays)))
+
+    def point_from(self, other: "Horizon", point: int) -> int:
+        """The time point with the same week, weekday and slot as one of a horizon that has another first day."""
+        if not (self.weekdays and other.weekdays):
+            return point
+        week, day, slot = other.moment(point)
+        return self.point(week, self.weekdays.index(other.weekdays[day - 1]) + 1, slot)
 
     @property
     def day_count(self) -> int:
@@ -85,8 +106,10 @@ class Horizon:
         return sorted(products, key=lambda product: [bits.lowest(factor) for factor in product])
 
 
-def monday_of(day: date) -> date:
-    return day - timedelta(days=day.weekday())
+def week_order(weekdays: Iterable[int]) -> tuple[int, ...]:
+    """Weekdays in the order in which they pass, in a week that begins on the first one given."""
+    days = list(dict.fromkeys(weekdays))
+    return tuple(sorted(days, key=lambda day: (day - days[0]) % 7))
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,27 +118,29 @@ class Calendar:
 
     starts: date
     zone: str | None = None
-    skipped: tuple[date, ...] = ()  # Mondays, sorted, none before the week of `starts`
+    skipped: tuple[date, ...] = ()  # the first dates of calendar weeks, sorted, none before the week of `starts`
     closed: tuple[date, ...] = ()
 
     def day_of(self, when: date, horizon: Horizon) -> int | None:
         """The teaching day, from 0, on which a date falls."""
-        monday, weekdays = monday_of(when), horizon.weekdays or ()
-        passed = bisect_left(self.skipped, monday)
-        if self.skipped[passed : passed + 1] == (monday,) or when.weekday() not in weekdays:
+        if when.year < 1000:  # no term is so early, and its week may begin before the first date that there is
             return None
-        week = (monday - monday_of(self.starts)).days // 7 - passed
+        first, weekdays = horizon.week_of(when), horizon.weekdays or ()
+        passed = bisect_left(self.skipped, first)
+        if self.skipped[passed : passed + 1] == (first,) or when.weekday() not in weekdays:
+            return None
+        week = (first - horizon.week_of(self.starts)).days // 7 - passed
         return week * horizon.days + weekdays.index(when.weekday()) if 0 <= week < horizon.weeks else None
 
     def date_of(self, day: int, horizon: Horizon) -> date:
         week, weekday = divmod(day, horizon.days)
-        monday = monday_of(self.starts) + timedelta(weeks=week)
+        first = horizon.week_of(self.starts) + timedelta(weeks=week)
         for skipped in self.skipped:
-            monday += timedelta(weeks=skipped <= monday)
-        return monday + timedelta(days=(horizon.weekdays or ())[weekday])
+            first += timedelta(weeks=skipped <= first)
+        return first + timedelta(days=((horizon.weekdays or ())[weekday] - horizon.week_start) % 7)
 
     def closed_days(self, horizon: Horizon) -> int:
         """The days with no session: those that are closed, and those of week 1 before the term starts."""
-        early = [self.starts - timedelta(days=n + 1) for n in range(self.starts.weekday())]
+        early = [self.starts - timedelta(days=n + 1) for n in range((self.starts - horizon.week_of(self.starts)).days)]
         days = (self.day_of(when, horizon) for when in (*early, *self.closed))
         return bits.of(day for day in days if day is not None)

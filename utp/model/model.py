@@ -32,6 +32,7 @@ class Model:
     rules_written: int = field(default=0, compare=False)
     diagnostics: tuple[Diagnostic, ...] = field(default=(), compare=False)
     span: Span | None = field(default=None, compare=False)
+    files: tuple[str, ...] = field(default=(), compare=False)  # that it was read from, beside the one of its `span`
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r}: {self.index.session_count} sessions, {len(self.rules)} rules>"

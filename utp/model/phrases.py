@@ -60,7 +60,14 @@ def weeks(mask: int) -> str:
 def weekdays(horizon: Horizon, mask: int) -> str:
     if horizon.weekdays is None:
         return _numbered("day", mask, 1)
-    return ranges(bits.of(horizon.weekdays[d] for d in bits.members(mask)), WEEKDAYS.__getitem__)
+    first = horizon.week_start
+    offsets = bits.of((horizon.weekdays[day] - first) % 7 for day in bits.members(mask))
+    return ranges(offsets, lambda offset: WEEKDAYS[(first + offset) % 7])
+
+
+def teaching_week(horizon: Horizon) -> str:
+    """What follows `days` in a horizon."""
+    return weekdays(horizon, bits.span(0, horizon.days)) if horizon.weekdays else str(horizon.days)
 
 
 def slots(horizon: Horizon, mask: int, starts: bool = False) -> str:

@@ -12,6 +12,7 @@ from utp.model.times import Times
 if TYPE_CHECKING:
     from utp.flatten.constraints import Definition
 
+PRIVATE = "private: "  # a title that begins so is kept off the published page
 Services = tuple[tuple[Pick, Bounds], ...]
 Argument = int | str | Length | Times | Selection | Services | tuple[Selection, ...]
 
@@ -42,6 +43,10 @@ class Rule:
     loops: tuple[Loop, ...] = ()
     span: Span | None = field(default=None, compare=False, repr=False)
     definition: "Definition | None" = field(default=None, compare=False, repr=False)  # of a user's own predicate
+
+    @property
+    def private(self) -> bool:
+        return (self.title or "").casefold().startswith(PRIVATE.rstrip())
 
     def __str__(self) -> str:
         name = f"rule {self.number}" if self.number else "the implied rule"

@@ -1,11 +1,12 @@
 """A timetable, in names, so that it outlives the numbering of any one model."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from utp.diagnostics import Span
 from utp.model.entities import Path
+from utp.model.horizon import Horizon
 
 if TYPE_CHECKING:
     from utp.model.model import Model
@@ -58,6 +59,13 @@ class Timetable:
 
     def __len__(self) -> int:
         return len(self.placements)
+
+    def renumbered(self, old: Horizon, new: Horizon) -> "Timetable":
+        """The same weeks and weekdays, in a horizon whose week begins on another day."""
+        if old.weekdays == new.weekdays:
+            return self
+        moved = (p if p.start is None else replace(p, start=new.point_from(old, p.start)) for p in self)
+        return replace(self, placements=tuple(moved))
 
     def over(self, base: "Timetable") -> "Timetable":
         """These decisions, and those of `base` where this takes none."""

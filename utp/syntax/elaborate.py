@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 from utp.catalog import CATALOG, Signature
 from utp.diagnostics import Log, Source, Span
 from utp.flatten.constraints import Definition
+from utp.model import phrases
 from utp.model.entities import KINDS
 from utp.model.horizon import Calendar, Horizon
 from utp.model.model import Model
@@ -87,6 +88,7 @@ def read_all(items: list[Node | Model], source: Source, log: Log, catalog: Mappi
         pinned=pinned,
         rules_written=rules.written,
         span=Span(source),
+        files=tuple(log.files),
     )
     return Reading(model, rules)
 
@@ -96,9 +98,11 @@ def elaborate_timetable(items: list[Node | Model], source: Source, base: Model, 
     if all(isinstance(item, Node) and item.kind in ("place", "pin", "let", "broken") for item in items):
         items = [replace(base, rules=(), placed=Timetable(), pinned=Timetable()), *items]
     model = elaborate(items, source, log, catalog_with(rule.definition for rule in base.rules if rule.definition))
-    if model.horizon != base.horizon:
+    timetable = model.placed.over(model.pinned)
+    if model.horizon.from_monday() != base.horizon.from_monday():
         log.error("horizon", "this timetable has another horizon than the model", Span(source))
-    return model.placed.over(model.pinned)
+        return timetable
+    return timetable.renumbered(model.horizon, base.horizon)
 
 
 def _resolve_names(value: Node, rules: Rules) -> None:
@@ -139,7 +143,7 @@ def _single(blocks: list[Node], read: Callable[[Node], T], log: Log) -> T | None
 def _horizon(top: Node, imported: list[Model], values: Values) -> Horizon | None:
     block, horizon = next(iter(top.all("horizon")), None), None
     if block:
-        horizon = _single(top.all("horizon"), lambda each: read_horizon(each, values), values.log)
+        horizon = _declared_horizon(top.all("horizon"), values)
     elif imported:
         horizon = imported[0].horizon
     elif not values.maybe_declared("weeks") and not values.maybe_declared("horizon"):
@@ -150,7 +154,26 @@ def _horizon(top: Node, imported: list[Model], values: Values) -> Horizon | None
         if shapes[0] != shapes[1]:
             message = f"{model.span} has {shapes[0]}, and this model has {shapes[1]}"
             values.log.error("horizon", message, block.span if block else model.span, "one horizon serves all")
+        elif horizon and model.horizon != horizon and model.horizon.from_monday() == horizon.from_monday():
+            # Its times are numbers of days already, and would come to mean other weekdays.
+            horizon, days = model.horizon, phrases.teaching_week(model.horizon)
+            message = f"{model.span} has `days {days}`, so the week begins as it does there"
+            hint = "to begin it on another day, `utpc convert` that file to `.utp`"
+            values.log.warn("first-day", message, block.span if block else model.span, hint)
     return horizon
+
+
+def _declared_horizon(blocks: list[Node], values: Values) -> Horizon | None:
+    """Files of format version 1 list their weekdays from Monday, so one that begins otherwise speaks for them all."""
+    found: list[Horizon] = []
+
+    def comparable(block: Node) -> Horizon:
+        found.append(horizon := read_horizon(block, values))
+        firsts = {each.week_start for each in found} - {0}
+        return horizon if len(firsts) > 1 else horizon.from_monday()
+
+    _single(blocks, comparable, values.log)
+    return max(found, key=lambda horizon: horizon.week_start, default=None)
 
 
 def _calendar(top: Node, imported: list[Model], values: Values, horizon: Horizon | None) -> Calendar | None:

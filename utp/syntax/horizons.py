@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from utp import limits
 from utp.diagnostics import Log, did_you_mean
-from utp.model.horizon import MINUTES_PER_DAY, Calendar, Horizon, monday_of
+from utp.model.horizon import MINUTES_PER_DAY, Calendar, Horizon, week_order
 from utp.syntax.nodes import Node
 from utp.syntax.times import minutes, weekday_numbers
 from utp.syntax.values import Values, already_reported
@@ -41,11 +41,11 @@ def _days(node: Node, values: Values) -> tuple[int, tuple[int, ...] | None]:
     def named(item: Node) -> list[int]:
         if item.kind != "weekdays":
             raise values.wrong(item, "weekdays or their number", "write `days mon..fri` or `days 5`")
-        return list(weekday_numbers(item))
+        return weekday_numbers(item)
 
     if values.resolved(node).kind == "NUMBER":
         return values.number(node, 1), None
-    weekdays = tuple(sorted(values.gather(node, "weekdays", named)))
+    weekdays = week_order(values.gather(node, "weekdays", named))
     if not weekdays:
         raise node.error("value", "a week needs at least one day")
     return len(weekdays), weekdays
@@ -80,14 +80,15 @@ def read_calendar(block: Node, values: Values, horizon: Horizon | None) -> Calen
         raise already_reported()
     if horizon.weekdays is None:
         raise block.error("no-clock", "a calendar needs named days", "write `days mon..fri` in the horizon")
-    skipped = sorted({monday_of(d) for _, dates in listed["skip"] for d in dates if d >= monday_of(starts[0])})
+    first_week = horizon.week_of(starts[0])
+    skipped = sorted({horizon.week_of(when) for _, dates in listed["skip"] for when in dates if when >= first_week})
     if (date.max - starts[0]).days < 7 * (horizon.weeks + len(skipped) + 1):
         raise first.error("value", "the term would end after the year 9999")
     closed = sorted({when for _, dates in listed["closed"] for when in dates})
     calendar = Calendar(starts[0], zone, tuple(skipped), tuple(closed))
     last = calendar.date_of(horizon.day_count - 1, horizon)
     for item, dates in (*listed["skip"], *listed["closed"]):
-        if dates and not any(monday_of(starts[0]) <= when <= last for when in dates):
+        if dates and not any(first_week <= when <= last for when in dates):
             values.log.warn("outside-horizon", f"this is outside the term, {starts[0]} to {last}", item.span)
     return calendar
 

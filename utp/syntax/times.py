@@ -24,11 +24,10 @@ def minutes(node: Node) -> int | None:
     return hours * 60 + rest
 
 
-def weekday_numbers(node: Node) -> range:
+def weekday_numbers(node: Node) -> list[int]:
+    """The weekdays of a range, which may run on past Sunday. Monday is 0."""
     first, last = (WEEKDAYS.index(end.text) for end in (node.children[0], node.children[-1]))
-    if last < first:
-        raise node.error("value", "this range is empty: the week runs from mon to sun", "list the days in braces")
-    return range(first, last + 1)
+    return [(first + offset) % 7 for offset in range((last - first) % 7 + 1)]
 
 
 class _Window(NamedTuple):
@@ -167,7 +166,11 @@ class Clockwork:
         named = self.horizon.weekdays
         if named is None:
             raise node.error("no-clock", "this horizon's days have no names", "write `day 1`, `days 2..3`")
-        mask = bits.of(named.index(day) for day in weekday_numbers(node) if day in named)
+        days, first = weekday_numbers(node), self.horizon.week_start
+        if 0 in days[1:] and first in days[1:]:
+            message = f"this range is empty: the week runs from {WEEKDAYS[first]} to {WEEKDAYS[first - 1]}"
+            raise node.error("value", message, "list the days in braces, or begin the horizon's `days` on another day")
+        mask = bits.of(named.index(day) for day in days if day in named)
         if not mask:
             self.values.log.warn("outside-horizon", "this is no teaching day of the horizon", node.span)
         return mask

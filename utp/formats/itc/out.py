@@ -16,6 +16,7 @@ def _read(path: Path, model: Model, log: Log) -> Timetable:
     require_sayable(model, ".out")
     index, horizon = model.index, model.horizon
     classes = {index.id_of("class", number): number for number in range(len(index.classes))}
+    stored = horizon.from_monday()
     rooms = dict.fromkeys(room.name for room in model.rooms)
     lectures: dict[int, list[tuple[int, str, Span]]] = defaultdict(list)
     for line in lines(read_source(path, log)):
@@ -34,9 +35,9 @@ def _read(path: Path, model: Model, log: Log) -> Timetable:
         tuple(
             placement(model, klass, rank, *lecture)
             for klass, own in sorted(lectures.items())
-            for rank, lecture in enumerate(sorted(own, key=lambda lecture: lecture[0]), 1)
+            for rank, lecture in enumerate(sorted(own, key=lambda each: horizon.point_from(stored, each[0])), 1)
         )
-    )
+    ).renumbered(stored, horizon)
 
 
 def _write(model: Model, timetable: Timetable) -> str:
@@ -46,7 +47,7 @@ def _write(model: Model, timetable: Timetable) -> str:
     for name, entity in (*zip(classes, index.classes), *((room.name, room) for room in model.rooms)):
         if name.split() != [name]:
             raise unsayable(".out", f"cannot hold a name with a space, such as `{name}`", entity.span)
-    for each in timetable:
+    for each in timetable.renumbered(model.horizon, model.horizon.from_monday()):
         if each.start is not None and (room := room_of(model, each, ".out")) is not None:
             day, period = divmod(each.start, model.horizon.slots)
             rows.append(f"{classes[index.numbers['class'][each.klass]]} {model.rooms[room].name} {day} {period}\n")

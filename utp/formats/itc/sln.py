@@ -23,13 +23,13 @@ def _read(path: Path, model: Model, log: Log) -> Timetable:
             if min(start, number) >= 0:
                 klass, rank = index.class_of[session], index.rank_of(session)
                 placements.append(placement(model, klass, rank, start, model.rooms[number].name, slot.span))
-    return Timetable(tuple(placements))
+    return Timetable(tuple(placements)).renumbered(model.horizon.from_monday(), model.horizon)
 
 
 def _write(model: Model, timetable: Timetable) -> str:
     require_sayable(model, ".sln")
     rows = ["-1 -1\n"] * model.index.session_count
-    for each in timetable:
+    for each in timetable.renumbered(model.horizon, model.horizon.from_monday()):
         session, room = model.index.session(each.klass, each.rank), room_of(model, each, ".sln")
         if session is not None and room is not None:
             rows[session] = f"{each.start} {room}\n"

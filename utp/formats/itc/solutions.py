@@ -1,4 +1,7 @@
-"""What the two solution formats share: a session is a start and one room, and its teachers go without saying."""
+"""What the two solution formats share: a session is a start and one room, and its teachers go without saying.
+
+They have no place for the names of days, so a week's days are always numbered from Monday.
+"""
 
 from utp.diagnostics import ModelError, Span, failure
 from utp.model.model import Model

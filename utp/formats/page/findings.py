@@ -1,6 +1,7 @@
 """What the checker finds, rule by rule, as `scripts/rules.js` reads it."""
 
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import PurePath
 
 from utp.check import Violation, score
@@ -25,6 +26,8 @@ _CORE = {
 
 
 def findings(model: Model, timetable: Timetable) -> Json:
+    """Gives the costs, and each rule with its breaches. A rule with a private title goes by its number alone."""
+    model = model.but(rules=tuple(replace(rule, title=None) if rule.private else rule for rule in model.rules))
     constraints = flatten(model)
     report = score(model, constraints, timetable)
     kinds = {_key(c.rule.number, c.rule.predicate): c.emaps[0].kind for c in constraints if c.emaps}

@@ -21,6 +21,18 @@ class Grid:
     sheet: Sheet
     rows: dict[int, dict[int, str]]
     merged: list[tuple[int, int, int, int]] = field(default_factory=list)  # top, left, bottom, right
+    # The rest is how a workbook shows it.
+    hidden: bool = False
+    hidden_rows: set[int] = field(default_factory=set)
+    folded_rows: set[int] = field(default_factory=set)  # out of sight for the moment, by a filter or an outline
+    struck_rows: set[int] = field(default_factory=set)
+    hidden_columns: list[tuple[int, int]] = field(default_factory=list)  # first, last
+    commented: bool = False
+
+    @property
+    def name(self) -> str:
+        """The sheet's title, or the CSV file's name without its extension."""
+        return self.sheet.title or Path(self.sheet.name).stem
 
 
 @dataclass(eq=False)

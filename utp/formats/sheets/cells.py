@@ -44,6 +44,10 @@ def is_nothing(text: str) -> bool:
     return not text or text.casefold() in _NOTHING
 
 
+def is_date(text: str) -> bool:
+    return isinstance(text, Dated) or bool(re.search(r"\d+([-/.])\w+\1\d+|\b20\d\d\b", text))
+
+
 def name(text: str) -> str:
     """In double quotes it is as in the language. A whole number may have come out as `101.0`."""
     if isinstance(text, Dated):

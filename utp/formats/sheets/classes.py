@@ -3,14 +3,17 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count
 from typing import NamedTuple
 
 from utp.builder.values import phrase
-from utp.diagnostics import Log
-from utp.formats.sheets import cells, times
-from utp.formats.sheets.entities import Entities, agreed, head, labels_in, plain_form
+from utp.diagnostics import Log, ModelError
+from utp.formats.sheets import cells, meetings, vocabulary
+from utp.formats.sheets.entities import Entities, agreed, head, labels_in
+from utp.formats.sheets.kinds import Kinds
+from utp.formats.sheets.naming import plain_form
 from utp.formats.sheets.script import Piece, Script
 from utp.formats.sheets.tables import Cell, Row
 from utp.formats.sheets.term import Term
@@ -18,7 +21,6 @@ from utp.model.entities import Bounds, Path
 from utp.syntax.printer import words
 
 NO_CLASS = "(no class)"
-_PERIODS = {"weekly": 1, "week": 1, "fortnightly": 2, "fortnight": 2, "other week": 2}
 
 
 class _Pool(NamedTuple):
@@ -53,11 +55,11 @@ class _Part:
 
 
 class Classes:
-    def __init__(self, entities: Entities, term: Term, log: Log) -> None:
-        self._entities, self._term, self._log = entities, term, log
+    def __init__(self, entities: Entities, term: Term, kinds: Kinds, log: Log) -> None:
+        self._entities, self._term, self._kinds, self._log = entities, term, kinds, log
         self._parts: dict[tuple[Path, _Shape], _Part] = {}
         self._owners: dict[Path, list[_Part]] = defaultdict(list)  # by course; an event is its own, after a ""
-        self._spellings: dict[Path, str] = {}
+        self._spellings: dict[str, str] = {}  # of courses, by their plain forms
 
     def read(self, row: Row) -> None:
         errors, fields = Log(), list[object]()
@@ -84,20 +86,19 @@ class Classes:
             return ((kind or row.need("course")).read(cells.name),)
         if "kind" in row.table.columns and not kind:
             row.need("kind")
-        path = row.need("course").read(cells.name), kind.read(cells.name) if kind else "main"
-        for size, cell in ((1, row["course"]), (2, kind)) if not row["part"] else ():
-            if (
-                first := self._spellings.setdefault((*path[: size - 1], plain_form(path[size - 1])), path[size - 1])
-            ) != path[size - 1]:
-                raise cell.error(
-                    f"`{path[size - 1]}` and `{first}` may be one or two", "spell them alike, or further apart"
-                )
-        return path
+        course = row.need("course").read(cells.name)
+        if row["part"]:
+            return course, row["part"].read(cells.name)
+        if (first := self._spellings.setdefault(plain_form(course), course)) != course:
+            raise row["course"].error(
+                f"`{course}` and `{first}` may be one or two", "spell them alike, or further apart"
+            )
+        return course, self._kinds.part_name(row) if kind else "main"
 
     def _shape(self, row: Row) -> _Shape:
         errors = Log()
         with errors:
-            sessions = row.need("sessions").read(cells.whole)
+            sessions = meetings.session_count(row, self._term)
         with errors:
             length = row.need("length").read(lambda text: cells.length(text, row["length"].heading, self._term.clock))
         errors.raise_errors()
@@ -106,9 +107,14 @@ class Classes:
 
     def _pool(self, row: Row, kind: str) -> _Pool | None:
         required, number = tuple(self._entities.picks(row[f"required {kind}s"], kind)), row[f"{kind} count"]
+        cell = row[f"{kind}s"]
+        picks, together = self._entities.picks(cell, kind), self._entities.together(cell, kind)
+        wanted = len({*picks, *required}) if together else max(len(required), min(1, len(picks)))
+        if number and together and number.read(cells.bounds) != Bounds(wanted, wanted):
+            hint = f"for a choice among them, put commas between the {kind}s"
+            raise number.error(f"`{cell.text}` means {wanted} {kind}s at once, and this says otherwise", hint)
         if number:
             return _Pool(number.read(cells.bounds), required)
-        wanted = max(len(required), min(1, len(self._entities.picks(row[f"{kind}s"], kind))))
         return _Pool(Bounds(wanted, wanted), required) if wanted else None
 
     def _class(self, row: Row) -> _Class:
@@ -118,20 +124,13 @@ class Classes:
         with errors:
             options = {kind: entities.picks(row[f"{kind}s"], kind) for kind in ("room", "teacher")}
         with errors:
-            grid = [self._grid(row)]
+            grid = [meetings.grid(row, self._term)]
         errors.raise_errors()
         name = row["class"].read(cells.name) if row["class"] else "-".join(entities.names(row["groups"], "group"))
         groups = entities.picks(row["groups"], "group")
+        with suppress(ModelError):  # which `_shape` reports
+            meetings.warn_of_doubts(row, self._term, self._log)
         return _Class(row, None if row["class"].text == NO_CLASS else name, groups, options | {"starts": grid})
-
-    def _grid(self, row: Row) -> str:
-        term, length = self._term, row["length"]
-        own = row["starts"].read(term.starts) if row["starts"] else term.default_starts(length)
-        days, weeks = (
-            row[column].read(read) if row[column] else None
-            for column, read in (("days", times.days), ("weeks", times.weeks))
-        )
-        return (own or "weeks {1..}") + f" on {days}" * bool(days) + f" in {weeks}" * bool(weeks)
 
     def write(self, script: Script) -> None:
         for part in self._parts.values():
@@ -158,7 +157,7 @@ class Classes:
     def _part(self, part: _Part) -> Iterator[Piece]:
         rows, shape, name = [klass.row for klass in part.classes], part.shape, f"part `{'.'.join(part.path)}`"
         row = rows[0]
-        labels = [row["kind"].read(cells.name)] if row["kind"] else []
+        labels = self._kinds.labels(row)
         labels += [label for each in rows for label in labels_in(each["labels"])]
         yield head(
             "part" if part.path[1:] else "event",
@@ -242,10 +241,7 @@ class Classes:
             if set(own := klass.options[what]) != set(self._union(part, what)):
                 items = ", ".join([*own, *(pool.required if pool else ())])
                 yield f"rule {predicate}({query}, {{{items}}})", row[what.removesuffix("s") + "s"].span
-        if not cells.is_nothing(row["every"].text) and part.shape.sessions > 1:
-            weeks = row["every"].read(_period)
-            self._term.needs_weeks((part.shape.sessions - 1) * weeks + 1)
-            yield f"rule periodic({query}, every: {weeks}weeks)", row["every"].span
+        yield from meetings.rules(row, query, self._term)
 
 
 def _path(text: str) -> str:
@@ -253,16 +249,21 @@ def _path(text: str) -> str:
     return phrase(text) if re.fullmatch(rf"{step}(?:\.{step})*", text) else words.name(cells.name(text))
 
 
-def _period(text: str) -> int:
-    plain = text.casefold().removeprefix("every ")
-    if plain not in _PERIODS and not re.fullmatch(r"[1-9]\d?\s*weeks?", plain):
-        raise cells.wrong(text, "how often it meets", "write `week` or `2 weeks`")
-    return _PERIODS.get(plain) or int(plain.rstrip("weks "))
-
-
 def read_classes(rows: Sequence[Row], entities: Entities, term: Term, script: Script, log: Log) -> None:
-    classes = Classes(entities, term, log)
+    """Writes the courses and their implied rules to the script."""
+    classes, totals = Classes(entities, term, Kinds(rows, log), log), [row for row in rows if _is_total(row)]
+    for row in totals:
+        log.note("not-read", "this is a row of totals, so it is not read", row["course"].span)
+    rows = [row for row in rows if row not in totals]
+    for row in rows:
+        with suppress(ModelError):  # which reading the row reports
+            meetings.stretch_term(row, term)
     for row in rows:
         with log:
             classes.read(row)
     classes.write(script)
+
+
+def _is_total(row: Row) -> bool:
+    others = ("kind", "part", "class", "teachers", "groups", "rooms")
+    return vocabulary.is_total(row["course"].text) and not any(row[column] for column in others)

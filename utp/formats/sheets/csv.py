@@ -11,7 +11,7 @@ from utp.formats.files import as_source, read_text
 from utp.formats.format import Format
 from utp.formats.sheets import models, timetables
 from utp.formats.sheets.book import Book, Grid, Rows
-from utp.formats.sheets.tables import known_headings
+from utp.formats.sheets.roles import known_headings
 
 _SEPARATORS = ",;\t|"
 _END = "end"  # a last row of our own, which is lost if a quotation runs on
@@ -37,8 +37,13 @@ def read_book(path: Path, log: Log) -> Book:
     if last != [_END]:
         message = "a quotation mark in this row is never closed, or a cell is far too long"
         raise failure("sheet", message, Span(sheet, number, max(len(last), 1)), 'inside a cell, write `""`')
-    rows = {at: row for at, row in rows.items() if row and at < number}
+    rows = {at: row for at, row in rows.items() if row and at < number and not _is_fence(row)}
     return Book(path, [Grid(sheet, rows)])
+
+
+def _is_fence(row: dict[int, str]) -> bool:
+    """The lines of backticks that come with a table copied from a chat or a Markdown page."""
+    return len(row) == 1 and bool(re.fullmatch(r"```\w*", row.get(1, "")))
 
 
 def _reader(text: str, separator: str) -> Iterator[list[str]]:

@@ -1,18 +1,23 @@
 """The lists of rooms, teachers, groups, enrolments and courses, and the names that no list declares."""
 
-import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from utp.diagnostics import Log, Span, listing
-from utp.formats.sheets import cells
-from utp.formats.sheets import tables as t
+from utp.formats.sheets import cells, roles
+from utp.formats.sheets.naming import Naming, check_namesakes
 from utp.formats.sheets.script import Piece, Script
 from utp.formats.sheets.tables import Cell, Row, Table
 from utp.syntax.printer import words
 
-_ROLES = {"room": t.ROOMS, "teacher": t.TEACHERS, "group": t.GROUPS, "student": t.ENROLMENTS, "course": t.COURSES}
+_ROLES = {
+    "room": roles.ROOMS,
+    "teacher": roles.TEACHERS,
+    "group": roles.GROUPS,
+    "student": roles.ENROLMENTS,
+    "course": roles.COURSES,
+}
 
 
 def labels_in(cell: Cell) -> list[str]:
@@ -28,6 +33,11 @@ def head(keyword: str, name: str, at: Cell, title: Cell | None = None, labels: S
 class _Entity:
     rows: list[Row] = field(default_factory=list)  # that declare it
     members: dict[str, Span] = field(default_factory=dict)  # a group's students, or a student's courses
+
+
+def _cells_naming(kind: str, tables: Sequence[Table]) -> list[Cell]:
+    columns = (f"{kind}s", f"required {kind}s", "who")
+    return [row[name] for table in tables for name in columns if name in table.columns for row in table.rows]
 
 
 class Entities:
@@ -47,9 +57,10 @@ class Entities:
                 self._labels[kind].update(labels_in(row["labels"]))
                 self._declared[kind][row.need(kind).read(cells.name)].rows.append(row)
         self._known = {kind: {*own, *elsewhere.get(kind, ())} for kind, own in self._declared.items()}
-        # Where a column has `Tran, Bao; Moreau, Ada`, a comma splits nothing in it.
-        teachers = (row["teachers"].text for each in tables for row in each.rows)
-        self._commas = not any(";" in text and "," in text and '"' not in text for text in teachers)
+        self._namings = {
+            kind: Naming(kind, {*self._known[kind], *elsewhere.get("let", ())}, _cells_naming(kind, tables), log)
+            for kind in ("teacher", "group", "room")
+        }
         for kind, row in ((kind, row) for kind, row in rows if row[kind]):
             with log:
                 self._enrol(kind, row)
@@ -75,7 +86,20 @@ class Entities:
         return list(map(cells.name, self._pieces(cell, kind)))
 
     def _pieces(self, cell: Cell, kind: str) -> list[str]:
-        return cell.read(lambda text: cells.pieces(text, self._known[kind], self._commas or kind != "teacher"))
+        if kind in self._namings:
+            return self._namings[kind].split(cell).names
+        return cell.read(lambda text: cells.pieces(text, self._known[kind]))
+
+    def together(self, cell: Cell, kind: str) -> bool:
+        """Whether the cell means all of its teachers or rooms at once, as `Ada & Bao` does, and not a choice."""
+        return self._namings[kind].split(cell).together
+
+    def anyone(self, cell: Cell) -> list[str]:
+        """The names in a cell that may hold teachers, groups and rooms alike. The classes have been read."""
+        if "who" not in self._namings:
+            known = {name for kind in self._namings for name in (*self._known[kind], *self.used[kind])}
+            self._namings["who"] = Naming("teacher", known, (), self._log)
+        return self.names(cell, "who")
 
     def picks(self, cell: Cell, kind: str, declaring: bool = True) -> list[str]:
         """Names and labels, in the words of the language. A label needs no `@` if nothing has that name."""
@@ -120,7 +144,7 @@ class Entities:
             unlisted = {n: at for n, at in self.used[kind].items() if n not in self._known[kind] and n not in own}
             if kind not in self._listed:
                 script.add(*((f"{kind} {words.name(name)}", span) for name, span in unlisted.items()))
-                self._refuse_namesakes(kind, unlisted)
+                check_namesakes(kind, unlisted, self._known[kind], self._log)
                 if (
                     kind == "group"
                     and unlisted
@@ -145,22 +169,6 @@ class Entities:
             yield "takes {" if kind == "student" else "{", at
             yield from ((f"{words.name(member)},", span) for member, span in entity.members.items())
             yield "}", at
-
-    def _refuse_namesakes(self, kind: str, unlisted: Mapping[str, Span]) -> None:
-        first = {plain_form(name): name for name in self._known[kind]}
-        for name, span in unlisted.items():
-            if (other := first.setdefault(plain_form(name), name)) != name:
-                hint = f"spell them alike; or if they are two, add a list of {kind}s"
-                self._log.error("namesake", f"`{name}` and `{other}` may be one {kind} or two", span, hint)
-
-
-def plain_form(name: str) -> str:
-    """What names have in common that differ only in case, accents, spaces or full stops."""
-    return "".join(
-        c
-        for c in unicodedata.normalize("NFKD", name).casefold()
-        if not (c.isspace() or c == "." or unicodedata.combining(c))
-    )
 
 
 def agreed(rows: Sequence[Row], column: str, owner: str) -> Cell | None:

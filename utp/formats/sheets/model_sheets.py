@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from utp import bits
 from utp.formats.sheets.book import Rows
 from utp.formats.sheets.cells import joined, written
 from utp.formats.sheets.classes import NO_CLASS
 from utp.model import phrases
 from utp.model.entities import ANY_SIZE, Bounds, Class, Course, Entity, Part, Pool
-from utp.model.horizon import WEEKDAYS, Length
+from utp.model.horizon import Length
 from utp.model.model import Model
 from utp.syntax.printer.entities import placements
 from utp.syntax.printer.layout import Lets
@@ -121,7 +120,7 @@ def _rules(model: Model) -> Iterator[Record]:
 
 def _settings(model: Model) -> Record:
     horizon, calendar = model.horizon, model.calendar
-    days = _bare(phrases.ranges(bits.of(horizon.weekdays), WEEKDAYS.__getitem__)) if horizon.weekdays else horizon.days
+    days = _bare(phrases.teaching_week(horizon)) if horizon.weekdays else horizon.days
     found: dict[str, object] = {"name": written(model.name), "weeks": horizon.weeks, "days": days}
     found |= {"slot": phrases.length(horizon, Length(1))} if horizon.clock else {"slots": horizon.slots}
     if calendar:

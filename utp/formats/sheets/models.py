@@ -3,7 +3,6 @@
 All its workbooks and CSV files are read together, and after the `.utp` text, so each may use the others' names.
 """
 
-import os
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -12,13 +11,14 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from utp import formats
-from utp.diagnostics import Diagnostic, Log, ModelError, Source, Span, listing
-from utp.formats.sheets import cells
-from utp.formats.sheets import tables as t
-from utp.formats.sheets.absences import absence
+from utp.diagnostics import Diagnostic, Log, ModelError, Source, Span
+from utp.formats.sheets import cells, roles
+from utp.formats.sheets.absences import read_absences
 from utp.formats.sheets.book import Book
 from utp.formats.sheets.classes import read_classes
 from utp.formats.sheets.entities import Entities
+from utp.formats.sheets.neighbours import with_neighbours
+from utp.formats.sheets.recognition import tables_in, take_classes_for_groups
 from utp.formats.sheets.script import Script
 from utp.formats.sheets.tables import Row, Table
 from utp.formats.sheets.term import Term
@@ -58,7 +58,7 @@ def with_sheets(
     items: Sequence[Node | Model | Book], opener: Callable[[Path, Log], object], log: Log
 ) -> list[Node | Model]:
     """Each book's rules are numbered where it is included."""
-    items = list(_with_neighbours(items, opener, log))
+    items = list(with_neighbours(items, opener, log))
     books, around = (
         [item for item in items if isinstance(item, Book)],
         _around([i for i in items if not isinstance(i, Book)]),
@@ -69,33 +69,6 @@ def with_sheets(
     log.extend(diagnostics)
     own = {book: common * (book is books[0]) + nodes for book, nodes in zip(books, rules)}
     return [each for item in items for each in (own[item] if isinstance(item, Book) else [item])]
-
-
-def _with_neighbours(
-    items: Sequence[Node | Model | Book], opener: Callable[[Path, Log], object], log: Log
-) -> Iterator[Node | Model | Book]:
-    """A CSV file of classes brings those beside it that are named as the other sheets are."""
-    seen = {os.path.realpath(item.path) for item in items if isinstance(item, Book)}
-    for item in items:
-        yield item
-        if (
-            isinstance(item, Book)
-            and item.path.suffix.lower() == ".csv"
-            and t.table_in(item.grids[0], [t.CLASSES], Log())
-        ):
-            paths = []
-            with suppress(OSError):
-                paths = [path for path in sorted(item.path.parent.iterdir()) if path.suffix.lower() == ".csv"]
-            for path in paths:
-                role = t.role_named(path.stem)
-                if role not in (None, t.CLASSES) and os.path.realpath(path) not in seen:
-                    with log:
-                        book = opener(path, log)
-                        assert isinstance(book, Book)
-                        if not t.table_in(book.grids[0], [t.CLASSES, t.TIMETABLE], Log()):
-                            seen.add(os.path.realpath(path))
-                            log.note("beside", f"{path.name}, beside this, is read too", Span(item.grids[0].sheet))
-                            yield book
 
 
 def _around(items: Sequence[Node | Model]) -> _Around:
@@ -122,35 +95,9 @@ def _kept_apart(nodes: Sequence[Node]) -> Iterator[str]:
         yield from (query.value.text for query in node.all("query") if [x.kind for x in query.children] == ["kind"])
 
 
-def _tables(book: Book, log: Log) -> Iterator[Table]:
-    for grid in (grid for grid in book.grids if grid.rows):
-        named = t.role_named(grid.sheet.title or book.path.stem)
-        if table := t.table_in(grid, t.MODEL_ROLES, log):
-            yield table
-            if not table.rows and table.role is t.CLASSES:
-                log.warn("no-class", "this list has no row below its header", Span(grid.sheet))
-        elif t.table_in(grid, [t.TIMETABLE], Log()):
-            log.error(
-                "sheet", "this is a timetable, not a model", Span(grid.sheet), "name the model first, and then this"
-            )
-        elif (
-            named
-            or len(book.grids) == 1
-            or max(t.known_headings(row.values()) for row in list(grid.rows.values())[:30]) > 3
-        ):
-            log.extend(
-                t.no_header(
-                    grid, t.CLASSES if not grid.sheet.title and named is t.TERM else named or t.CLASSES
-                ).diagnostics
-            )
-        else:
-            hint = f"a sheet lists {listing((role.name for role in t.MODEL_ROLES), most=9, joint='or')}"
-            log.warn("unknown-sheet", "no header is found, so this is not read", Span(grid.sheet), hint)
-
-
 def _translated(books: list[Book], around: _Around) -> _Statements:
     log, names = Log(), dict(around.names)
-    by_book = [list(_tables(book, log)) for book in books]
+    by_book = [list(tables_in(book, log)) for book in books]
     tables, whole = [table for own in by_book for table in own], Span(Source(str(books[0].path)))
     for book in (book for book, own in zip(books, by_book) if not own and not log.failed):
         log.error(
@@ -160,27 +107,27 @@ def _translated(books: list[Book], around: _Around) -> _Statements:
             "`utpc init` writes an example",
         )
 
-    def rows(role: t.Role, own: Sequence[Table] = tables) -> list[Row]:
+    def rows(role: roles.Role, own: Sequence[Table] = tables) -> list[Row]:
         return [row for table in own if table.role is role for row in table.rows]
 
     written = [Script() for _ in books]
     for script, own in zip(written, by_book):
-        for row in rows(t.RULES, own):
+        for row in rows(roles.RULES, own):
             with log:
                 script.add((row["rule"].read(str), row["rule"].span), implied=row["implied"].read(cells.flag))
     rules = [_rules(script, log) for script in written]
     inner = _around([node for own in rules for node in own])
     names = {kind: names.get(kind, frozenset()) | dict(inner.names).get(kind, frozenset()) for kind in (*KINDS, "let")}
     term = Term(
-        rows(t.TERM), around.has_horizon or inner.has_horizon, around.horizon or inner.horizon, names["let"], log
+        rows(roles.TERM), around.has_horizon or inner.has_horizon, around.horizon or inner.horizon, names["let"], log
     )
+    with log:
+        if term.keeps_apart() and not names["student"]:
+            take_classes_for_groups(tables, log)
     entities, classes, others, away = Entities(tables, names, log), Script(), Script(), [Script() for _ in books]
-    read_classes(rows(t.CLASSES), entities, term, classes, log)
+    read_classes(rows(roles.CLASSES), entities, term, classes, log)
     entities.declare(others, classes)
-    for script, own in zip(away, by_book):
-        for row in rows(t.UNAVAILABILITY, own):
-            with log:
-                script.add(*absence(row, entities, term))
+    read_absences({script: rows(roles.UNAVAILABILITY, own) for script, own in zip(away, by_book)}, entities, term, log)
     with log:
         people = [kind for kind in ("teacher", "group") if entities.has(kind)] + ["student"] * entities.shared_students
         for kind in people if term.keeps_apart() else ():

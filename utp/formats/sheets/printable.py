@@ -1,7 +1,9 @@
 """A timetable as a grid for each week of each group, teacher and room."""
 
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from utp import bits
@@ -14,10 +16,20 @@ from utp.model.timetable import Timetable
 PRINTABLE = "This sheet is for printing. Changes to it are not read back."
 
 
+class Block(NamedTuple):
+    """Rows of one day's column in which the same sessions are under way. The text is empty where none is."""
+
+    day: int
+    first: int
+    last: int
+    text: str
+
+
 class WeekGrid(NamedTuple):
     title: str
     days: list[str]
-    rows: list[tuple[str, list[str]]]  # a time of day, and what starts then on each day
+    times: list[str]  # at which any of its weeks has a session start
+    blocks: list[Block]
 
 
 class Pages(NamedTuple):
@@ -25,29 +37,49 @@ class Pages(NamedTuple):
     grids: list[WeekGrid]
 
 
+class _Entry(NamedTuple):
+    day: int
+    start: int
+    end: int
+    text: str
+
+
 def pages(model: Model, timetable: Timetable) -> Iterator[Pages]:
     """Weeks that look alike share a grid."""
     horizon = model.horizon
     days = [phrases.weekday(horizon, day).capitalize() for day in range(horizon.days)]
     for kind, entity, records in by_entity(model, timetable):
-        weeks: dict[int, dict[tuple[int, int], list[str]]] = defaultdict(lambda: defaultdict(list))
+        weeks: dict[int, list[_Entry]] = defaultdict(list)
         for each in records:
-            weeks[each["week"] or 0][each["slot"] or 0, each["day"] or 0].append(_entry(model, each, kind))
-        alike: dict[tuple[tuple[tuple[int, int], str], ...], list[int]] = defaultdict(list)
+            day, slot = (each["day"] or 1) - 1, each["slot"] or 0
+            weeks[each["week"] or 0].append(_Entry(day, slot, slot + each["length"], _entry(model, each, kind)))
+        alike: dict[tuple[_Entry, ...], list[int]] = defaultdict(list)
         for week in sorted(weeks):
-            alike[tuple(sorted((at, "\n\n".join(texts)) for at, texts in weeks[week].items()))].append(week)
-        slots = sorted({slot for cells in weeks.values() for slot, _ in cells})
+            alike[tuple(sorted(weeks[week]))].append(week)
+        slots = sorted({entry.start for entries in alike for entry in entries})
+        times = [phrases.daily(horizon, slot) for slot in slots]
         grids = [
             WeekGrid(
                 f"{kind.capitalize()} {entity.title or entity.name}: {_weeks(model, numbers)}",
                 days,
-                [(phrases.daily(horizon, s), [cells.get((s, day + 1), "") for day in range(len(days))]) for s in slots],
+                times,
+                [block for day in range(len(days)) for block in _blocks(day, slots, entries)],
             )
-            for items, numbers in alike.items()
-            for cells in [dict(items)]
+            for entries, numbers in alike.items()
         ]
         if grids:
             yield Pages(f"{kind} {entity.name}", grids)
+
+
+def _blocks(day: int, slots: list[int], entries: Sequence[_Entry]) -> Iterator[Block]:
+    """A session fills every row that it lasts through, so that no one looks free while they are not."""
+    under_way: list[list[_Entry]] = [[] for _ in slots]
+    for entry in (entry for entry in entries if entry.day == day):
+        for row in range(bisect_left(slots, entry.start), bisect_left(slots, entry.end)):
+            under_way[row].append(entry)
+    for _, run in groupby(range(len(slots)), key=lambda row: under_way[row] or row):
+        rows = list(run)
+        yield Block(day, rows[0], rows[-1], "\n\n".join(entry.text for entry in under_way[rows[0]]))
 
 
 def _entry(model: Model, record: Record, kind: str) -> str:

@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from math import gcd
 
-from utp.diagnostics import Log, Span, did_you_mean, listing
+from utp import limits
+from utp.diagnostics import Log, ModelError, Span, did_you_mean, listing
 from utp.formats.sheets import cells, times
+from utp.formats.sheets.roles import simplified
 from utp.formats.sheets.script import Piece, Script
-from utp.formats.sheets.tables import Cell, Row, simplified
+from utp.formats.sheets.tables import Cell, Row
 from utp.model.horizon import MINUTES_PER_DAY, WEEKDAYS, Horizon
 from utp.syntax.printer import words
 
@@ -46,7 +49,10 @@ class Term:
                 )
         self.clock = horizon.clock if horizon else "slots" not in self._settings
         self._step = horizon.slot_minutes if horizon and horizon.clock else _USUAL_SLOT
-        self._slot = None
+        self._slot, self._stated_weeks = None, horizon.weeks if horizon else None
+        with suppress(ModelError):  # which `write` reports
+            if cell := self._settings.get("weeks"):
+                self._stated_weeks = cell.read(cells.whole)
         with log:
             if cell := self._settings.get("slot"):
                 self._slot = cell.read(lambda text: cells.length(text, "min", True))
@@ -70,6 +76,10 @@ class Term:
     def needs_weeks(self, count: int) -> None:
         self._weeks = max(self._weeks, count)
 
+    @property
+    def week_count(self) -> int:
+        return min(self._stated_weeks or self._weeks, limits.TIME_POINTS)
+
     def keeps_apart(self) -> bool:
         return "no clashes" not in self._settings or self._settings["no clashes"].read(cells.flag)
 
@@ -89,11 +99,10 @@ class Term:
 
     def _horizon_pieces(self, classes: Script, others: Sequence[Script], whole: Span) -> list[Piece]:
         named = (int(n) for found in classes.words(r"weeks \{(.*?)\}") for n in re.findall(r"\d{1,9}", found[1]))
-        weekend = [day for day in WEEKDAYS[5:] if any(classes.words(rf"on \{{[^}}]*\b{day}\b"))]
         amounts = (found for own in (classes, *others) for found in own.words(r"(?:\d\d:|\d+h|\b(?=\d+min))(\d{1,9})"))
         usual = {
             "weeks": f"weeks {max([self._weeks, *named])}",
-            "days": f"days mon..{['fri', *weekend][-1]}",
+            "days": f"days {_usual_days(classes)}",
             "slot": f"slot {gcd(_USUAL_SLOT, *(int(found[1]) for found in amounts))}min",
         }
         given = {
@@ -124,3 +133,14 @@ class Term:
         }
         own = ((key, cell) for key, cell in self._settings.items() if key in readers)
         return [(f"{key.replace('first day', 'starts')} {cell.read(readers[key])}", cell.span) for key, cell in own]
+
+
+def _usual_days(classes: Script) -> str:
+    """Monday to Friday, and the weekend if a class names it. A range such as `Sun-Thu` says where the week begins."""
+    named = " ".join(found[1] for found in classes.words(r"on \{([^}]*)"))
+    days = {day: number for number, day in enumerate(WEEKDAYS)}
+    pairs = re.findall(r"\b([a-z]{3})\.\.([a-z]{3})\b", named)
+    ranges = [(days[a], days[b]) for a, b in pairs if a in days and b in days]
+    first = min((a for a, b in ranges if a > b), default=0)
+    offsets = [(number - first) % 7 for day, number in days.items() if re.search(rf"\b{day}\b", named)]
+    return f"{WEEKDAYS[first]}..{WEEKDAYS[(first + max([4, *offsets])) % 7]}"

@@ -5,16 +5,16 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 
-from utp.diagnostics import Log, did_you_mean, failure, listing, outdated, plural
+from utp.diagnostics import Log, Span, did_you_mean, failure, listing, outdated, plural
 from utp.formats.files import whole_file
-from utp.formats.sheets import cells, times
-from utp.formats.sheets import tables as t
+from utp.formats.sheets import cells, roles, times, vocabulary
 from utp.formats.sheets.book import Book, Rows
 from utp.formats.sheets.cells import joined, written
-from utp.formats.sheets.tables import Cell, Row
+from utp.formats.sheets.naming import plain_form
+from utp.formats.sheets.tables import Cell, Row, no_header, table_in
 from utp.model import phrases
 from utp.model.entities import COURSE_KINDS, Kind, Path
-from utp.model.horizon import WEEKDAYS
+from utp.model.horizon import WEEKDAYS, Calendar, Horizon
 from utp.model.model import Model
 from utp.model.timetable import Placement, Section, Timetable
 
@@ -48,27 +48,59 @@ def sheets(model: Model, timetable: Timetable) -> dict[str, Rows]:
     for name, students, paths in model.sections:
         made += ([written(name), written(student), None, None, None] for student in students)
         made += ([written(name), None, *map(written, path)] for path in paths)
-    return {"Timetable": listed(model, timetable)} | ({"Sections": [[*t.SECTIONS.columns], *made]} if made else {})
+    return {"Timetable": listed(model, timetable)} | ({"Sections": [[*roles.SECTIONS.columns], *made]} if made else {})
 
 
 def read_timetable(book: Book, model: Model, log: Log) -> Timetable:
-    tables = [table for grid in book.grids if (table := t.table_in(grid, (t.TIMETABLE, t.SECTIONS), log))]
-    lists = [table for table in tables if table.role is t.TIMETABLE]
+    tables = [table for grid in book.grids if (table := table_in(grid, (roles.TIMETABLE, roles.SECTIONS), log))]
+    lists = [table for table in tables if table.role is roles.TIMETABLE]
     if not book.grids:
         raise failure(
             "sheet", "this holds no list of sessions", whole_file(book.path), "the sheets for printing are not read"
         )
     if not lists:
-        raise t.no_header(book.grids[0], t.TIMETABLE)
+        raise no_header(book.grids[0], roles.TIMETABLE)
+    for grid in book.grids:
+        if grid.rows and all(table.sheet is not grid.sheet for table in tables):
+            log.note("unknown-sheet", "this is no list of sessions, so it is not read", Span(grid.sheet))
     found: dict[tuple[Path, int], Placement] = {}
+    spelling = _Spelling(model, log)
     for row in (row for table in lists for row in table.rows):
+        if _is_total(row):
+            log.note("not-read", "this is a row of totals, so it is not read", row["course"].span)
+            continue
         with log:
-            new = _placement(row, model, log)
+            new = _placement(row, model, spelling, log)
             if (first := found.setdefault((new.klass, new.rank), new)) != new:
                 raise row["class"].error("this session is placed twice", f"the first is at {first.span}")
     return Timetable(
         tuple(found.values()), tuple(_sections(row for each in tables if each not in lists for row in each.rows))
     )
+
+
+def _is_total(row: Row) -> bool:
+    return not row["start"] and not row["part"] and any(map(vocabulary.is_total, row.texts.values()))
+
+
+class _Spelling:
+    """Finds the model's name for one that was typed again, in another case or with other punctuation."""
+
+    def __init__(self, model: Model, log: Log) -> None:
+        self._index, self._log, self._by_form = model.index, log, dict[Kind, dict[str, set[str]]]()
+
+    def of(self, kind: Kind, cell: Cell, name: str) -> str:
+        name = self._index.spelling(kind, name)
+        if self._index.named(kind, name):
+            return name
+        if kind not in self._by_form:
+            self._by_form[kind] = defaultdict(set)
+            for path in self._index.paths[kind]:
+                self._by_form[kind][plain_form(path[-1])].add(path[-1])
+        if len(alike := self._by_form[kind][plain_form(name)]) != 1:
+            return name
+        (own,) = alike
+        self._log.note("spelling", f"`{name}` is read as the {kind} `{own}`", Span(cell.span.source))
+        return own
 
 
 def _sections(rows: Iterator[Row]) -> Iterator[Section]:
@@ -80,10 +112,10 @@ def _sections(rows: Iterator[Row]) -> Iterator[Section]:
     return (Section(name, tuple(students), tuple(classes)) for name, (students, classes) in groups.items())
 
 
-def _placement(row: Row, model: Model, log: Log) -> Placement:
+def _placement(row: Row, model: Model, spelling: _Spelling, log: Log) -> Placement:
     index = model.index
     row.need("class")
-    tail = tuple(model.index.spelling(kind, row[kind].read(cells.name)) for kind in COURSE_KINDS if row[kind])
+    tail = tuple(spelling.of(kind, row[kind], row[kind].read(cells.name)) for kind in COURSE_KINDS if row[kind])
     paths = [path for _, path in index.find(["class"], tail)]
     paths = paths or [path for path in index.named("class", tail[-1]) if len(tail) == 2 and path[0] == tail[0]]
     if len(paths) > 1:
@@ -96,19 +128,19 @@ def _placement(row: Row, model: Model, log: Log) -> Placement:
         raise outdated(row["rank"].error(f"`{'.'.join(paths[0])}` has {plural(count, 'session')}, so no rank {rank}"))
     start = None
     if any(row[column] for column in ("week", "day", "date", "start")):
-        start = _day(row, model) * model.horizon.slots + (slot := _slot(row.need("start"), model))
+        start = _day(row, model, log) * model.horizon.slots + (slot := _slot(row.need("start"), model))
         last = slot + index.part_of[klass].length - (not model.horizon.clock)
         if row["end"] and _slot(row["end"], model, exact=False) % model.horizon.slots != last % model.horizon.slots:
             message = f"this session ends at {phrases.daily(model.horizon, last)}, by its start and the model's length"
             log.warn("not-read", message, row["end"].span, "the column `end` is not read")
-    rooms, teachers, groups = (_names(row, model, kind) for kind in ("room", "teacher", "group"))
+    rooms, teachers, groups = (_names(row, model, spelling, kind) for kind in ("room", "teacher", "group"))
     if groups and set(groups) != set(index.classes[klass].groups) and not model.awaits_groups:
         message = f"in the model this class has {listing(index.classes[klass].groups) or 'no group'}"
         log.warn("not-read", message, row["groups"].span, "the column `groups` is not read")
     return Placement(paths[0], rank, start, rooms, teachers, row["class"].span)
 
 
-def _names(row: Row, model: Model, kind: Kind) -> tuple[str, ...] | None:
+def _names(row: Row, model: Model, spelling: _Spelling, kind: Kind) -> tuple[str, ...] | None:
     if f"{kind}s" not in row.table.columns:
         return None
     cell = row[f"{kind}s"]
@@ -117,7 +149,7 @@ def _names(row: Row, model: Model, kind: Kind) -> tuple[str, ...] | None:
         if model.index.named(kind, cell.text) and cell.text == written(cell.text)
         else cell.read(cells.pieces)
     )
-    return tuple(dict.fromkeys(model.index.spelling(kind, cells.name(piece)) for piece in found))
+    return tuple(dict.fromkeys(spelling.of(kind, cell, cells.name(piece)) for piece in found))
 
 
 def _slot(cell: Cell, model: Model, exact: bool = True) -> int:
@@ -128,7 +160,7 @@ def _slot(cell: Cell, model: Model, exact: bool = True) -> int:
     return slot
 
 
-def _day(row: Row, model: Model) -> int:
+def _day(row: Row, model: Model, log: Log) -> int:
     """Counted over the horizon. A date and a week or day must agree, as either may be the one that was edited."""
     horizon = model.horizon
     week = row["week"].read(_week) if row["week"] else None
@@ -147,12 +179,27 @@ def _day(row: Row, model: Model) -> int:
     ):
         return stated
     when = row["date"].read(cells.day_of_year)
+    if stated is not None and _dated_from_monday(when, stated, model.calendar, horizon):
+        message = f"these dates count weeks from Monday, and the model's begin on {phrases.weekday(horizon, 0)}"
+        hint = "the columns `week` and `day` are read; `utpc export` writes the dates anew"
+        log.warn("not-read", message, Span(row.table.sheet), hint)
+        return stated
     if (day := model.calendar.day_of(when, horizon)) is None:
         raise row["date"].error(f"{when} is no teaching day of the calendar")
     if week not in (None, day // horizon.days + 1) or weekday not in (None, day % horizon.days):
         said = " ".join(filter(None, [f"week {week}" * (week is not None), row["day"].text]))
         raise row["date"].error(f"{when} is {phrases.day(horizon, day)}, and this row also says {said}", _REDUNDANT)
     return day
+
+
+def _dated_from_monday(when: date, day: int, calendar: Calendar, horizon: Horizon) -> bool:
+    """Whether that was the day's date only in format version 1, whose calendar weeks all began on Monday."""
+    if not horizon.week_start or not 0 <= day < horizon.day_count or when == calendar.date_of(day, horizon):
+        return False
+    old = horizon.from_monday()
+    unskipped = Calendar(calendar.starts).date_of(old.point_from(horizon, day * horizon.slots) // horizon.slots, old)
+    # A week that is skipped lies in two of those that begin on Monday, and its dates may have named either or both.
+    return (when - unskipped).days in range(0, 14 * len(calendar.skipped) + 1, 7)
 
 
 def _may_be(cell: Cell, when: date) -> bool:

@@ -13,6 +13,7 @@ from typing import IO, Any
 
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring, iterparse
+from openpyxl.packaging.relationship import get_dependents, get_rels_path
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
 from openpyxl.styles.stylesheet import Stylesheet
@@ -69,8 +70,13 @@ class _Reader:
         if part_of_strings := self._reader.package.find(SHARED_STRINGS):
             with self._archive.open(part_of_strings.PartName[1:]) as stream:
                 self._strings = [_rich_text(each) for each in self._elements(stream, ("si",))]
+        calculation = fromstring(self._archive.read(self._reader.parser.workbook_part_name)).find(_NS + "calcPr")
+        # A program that cannot work formulas out saves 0 for each, and asks the spreadsheet to do it on opening.
+        self._unworked = calculation is not None and _is_set(calculation, "fullCalcOnLoad")
         styled = ARC_STYLE in self._archive.namelist()
         self._styles: Any = Stylesheet.from_tree(fromstring(self._archive.read(ARC_STYLE))) if styled else Stylesheet()
+        struck = {number for number, font in enumerate(self._styles.fonts) if font.strike}
+        self._struck = {number for number, style in enumerate(self._styles.cell_styles) if style.fontId in struck}
 
     def _elements(self, stream: IO[bytes], names: tuple[str, ...]) -> Iterator[Any]:
         """Each is let go once it is used, and so is all that lies outside them."""
@@ -93,30 +99,58 @@ class _Reader:
             if "worksheet" in relation.Type:
                 with self._archive.open(relation.target) as stream:
                     if grid := self._grid(Sheet(str(self._path), title=sheet.name), stream):
+                        grid.hidden = sheet.state != "visible"
+                        self._read_attachments(grid, relation.target)
                         yield grid
+
+    def _read_attachments(self, grid: Grid, part: str) -> None:
+        """Notices the sheet's comments, and the filters of its tables, which are parts of their own."""
+        if (listed := get_rels_path(part)) not in self._archive.namelist():
+            return
+        for relation in get_dependents(self._archive, listed):
+            grid.commented |= relation.Type.endswith("/comments")
+            if relation.Type.endswith("/table") and relation.target in self._archive.namelist():
+                with self._archive.open(relation.target) as stream:
+                    for element in self._elements(stream, ("autoFilter",)):
+                        _fold_filtered(grid, element)
 
     def _grid(self, sheet: Sheet, stream: IO[bytes]) -> Grid | None:
         grid, parser = Grid(sheet, {}), WorkSheetParser(stream, self._strings, data_only=True)
-        for element in self._elements(stream, ("row", "mergeCell")):
-            if element.tag == _NS + "mergeCell":
-                left, top, right, bottom = range_boundaries(element.get("ref"))
-                grid.merged.append((top or 1, left or 1, bottom or 2**20, right or 2**14))
-                continue
-            number, cells = parser.parse_row(element)
-            texts = ((cell["column"], self._text(cell, own)) for cell, own in zip(cells, element) if len(own))
-            if row := {column: text for column, text in texts if text}:
-                if not grid.rows and PRINTABLE in row.values():
-                    return None
-                grid.rows[number] = row
+        for element in self._elements(stream, ("row", "mergeCell", "col", "autoFilter")):
+            match element.tag.removeprefix(_NS):
+                case "mergeCell":
+                    left, top, right, bottom = range_boundaries(element.get("ref"))
+                    grid.merged.append((top or 1, left or 1, bottom or 2**20, right or 2**14))
+                case "col" if _is_set(element, "hidden"):
+                    grid.hidden_columns.append((int(element.get("min")), int(element.get("max"))))
+                case "autoFilter":
+                    _fold_filtered(grid, element)
+                case "row":
+                    number = self._read_row(grid, parser, element)
+                    if len(grid.rows) == 1 and PRINTABLE in grid.rows.get(number, {}).values():
+                        return None
         return grid
+
+    def _read_row(self, grid: Grid, parser: Any, element: Any) -> int:
+        number, cells = parser.parse_row(element)
+        texts = ((cell["column"], self._text(cell, own)) for cell, own in zip(cells, element) if len(own))
+        if row := {column: text for column, text in texts if text}:
+            grid.rows[number] = row
+            if _is_set(element, "hidden") or float(element.get("ht") or 1) == 0:
+                (grid.hidden_rows if element.get("outlineLevel", "0") == "0" else grid.folded_rows).add(number)
+            if any(cell["style_id"] in self._struck and cell["column"] in row for cell in cells):
+                grid.struck_rows.add(number)
+        return int(number)
 
     def _text(self, cell: dict[str, Any], element: Any) -> str:
         value, kind = cell["value"], cell["data_type"]
         if kind == "e":
             return Faulty(f"this cell shows the error {value}")
+        placeholder = self._unworked and kind != "b" and value in (0, "0")
+        if (placeholder or (value is None and kind != "str")) and element.find(_NS + "f") is not None:
+            return Faulty("this formula has never been worked out; open the workbook, recalculate it, and save it")
         if value is None:
-            unworked = element.find(_NS + "f") is not None and kind != "str"
-            return Faulty("this formula has never been worked out; open the workbook, and save it") if unworked else ""
+            return ""
         if isinstance(value, str):
             return (value if element.get("t") == "s" else unescape(value)).strip()
         if isinstance(value, bool):
@@ -136,6 +170,18 @@ class _Reader:
         own = self._styles.number_formats
         index = number - BUILTIN_FORMATS_MAX_SIZE
         return str(own[index] if 0 <= index < len(own) else BUILTIN_FORMATS.get(number, ""))
+
+
+def _is_set(element: Any, attribute: str) -> bool:
+    return element.get(attribute) in ("1", "true")
+
+
+def _fold_filtered(grid: Grid, auto_filter: Any) -> None:
+    """A filter changes only what is in view: the rows that it hides still belong to the list."""
+    if auto_filter.find(_NS + "filterColumn") is not None and auto_filter.get("ref"):
+        top = range_boundaries(auto_filter.get("ref"))[1] or 1
+        grid.folded_rows |= {number for number in grid.hidden_rows if number > top}
+        grid.hidden_rows -= grid.folded_rows
 
 
 def _rich_text(element: Any) -> str:

@@ -10,7 +10,7 @@ from xlsxwriter import Workbook
 
 from utp.diagnostics import failure
 from utp.formats.sheets.book import Rows
-from utp.formats.sheets.printable import PRINTABLE, Pages
+from utp.formats.sheets.printable import PRINTABLE, Pages, WeekGrid
 
 LONGEST_CELL, _MOST_ROWS, _LONGEST_NAME, _MOST_BREAKS = 32_767, 2**20, 31, 1023
 _WIDEST, _DAY_WIDTH, _LINE_HEIGHT, _TALLEST = 60, 26, 13.5, 409
@@ -47,7 +47,8 @@ class _Writer:
         self._styles = {name: book.add_format(style) for name, style in styles.items()}
 
     def _sheet(self, name: str) -> Any:
-        stem, number = re.sub(r"[\[\]:*?/\\'\x00-\x1f\U00010000-\U0010ffff]", "_", name), 1
+        stem, number = re.sub(r"[\[\]:*?/\\'\x00-\x1f\ud800-\udfff\ufffe-\U0010ffff]", "_", name), 1
+        stem = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "-", stem)  # a spreadsheet would read that as a character's code
         name = stem[:_LONGEST_NAME]
         while name.lower() in self._names:
             name = stem[: _LONGEST_NAME - len(suffix := f" ({(number := number + 1)})")] + suffix
@@ -82,6 +83,19 @@ class _Writer:
         sheet.fit_to_pages(1, 0)
         sheet.repeat_rows(0)
 
+    def _grid(self, sheet: Any, top: int, grid: WeekGrid) -> None:
+        heights = [1.0] * len(grid.times)  # in lines of text
+        for day, first, last, text in grid.blocks:
+            if last > first:
+                sheet.merge_range(top + first, day + 1, top + last, day + 1, "", self._styles["busy"])
+            self._text(sheet, top + first, day + 1, text[:LONGEST_CELL], "busy" if text else "free")
+            lines = sum(1 + len(line) // (_DAY_WIDTH + 2) for line in text.split("\n"))
+            for row in range(first, last + 1):
+                heights[row] = max(heights[row], lines / (last - first + 1))
+        for row, (start, height) in enumerate(zip(grid.times, heights), top):
+            self._text(sheet, row, 0, start, "time")
+            sheet.set_row(row, min(_TALLEST, _LINE_HEIGHT * height + 4))
+
     def add_pages(self, pages: Pages) -> None:
         sheet, at, breaks, days = self._sheet(pages.name), 1, [], len(pages.grids[0].days)
         self._text(sheet, 0, 0, PRINTABLE, "note")
@@ -89,13 +103,8 @@ class _Writer:
             self._text(sheet, at, 0, grid.title, "title")
             for column, day in enumerate(["", *grid.days]):
                 self._text(sheet, at + 1, column, day, "day")
-            for row, (start, cells) in enumerate(grid.rows, at + 2):
-                self._text(sheet, row, 0, start, "time")
-                for column, text in enumerate(cells, 1):
-                    self._text(sheet, row, column, text[:LONGEST_CELL], "busy" if text else "free")
-                lines = max(sum(1 + len(line) // (_DAY_WIDTH + 2) for line in text.split("\n")) for text in cells)
-                sheet.set_row(row, min(_TALLEST, _LINE_HEIGHT * lines + 4))
-            breaks.append(at := at + len(grid.rows) + 3)
+            self._grid(sheet, at + 2, grid)
+            breaks.append(at := at + len(grid.times) + 3)
         sheet.set_column(0, 0, 8)
         sheet.set_column(1, days, _DAY_WIDTH)
         sheet.hide_gridlines(2)

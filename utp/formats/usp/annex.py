@@ -11,7 +11,7 @@ from typing import NamedTuple
 from utp.formats.usp.instance import has_clock
 from utp.formats.usp.tree import Element
 from utp.model.entities import KINDS
-from utp.model.horizon import MINUTES_PER_DAY, Calendar, Horizon, monday_of
+from utp.model.horizon import MINUTES_PER_DAY, Calendar, Horizon, week_order
 from utp.model.model import Model
 
 
@@ -42,13 +42,13 @@ def read_annex(document: Element, horizon: Horizon) -> Annex:
     try:
         data = json.loads(element.text)
         if "clock" in data:
-            weekdays = data["weekdays"] and tuple(sorted(set(range(7)).intersection(data["weekdays"])))
+            weekdays = data["weekdays"] and week_order(range(7).index(day) for day in data["weekdays"])
             horizon = replace(horizon, clock=bool(data["clock"]), weekdays=weekdays)
         calendar = None
         if given := data.get("calendar"):
             skipped, closed = (sorted(map(date.fromisoformat, given[key])) for key in ("skipped", "closed"))
             starts, zone = date.fromisoformat(given["starts"]), given["zone"] and str(given["zone"])
-            calendar = Calendar(starts, zone, tuple(map(monday_of, skipped)), tuple(closed))
+            calendar = Calendar(starts, zone, tuple(map(horizon.week_of, skipped)), tuple(closed))
             calendar.date_of(horizon.day_count - 1, horizon)
         titles = {key: str(title).encode().decode() for key, title in data.get("titles", {}).items()}
         days_agree = horizon.weekdays is None or len(horizon.weekdays) == horizon.days

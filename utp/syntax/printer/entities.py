@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from utp import bits
 from utp.diagnostics import failure
 from utp.model import phrases
 from utp.model.entities import ANY_SIZE, Class, Group, Kind, Part, Pool, Room, Student
-from utp.model.horizon import WEEKDAYS, Horizon, Length
+from utp.model.horizon import Horizon, Length
 from utp.model.model import Model
 from utp.model.times import Times
 from utp.model.timetable import Placement
@@ -18,9 +17,8 @@ def heading(model: Model) -> Iterator[str]:
     horizon, calendar = model.horizon, model.calendar
     if model.name is not None:
         yield f"model {string(model.name)}"
-    days = phrases.ranges(bits.of(horizon.weekdays), WEEKDAYS.__getitem__) if horizon.weekdays else horizon.days
     slots = f"slot {phrases.length(horizon, Length(1))}" if horizon.clock else f"slots {horizon.slots}"
-    yield _block("horizon", [f"weeks {horizon.weeks}", f"days {days}", slots])
+    yield _block("horizon", [f"weeks {horizon.weeks}", f"days {phrases.teaching_week(horizon)}", slots])
     if calendar:
         lines = [f"starts {calendar.starts}", *([f"zone {string(calendar.zone)}"] if calendar.zone else [])]
         for word, dates in (("skip", calendar.skipped), ("closed", calendar.closed)):

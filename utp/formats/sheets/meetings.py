@@ -1,0 +1,91 @@
+"""When and how often a class meets, by the columns `sessions`, `starts`, `days`, `weeks` and `every`."""
+
+import re
+from collections.abc import Iterator
+
+from utp.diagnostics import Log
+from utp.formats.sheets import cells, times, vocabulary
+from utp.formats.sheets.script import Piece
+from utp.formats.sheets.tables import Row
+from utp.formats.sheets.term import Term
+
+_PERIODS = {"weekly": 1, "week": 1, "fortnightly": 2, "fortnight": 2, "other week": 2}
+
+
+def session_count(row: Row, term: Term) -> int:
+    """How many sessions the class has in the whole term."""
+    number, weekly = _stated_sessions(row)
+    return number * len(_weeks(row, term)) if weekly else number
+
+
+def _stated_sessions(row: Row) -> tuple[int, bool]:
+    """The number under `sessions`, and whether the cell or the heading says that it is for each week."""
+    cell = row.need("sessions")
+    if (found := re.fullmatch(r"(\d{1,9})\W*(\D+)", cell.text)) and vocabulary.is_weekly(found[2]):
+        return int(found[1]), True
+    return cell.read(cells.whole), vocabulary.without_weekly(cell.heading) is not None
+
+
+def _weeks(row: Row, term: Term) -> list[int]:
+    stated = row["weeks"].read(times.weeks) if row["weeks"] else None
+    return times.week_numbers(stated or "1..", term.week_count)
+
+
+def stretch_term(row: Row, term: Term) -> None:
+    """Makes a term whose length no one states long enough for the class."""
+    if row["weeks"] and (stated := row["weeks"].read(times.weeks)):
+        term.needs_weeks(max(int(number[:9]) for number in re.findall(r"\d+", stated)))
+    sessions, weekly = _stated_sessions(row)
+    if not weekly and not cells.is_nothing(row["every"].text):
+        term.needs_weeks((sessions - 1) * row["every"].read(_period) + 1)
+
+
+def grid(row: Row, term: Term) -> str:
+    """The starts that the class may have, in the words of the language."""
+    own = row["starts"].read(term.starts) if row["starts"] else term.default_starts(row["length"])
+    days, weeks = (
+        row[column].read(read) if row[column] else None
+        for column, read in (("days", times.days), ("weeks", times.weeks))
+    )
+    return (own or "weeks {1..}") + f" on {days}" * bool(days) + f" in {weeks}" * bool(weeks)
+
+
+def warn_of_doubts(row: Row, term: Term, log: Log) -> None:
+    """Names the cells that people often mean otherwise than they are read."""
+    weeks, starts, length = row["weeks"], row["starts"], row["length"]
+    sessions, weekly = _stated_sessions(row)
+    if weeks.text.isdecimal() and (week := weeks.read(cells.whole)) > 1 and (weekly or sessions == week):
+        hint = f"for {week} weeks, write `1-{week}`; for that week alone, `week {week}`"
+        log.warn("one-week", f"`{weeks.text}` is read as week {week} alone", weeks.span, hint)
+    stretch = starts.read(term.starts) if starts and ".." not in starts.text else None
+    if ends := re.fullmatch(r"\{(\d\d):(\d\d)\.\.(\d\d):(\d\d)\}", stretch or ""):
+        minutes = (int(ends[3]) - int(ends[1])) * 60 + int(ends[4]) - int(ends[2])
+        if length.read(lambda text: cells.length(text, length.heading, True)) == f"{minutes}min":
+            hint = f"for one start, write `{ends[1]}:{ends[2]}`"
+            log.warn("any-start", f"`{starts.text}` is read as any start within that time", starts.span, hint)
+
+
+def rules(row: Row, query: str, term: Term) -> Iterator[Piece]:
+    """The implied rules that spread the class's sessions over its weeks."""
+    (count, weekly), every = _stated_sessions(row), row["every"]
+    regular = not cells.is_nothing(every.text) and session_count(row, term) > 1
+    if not weekly:
+        yield from [(f"rule periodic({query}, every: {every.read(_period)}weeks)", every.span)] if regular else []
+        return
+    if regular and every.read(_period) != 1:
+        hint = "list its weeks under `weeks`, and write `week` here"
+        raise every.error("the sessions are counted by the week, and this class does not meet in each", hint)
+    weeks = _weeks(row, term) if count else []
+    for passed, week in enumerate(weeks):
+        ranks = f"{passed * count + 1}..{(passed + 1) * count}"
+        yield f"rule allowed_slots({query} ranks {ranks}, week {week})", row["sessions"].span
+    for first in range(1, count + 1) if regular and weeks[1:] else ():
+        ranks = ", ".join(map(str, range(first, count * len(weeks) + 1, count)))
+        yield f"rule same_weekly_start({query} ranks {{{ranks}}})", every.span
+
+
+def _period(text: str) -> int:
+    plain = text.casefold().removeprefix("every ")
+    if plain not in _PERIODS and not re.fullmatch(r"[1-9]\d?\s*weeks?", plain):
+        raise cells.wrong(text, "how often it meets", "write `week` or `2 weeks`")
+    return _PERIODS.get(plain) or int(plain.rstrip("weks "))
