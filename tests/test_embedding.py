@@ -21,7 +21,7 @@ FIRST = utp.load(ROOT / "examples" / "first-term.utp")
 @pytest.mark.parametrize("backend", ["auto", "search", "cp"])
 def test_a_callback_is_given_each_better_timetable(backend):
     seen = []
-    result = utp.solve(DEAR, backend, effort=1500, on_timetable=seen.append)
+    result = utp.solve(DEAR, backend, effort=600, on_timetable=seen.append)
     costs = [utp.check(DEAR, each.timetable).cost for each in seen]
     assert costs == [each.cost for each in seen] == sorted(costs, reverse=True)
     assert (len(seen) > 1, len(seen), costs[-1]) == (True, len({tuple(cost) for cost in costs}), result.cost)
@@ -41,7 +41,7 @@ def test_what_a_callback_raises_reaches_the_caller():
 def test_solves_in_threads_give_what_they_give_alone(tour):
     def solve(job):
         model, backend, seed = job
-        return utp.solve(utp.loads(utp.dumps(model)), backend, seed=seed, effort=800, workers=2).timetable
+        return utp.solve(utp.loads(utp.dumps(model)), backend, seed=seed, effort=400, workers=2).timetable
 
     jobs = [(DEAR, "search", 1), (DEAR, "search", 2), (FIRST, "cp", 1), (FIRST, "asp", 1), (utp.load(tour), "auto", 3)]
     with ThreadPoolExecutor(len(jobs)) as pool:

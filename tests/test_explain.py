@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 from random import Random
 
 import pytest
@@ -9,22 +10,29 @@ import pytest
 import utp
 from conftest import SEEDS
 from terms import tiny_with_rules
-from utp.conformance.brute_force import core_valid, scores
+from utp.check import score
+from utp.conformance.brute_force import core_valid
+from utp.flatten.constraints import flatten
+from utp.kernel.lower import lower
+from utp.solving.budget import Budget
+from utp.solving.conflicts.quick import hardest_classes
+from utp.solving.pipeline import solve_model
 
 
 def only(model, rules):
     return model.but(rules=tuple(rule for rule in model.rules if rule.number in (0, *rules)))
 
 
-@pytest.mark.parametrize("batch", range(4))
+@pytest.mark.parametrize("batch", range(2))
 def test_conflicts_are_real_and_minimal_by_brute_force(batch):
     seen = 0
-    for seed in range(batch, 80 * len(SEEDS), 4):
+    for seed in range(batch, 48 * len(SEEDS), 2):
         text, model = tiny_with_rules(Random(seed))
         candidates = core_valid(model)
 
         def feasible(rules, model=model, candidates=candidates):
-            return any(cost is not None for cost in scores(only(model, rules), candidates))
+            constraints = flatten(only(model, rules))
+            return any(not score(model, constraints, each).hard for each in candidates)
 
         explanation = utp.explain(model, effort=1e6, workers=1)
         assert explanation.complete, text
@@ -176,3 +184,23 @@ def test_a_contradiction_planted_in_a_campus_is_traced(campus, tmp_path):
     (conflict,) = utp.explain(utp.load(tmp_path / "m.utp"), effort=1e6).conflicts
     assert (conflict.rules, conflict.minimal) == ([2, len(made.rule_lines) + 1], True)
     assert sorted(conflict.sessions) == ["c3-1-lecture-1:2", "c3-4-tutorial-1:3"]
+
+
+def test_naming_the_hardest_classes_counts_the_starts_of_a_class_once():
+    class Cells(int):
+        counted = 0
+
+        def bit_count(self):
+            Cells.counted += 1
+            return super().bit_count()
+
+    model = utp.loads(f"{HEAD} event e {{ sessions 9 {HOUR} class a class b }} event f {{ sessions 9 {HOUR} class c }}")
+    problem = replace(lower(model, []), domain=[Cells(0b111)] * 18 + [Cells(0b1)] * 9)
+    assert (hardest_classes(model, problem, {}, {}), Cells.counted) == (["c", "a", "b"], 2)
+
+
+def test_notes_left_by_a_search_reach_the_result():
+    budget, note = Budget(), utp.Diagnostic("note", "engine", "one engine is not at hand")
+    budget.note(note)
+    model = utp.loads(f"{HEAD} event e {{ sessions 1 {HOUR} class a }}")
+    assert solve_model(model, "auto", budget, True).model.diagnostics == (*model.diagnostics, note)

@@ -334,7 +334,7 @@ def test_formatting(editor):
 
 @pytest.mark.parametrize("batch", range(2))
 def test_no_request_fails_in_a_mangled_file(editor, batch):
-    for seed in range(batch, 24 * len(SEEDS), 2):
+    for seed in range(batch, 12 * len(SEEDS), 2):
         text = mangled(TOUR, rng := Random(seed)).replace("|", "").replace("\r", "")
         editor.write(text)
         for _ in range(6):

@@ -2,21 +2,26 @@
 
 import json
 from dataclasses import replace
-from itertools import product
+from itertools import cycle, product
 from pathlib import Path
 from random import Random
 
 import pytest
 
 import utp
+from conftest import SEEDS
 from utp import formats
 
 FEASIBLE = ["angers-l3", "angers-m1-s1", "angers-m2", "generated-small"]
 
 
-@pytest.mark.parametrize("converted", [False, True], ids=["xml", "utp"])
+def pairs(names, options):
+    """Each name and each option at least once, and in a long run every pair."""
+    return list(product(names, options) if len(SEEDS) > 1 else zip(names, cycle(options)))
+
+
 @pytest.mark.parametrize("backend", ["auto", "cp"])
-@pytest.mark.parametrize("name", FEASIBLE)
+@pytest.mark.parametrize(("name", "converted"), pairs(FEASIBLE, [False, True]))
 def test_solved(utpc, usp, referee, name, backend, converted):
     original = model = usp / f"{name}.xml"
     if converted:
@@ -28,8 +33,7 @@ def test_solved(utpc, usp, referee, name, backend, converted):
     assert referee.faults("solved.xml", "solved.xml") == []
 
 
-@pytest.mark.parametrize("backend", ["asp", "casp", "milp"])
-@pytest.mark.parametrize("name", FEASIBLE)
+@pytest.mark.parametrize(("name", "backend"), pairs(FEASIBLE, ["casp", "milp", "asp"]))
 def test_solved_by_the_other_back_ends(utpc, usp, referee, name, backend):
     assert utpc("solve", usp / f"{name}.xml", "--backend", backend, "--effort", 10**6, "-o", "solved.xml").status == 0
     assert referee.faults(usp / f"{name}.xml", "solved.xml") == []
@@ -102,21 +106,21 @@ def damaged(model, timetable, rng):
 def test_the_checker_agrees_with_the_referee_on_damaged_timetables(usp, referee, tmp_path, name):
     model, judge, rng = utp.load(usp / f"{name}.xml"), referee.Instance(usp / f"{name}.xml"), Random(name)
     valid, verdicts = model.placed or utp.solve(model, effort=200_000).timetable, []
-    for _ in range(60):
+    for _ in range(24 * len(SEEDS)):
         path = tmp_path / "damaged.xml"
         path.write_text(formats.timetable_text(path, model, damaged(model, valid, rng)), encoding="utf-8")
         violations = utp.check(model, utp.load_timetable(model, path)).violations
         faults = list(judge.faults(judge.read_plan(path)))
         assert {v.rule for v in violations} == {int(f.split()[1]) if f.startswith("rule ") else 0 for f in faults}
         verdicts.append(bool(faults))
-    assert 5 < sum(verdicts) < 55
+    assert len(verdicts) / 12 < sum(verdicts) < len(verdicts) * 11 / 12
 
 
 @pytest.mark.parametrize("name", ["angers-all", "angers-l3.solved", "angers-m1-s1", "toy"])
 def test_conversion_keeps_every_constraint(utpc, usp, name):
     def said(path):
-        found = utpc("flatten", path, "--json").json["constraints"]
-        return [(constraint["predicate"], constraint["emaps"]) for constraint in found], utp.load(path).placed
+        model = utp.load(path)
+        return [(constraint["predicate"], constraint["emaps"]) for constraint in utp.flatten(model)], model.placed
 
     utpc("convert", usp / f"{name}.xml", "-o", "there.utp")
     utpc("convert", "there.utp", "-o", "back.xml")

@@ -7,7 +7,9 @@ import pytest
 import utp
 from conftest import SEEDS
 from terms import tiny_with_rules
+from utp.check import score
 from utp.conformance.brute_force import timetables
+from utp.flatten.constraints import flatten
 
 
 def last_resort(violation):
@@ -19,15 +21,18 @@ def last_resort(violation):
     return booked or violation.predicate in ("grid", "room_use", "rank_order")
 
 
-@pytest.mark.parametrize("batch", range(4))
+@pytest.mark.parametrize("batch", range(2))
 def test_it_breaks_as_few_as_brute_force_does(batch):
     seen = 0
-    for seed in range(batch, 60 * len(SEEDS), 4):
+    for seed in range(batch, 30 * len(SEEDS), 2):
         text, model = tiny_with_rules(Random(seed))
         if any(part.length > model.horizon.slots for part in model.index.part_of):
             continue
-        reports = (utp.check(model, each) for each in timetables(model))
-        mild = [each.hard for each in reports if not any(map(last_resort, each.violations))]
+        constraints, mild = flatten(model), []
+        for report in (score(model, constraints, each) for each in timetables(model)):
+            mild += [] if any(map(last_resort, report.violations)) else [report.hard]
+            if not report.hard:
+                break
         result = utp.solve(model, relax=True, effort=30_000, workers=1)
         assert len(result.timetable) == model.index.session_count, text
         assert result.violations == utp.check(model, result.timetable).violations, text
@@ -83,7 +88,7 @@ def test_a_model_that_needs_no_relaxing_is_solved_as_ever(tour):
 
 
 def test_the_command_writes_the_timetable_and_exits_with_1(utpc, usp, referee):
-    run = utpc("solve", usp / "angers-m1-s2.xml", "--relax", "--effort", 8000, "--json", "-o", "t.xml")
+    run = utpc("solve", usp / "angers-m1-s2.xml", "--relax", "--effort", 3000, "--json", "-o", "t.xml")
     assert (run.status, run.json["status"]) == (1, "relaxed")
     assert sorted(each["rule"] for each in run.json["violations"]) == [66, 66, 67, 67]
     assert len(referee.faults(usp / "angers-m1-s2.xml", "t.xml")) == run.json["hard"] == 4

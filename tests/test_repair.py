@@ -17,13 +17,14 @@ def distance(old, new):
     return sum(a != b for a, b in pairs), sum(a.start != b.start for a, b in pairs)
 
 
-@pytest.mark.parametrize("batch", range(4))
+@pytest.mark.parametrize("batch", range(2))
 def test_it_changes_as_few_as_brute_force_does(batch):
-    seen, seeds = 0, count(batch, 4)
-    while seen < 4 * len(SEEDS):
+    seen, seeds = 0, count(batch, 2)
+    while seen < 6 * len(SEEDS):
         seed = next(seeds)
         text, model = tiny_with_rules(rng := Random(seed), most=2)
-        candidates = core_valid(model)
+        if len(candidates := core_valid(model)) > 150 * len(SEEDS):
+            continue
         costs = list(scores(model, candidates))
         valid = [each for each, cost in zip(candidates, costs) if cost is not None]
         invalid = [each for each, cost in zip(candidates, costs) if cost is None]

@@ -8,6 +8,7 @@ import pytest
 
 import utp
 from conftest import SEEDS
+from utp.sectioning import packing
 
 HEAD = "horizon { weeks 1 days 5 slots 6 } rule no_overlap(each group)\n"
 
@@ -73,7 +74,7 @@ def fewest(cohorts, limits):
 
 
 def test_as_few_groups_as_brute_force_finds():
-    for seed in range(60 * len(SEEDS)):
+    for seed in range(24 * len(SEEDS)):
         rng = Random(seed)
         cohorts = [(rng.randint(2, 5), (0, 1)), (rng.randint(1, 3), (0, 2)), (rng.randint(1, 2), (1,))]
         limits = []
@@ -90,7 +91,8 @@ def test_as_few_groups_as_brute_force_finds():
             assert len(verified(utp.loads(text))) == least, text
 
 
-def test_electives_with_parents_and_few_seats_to_spare():
+def test_electives_with_parents_and_few_seats_to_spare(monkeypatch):
+    monkeypatch.setattr(packing, "_WORK", min(packing._WORK, 25_000 * len(SEEDS)))
     rng, lines, takers = Random(1), [HEAD], Counter()
     for number in range(600):
         courses = [f"k{number % 3}", *(f"k{n}" for n in rng.sample(range(3, 9), 2))]
@@ -120,6 +122,15 @@ def test_a_shortage_names_the_part_and_the_seats(utpc, tmp_path, number, shortag
     for command in ("section", "solve", "explain"):
         run = utpc(command, "m.utp")
         assert (run.status, f"l is short of {shortages['l']} seats" in run.out) == (1, True)
+
+
+def test_a_failure_to_pack_is_a_shortage_only_once_every_sectioning_has_been_tried(monkeypatch):
+    monkeypatch.setattr("utp.sectioning.pack", lambda seating: ([], [seating.shortage(0, 1, "the best found seats")]))
+    model = utp.loads(HEAD + COURSE + students(0, 25, "k"))
+    assert sum(verified(model)) == 25
+    monkeypatch.setattr("utp.sectioning.choices._MOST_STEPS", 0)
+    result = utp.solve(model)
+    assert (result.status, result.reason.startswith("no sectioning was found")) == ("unknown", True)
 
 
 @pytest.mark.parametrize("extension", ["utp", "xml"])

@@ -240,3 +240,75 @@ def test_a_model_in_the_language_can_include_one_in_xml(load, tmp_path):
         (1, "same_rooms"),
         (2, "same_week"),
     ]
+
+
+def flattened(load, constraints, number=1):
+    """The file as its authors' flattening leaves it. Sessions are numbered from 11, and class `b` comes first."""
+    text = XML.replace('label="odd"/>', 'label="odd"><sessions>14,15,16</sessions></class>')
+    text = text.replace('maxHeadCount="25"/>', 'maxHeadCount="25"><sessions>11-13</sessions></class>')
+    rules = rule("periodic", selector("(class, *)", "part[id='p']"), parameters="value=1 unit=day")
+    rules = rules.replace("<rule>", f'<rule number="{number}">')
+    whole = XML.replace("RULES", "").replace("SESSIONS", "")
+    listed = f"<rules>{rules}</rules><constraints>{constraints}</constraints>"
+    return load(change=(whole, text.replace("<rules>RULES</rules>", listed).replace("SESSIONS", "")))
+
+
+def listed(name, *emaps, parameters="value=1 unit=day", kind="hard"):
+    pairs = [each.split("=") for each in parameters.split()]
+    values = "".join(f'<parameter type="enum" name="{key}">{value}\n</parameter>' for key, value in pairs)
+    sets = "".join('<emap type="{}" refId="{}">{}\n</emap>'.format(*each.split()) for each in emaps)
+    head = f'<constraint rule="1" arity="{len(emaps)}" name="{name}" type="{kind}">'
+    return f"{head}<parameters>{values}</parameters><emaps>{sets}</emaps></constraint>"
+
+
+RESTATED = listed("periodic", "class a 14,15,16") + listed("periodic", "class b 11,12,13")
+
+
+@pytest.mark.parametrize(("number", "notes"), [(1, []), (7, ["rule-number"])])
+def test_constraints_that_restate_the_rules_add_nothing(load, number, notes):
+    plain = load(rule("periodic", selector("(class, *)", "part[id='p']"), parameters="value=1 unit=day"))
+    model = flattened(load, RESTATED, number)
+    assert model == plain
+    assert [each.code for each in model.diagnostics if each.code not in {d.code for d in plain.diagnostics}] == notes
+
+
+@pytest.mark.parametrize(
+    ("constraint", "written"),
+    [
+        (listed("sameDay", "class a 14,16", parameters=""), "rule same_day(class a ranks {1, 3})"),
+        (listed("periodic", "class a 14,15"), "rule periodic(class a ranks 1..2, every: 1day)"),
+        (listed("periodic", "class a 14-16", parameters="value=2 unit=day"), "rule periodic(class a, every: 2days)"),
+        (listed("periodic", "class a 14-16", kind="soft"), "prefer periodic(class a, every: 1day)"),
+        (listed("sameDay", "teacher t1 11,14", parameters=""), "rule same_day(teacher t1 in part p ranks 1)"),
+        (
+            listed("sequenced", "class b 13", "class a 14", parameters=""),
+            "rule sequenced(class b ranks 3, class a ranks 1)",
+        ),
+    ],
+)
+def test_a_constraint_that_restates_no_rule_is_read_and_named(load, constraint, written):
+    model = flattened(load, RESTATED + constraint)
+    assert said(model)[2:] == said(utp.loads(UTP + written))
+    assert [each.message[-17:] for each in model.diagnostics if each.code == "further-constraint"] == [
+        "is read as rule 2"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("constraint", "words"),
+    [
+        (listed("nearby", "class a 14"), "the constraint `nearby` is none that can be read"),
+        (listed("sameDay", "class a 14,99"), "no class has a session with the number 99"),
+        (listed("sameDay", "room r9 14,15"), "no room has the id `r9`"),
+        (listed("sameDay"), "this `sameDay` has no `<emap>`"),
+        ("<ban/>", "`<ban>` in `<constraints>` is not known"),
+    ],
+)
+def test_a_listed_constraint_that_cannot_be_read_is_refused(load, constraint, words):
+    with pytest.raises(utp.ModelError, match=words):
+        flattened(load, constraint)
+
+
+def test_a_remark_in_a_rule_is_named_and_does_no_harm(load):
+    model = load(rule("sameDay", EACH_CLASS + "<description>asked for by the dean</description>"))
+    assert (said(model), "unread" in [each.code for each in model.diagnostics]) == (said(load(rule("sameDay"))), True)
