@@ -13,7 +13,7 @@ from utp_evolve.settings import METHODS
 
 @pytest.fixture(scope="module")
 def backends():
-    """Made once, as some keep a process."""
+    """Those that state each primitive in their own way, and the rest. They are made once, as some keep a process."""
     with ExitStack() as stack:
         installed = [stack.enter_context(closing(find_backend(name))) for name in backend_names()]
         piecemeal = find_backend("cp")
@@ -22,7 +22,7 @@ def backends():
         methods = [find_backend("evolve", method=each, generations="2", population="4") for each in METHODS]
         methods.append(find_backend("evolve", method="ga", generations="2", population="3", local_search="true"))
         installed = [each for each in installed if type(each) is not type(methods[0])]
-        yield [*installed, *methods, piecemeal, example, "auto"]
+        yield installed, [*methods, piecemeal, example, "auto"]
 
 
 # Each predicate has four cases. Two that are opposite in both ways, hard or soft and guarded or not, stand for them.
@@ -31,5 +31,8 @@ HALF = [case for number, case in enumerate(CASES) if number % 8 in (0, 3, 5, 6)]
 
 @pytest.mark.parametrize("case", CASES if len(SEEDS) > 1 else HALF)
 def test_conformance(case, backends):
+    own, others = backends
+    if len(SEEDS) == 1:  # they rest on the same code as `own`, so they take turns
+        others = [others[HALF.index(case) % len(others)]]
     for seed in SEEDS:
-        verify(case, *backends, seed=seed)
+        verify(case, *own, *others, seed=seed)

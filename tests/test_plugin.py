@@ -6,13 +6,10 @@ import subprocess
 import sys
 from zipfile import ZipFile
 
-import pytest
 from hatchling.builders.wheel import WheelBuilder
 
 import utp
 from conftest import ROOT
-from utp.conformance import CASES, verify
-from utp.plugin import Outcome
 
 EXAMPLE = ROOT / "examples" / "backtrack"
 Backtrack = runpy.run_path(str(EXAMPLE / "utp_backtrack.py"))["Backtrack"]
@@ -37,19 +34,3 @@ def test_once_installed_it_is_listed_and_solves(tmp_path):
 def test_blocks_let_it_solve_more_than_it_could_whole():
     model = utp.load(ROOT / "examples" / "first-term.utp")
     assert utp.solve(model, Backtrack(), effort=600).status in ("feasible", "optimal")
-
-
-def test_the_suite_catches_a_back_end_that_is_wrong():
-    class Defeatist(Backtrack):
-        def solve(self, problem, budget, hint):
-            return Outcome("infeasible")
-
-    class Careless(Backtrack):
-        def solve(self, problem, budget, hint):
-            lax = type(problem)(**{**vars(problem), "primitives": []})
-            return super().solve(lax, budget, hint)
-
-    for backend in (Defeatist(), Careless()):
-        with pytest.raises(AssertionError, match="horizon"):
-            for case in CASES[:8]:
-                verify(case, backend)

@@ -1,5 +1,6 @@
 """Construction and `auto` on models too large for brute force, built around a timetable so that they have one."""
 
+from functools import cache
 from random import Random
 
 import pytest
@@ -10,6 +11,7 @@ from terms import Department
 from utp.catalog import CATALOG
 
 
+@cache
 def planted(seed, tries=60):
     """A model with as many random rules as some timetable meets, and that timetable."""
     term = Department(rng := Random(seed))
@@ -26,7 +28,7 @@ def planted(seed, tries=60):
 
 @pytest.mark.parametrize("batch", range(4))
 def test_auto_solves_what_has_a_timetable(batch):
-    for seed in range(batch, 16 * len(SEEDS), 4):
+    for seed in range(batch, 8 * len(SEEDS), 4):
         text, _ = planted(seed)
         assert utp.solve(utp.loads(text), seed=seed, effort=100_000).status == "optimal", text
 

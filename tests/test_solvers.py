@@ -12,6 +12,7 @@ import highspy
 import pytest
 
 import utp
+from conftest import SEEDS
 from utp.api import budget_of
 from utp.conformance import verify
 from utp.solving.backend import find_backend
@@ -92,15 +93,21 @@ def test_an_answer_to_another_model_is_refused(utpc, tour, backend, solver):
     Path("m.utp").write_text(TERM, encoding="utf-8")
     utpc("compile", "m.utp", "--backend", backend, "-o", "m.lp")
     solver("m.lp")
-    assert "no answer to this model" in utpc("decode", tour, "answer", "--backend", backend).err
-    assert "no answer from" in utpc("decode", tour, tour, "--backend", backend).err
+    Path("other.utp").write_text(f"horizon {{ weeks 1 days 3 slots 5 }} event e {{ sessions 1 of 1slot {CLASSES} }}")
+    assert "no answer to this model" in utpc("decode", "other.utp", "answer", "--backend", backend).err
+    assert "no answer from" in utpc("decode", "other.utp", tour, "--backend", backend).err
 
 
-def test_names_lead_back_to_sessions_and_rules(utpc, tour):
-    assert 'origin(0,"' in (text := utpc("compile", tour, "--backend", "asp").out)
-    assert '"algo.lab.a:1"' in text and 'rule 12 \\"time for lunch\\"' in text
-    text = utpc("compile", tour, "--backend", "milp").out
-    assert "x_algo_lab_a_1_at_week_4_mon_08_00_v" in text and "r_rule_12_time_for_lunch_" in text
+def test_names_lead_back_to_sessions_and_rules(utpc):
+    Path("m.utp").write_text("""horizon { weeks 4 days mon..tue slot 1min }
+    course algo { part lab { sessions 1 of 80min starts {08:00, 12:00} class a class b }
+    part talk { sessions 1 of 80min starts 10:00 class a } }
+    course bio { part lab { sessions 1 of 80min starts 15:00 class a } }
+    rule "time for lunch": no_overlap(all)""")
+    assert 'origin(0,"' in (text := utpc("compile", "m.utp", "--backend", "asp").out)
+    assert '"algo.lab.a:1"' in text and 'rule 1 \\"time for lunch\\"' in text
+    text = utpc("compile", "m.utp", "--backend", "milp").out
+    assert "x_algo_lab_a_1_at_week_4_mon_08_00_v" in text and "r_rule_1_time_for_lunch_" in text
 
 
 def test_the_live_pyomo_model_can_be_solved():
@@ -118,8 +125,8 @@ def test_another_milp_solver(utpc, solver, executable):
     run = utpc("solve", "m.utp", "--backend", "milp", "--solver", solver, "--json")
     assert (run.json["status"], run.json["cost"], run.json["engines"]) == ("optimal", [3, 0], ["milp"])
     backend = find_backend("milp", solver=solver)
-    for number in range(8):
-        verify(f"mix-{number}", backend)
+    for number in range(2 * len(SEEDS)):
+        verify(f"mix-{number % 40}", backend, seed=number // 40)
     backend.close()
 
 
@@ -162,15 +169,15 @@ def test_a_seed_repeats_and_another_differs(backend):
     assert any(first != other for other in others)
 
 
-@pytest.mark.parametrize("backend", EXACT)
-def test_what_is_too_large_is_refused_with_its_size(backend):
+def test_what_is_too_large_is_refused_with_its_size():
     classes = " ".join(f"class k{number}" for number in range(4000))
     model = utp.loads(
         f"horizon {{ weeks 9 days 5 slots 9 }} event e {{ sessions 1 of 1slot {classes} }} prefer no_overlap(all)"
     )
-    with pytest.raises(utp.ModelError, match=r"about [\d,]+ .*, over the limit of") as caught:
-        utp.compile(model, backend)
-    assert "rule 1 (no_overlap)" in caught.value.diagnostics[0].hint
+    for backend in EXACT:
+        with pytest.raises(utp.ModelError, match=r"about [\d,]+ .*, over the limit of") as caught:
+            utp.compile(model, backend, presolve=False)
+        assert "rule 1 (no_overlap)" in caught.value.diagnostics[0].hint
 
 
 def test_numbers_that_clingo_would_wrap_are_refused():

@@ -1,7 +1,8 @@
 """Every timetable that a tiny model could have, and what the checker says of each."""
 
-from itertools import combinations, product
+from itertools import combinations, islice, product
 from math import prod
+from random import Random
 
 from utp.check import score
 from utp.flatten.constraints import flatten
@@ -29,6 +30,12 @@ def _subsets(pool: Pool) -> list[tuple[str, ...]]:
 
 def core_valid(model: Model) -> list[Timetable]:
     return [timetable for timetable in timetables(model) if not score(model, [], timetable).hard]
+
+
+def core_valid_sample(model: Model, size: int, rng: Random) -> list[Timetable]:
+    """Draws up to so many of them, from a limited number of tries."""
+    drawn = rng.sample(every := timetables(model), min(len(every), 8 * size))
+    return list(islice((timetable for timetable in drawn if not score(model, [], timetable).hard), size))
 
 
 def scores(model: Model, candidates: list[Timetable]) -> list[list[int] | None]:

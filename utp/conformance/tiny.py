@@ -23,8 +23,9 @@ def braces(items: Iterable[object]) -> str:
 class Term:
     """The entities of a model, and random rules on them. `choices` are the resources of which there is a choice."""
 
-    def __init__(self, rng: Random, choices: tuple[str, ...] = ("rooms", "teachers")) -> None:
-        self.rng, self.choices = rng, choices
+    def __init__(self, rng: Random, choices: tuple[str, ...] = ("rooms", "teachers"), oversize: bool = False) -> None:
+        """With `oversize`, classes may take rooms that are too small for them, and often will."""
+        self.rng, self.choices, self._oversize = rng, choices, oversize
         self.weeks, self.days, self.slots = rng.choice(_HORIZONS)
         parts = [self._part(f"p{number}", *shape) for number, shape in enumerate(rng.choice(_SHAPES))]
         self.parts = [f"p{number}" for number in range(len(parts))]
@@ -32,7 +33,7 @@ class Term:
             f"horizon {{ weeks {self.weeks} days {self.days} slots {self.slots} }}",
             *(f"room {room} capacity {rng.choice([2, 3, 5, 5, 9, 'unlimited'])}" for room in _ROOMS),
             *(f"teacher {teacher}" for teacher in _TEACHERS),
-            f"group g1 {{s1, s2}}\ngroup g2 size {rng.choice([0, 1, 3])}",
+            f"group g1 {{s1, s2}}\ngroup g2 size {4 if oversize else rng.choice([0, 1, 3])}",
             *(f"course c{number} {{ {part} }}" for number, part in enumerate(parts)),
         ]
         self.text = "\n".join(lines)
@@ -46,6 +47,7 @@ class Term:
         if rng.random() < (0.9 if "rooms" in self.choices else 0.3):
             rooms = some(rng, _ROOMS, 1, 3 if "rooms" in self.choices else 1)
             extra = rng.choice(["", "", "", "shared", "shared", "oversize", f"including {rooms[0]}"])
+            extra = "oversize" if self._oversize else extra
             lines.append(f"rooms {rng.choice([1, 1, 1, '0..1', '1..2', '1..', len(rooms)])} of {braces(rooms)} {extra}")
         if rng.random() < (0.9 if "teachers" in self.choices else 0.3):
             names = some(rng, _TEACHERS, 1, 2 if "teachers" in self.choices else 1)

@@ -1,0 +1,151 @@
+"""The conformance suite itself: it must fail each way of being wrong, and pass a search that is only incomplete."""
+
+import runpy
+from dataclasses import replace
+from functools import cache
+from random import Random
+
+import pytest
+
+from conftest import ROOT, SEEDS
+from utp import conformance
+from utp.conformance import CASES, verify
+from utp.conformance.questions import questions
+from utp.kernel.encoding import _DECOMPOSITIONS
+from utp.plugin import Backend, Outcome, cost, degree
+from utp_search.annealing.filling import filled
+
+Backtrack = runpy.run_path(str(ROOT / "examples" / "backtrack" / "utp_backtrack.py"))["Backtrack"]
+SOFT = [case for case in CASES if case.endswith("soft-plain")]
+# For each primitive, a predicate that lowers to it. Only shared rooms, a core constraint, give a Cumulative.
+SOURCES = {"Starts": "allowed_slots", "Uses": "allowed_rooms", "Seats": "fits", "Pairs": "sequenced", "Steps": "gap"}
+SOURCES |= {"Reach": "span", "Views": "same_day", "Resources": "same_rooms", "Connected": "adjacent_rooms"}
+SOURCES |= {"NoOverlap": "no_overlap", "Cumulative": None, "Count": "required_teachers", "Load": "sessions_workload"}
+SOURCES |= {"Days": "active_days", "Idle": "compactness", "Gaps": "idle_time", "Runs": "max_consecutive"}
+SOURCES |= {"Pause": "free_window"}
+remembered = cache(lambda case, seed: list(questions(case, seed)))
+either = pytest.mark.parametrize("exact", [True, False], ids=["exact", "inexact"])
+
+
+@pytest.fixture(autouse=True)
+def brute_force_once(monkeypatch):
+    monkeypatch.setattr(conformance, "questions", remembered)
+
+
+def backend(exact, solve):
+    return type("Broken", (Backtrack,), {"exact": exact, "solve": lambda _, *given: solve(*given)})()
+
+
+def honest(problem, budget, hint):
+    return Backtrack().solve(problem, budget, hint)
+
+
+def fails(broken, cases, cause):
+    with pytest.raises(AssertionError, match=f"(?s){cause}.*horizon"):
+        for case in cases:
+            verify(case, broken)
+
+
+@either
+@pytest.mark.parametrize("status", ["unknown", "infeasible"])
+def test_one_answer_to_everything(exact, status):
+    for case in CASES[:2]:
+        fails(backend(exact, lambda *_: Outcome(status)), [case], status)
+
+
+def test_an_exact_back_end_that_never_proves():
+    fails(backend(True, Guessing().solve), SOFT, "said to be exact")
+
+
+@either
+def test_giving_up_wherever_there_is_a_choice(exact):
+    def idle(problem, budget, hint):
+        decided = all(problem.domain[session].bit_count() == 1 for session in problem.sessions)
+        return honest(problem, budget, hint) if decided else Outcome("unknown")
+
+    fails(backend(exact, idle), SOFT, "unknown")
+
+
+@either
+@pytest.mark.parametrize(
+    ("kind", "hard"),
+    [(kind.__name__, hard) for kind in _DECOMPOSITIONS for hard in (True, False) if hard or SOURCES[kind.__name__]],
+)
+def test_dropping_a_primitive(exact, kind, hard):
+    def dropped(primitive):
+        return type(primitive).__name__ == kind and primitive.hard == hard
+
+    def careless(problem, budget, hint):
+        return honest(replace(problem, primitives=[p for p in problem.primitives if not dropped(p)]), budget, hint)
+
+    strength = "hard" if hard else "soft"
+    cases = [case for case in CASES if case.startswith(f"{SOURCES[kind]}-{strength}")]
+    cases = cases or [case for case in CASES if case.startswith("sharing")]
+    fails(backend(exact, careless), cases, f"breaks a {kind}" if hard else "gives the cost")
+
+
+@either
+@pytest.mark.parametrize("status", ["optimal", "feasible"])
+@pytest.mark.parametrize("error", [-1, 1])
+def test_a_wrong_cost(exact, status, error):
+    def miscounting(problem, budget, hint):
+        found = honest(problem, budget, hint)
+        return replace(found, status=status, cost=tuple(each + error for each in found.cost)) if found.cost else found
+
+    fails(backend(exact, miscounting), SOFT, "gives the cost")
+
+
+@either
+@pytest.mark.parametrize("claim", ["status", "bound"])
+def test_a_false_optimum(exact, claim):
+    def hasty(problem, budget, hint):
+        first = honest(replace(problem, primitives=[p for p in problem.primitives if p.hard]), budget, hint)
+        if not first.solved:
+            return first
+        found = cost(problem, first.assignment)
+        return Outcome("optimal" if claim == "status" else "feasible", first.assignment, found, found)
+
+    fails(backend(exact, hasty), SOFT, r"optimal \[.*\], not")
+
+
+def test_a_false_bound_below_its_own_cost():
+    def boastful(problem, budget, hint):
+        guess = Guessing().solve(problem, budget, hint)
+        return replace(guess, bound=(*guess.cost[:-1], guess.cost[-1] - 1)) if guess.cost else guess
+
+    fails(backend(False, boastful), SOFT, "is above the best cost")
+
+
+@either
+def test_giving_up_is_called_infeasible(exact):
+    def impatient(problem, budget, hint):
+        return honest(problem, budget, hint) if guessed(problem, Random(0)) else Outcome("infeasible")
+
+    fails(backend(exact, impatient), CASES, r"infeasible \[\], not")
+
+
+def guessed(problem, rng):
+    guess = filled(problem, {}, rng)
+    valid = guess and problem.allows(guess) and not any(degree(p, problem, guess) for p in problem.primitives if p.hard)
+    return guess if valid else None
+
+
+class Guessing(Backend):
+    """The weakest honest search: three guesses, whatever its budget."""
+
+    exact = False
+
+    def solve(self, problem, budget, hint):
+        rng = Random(budget.seed)
+        guess = next(filter(None, (guessed(problem, rng) for _ in range(3))), None)
+        return Outcome("feasible", guess, cost(problem, guess)) if guess else Outcome("unknown")
+
+
+def test_a_search_that_is_weak_but_honest_passes():
+    for case in CASES if len(SEEDS) > 1 else [*CASES[:4], *CASES[-8:]]:
+        verify(case, Guessing())
+
+
+def test_a_search_given_by_name_need_not_prove():
+    for case in CASES[:4]:
+        verify(case, "search")

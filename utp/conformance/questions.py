@@ -1,0 +1,101 @@
+"""The tiny models of each case of the suite, with their right answers by brute force."""
+
+from collections import Counter
+from collections.abc import Iterator
+from random import Random
+from typing import NamedTuple
+
+from utp.api import loads
+from utp.catalog import CATALOG
+from utp.conformance.brute_force import core_valid, core_valid_sample, scores, timetables
+from utp.conformance.tiny import Term
+from utp.model.model import Model
+from utp.model.timetable import Timetable
+
+_STRENGTHS = [f"{strength}-{guard}" for strength in ("hard", "soft") for guard in ("plain", "guarded")]
+CASES = (
+    *(f"{name}-{strength}" for name in CATALOG for strength in _STRENGTHS),
+    *(f"core-{number}" for number in range(20)),
+    *(f"mix-{number}" for number in range(40)),
+    *(f"sharing-{number}" for number in range(4)),
+)
+_TIES = ["periodic", "same_start", "same_rooms", "same_teachers", "same_weekly_start", "sequenced", "no_overlap"]
+_SAMPLE = 12  # timetables on which a rule is tried before all are scored
+
+
+class Question(NamedTuple):
+    text: str
+    model: Model
+    best: list[int] | None  # None if it has no timetable
+    easy: bool  # a blind guess is a timetable at least every other time, so no search has an excuse
+    presolving: tuple[bool, ...]
+
+
+def questions(case: str, seed: int) -> Iterator[Question]:
+    (name, _, variant), rng = case.partition("-"), Random(f"{case} {seed}")
+    if name == "sharing":
+        text, candidates = _sharing(rng, guarded=int(variant) % 2 == 1)
+    elif name in ("core", "mix"):
+        text, candidates = _core(rng) if name == "core" else _mix(rng)
+    else:
+        text, candidates = _biting(rng, name, "soft" in variant, "guarded" in variant)
+    costs = scores(model := loads(text), candidates)
+    easy = _is_easy(timetables(model), [timetable for timetable, cost in zip(candidates, costs) if cost is not None])
+    yield Question(text, model, min((cost for cost in costs if cost is not None), default=None), easy, (True, False))
+    # An optimum can be right by luck, so a few of the checker's verdicts are also asked for on their own.
+    verdicts = {
+        str(cost): (timetable, cost) for timetable, cost in rng.sample(list(zip(candidates, costs)), len(costs))
+    }
+    asked = [
+        Question(f"{text}\n# pinned to {timetable}", model.but(pinned=timetable), cost, False, (False,))
+        for timetable, cost in list(verdicts.values())[:2]
+    ]
+    yield from asked  # without presolve, which would often answer them itself
+    # With presolve, pins leave only one timetable to guess.
+    yield from [each._replace(easy=True, presolving=(True,)) for each in asked if each.best is not None][:1]
+
+
+def _is_easy(every: list[Timetable], valid: list[Timetable]) -> bool:
+    """Tells whether, whatever rooms and teachers a search keeps to, at least half of all starts make a timetable."""
+    tried, found = (
+        Counter(tuple((p.rooms, p.teachers) for p in timetable) for timetable in each) for each in (every, valid)
+    )
+    return all(2 * found[resources] >= count for resources, count in tried.items())
+
+
+def _core(rng: Random) -> tuple[str, list[Timetable]]:
+    while not (candidates := timetables(loads(text := Term(rng).text))):
+        pass
+    return text, candidates
+
+
+def _sharing(rng: Random, guarded: bool) -> tuple[str, list[Timetable]]:
+    """Makes three classes that would all meet in one shared room at once, if it had a seat more."""
+    sizes, rooms = [rng.randint(1, 3) for _ in range(3)], "{r1, r2}" if guarded else "r1"
+    lines = [f"horizon {{ weeks 1 days 1 slots 3 }} room r1 capacity {sum(sizes) - 1} room r2 capacity {max(sizes)}"]
+    for number, size in enumerate(sizes):
+        part = f"sessions 1 of {rng.randint(1, 2) if number else 1}slots rooms 1 of {rooms} shared"
+        lines.append(f"group g{number} size {size} event e{number} {{ {part} class k {{g{number}}} }}")
+    text = "\n".join([*lines, "prefer same_start(all)", "prefer allowed_rooms(all, r1)"])
+    return text, timetables(loads(text))
+
+
+def _mix(rng: Random) -> tuple[str, list[Timetable]]:
+    while not (candidates := core_valid(loads((term := Term(rng, (rng.choice(["rooms", "teachers"]),))).text))):
+        pass
+    rules = [term.rule(rng.choice(_TIES), False, False) for _ in range(rng.randint(0, 2))]
+    rules += [term.rule(name, rng.random() < 0.7, rng.random() < 0.3) for name in rng.sample(list(CATALOG), 3)]
+    return "\n".join([term.text, *rules]), candidates
+
+
+def _biting(rng: Random, name: str, soft: bool, guarded: bool) -> tuple[str, list[Timetable]]:
+    """A model whose one rule tells some of its timetables from others."""
+    words = " ".join([name, CATALOG[name].holds])
+    about = [noun for noun in ("rooms", "teachers") if noun[:-1] in words]
+    while True:
+        term = Term(rng, (*([rng.choice(["rooms", "teachers"])] if guarded else []), *about), "oversize" in words)
+        sample = core_valid_sample(bare := loads(term.text), _SAMPLE, rng)
+        for _ in range(4 if len(sample) > 1 else 0):
+            text = f"{term.text}\n{term.rule(name, soft, guarded)}"
+            if len(set(map(str, scores(loads(text), sample)))) > 1:
+                return text, core_valid(bare)
