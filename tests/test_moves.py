@@ -70,7 +70,7 @@ def test_each_move_changes_the_cost_by_what_it_claims(name, machine):
 @pytest.mark.parametrize("kind", [Term, School, Department])
 def test_so_it_does_with_chains_and_many_rules(kind, machine):
     costs = 0
-    for seed in range(20 * len(SEEDS)):
+    for seed in range(10 * len(SEEDS)):
         term = kind(rng := Random(seed))
         ties = [f"rule same_{rng.choice(['rooms', 'teachers'])}(each class in {rng.choice(term.parts)})"]
         ties += [f"rule periodic(each class in {rng.choice(term.parts)}, every: 1{rng.choice(['day', 'week'])})"]

@@ -33,4 +33,4 @@ def test_once_installed_it_is_listed_and_solves(tmp_path):
 
 def test_blocks_let_it_solve_more_than_it_could_whole():
     model = utp.load(ROOT / "examples" / "first-term.utp")
-    assert utp.solve(model, Backtrack(), effort=600).status in ("feasible", "optimal")
+    assert utp.solve(model, Backtrack(), effort=600, on_timetable=lambda _: True).status in ("feasible", "optimal")
