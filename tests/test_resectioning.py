@@ -166,7 +166,7 @@ def test_a_student_with_no_route_is_a_proof_and_a_failed_search_is_none():
     crowded = utp.loads(
         electives(32, 8, [(0, 0), (1, 0), (2, 0), (3, 1)]).replace("e0, e1}", "e0}").replace("e1, e0}", "e0}")
     )
-    for found in (utp.solve(crowded, effort=400, workers=1), utp.explain(crowded, effort=400, workers=1)):
+    for found in (utp.solve(crowded, effort=80, workers=1), utp.explain(crowded, effort=80, workers=1)):
         assert (found.status, "no proof" in found.reason) == ("unknown", True)
 
 

@@ -49,7 +49,7 @@ def solve(options: Namespace) -> int:
 
 
 def _with_warnings(result: Result) -> Result:
-    """Adds the checker's warnings to a result from elsewhere. A worker's copy of one has lost its line."""
+    """Adds the checker's warnings to a result that was made in another process."""
     if result.timetable is None:
         return result
     found = api.check(result.model, result.timetable).diagnostics

@@ -175,7 +175,8 @@ class Choices:
 
     def sections(self, sectioning: Sectioning) -> list[Section]:
         """Makes the groups of a sectioning."""
-        waiting, members = [iter(each.names) for each in self.peers], defaultdict(set)
+        waiting = [iter(each.names) for each in self.peers]
+        members: dict[tuple[int, tuple[int, ...]], set[str]] = defaultdict(set)
         for (peers, classes), students in sorted(sectioning):
             members[self.peers[peers].cohort, classes].update(islice(waiting[peers], students))
         names, paths = free_names(self.model), self.model.index.paths["class"]

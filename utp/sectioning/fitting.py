@@ -43,7 +43,8 @@ class Fit:
         unlisted: Collection[int] = (),
     ) -> None:
         self.choices, self.routes, self._unlisted, model = choices, routes, unlisted, choices.model
-        self._bookings, self._hard = read_bookings(model, timetable, True)[0], _LEVEL ** len(model.priorities)
+        self._bookings = read_bookings(model, timetable, True)[0]
+        self._hard: int = _LEVEL ** len(model.priorities)
         self._constraints: dict[frozenset[Pick], list[Constraint]] = {}
         self._costs = cache(self._judged)
         self.seats = [self._seats(klass) for klass in range(len(model.index.classes))]  # in the timetable's rooms

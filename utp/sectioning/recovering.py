@@ -59,7 +59,7 @@ def _seated(model: Model, timetable: Timetable, routes: dict[tuple[int, ...], st
     spare = (name for name in free_names(model) if name not in routes.values())
     names = dict(routes)
     return tuple(
-        each._replace(name=names.pop(tuple(k for k in own if k not in idle), None) or next(spare))
+        each._replace(name=names.pop(tuple(k for k in own if k not in idle), "") or next(spare))
         for each in choices.sections(best)
         for own in [[index.numbers["class"][path] for path in each.classes]]
     )

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from math import inf
 
 from utp.check import score
@@ -14,13 +15,15 @@ from utp.kernel.degrees import cost
 from utp.kernel.lower import lower, to_hint, to_timetable
 from utp.kernel.pieces import without_preferences
 from utp.kernel.presolve import Infeasible, presolve
-from utp.kernel.problem import Cost, Problem
+from utp.kernel.problem import Assignment, Cost, Problem
+from utp.kernel.size import TooLarge
 from utp.model.model import Model
 from utp.model.timetable import Timetable
-from utp.solving.backend import Outcome
-from utp.solving.budget import Budget, OutOfBudget, Progress
+from utp.solving.backend import Heuristic, Outcome, find_backend
+from utp.solving.budget import Budget, OutOfBudget, Progress, silently
 from utp.solving.conflicts.conflict import Conflict
 from utp.solving.conflicts.leftovers import Leftovers
+from utp.solving.conflicts.oracle import EFFORT
 from utp.solving.conflicts.overloads import overloads
 from utp.solving.conflicts.quick import hardest_classes, quick_reasons
 from utp.solving.repairing import Repairer
@@ -31,6 +34,7 @@ from utp.solving.result import Result
 from utp.solving.searchers import Searcher
 
 _FIRST_REPAIR_SHARE = 0.5
+_FEW_SESSIONS = 64
 
 
 class BaseJob(ABC):
@@ -129,13 +133,30 @@ class Solving(BaseJob):
             budget.report = self._telling(stated, problem, listener)
         start = to_hint(stated.model if hint is None else stated.model.but(placed=hint), problem)
         posed = without_preferences(problem) if any_cost and problem.floor else problem
-        outcome = self.searcher.solve(posed, budget, start, self._overloaded(lowered, budget))
+        overloaded = cache(self._overloaded(lowered, budget))
+        one_of_many = any_cost or hint is not None
+        if one_of_many and (overloaded() or self._refuted_at_once(problem, budget, start)):
+            return Result("infeasible", stated.model)
+        outcome = self.searcher.solve(posed, budget, start, overloaded)
         if outcome.solved and posed is not problem:
             outcome = Outcome("feasible", outcome.assignment, cost(problem, outcome.assignment))
         result = _finished(stated, problem, outcome)
         if listener and outcome.solved:
             listener(self.stamped(result))
         return result
+
+    def _refuted_at_once(self, problem: Problem, budget: Budget, hint: Assignment) -> bool:
+        """Spares `auto` a long construction on a small sectioning that has no timetable, as many of them do not."""
+        if not self.searcher.automatic or len(problem.sessions) > _FEW_SESSIONS:
+            return False
+        hard, search = without_preferences(problem), find_backend("search")
+        assert isinstance(search, Heuristic)
+        if search.construct(hard, budget.share(effort=10 + len(hard.sessions), report=silently), hint, 0).solved:
+            return False
+        exact, share = self.searcher.exact(), budget.share(0.5, EFFORT, report=silently)
+        with suppress(TooLarge):
+            return exact is not None and exact.solve(hard, share, {}).status == "infeasible"
+        return False
 
     def _telling(
         self, stated: Stated, problem: Problem, listener: Callable[[Result], None]

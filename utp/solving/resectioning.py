@@ -176,7 +176,7 @@ class Resectioner:
     def _exhaust(self, few: Sequence[Sectioning], any_cost: bool) -> None:
         """Takes a short look at each sectioning, and then a long one at each that is still open, the best first."""
         values: dict[Sectioning, Value] = {}
-        if (guide := self._guide or (self.best and self.best.timetable)) is not None:
+        if (guide := self._guide or (self.best.timetable if self.best else None)) is not None:
             few = sorted(few, key=Fit(self.choices, guide).of_sectioning)
         for turn in count():
             looking, settled = self.budget.share(_LOOKING_SHARE), True

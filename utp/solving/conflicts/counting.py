@@ -21,6 +21,7 @@ def dead_ends(left: Leftovers) -> Iterator[Proof]:
 
 
 def _dead_end(left: Leftovers, session: int) -> Proof | None:
+    left.pulse()
     if not left.cells[session]:
         return Proof("start", [session])
     rooms, teachers = left.need[2 * session : 2 * session + 2]

@@ -38,6 +38,7 @@ def relax(model: Model, constraints: list[Constraint], searcher: Searcher, budge
     dropped, assignment = _Relaxer(stakes, budget, to_hint(model, stakes.whole.base)).run()
     outcome = Outcome("unknown")
     with suppress(OutOfBudget):
+        budget.check()
         softened = stakes.softened(dropped)
         softened = presolve(softened, budget.check) if searcher.presolving else softened
         outcome = searcher.solve(softened, budget, assignment if searcher.automatic else {})
@@ -95,6 +96,8 @@ class _Relaxer:
         """Where neither a timetable nor a conflict was found in time, more and more is set aside on suspicion."""
         hunt = self.hunt
         for more in self._suspects():
+            if self.budget.exhausted:
+                break
             hunt.dropped |= more
             with suppress(OutOfBudget, Infeasible):
                 problem = presolve(hunt.left().problem, self.budget.check)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
+from functools import cache
 
 from utp import bits
 from utp.flatten.constraints import Constraint
@@ -50,15 +51,18 @@ class Stakes:
         model, timeline = self._model, lowered.timeline
         pinned = {model.index.session(pin.klass, pin.rank) for pin in model.pinned if pin.start is not None}
         open_days, all_days = model.horizon.whole_days(~model.closed_days), model.horizon.whole_days(-1)
-        return [
-            (session not in pinned and timeline.inside(open_days, length)) or timeline.inside(all_days, length)
-            for session, length in enumerate(lowered.length)
-        ]
+
+        @cache
+        def cells(is_pinned: bool, length: int) -> int:
+            return (not is_pinned and timeline.inside(open_days, length)) or timeline.inside(all_days, length)
+
+        return [cells(session in pinned, length) for session, length in enumerate(lowered.length)]
 
     def _grids(self, lowered: Problem, domains: list[int]) -> Iterator[k.Primitive]:
         index = self._model.index
         for number, sessions in enumerate(index.sessions_of):
-            if any(domains[session] != lowered.domain[session] for session in sessions):
+            own = {id(domains[session]): domains[session] for session in sessions}  # they are long, and mostly one
+            if any(cells != lowered.domain[sessions[0]] for cells in own.values()):
                 origin = k.Origin(
                     0, f"the starts of {index.id_of('class', number)}", index.part_of[number].span, "grid"
                 )

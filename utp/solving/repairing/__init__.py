@@ -58,7 +58,8 @@ class Repairer:
         """Raises the bound and lowers the best, until they meet. True if it finds that there is no timetable."""
         if (backend := self.searcher.exact()) is None:
             return False
-        frontier, counted = Frontier(self.hard, tight, self.old), False
+        budget.check()
+        frontier, counted = Frontier(self.hard, tight, self.old, budget.check), False
         while True:
             outcome = self._solve(backend, block := Block(frontier, vanishing=True), budget)
             if not outcome.solved:
@@ -92,6 +93,7 @@ class Repairer:
 
     def _come_near(self) -> None:
         """Where there is too much to change for a proof, staying put becomes a preference like any other."""
+        self.budget.check()
         time, resource = k.Stake(_ORIGIN, _TIME), k.Stake(_ORIGIN, _RESOURCE)
         wishes = [
             p for s in self.old.was for p in (*self.old.same_start(s, time), *self.old.same_resources(s, resource))

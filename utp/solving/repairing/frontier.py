@@ -1,7 +1,7 @@
 """Which classes of a repair are free so far, and the least that it costs to change each other session."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from math import inf
 
 from utp.kernel.degrees import degree
@@ -11,10 +11,10 @@ from utp.solving.repairing.changes import Old
 
 
 class Frontier:
-    """`problem` is hard and not presolved; `tight` is what presolve makes of it."""
+    """`problem` is hard and not presolved; `tight` is what presolve makes of it. `pulse` may raise to stop the work."""
 
-    def __init__(self, problem: Problem, tight: Problem, old: Old) -> None:
-        self.problem, self.tight, self.old = problem, tight, old
+    def __init__(self, problem: Problem, tight: Problem, old: Old, pulse: Callable[[], None] = lambda: None) -> None:
+        self.problem, self.tight, self.old, self.pulse = problem, tight, old, pulse
         self.primitives_of: dict[int, list[int]] = defaultdict(list)
         self._classes: dict[int, list[int]] = defaultdict(list)
         for number, p in enumerate(problem.primitives):
@@ -31,11 +31,13 @@ class Frontier:
                 self.set_free(s for s in p.sessions() if s in standing and degree(p, problem, {s: standing[s]}))
 
     def _stands(self, session: int) -> bool:
+        self.pulse()
         old, decision = self.old, self.old.hint[session]
         return not (old.undecided(session) or old.changed(session, decision)) and self.tight.allows({session: decision})
 
     def set_free(self, sessions: Iterable[int]) -> None:
-        self.free.update(each for session in sessions for each in self._classes[self.problem.series[session]])
+        for series in dict.fromkeys(self.problem.series[session] for session in sessions):
+            self.free.update(self._classes[series])
 
     def units(self) -> dict[int, tuple[int, float, float]]:
         """By fixed session: the one whose ghost it shares, and the least changes and changes of time if that goes."""
@@ -56,6 +58,7 @@ class Frontier:
         tight, hint = self.tight, self.old.hint
         together = defaultdict(list)
         for session in sessions:
+            self.pulse()
             (cell, resources), anchor = hint[session], tight.anchor[session]
             ties: list[tuple[object, ...]] = [("time", anchor, cell - tight.shift[session])]
             ties *= tight.domain[anchor].bit_count() > 1

@@ -38,6 +38,7 @@ class Block:
         touched = {number for session in self._free for number in frontier.primitives_of[session]}
         broken, primitives = set(frontier.broken), list[k.Primitive]()
         for number in sorted(touched | broken):
+            frontier.pulse()
             p = self._whole.primitives[number]
             plain = isinstance(p, k.NoOverlap) and len(p.sets) == 1 and not p.stake.when and number not in broken
             primitives += self._kept_clear(p, frontier.tight) if plain else self._cut(p)
