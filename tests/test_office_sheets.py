@@ -400,3 +400,10 @@ def test_a_kind_is_one_however_it_is_spelt():
     )
     parts = [(part.name, "lab" in part.labels) for course in model.courses for part in course.parts]
     assert parts == [("lab", True), ("LAB", True), ("lab", True)]
+
+
+def test_the_page_names_no_student(utpc):
+    Path("m.utp").write_text("""horizon { weeks 1 days mon slot 1h } group g {Quentin}
+        event e { sessions 1 of 1h class a {g} } prefer forbidden_slots(each student, mon)""")
+    assert utpc("solve", "m.utp", "-o", "t.html").status == 0
+    assert ("Quentin" in published("t.html"), "for 1 student:" in published("t.html")) == (False, True)

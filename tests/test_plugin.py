@@ -27,7 +27,13 @@ def test_once_installed_it_is_listed_and_solves(tmp_path):
         ).stdout
 
     assert "backtrack  depth-first search" in utpc("backends")
-    solved = utpc("solve", ROOT / "tests" / "stored" / "model-1.utp", "--backend", "backtrack", "--json")
+    solved = utpc(
+        "solve",
+        ROOT / "tests" / "promises" / "version-1" / "earlier" / "model-1.utp",
+        "--backend",
+        "backtrack",
+        "--json",
+    )
     assert '"status": "optimal", "engines": ["backtrack"]' in solved
 
 

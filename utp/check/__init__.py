@@ -14,10 +14,19 @@ from utp.model.timetable import Timetable
 __all__ = ["Report", "Violation", "score"]
 
 
-def score(model: Model, constraints: Sequence[Constraint], timetable: Timetable, partial: bool = False) -> Report:
-    """With `partial`, a session that is not placed is no fault."""
+def score(
+    model: Model,
+    constraints: Sequence[Constraint],
+    timetable: Timetable,
+    partial: bool = False,
+    anonymous: bool = False,
+) -> Report:
+    """Finds what a timetable breaks and what it costs.
+
+    With `partial`, a session that is not placed is no fault. With `anonymous`, the messages name no student.
+    """
     bookings, faults = read_bookings(model, timetable, partial)
-    found = [*faults, *core_violations(model, bookings), *rule_violations(model, constraints, bookings)]
+    found = [*faults, *core_violations(model, bookings), *rule_violations(model, constraints, bookings, anonymous)]
     totals = dict.fromkeys(model.priorities, 0)
     for violation in found:
         if violation.priority:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from utp.catalog import CATALOG, Booking, Case, Offence
 from utp.check.bookings import Bookings
 from utp.check.report import Violation, describe, session_ids
-from utp.diagnostics import listing
+from utp.diagnostics import listing, plural
 from utp.flatten.constraints import Constraint
 from utp.flatten.engine import EMap
 from utp.model.model import Model
@@ -13,7 +13,9 @@ from utp.model.model import Model
 _OFFENCES_SHOWN = 3
 
 
-def rule_violations(model: Model, constraints: Iterable[Constraint], bookings: Bookings) -> Iterator[Violation]:
+def rule_violations(
+    model: Model, constraints: Iterable[Constraint], bookings: Bookings, anonymous: bool
+) -> Iterator[Violation]:
     alike: dict[object, list[Constraint]] = {}
     for constraint in constraints:
         # Students with the same classes break a rule together, and are reported once.
@@ -22,7 +24,7 @@ def rule_violations(model: Model, constraints: Iterable[Constraint], bookings: B
         alike.setdefault((id(constraint.arguments), emaps) if merged else id(constraint), []).append(constraint)
     for same in alike.values():
         if offences := [each for piece in same[0].built_in for each in offences_of(model, piece, bookings)]:
-            yield _violation(model, same, offences)
+            yield _violation(model, same, offences, anonymous)
 
 
 def offences_of(model: Model, constraint: Constraint, bookings: Bookings) -> list[Offence]:
@@ -48,13 +50,15 @@ def _using(emap: EMap, bookings: list[Booking]) -> list[Booking]:
     return bookings
 
 
-def _violation(model: Model, same: list[Constraint], offences: list[Offence]) -> Violation:
+def _violation(model: Model, same: list[Constraint], offences: list[Offence], anonymous: bool) -> Violation:
     rule = same[0].rule
     sentences = [": ".join(filter(None, [describe(model, o.bookings), o.text])) for o in offences[:_OFFENCES_SHOWN]]
     if len(offences) > _OFFENCES_SHOWN:
         sentences.append(f"and {len(offences) - _OFFENCES_SHOWN} more")
     subjects = [
-        f"{emaps[0].kind} {listing(_entities(model, emaps), most=2)}"
+        plural(len(_entities(model, emaps)), "student")
+        if anonymous and emaps[0].kind == "student"
+        else f"{emaps[0].kind} {listing(_entities(model, emaps), most=2)}"
         for emaps in zip(*(constraint.emaps for constraint in same))
         if emaps[0].kind not in (None, "session")
     ]

@@ -11,6 +11,7 @@ from utp import api, formats
 from utp.cli.output import (
     DONE,
     INFEASIBLE,
+    NO_ANSWER,
     check_outputs,
     diagnostic_json,
     print_json,
@@ -22,7 +23,8 @@ from utp.cli.output import (
 )
 from utp.diagnostics import Diagnostic, Log, failure, listing, plural
 from utp.formats.files import make_folder, whole_file
-from utp.sectioning import Unseated, sectioned
+from utp.model.model import Model
+from utp.sectioning import NoSectioningFound, Unseated, sectioned
 from utp.solving.backend import find_compiler
 from utp.solving.compiling import Compiled
 
@@ -40,6 +42,8 @@ def section(options: Namespace) -> int:
         model, shortages = sectioned(model), []
     except Unseated as error:
         shortages = error.shortages
+    except NoSectioningFound as error:
+        return _no_sectioning(error.reason, model, options)
     contents = {} if shortages else {path: formats.model_text(path, model) for path in options.output}
     show(model.diagnostics, brief=True)
     write_all(contents)
@@ -74,6 +78,17 @@ def section(options: Namespace) -> int:
         for path in contents:
             say(f"wrote {path}")
     return INFEASIBLE if shortages else DONE
+
+
+def _no_sectioning(reason: str, model: Model, options: Namespace) -> int:
+    show(model.diagnostics, brief=True)
+    if options.json:
+        empty: dict[str, object] = {key: [] for key in ("groups", "shortages", "files")}
+        diagnostics = list(map(diagnostic_json, model.diagnostics))
+        print_json({"status": "unknown", "reason": reason, **empty, "diagnostics": diagnostics})
+    else:
+        say(f"unknown: {reason}")
+    return NO_ANSWER
 
 
 def export(options: Namespace) -> int:

@@ -42,12 +42,21 @@ class Result:
         return f"<p><b>{self.status}</b>{cost}</p>{reasons}{(self.timetable and self.timetable._repr_html_()) or ''}"
 
     def save(
-        self, path: str | os.PathLike[str], *, starts: date | None = None, zone: str | None = None, split: bool = False
+        self,
+        path: str | os.PathLike[str],
+        *,
+        starts: date | None = None,
+        zone: str | None = None,
+        split: bool = False,
+        private: bool = False,
     ) -> None:
-        """Writes the timetable, whole or not at all. The extension picks the format. The rest is for calendars."""
+        """Writes the timetable, whole or not at all. The extension picks the format.
+
+        `starts`, `zone` and `split` are for calendars, and `private` lets a page show the reasons for absences.
+        """
         path = Path(path)
         if self.timetable is None:
             raise failure(
                 "no-timetable", f"there is no timetable to save: the status is {self.status}", whole_file(path)
             )
-        Publication([path], starts, zone, split).write(self.model, self.timetable)
+        Publication([path], starts, zone, split, private).write(self.model, self.timetable)

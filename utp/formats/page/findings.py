@@ -29,7 +29,7 @@ def findings(model: Model, timetable: Timetable) -> Json:
     """Gives the costs, and each rule with its breaches. A rule with a private title goes by its number alone."""
     model = model.but(rules=tuple(replace(rule, title=None) if rule.private else rule for rule in model.rules))
     constraints = flatten(model)
-    report = score(model, constraints, timetable)
+    report = score(model, constraints, timetable, anonymous=True)
     kinds = {_key(c.rule.number, c.rule.predicate): c.emaps[0].kind for c in constraints if c.emaps}
     found = defaultdict[str, list[Violation]](list)
     for violation in (*report.violations, *report.penalties):

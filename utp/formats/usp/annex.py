@@ -4,10 +4,12 @@ It travels as JSON in a `<?utpc ...?>` instruction, which other readers pass ove
 """
 
 import json
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
+from utp.diagnostics import ModelError
 from utp.formats.usp.instance import has_clock
 from utp.formats.usp.tree import Element
 from utp.model.entities import KINDS
@@ -58,3 +60,12 @@ def read_annex(document: Element, horizon: Horizon) -> Annex:
         pass
     hint = "it holds only titles, the clock and the calendar: delete it to go on without them"
     raise element.error("this instruction is damaged, or does not fit the horizon", hint=hint)
+
+
+def numbering(document: Element, horizon: Horizon) -> Horizon:
+    """The horizon by which a timetable's file numbers the model's weekdays: from Monday, unless it says otherwise."""
+    with suppress(ModelError):
+        stated = read_annex(document, horizon.from_monday()).horizon
+        if stated.from_monday() == horizon.from_monday():
+            return stated
+    return horizon.from_monday()

@@ -15,6 +15,7 @@ def absorb_restrictions(draft: Draft) -> None:
             yield p
             return
         for session, _, size in (term for term in p.terms if not term.guard):
+            draft.pulse()
             if isinstance(p, k.Starts):
                 draft.restrict(session, p.cells, p.stake.origin)
             elif isinstance(p, k.Uses):

@@ -65,8 +65,11 @@ class _Builder:
         """Clusters, the tightest first. One that is too large for a block is cut between its classes."""
         problem, members, size = self.problem, self.cutter.members, self.engine.backend.block
 
+        # Sessions share their domains, which may have millions of bits: too many to count, or hash, for each.
+        starts = {key: cells.bit_count() for key, cells in {id(cells): cells for cells in problem.domain}.items()}
+
         def ease(chains: list[int]) -> float:
-            least = min(problem.domain[anchor].bit_count() / len(members[anchor]) for anchor in chains)
+            least = min(starts[id(problem.domain[anchor])] / len(members[anchor]) for anchor in chains)
             return least * self.random.uniform(0.9, 1.1)
 
         for chains in sorted(([s for s in cluster if s in members] for cluster in clusters(problem)), key=ease):
