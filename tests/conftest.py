@@ -1,3 +1,4 @@
+import gc
 import importlib.util
 import json
 import os
@@ -12,8 +13,20 @@ from utp.solving.budget import Budget, Progress
 from utp_search.machine import machine_code
 
 ROOT = Path(__file__).parent.parent
-# More seeds, and every case of the conformance suite, for a longer hunt: UTP_SEEDS=20 pytest
+# UTP_SEEDS=2, or more, is the long run: more seeds, every case of the conformance suite, and the tests marked `long`.
 SEEDS = range(int(os.environ.get("UTP_SEEDS", "1")))
+gc.set_threshold(200_000, 50, 100)  # as the command does: a model is a great many small objects
+
+
+def long(*values):
+    """A case that only the long run takes, as a quicker one checks the same code."""
+    return pytest.param(*values, marks=pytest.mark.long)
+
+
+def pytest_collection_modifyitems(config, items):
+    if len(SEEDS) == 1:
+        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("long")])
+        items[:] = [item for item in items if not item.get_closest_marker("long")]
 
 
 @pytest.fixture(scope="session")

@@ -28,6 +28,7 @@ def kernel(model):
     return presolve(lower(model, flatten(model)))
 
 
+@pytest.mark.long
 def test_it_reaches_what_cp_proves_with_priorities():
     compared = 0
     for seed in range(12 * len(SEEDS)):

@@ -12,6 +12,7 @@ import pytest
 from ortools.sat.python import cp_model
 
 import utp
+from conftest import long
 from utp.solving.backend import Backend, Outcome, find_backend
 
 CLASSES = " ".join(f"class k{number}" for number in range(12))
@@ -19,7 +20,7 @@ DEAR = f"""horizon {{ weeks 2 days 3 slots 4 }} event e {{ sessions 3 of 1slot {
 prefer no_overlap(all)  prefer gap(each class, min: 3days) priority 2"""
 
 
-@pytest.mark.parametrize("backend", ["auto", "asp", "casp", "cp", "milp"])
+@pytest.mark.parametrize("backend", ["auto", "asp", "casp", "cp", long("milp")])
 def test_the_tour_is_solved_to_its_optimum(tour, tmp_path, capfd, backend):
     handler, model = signal.getsignal(signal.SIGINT), utp.load(tour)
     result = utp.solve(model, backend=backend, time_limit=300, seed=1)
@@ -39,7 +40,7 @@ def test_an_easy_model_imports_no_solver(tour):
     assert not {"ortools", "networkx", "numpy", "rich", "clingo", "pyomo", "highspy"} & set(modules)
 
 
-@pytest.mark.parametrize("backend", ["auto", "cp", "search"])
+@pytest.mark.parametrize("backend", ["auto", long("cp"), long("search")])
 def test_runs_repeat_even_side_by_side(backend):
     def run(seed):
         return utp.solve(utp.loads(DEAR), backend, seed=seed, effort=1500, workers=2)

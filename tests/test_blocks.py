@@ -3,7 +3,7 @@
 import pytest
 
 import utp
-from conftest import SEEDS
+from conftest import SEEDS, long
 from test_search import planted
 from utp.solving.backend import find_backend
 
@@ -28,7 +28,7 @@ def test_a_conflict_that_no_block_holds_is_proved_by_widening():
     assert utp.solve(model, piecemeal(1), effort=10**6).status == "infeasible"
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [long(0), long(1), 2])
 def test_blocks_lower_the_cost_of_a_whole_timetable(seed):
     text, timetable = planted(seed, 0)
     wishes = """prefer compactness(each group, max: 0)
@@ -38,7 +38,7 @@ def test_blocks_lower_the_cost_of_a_whole_timetable(seed):
     assert utp.solve(model, piecemeal(12), effort=2500).cost < utp.check(model).cost
 
 
-@pytest.mark.parametrize("backend", ["asp", "milp"])
+@pytest.mark.parametrize("backend", ["asp", long("milp")])
 def test_a_horizon_of_minutes_with_no_grid(backend):
     model = utp.loads(
         "horizon { weeks 12 days 5 slot 1min } event e { sessions 30 of 80min class a class b } rule no_overlap(all)"
@@ -46,7 +46,7 @@ def test_a_horizon_of_minutes_with_no_grid(backend):
     assert utp.solve(model, backend, effort=10**6).status == "optimal"
 
 
-@pytest.mark.parametrize("backend", ["asp", "casp", "cp", "milp"])
+@pytest.mark.parametrize("backend", ["asp", long("casp"), long("cp"), long("milp")])
 def test_each_back_end_solves_a_campus_on_its_own(utpc, campus, referee, backend):
     campus.write(2600 if backend == "cp" else 500, "loose", 5, "campus.xml")
     run = utpc("solve", "campus.xml", "--backend", backend, "--effort", 10**7, "-o", "solved.xml", "--json")

@@ -34,5 +34,7 @@ def test_conformance(case, backends):
     own, others = backends
     if len(SEEDS) == 1:  # they rest on the same code as `own`, so they take turns
         others = [others[HALF.index(case) % len(others)]]
+        # asp and casp share their rules for every primitive, and differ only in how they state time.
+        own = [each for each in own if getattr(each, "layer", None) != ("asp", "casp")[HALF.index(case) // 3 % 2]]
     for seed in SEEDS:
         verify(case, *own, *others, seed=seed)

@@ -8,7 +8,7 @@ from random import Random
 import pytest
 
 import utp
-from conftest import SEEDS
+from conftest import SEEDS, long
 from terms import tiny_with_rules
 from utp.check import score
 from utp.conformance.brute_force import core_valid
@@ -23,7 +23,7 @@ def only(model, rules):
     return model.but(rules=tuple(rule for rule in model.rules if rule.number in (0, *rules)))
 
 
-@pytest.mark.parametrize("batch", range(2))
+@pytest.mark.parametrize("batch", [long(0), 1])
 def test_conflicts_are_real_and_minimal_by_brute_force(batch):
     seen = 0
     for seed in range(batch, 48 * len(SEEDS), 2):
@@ -159,7 +159,7 @@ def test_a_conflict_that_there_was_no_time_to_narrow_says_so():
 
 
 @pytest.mark.parametrize(
-    ("name", "expected"), [("toy", {4}), ("angers-m1-s2", {66, 67}), ("angers-l1", set(range(85, 102, 2)))]
+    ("name", "expected"), [("toy", {4}), long("angers-m1-s2", {66, 67}), long("angers-l1", set(range(85, 102, 2)))]
 )
 def test_real_files(usp, name, expected):
     model = utp.load(usp / f"{name}.xml")
@@ -170,6 +170,7 @@ def test_real_files(usp, name, expected):
     assert utp.solve(only(model, []), effort=1e5).status == "optimal"
 
 
+@pytest.mark.long
 def test_every_oversize_class_is_named_without_a_solver(usp):
     code = "import sys, utp; r = utp.solve(utp.load(sys.argv[1])); print(*r.conflicts, 'ortools' in sys.modules)"
     run = subprocess.run([sys.executable, "-c", code, usp / "generated-large.xml"], capture_output=True, text=True)

@@ -9,7 +9,7 @@ from random import Random
 import pytest
 
 import utp
-from conftest import SEEDS
+from conftest import SEEDS, long
 from utp import formats
 
 FEASIBLE = ["angers-l3", "angers-m1-s1", "angers-m2", "generated-small"]
@@ -34,12 +34,13 @@ def test_solved(utpc, usp, referee, name, backend, converted):
 
 
 @pytest.mark.parametrize(("name", "backend"), pairs(FEASIBLE, ["casp", "milp", "asp"]))
+@pytest.mark.long
 def test_solved_by_the_other_back_ends(utpc, usp, referee, name, backend):
     assert utpc("solve", usp / f"{name}.xml", "--backend", backend, "--effort", 10**6, "-o", "solved.xml").status == 0
     assert referee.faults(usp / f"{name}.xml", "solved.xml") == []
 
 
-@pytest.mark.parametrize("backend", ["asp", "casp", "cp", "milp"])
+@pytest.mark.parametrize("backend", [long("asp"), "casp", "cp", long("milp")])
 def test_each_solver_proves_the_toy_infeasible_without_presolve(usp, backend):
     result = utp.solve(utp.load(usp / "toy.xml"), backend, presolve=False, effort=10**6)
     assert (result.status, result.reason) == ("infeasible", None)
@@ -102,7 +103,7 @@ def damaged(model, timetable, rng):
     return utp.Timetable(tuple(replace(p, **change(p)) if hit(p) else p for p in timetable))
 
 
-@pytest.mark.parametrize("name", ["angers-l3.solved", *FEASIBLE])
+@pytest.mark.parametrize("name", ["angers-l3.solved", *map(long, FEASIBLE)])
 def test_the_checker_agrees_with_the_referee_on_damaged_timetables(usp, referee, tmp_path, name):
     model, judge, rng = utp.load(usp / f"{name}.xml"), referee.Instance(usp / f"{name}.xml"), Random(name)
     valid, verdicts = model.placed or utp.solve(model, effort=200_000).timetable, []
@@ -116,7 +117,7 @@ def test_the_checker_agrees_with_the_referee_on_damaged_timetables(usp, referee,
     assert len(verdicts) / 12 < sum(verdicts) < len(verdicts) * 11 / 12
 
 
-@pytest.mark.parametrize("name", ["angers-all", "angers-l3.solved", "angers-m1-s1", "toy"])
+@pytest.mark.parametrize("name", [long("angers-all"), "angers-l3.solved", "angers-m1-s1", "toy"])
 def test_conversion_keeps_every_constraint(utpc, usp, name):
     def said(path):
         model = utp.load(path)

@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 import utp
-from conftest import SEEDS
+from conftest import SEEDS, long
 from terms import tiny_with_rules
 from utp.check import score
 from utp.conformance.brute_force import timetables
@@ -21,7 +21,7 @@ def last_resort(violation):
     return booked or violation.predicate in ("grid", "room_use", "rank_order")
 
 
-@pytest.mark.parametrize("batch", range(2))
+@pytest.mark.parametrize("batch", [0, long(1)])
 def test_it_breaks_as_few_as_brute_force_does(batch):
     seen = 0
     for seed in range(batch, 30 * len(SEEDS), 2):

@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 import utp
-from conftest import SEEDS
+from conftest import SEEDS, long
 from terms import tiny_with_rules
 from utp.conformance.brute_force import core_valid, scores, timetables
 
@@ -17,7 +17,7 @@ def distance(old, new):
     return sum(a != b for a, b in pairs), sum(a.start != b.start for a, b in pairs)
 
 
-@pytest.mark.parametrize("batch", range(2))
+@pytest.mark.parametrize("batch", [0, long(1)])
 def test_it_changes_as_few_as_brute_force_does(batch):
     seen, seeds = 0, count(batch, 2)
     while seen < 6 * len(SEEDS):

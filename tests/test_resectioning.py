@@ -9,7 +9,7 @@ from random import Random
 import pytest
 
 import utp
-from conftest import SEEDS
+from conftest import SEEDS, long
 from utp.sectioning import choices
 from utp.solving.backend import backend_names
 from utp.solving.budget import Budget
@@ -151,7 +151,7 @@ def electives(students, seats, starts):
     return "\n".join([*lines, *(f"rule assign_start(class l{n}, week 1 mon 1{at}:00)" for n, at in starts)]) + "\n"
 
 
-@pytest.mark.parametrize("starts", [list(enumerate(range(4))), [(0, 0)]], ids=["fixed", "free"])
+@pytest.mark.parametrize("starts", [list(enumerate(range(4))), long([(0, 0)])], ids=["fixed", "free"])
 def test_a_larger_model_is_sectioned_again_to_suit_its_times(starts):
     model = utp.loads(electives(48, 12, starts))
     assert utp.solve(utp.section(model)).status == "infeasible"

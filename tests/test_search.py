@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 import utp
-from conftest import SEEDS
+from conftest import SEEDS, long
 from terms import Department
 from utp.catalog import CATALOG
 
@@ -26,7 +26,7 @@ def planted(seed, tries=60):
     return "\n".join([text, *(rule for number, rule in enumerate(rules, 5) if number not in broken)]), timetable
 
 
-@pytest.mark.parametrize("batch", range(4))
+@pytest.mark.parametrize("batch", [0, 1, long(2), 3])
 def test_auto_solves_what_has_a_timetable(batch):
     for seed in range(batch, 8 * len(SEEDS), 4):
         text, _ = planted(seed)
