@@ -17,7 +17,9 @@ def generate(path: Path, sessions: int, pack: str, load: float) -> Run:
 def data_file(text: str) -> Path:
     """Reads an argument that names a file, and says where the data come from if it is missing."""
     if not Path(text).is_file():
-        raise ArgumentTypeError(f"there is no file {text}; docs/outside-data.md says where the data are published")
+        raise ArgumentTypeError(
+            f"there is no file {text}; docs/internals/outside-data.md says where the data are published"
+        )
     return Path(text)
 
 

@@ -1,11 +1,11 @@
-"""Rewrites the table in predicates.md from the catalog."""
+"""Rewrites the table in reference/predicates.md from the catalog."""
 
 import re
 from pathlib import Path
 
 from utp.catalog import CATALOG
 
-PAGE = Path(__file__).with_suffix(".md")
+PAGE = Path(__file__).parent / "reference" / "predicates.md"
 
 
 def rewritten(page: str) -> str:

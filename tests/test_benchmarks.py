@@ -88,7 +88,7 @@ def test_missing_data_are_named_with_their_source(benchmark, capsys, name):
     with pytest.raises(SystemExit) as stop:
         benchmark(f"{name} absent.xml")
     assert stop.value.code == 2
-    assert "there is no file absent.xml; docs/outside-data.md says" in capsys.readouterr().err
+    assert "there is no file absent.xml; docs/internals/outside-data.md says" in capsys.readouterr().err
 
 
 def test_a_command_that_fails_ends_the_benchmark_with_its_message(measure, tmp_path):

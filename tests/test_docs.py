@@ -11,7 +11,7 @@ import pytest
 import utp
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 EXAMPLES = [page for page in PAGES if re.search("```(utp|console|python)", page.read_text(encoding="utf-8"))]
 
 
@@ -53,12 +53,12 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_table_of_predicates_is_the_catalog():
-    page = (ROOT / "docs" / "predicates.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "reference" / "predicates.md").read_text(encoding="utf-8")
     assert runpy.run_path(str(ROOT / "docs" / "predicates.py"))["rewritten"](page) == page, "run docs/predicates.py"
 
 
 def test_all_that_is_public_is_documented():
-    page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "reference" / "python.md").read_text(encoding="utf-8")
     assert [name for name in utp.__all__ if f"`{name}" not in page] == []
 
 

@@ -1,4 +1,4 @@
-"""What a back end of your own needs. docs/back-ends.md says how to write one."""
+"""What a back end of your own needs. docs/how-to/write-a-back-end.md says how to write one."""
 
 from utp.kernel.degrees import cost, degree
 from utp.kernel.primitives import ROOMS, TEACHERS

@@ -131,7 +131,10 @@ def _read_plan(path: Path) -> tuple[dict[str, Any], Source]:
             log.error("plan", f"a plan has no `{key}`", place_of(source, key), did_you_mean(key, _KEYS))
         elif type(value) not in _KEYS[key] or (items and not all(isinstance(each, items) for each in value)):
             log.error(
-                "plan", f"`{key}` cannot be {value!r:.40}", place_of(source, key), "docs/experiments.md has the form"
+                "plan",
+                f"`{key}` cannot be {value!r:.40}",
+                place_of(source, key),
+                "docs/how-to/experiments.md has the form",
             )
         elif type(value) in (int, float) and not 0 < value < 10**15:
             log.error("plan", f"`{key}` must be more than 0", place_of(source, key))

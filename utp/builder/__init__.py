@@ -1,4 +1,4 @@
-"""Models from Python values. docs/embedding.md says how."""
+"""Models from Python values. docs/how-to/embedding.md says how."""
 
 from utp.builder.builder import Builder
 from utp.builder.queries import Filter, Query, all_sessions, each, of

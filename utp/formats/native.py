@@ -1,4 +1,4 @@
-"""Our own timetable file, in JSON. docs/formats.md describes it."""
+"""Our own timetable file, in JSON. docs/reference/formats.md describes it."""
 
 import json
 import re

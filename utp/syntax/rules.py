@@ -72,7 +72,7 @@ class Rules:
             preference = self._preference(node)
         with errors:
             if predicate is None:
-                hint = did_you_mean(name.text, self.catalog) or "docs/predicates.md lists them"
+                hint = did_you_mean(name.text, self.catalog) or "docs/reference/predicates.md lists them"
                 raise name.error("unknown-predicate", f"no predicate is named `{name.text}`", hint)
             if not queries:
                 raise self._no_query(name, given)

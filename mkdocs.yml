@@ -1,0 +1,57 @@
+site_name: utpc
+site_description: A modelling language and compiler for university timetabling
+use_directory_urls: false  # so that the built pages also open straight from a folder
+
+theme:
+  name: mkdocs
+  highlightjs: false  # it would be fetched from the network; Pygments colours the code instead
+
+hooks:
+  - docs/hooks.py
+
+exclude_docs: |
+  *.py
+  __pycache__/
+
+markdown_extensions:
+  - codehilite:
+      guess_lang: false
+      noclasses: true
+
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+nav:
+  - Home: index.md
+  - Tutorials:
+      - tutorials/first-timetable.md
+  - How-to guides:
+      - how-to/install.md
+      - how-to/no-timetable.md
+      - how-to/repair.md
+      - how-to/sectioning.md
+      - how-to/web-page.md
+      - how-to/calendars.md
+      - how-to/editors.md
+      - how-to/embedding.md
+      - how-to/run-a-solver.md
+      - how-to/write-a-back-end.md
+      - how-to/experiments.md
+  - Reference:
+      - reference/language.md
+      - reference/predicates.md
+      - reference/spreadsheets.md
+      - reference/command-line.md
+      - reference/python.md
+      - reference/back-ends.md
+      - reference/formats.md
+      - reference/evolve.md
+  - Internals:
+      - internals/architecture.md
+      - internals/performance.md
+      - internals/outside-data.md
+      - internals/operators.md
+  - Glossary: glossary.md
