@@ -9,9 +9,9 @@ import pytest
 import utp
 from conftest import ROOT
 from utp.flatten.constraints import flatten
-from utp.kernel.degrees import cost, degree
 from utp.kernel.lower import lower
 from utp.kernel.presolve import presolve
+from utp.kernel.problem import cost, degree
 from utp.solving.budget import Budget
 from utp_evolve import distances
 from utp_evolve.compiled import entry

@@ -7,6 +7,7 @@ from utp import bits
 from utp.flatten.constraints import flatten
 from utp.kernel import pieces
 from utp.kernel import primitives as k
+from utp.kernel.decisions import ROOMS, TEACHERS
 from utp.kernel.lower import lower
 from utp.kernel.presolve import presolve
 
@@ -37,7 +38,7 @@ def test_time_is_the_starts_and_not_the_minutes():
 def test_unary_rules_and_seats_become_domains():
     problem = presolved("rule forbidden_slots(all, weeks 1..2) rule forbidden_teachers(all, ada)")
     assert weeks(problem, 0) == [3, 4]
-    assert (problem.need_of(0, k.ROOMS).allowed, problem.need_of(0, k.TEACHERS).required) == ((1, 2), {4})
+    assert (problem.need_of(0, ROOMS).allowed, problem.need_of(0, TEACHERS).required) == ((1, 2), {4})
     assert not any(isinstance(p, k.Starts | k.Uses) for p in problem.primitives)
 
 

@@ -1,8 +1,7 @@
 """What a back end of your own needs. docs/how-to/write-a-back-end.md says how to write one."""
 
-from utp.kernel.degrees import cost, degree
-from utp.kernel.primitives import ROOMS, TEACHERS
-from utp.kernel.problem import Decision, Problem
+from utp.kernel.decisions import ROOMS, TEACHERS, Decision
+from utp.kernel.problem import Problem, cost, degree
 from utp.solving.backend import Backend, Outcome
 from utp.solving.budget import Budget
 

@@ -2,8 +2,9 @@
 
 from typing import ClassVar
 
-from utp.kernel.problem import Assignment, Names, Problem
-from utp.kernel.size import enforce_size
+from utp.kernel.decisions import Assignment
+from utp.kernel.encoding.size import enforce_size
+from utp.kernel.problem import Names, Problem
 from utp.solving.backend import Compiler, Outcome, Program
 from utp.solving.budget import Budget
 from utp.solving.worker import Worker

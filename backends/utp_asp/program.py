@@ -10,7 +10,8 @@ from typing import Any
 
 from utp.diagnostics import Log, failure
 from utp.formats.files import read_source, whole_file
-from utp.kernel.problem import Assignment, Cost, Decision, Names, Problem
+from utp.kernel.decisions import LEFT_OUT, Assignment, Decision
+from utp.kernel.problem import Cost, Names, Problem
 from utp.solving.backend import LIVE_ANSWER, Outcome, Status, answered
 from utp_asp.facts import Facts
 
@@ -36,8 +37,11 @@ def read_atoms(problem: Problem, text: str) -> Assignment:
             starts[int(owner)] = problem.timeline.first_from(int(value))
         else:
             taken.setdefault(int(owner), set()).add(int(value))
+    left_out = set(map(int, re.findall(r"\bleft_out\((\d+)\)", text)))
     return {
-        s: Decision(
+        s: LEFT_OUT
+        if s in left_out
+        else Decision(
             starts[problem.anchor[s]] + problem.shift[s],
             frozenset(r for choice in problem.choice[2 * s : 2 * s + 2] for r in taken.get(choice, ())),
         )

@@ -9,11 +9,12 @@ from typing import Any
 import clingo
 from clingo import ast
 
-from utp.kernel.degrees import cost
-from utp.kernel.problem import Assignment, Problem
+from utp.kernel.decisions import Assignment
+from utp.kernel.problem import Problem, cost
 from utp.solving.backend import Outcome, check_claim
 from utp.solving.budget import Budget
-from utp_asp.facts import Facts, over_the_limit
+from utp_asp.facts import Facts
+from utp_asp.limits import over_the_limit
 from utp_asp.program import INSTANCE, program_text, read_atoms
 
 _CONFLICTS_PER_EFFORT = 5

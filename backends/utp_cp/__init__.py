@@ -1,7 +1,8 @@
 """The CP-SAT back end. It is complete: given time, it proves infeasibility and optimality."""
 
-from utp.kernel.problem import Assignment, Names, Problem
-from utp.kernel.size import enforce_size
+from utp.kernel.decisions import Assignment
+from utp.kernel.encoding.size import enforce_size
+from utp.kernel.problem import Names, Problem
 from utp.solving.backend import Compiler, Outcome, Program
 from utp.solving.budget import Budget
 

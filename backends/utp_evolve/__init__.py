@@ -3,7 +3,8 @@
 from contextlib import suppress
 from random import Random
 
-from utp.kernel.problem import Assignment, Problem
+from utp.kernel.decisions import Assignment
+from utp.kernel.problem import Problem
 from utp.solving.backend import Backend, Outcome, judged
 from utp.solving.budget import Budget, OutOfBudget, Progress
 from utp_evolve.settings import COMMON, METHODS, settings_of

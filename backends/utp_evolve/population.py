@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from utp.kernel import primitives as k
-from utp.kernel.degrees import cost
-from utp.kernel.problem import Assignment, Problem
+from utp.kernel.decisions import Assignment
+from utp.kernel.problem import Problem, cost
 from utp.solving.backend import Outcome, judged
 from utp.solving.budget import Budget, Progress
 from utp_evolve.compiled import entry

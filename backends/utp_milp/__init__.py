@@ -1,7 +1,8 @@
 """The mixed-integer back end: a time-indexed Pyomo model, for HiGHS or any other solver that Pyomo knows."""
 
-from utp.kernel.problem import Assignment, Names, Problem
-from utp.kernel.size import enforce_size
+from utp.kernel.decisions import Assignment
+from utp.kernel.encoding.size import enforce_size
+from utp.kernel.problem import Names, Problem
 from utp.solving.backend import Compiler, Outcome, Program
 from utp.solving.budget import Budget
 from utp.solving.worker import Worker

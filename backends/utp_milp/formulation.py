@@ -19,8 +19,10 @@ Cover = dict[int, list[Literal]]
 
 
 def formulate(problem: Problem, logic: Logic, names: Names | None = None) -> Encoding:
+    """States a problem with a variable for each start."""
     variables = IndexedVariables(problem, logic, names or Names(), named=names is not None)
-    return Encoding(variables, _Formulation(variables).state)
+    own = _Formulation(variables)
+    return Encoding(variables, {k.NoOverlap: own.sharing_time, k.Cumulative: own.sharing_time, k.Count: own.views})
 
 
 class _Formulation:
@@ -29,15 +31,6 @@ class _Formulation:
         self._checkpoints = indexing.checkpoints(self.problem)
         self._covers: dict[tuple[int, ...], Cover] = {}
         self._apart: dict[tuple[tuple[int, ...], tuple[int, ...]], Literal] = {}
-
-    def state(self, p: k.Primitive, s: Statement) -> bool:
-        if isinstance(p, k.NoOverlap | k.Cumulative) and s.plain and len(p.sets) == 1:
-            self._lane(p)
-        elif isinstance(p, k.Views):
-            self._views(p, s)
-        else:
-            return False
-        return True
 
     def _cover(self, sessions: tuple[int, ...]) -> Cover:
         if sessions not in self._covers:
@@ -54,8 +47,10 @@ class _Formulation:
             self._covers[sessions] = dict(cover)
         return self._covers[sessions]
 
-    def _lane(self, p: k.NoOverlap | k.Cumulative) -> None:
-        """A clique, or a knapsack, at each checkpoint."""
+    def sharing_time(self, p: k.NoOverlap | k.Cumulative, s: Statement) -> bool:
+        """States a hard one as a clique, or a knapsack, at each checkpoint."""
+        if not s.plain or len(p.sets) > 1:
+            return False
         logic, capacity = self.logic, p.capacity if isinstance(p, k.Cumulative) else 1
         bundles = [
             (self.variables.present(first), sessions, first.size if isinstance(p, k.Cumulative) else 1)
@@ -75,6 +70,7 @@ class _Formulation:
                 logic.between(
                     Linear.total(self._both(on, count(literals)) * size for on, literals, size in here), None, capacity
                 )
+        return True
 
     def _both(self, present: Literal, there: Linear) -> Linear:
         """At least `there`, which is 0 or 1, if the literal holds."""
@@ -94,8 +90,10 @@ class _Formulation:
                 self.logic.between(count([apart, *first[cell], *second[cell]]), None, 2)
         return self._apart[a, b]
 
-    def _views(self, p: k.Views, s: Statement) -> None:
-        """Value by value."""
+    def views(self, p: k.Count, s: Statement) -> bool:
+        """States equal or different views of starts value by value."""
+        if not (p.view and (p.all_same or p.all_different)):
+            return False
         logic, timeline, problem = self.logic, self.problem.timeline, self.problem
         taken: dict[int, dict[int, tuple[Literal, Linear]]] = defaultdict(dict)  # by value and session
         for session, present in s.terms:
@@ -103,15 +101,16 @@ class _Formulation:
                 taken[value][session] = present, self.variables.among(session, timeline.having(p.view, value))
         used = []
         for holders in taken.values():
-            if p.same and p.certain:
+            if p.all_same and p.certain:
                 sums = [holders[session][1] if session in holders else Linear() for session, _ in s.terms]
                 for a, b in pairwise(sums):
                     logic.equal(a, b)
-            elif p.same:
+            elif p.all_same:
                 used.append(count([logic.boolean()]))
                 for present, there in holders.values():
                     logic.between(there + count([present]) - used[-1], None, 1)
             elif len(holders) > 1:
                 uses = (self._both(present, there) for present, there in holders.values())
                 s.in_range(Linear.total(uses), None, 1, [])
-        s.in_range(Linear.total(used), None, 1, [])
+        s.in_range(Linear.total(used), None, 1)
+        return True

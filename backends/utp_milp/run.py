@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 
+from utp.kernel.decisions import Assignment
 from utp.kernel.encoding import Encoding
 from utp.kernel.encoding.linear import Linear
 from utp.kernel.encoding.logic import Logic
-from utp.kernel.problem import Assignment, Problem
+from utp.kernel.problem import Problem
 from utp.solving.backend import Outcome, Status
 from utp.solving.budget import Budget
 from utp.solving.descent import Descent, Mode

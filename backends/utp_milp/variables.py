@@ -5,13 +5,12 @@ from collections.abc import Callable
 from utp import bits
 from utp.kernel.encoding.linear import Linear, Literal
 from utp.kernel.encoding.logic import FALSE, TRUE, Logic, count
-from utp.kernel.encoding.variables import Variables
+from utp.kernel.encoding.variables import TabulatedVariables
 from utp.kernel.problem import Names, Problem
-from utp.kernel.timeline import Distance, View
 from utp.model import phrases
 
 
-class IndexedVariables(Variables):
+class IndexedVariables(TabulatedVariables):
     def __init__(self, problem: Problem, logic: Logic, names: Names, named: bool) -> None:
         self.at: dict[int, dict[int, Literal]] = {}  # by anchor and cell
         self._named = named
@@ -66,23 +65,3 @@ class IndexedVariables(Variables):
                 self.logic.equal(self._made[key], count(self.at[anchor].values(), (value - least for value in values)))
             self._made[name, anchor, shift] = self._made[key] + least
         return self._made[name, anchor, shift]
-
-    def start(self, session: int) -> Linear:
-        return self._function("axis", session, self._on_axis)
-
-    def view(self, session: int, view: View) -> Linear:
-        return (
-            self.start(session)
-            if view == "start"
-            else self._function(view, session, lambda cell: self.timeline.value(view, cell))
-        )
-
-    def slot(self, session: int) -> Linear:
-        return self._function("slot", session, lambda cell: self.timeline.marks[cell % self.timeline.width])
-
-    def position(self, session: int, distance: Distance, leading: bool) -> Linear:
-        if distance.view != "start":
-            return self.view(session, distance.view)
-        return self._function("point", session, self.timeline.point) + self.problem.length[session] * (
-            leading and distance.from_end
-        )

@@ -4,7 +4,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from utp.kernel.problem import Assignment, Cost, Problem
+from utp.kernel.decisions import Assignment
+from utp.kernel.problem import Cost, Problem
 from utp.solving.backend import Heuristic, Outcome, judged
 from utp.solving.budget import Budget, OutOfBudget, Progress
 from utp_search.construction import Construction

@@ -6,7 +6,8 @@ from math import inf
 from random import Random
 
 from utp import bits
-from utp.kernel.problem import Assignment, Problem
+from utp.kernel.decisions import Assignment
+from utp.kernel.problem import Problem
 from utp.solving.budget import Budget, Progress
 from utp_search.board import Board, Move
 from utp_search.filing import Filing

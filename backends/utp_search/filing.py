@@ -4,8 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from utp.kernel import primitives as k
+from utp.kernel.decisions import ROOMS, TEACHERS, Need, Term, Terms
 from utp.kernel.links import Link, holding, links
-from utp.kernel.problem import Need, Problem
+from utp.kernel.problem import Problem
+from utp.kernel.timeline import View
 from utp.solving.budget import Budget
 from utp_search.lanes import Lane, Shapes
 from utp_search.parts import Agreement, Chain, Check, Choice, Pick, Quota, Tie
@@ -49,7 +51,7 @@ class Filing:
         problem, demand = self.problem, defaultdict[int, float](float)
         slots: Counter[Need] = Counter()
         for session in problem.sessions:
-            for kind in (k.ROOMS, k.TEACHERS):
+            for kind in (ROOMS, TEACHERS):
                 slots[problem.need_of(session, kind)] += problem.length[session]
         for need, total in slots.items():
             for resource in need.allowed:
@@ -61,33 +63,33 @@ class Filing:
             choice.order = orders[choice.need]
 
     def _file(self, p: k.Primitive) -> None:
-        if not p.hard:
-            if isinstance(p, k.Starts):
-                self._wishes(p)
-        elif isinstance(p, k.NoOverlap) and len(p.sets) == 1 and not p.stake.when and all(map(self._single, p.terms)):
-            self._lane(p.terms)
-        elif isinstance(p, k.Starts) and not p.stake.when:
-            self._starts(p)
-        elif (found := links(p)) is not None:
-            self._ties(found)
-        elif isinstance(p, k.Views) and p.certain:
-            self._agreement(p)
-        elif isinstance(p, k.Count) and p.certain:
-            self._quota(p.terms, p.resource, p.low, len(p.terms) if p.high is None else p.high)
-        elif isinstance(p, k.Resources) and not p.same and p.certain:
-            for resource in sorted({r for t in p.terms for r in self.problem.need_of(t.session, p.kind).allowed}):
-                self._quota(p.terms, resource, 0, 1)
-        else:
-            self._check(p)
+        match p:
+            case k.CostTable(table=k.Starts(cells)) if not p.hard:
+                self._wishes(p.terms, cells)
+            case _ if not p.hard:
+                pass
+            case k.NoOverlap() if p.plain and all(map(self._single, p.terms)):
+                self._lane(p.terms)
+            case k.CostTable(table=k.Starts(cells)) if not p.stake.when:
+                self._starts(p.terms, cells)
+            case k.PairCost() if (found := links(p)) is not None:
+                self._ties(found)
+            case k.Count(bins=k.TimeBins(view)) if p.certain and (p.all_same or p.all_different):
+                self._agreement(p, view)
+            case k.Count(bins=k.ResourceBins(resources)) if p.certain and (p.resource is not None or p.all_different):
+                for resource in sorted(resources):
+                    self._quota(p.terms, resource, p.low, len(p.terms) if p.high is None else p.high)
+            case _:
+                self._check(p)
 
-    def _single(self, term: k.Term) -> bool:
+    def _single(self, term: Term) -> bool:
         """Whether at most one resource of its guard is ever taken, so that it enters a lane at most once."""
         if len(term.guard) < 2:
             return True
         kinds = set(map(self.problem.kind_of, term.guard))
         return len(kinds) == 1 and self.problem.need_of(term.session, kinds.pop()).high < 2
 
-    def _lane(self, terms: k.Terms) -> None:
+    def _lane(self, terms: Terms) -> None:
         problem, lane = self.problem, Lane()
         members: dict[tuple[Chain, int, int], list[tuple[int, int]]] = defaultdict(list)
         for session, guard, _ in terms:
@@ -109,9 +111,9 @@ class Filing:
             elif shape.folded:
                 chain.domain = 0
 
-    def _starts(self, p: k.Starts) -> None:
-        for session, guard, _ in p.terms:
-            chain, cells = self.chain_of[session], p.cells >> self.problem.shift[session]
+    def _starts(self, terms: Terms, allowed: int) -> None:
+        for session, guard, _ in terms:
+            chain, cells = self.chain_of[session], allowed >> self.problem.shift[session]
             for resource in guard or (-1,):
                 choice = self.problem.choice_of(session, resource)
                 if guard and (pick := chain.picks.get(choice)):
@@ -119,9 +121,9 @@ class Filing:
                 elif not guard or resource in self.problem.need[choice].required:
                     chain.domain &= cells
 
-    def _wishes(self, p: k.Starts) -> None:
-        for term in (term for term in p.terms if not term.guard):
-            self.chain_of[term.session].wishes.append(p.cells >> self.problem.shift[term.session])
+    def _wishes(self, terms: Terms, allowed: int) -> None:
+        for term in (term for term in terms if not term.guard):
+            self.chain_of[term.session].wishes.append(allowed >> self.problem.shift[term.session])
 
     def _ties(self, found: Iterable[Link]) -> None:
         shift, length = self.problem.shift, self.problem.length
@@ -133,19 +135,19 @@ class Filing:
                 first.ties.append(Tie(second, shift[a], shift[b], length[a], distance, True))
                 second.ties.append(Tie(first, shift[b], shift[a], length[a], distance, False))
 
-    def _agreement(self, p: k.Views) -> None:
-        agreement, timeline = Agreement(p.view, p.same, {}), self.timeline
+    def _agreement(self, p: k.Count, view: View) -> None:
+        agreement, timeline = Agreement(view, p.all_same, {}), self.timeline
         for term in p.terms:
             agreement.shifts.setdefault(self.chain_of[term.session], []).append(self.problem.shift[term.session])
         for chain, shifts in agreement.shifts.items():
             chain.agreements.append(agreement)
             # Within a chain, whether views agree depends only on the anchor's weekday.
             for weekday in range(timeline.horizon.days) if len(shifts) > 1 else ():
-                values = {timeline.value(p.view, weekday * timeline.width + shift) for shift in shifts}
-                if len(values) != (1 if p.same else len(shifts)):
+                values = {timeline.value(view, weekday * timeline.width + shift) for shift in shifts}
+                if len(values) != (1 if p.all_same else len(shifts)):
                     chain.domain &= ~timeline.having("weekday", weekday)
 
-    def _quota(self, terms: k.Terms, resource: int, low: int, high: int) -> None:
+    def _quota(self, terms: Terms, resource: int, low: int, high: int) -> None:
         quota = Quota(resource, low, high, {})
         for number, size in Counter(self.problem.choice_of(t.session, resource) for t in terms).items():
             choice = self.choices[number]
@@ -162,7 +164,7 @@ class Filing:
         timeline = self.timeline
         # Keeping every day right all along asks more than is needed, but mending it at the end rarely works.
         # A least number of sessions cannot be kept from the first one on.
-        early = p if p.frame and not isinstance(p, k.Load | k.Runs) else p.partial()
+        early = p if p.frame and not (isinstance(p, k.Count | k.DayPattern) and p.low) else p.partial()
         frame = timeline.having(early.frame, 0).bit_count() if early and early.frame else timeline.size
         guards: dict[int, list[tuple[int, ...]]] = defaultdict(list)
         for term in (term for terms in (*p.sets, *p.stake.when) for term in terms):

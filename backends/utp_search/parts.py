@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from utp.kernel.decisions import Need
 from utp.kernel.primitives import Primitive
-from utp.kernel.problem import Need
 from utp.kernel.timeline import Distance, View
 from utp_search.lanes import Lane, Shape
 

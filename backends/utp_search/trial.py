@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from heapq import nlargest
 from random import Random
 
-from utp.kernel.degrees import degree
+from utp.kernel.decisions import Assignment
 from utp.kernel.primitives import Primitive
-from utp.kernel.problem import Assignment
+from utp.kernel.problem import degree
 from utp_search.board import Board, Move
 from utp_search.lanes import Lane
 from utp_search.parts import Agreement, Chain, Check, Choice, Pick, Quota

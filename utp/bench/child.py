@@ -13,7 +13,8 @@ from threading import Event, Thread
 from utp import api, formats
 from utp.bench.jobs import Answer, Job
 from utp.diagnostics import ModelError
-from utp.kernel.problem import Assignment, Problem
+from utp.kernel.decisions import Assignment
+from utp.kernel.problem import Problem
 from utp.solving.backend import Backend, Outcome, find_backend
 from utp.solving.budget import Budget
 from utp.solving.pipeline import solve_model

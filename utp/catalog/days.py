@@ -65,6 +65,18 @@ def _idle_time(case: Case) -> Iterator[Offence]:
             yield Offence(idle - case.arguments["max"], bookings, f"{found} idle{when}, and the most is {most}")
 
 
+def _lower_idle_time(scope: Scope) -> Iterator[k.Primitive]:
+    most = scope.arguments["max"]
+    yield k.DayPattern(
+        scope.stake, scope.sets, k.Gaps(), high=most, days=scope.days(scope.arguments["per"]) if most else 1
+    )
+
+
+def _lower_active_days(scope: Scope) -> Iterator[k.Primitive]:
+    low, high, days = scope.arguments["min"] or 0, scope.arguments["max"], scope.days(scope.arguments["per"])
+    yield k.Count(scope.stake, scope.sets, k.TimeBins("day"), low, high, distinct=True, group=days)
+
+
 def _active_days(case: Case) -> Iterator[Offence]:
     for when, days in _frames(case):
         for limit, sign, word in ((case.arguments["min"], 1, "least"), (case.arguments["max"], -1, "most")):
@@ -86,7 +98,7 @@ def _consecutive(name: str, word: str, sign: int) -> Predicate:
 
     def lower(scope: Scope) -> Iterator[k.Primitive]:
         limit, pause = scope.arguments["n"], scope.arguments["break"] or 0
-        yield k.Runs(scope.stake, scope.sets, pause, *((0, limit) if sign > 0 else (limit, None)))
+        yield k.DayPattern(scope.stake, scope.sets, k.Runs(pause), *((0, limit) if sign > 0 else (limit, None)))
 
     return Predicate(
         name=name,
@@ -109,7 +121,7 @@ def _travel(case: Case) -> Iterator[Offence]:
 
 def _lower_travel(scope: Scope) -> Iterator[k.Primitive]:
     distance, between = Distance(low=scope.arguments["min"]), (scope.arguments["from"], scope.arguments["to"])
-    yield k.Steps(scope.stake, scope.sets, distance, by_time=True, same_day=True, counted=True, between=between)
+    yield k.PairCost(scope.stake, scope.sets, "timed", distance, same_day=True, counted=True, between=between)
 
 
 PREDICATES = (
@@ -120,7 +132,7 @@ PREDICATES = (
         degree="excess slots",
         meaning=_compactness,
         relates=True,
-        lower=lambda scope: [k.Idle(scope.stake, scope.sets, scope.arguments["max"])],
+        lower=lambda s: [k.DayPattern(s.stake, s.sets, k.Idle(s.arguments["max"]))],
     ),
     Predicate(
         name="free_window",
@@ -128,7 +140,7 @@ PREDICATES = (
         holds="on each of its days, the window has a free stretch that long",
         degree="days that offend",
         meaning=_free_window,
-        lower=lambda scope: [k.Pause(scope.stake, scope.sets, scope.arguments["window"], scope.arguments["min"])],
+        lower=lambda s: [k.DayPattern(s.stake, s.sets, k.Break(s.arguments["window"], s.arguments["min"]))],
         local=True,
     ),
     Predicate(
@@ -141,7 +153,7 @@ PREDICATES = (
         degree="excess slots",
         meaning=_idle_time,
         relates=True,
-        lower=lambda s: [k.Gaps(s.stake, s.sets, s.days(s.arguments["per"]), s.arguments["max"])],
+        lower=_lower_idle_time,
     ),
     _consecutive("max_consecutive", "most", 1),
     _consecutive("min_consecutive", "least", -1),
@@ -155,9 +167,7 @@ PREDICATES = (
         holds="the number of days with a session, in every week or in all, is in range",
         degree="days out of range",
         meaning=_active_days,
-        lower=lambda s: [
-            k.Days(s.stake, s.sets, s.days(s.arguments["per"]), s.arguments["min"] or 0, s.arguments["max"])
-        ],
+        lower=_lower_active_days,
         monotone="max",
         has_minimum=lambda arguments: bool(arguments["min"]),
     ),

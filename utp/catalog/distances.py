@@ -37,15 +37,16 @@ def _entry(
     name: str,
     measured: str,
     pairs: Callable[[Case], Pairs],
-    primitive: Callable[[k.Stake, tuple[k.Terms, ...], Distance], k.Primitive],
+    pairing: k.Pairing,
     queries: Literal["one", "many"] = "one",
     monotone: str | None = None,
+    same_day: bool = False,
 ) -> Predicate:
     def lower(scope: Scope) -> Iterator[k.Primitive]:
         low, high = scope.arguments["min"], scope.arguments["max"]
         unit = (low or high).unit
         distance = Distance("start" if unit == "slot" else unit, low and low.amount, high and high.amount)
-        yield primitive(scope.stake, scope.sets, distance)
+        yield k.PairCost(scope.stake, scope.sets, pairing, distance, same_day=same_day)
 
     return Predicate(
         name=name,
@@ -65,34 +66,35 @@ PREDICATES = (
         "gap",
         "between neighbours in time order",
         lambda case: pairwise(case.in_time_order()),
-        lambda stake, sets, distance: k.Steps(stake, sets, distance, by_time=True),
+        "timed",
         monotone="min",
     ),
     _entry(
         "separation",
         "between neighbours on one day",
         lambda case: (pair for day in case.by_day().values() for pair in pairwise(day)),
-        lambda stake, sets, distance: k.Steps(stake, sets, distance, by_time=True, same_day=True),
+        "timed",
+        same_day=True,
         monotone="min",
     ),
     _entry(
         "span",
         "from the earliest end to the latest start of two sessions or more",
         lambda case: [_earliest_end_to_latest_start(case.bookings, case.bookings)] * (len(case.bookings) > 1),
-        lambda stake, sets, distance: k.Reach(stake, sets, distance, outer=True),
+        "farthest",
     ),
     _entry(
         "last_first_gap",
         "from each set's latest end to the next set's earliest start",
         lambda case: (_latest_end_to_earliest_start(*sets) for sets in pairwise(case.sets)),
-        lambda stake, sets, distance: k.Reach(stake, sets, distance),
+        "nearest",
         queries="many",
     ),
     _entry(
         "first_last_gap",
         "from each set's earliest end to the next set's latest start",
         lambda case: (_earliest_end_to_latest_start(*sets) for sets in pairwise(case.sets)),
-        lambda stake, sets, distance: k.Reach(stake, sets, distance, outer=True),
+        "farthest",
         queries="many",
     ),
 )

@@ -39,10 +39,7 @@ def _sequenced(case: Case) -> Iterator[Offence]:
 
 
 def _lower_sequenced(scope: Scope) -> Iterator[k.Primitive]:
-    if len(scope.sets) == 1:
-        yield k.Steps(scope.stake, scope.sets, AFTER, counted=True)
-    else:
-        yield k.Pairs(scope.stake, scope.sets, AFTER)
+    yield k.PairCost(scope.stake, scope.sets, "listed" if len(scope.sets) == 1 else "across", AFTER, counted=True)
 
 
 def _periodic(case: Case) -> Iterator[Offence]:
@@ -56,7 +53,9 @@ def _periodic(case: Case) -> Iterator[Offence]:
 def _lower_periodic(scope: Scope) -> Iterator[k.Primitive]:
     step = scope.problem.timeline.horizon.in_slots(scope.arguments["every"])
     distance = Distance("start", step, step, from_end=False)
-    yield k.Steps(scope.stake, scope.sets, distance, by_time=scope.arguments["order"] == "time", counted=True)
+    yield k.PairCost(
+        scope.stake, scope.sets, "timed" if scope.arguments["order"] == "time" else "listed", distance, True
+    )
 
 
 def _lower_no_overlap(scope: Scope) -> Iterator[k.Primitive]:

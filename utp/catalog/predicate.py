@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
-from utp.kernel.primitives import Primitive, Stake, Terms
+from utp.kernel.decisions import Terms
+from utp.kernel.primitives import Primitive, Stake
 from utp.kernel.problem import Problem
 from utp.model.horizon import Horizon
 from utp.model.model import Model

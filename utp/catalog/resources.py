@@ -6,6 +6,7 @@ from itertools import pairwise
 from utp.catalog.predicate import Booking, Case, Offence, Parameter, ParameterType, Predicate, Scope
 from utp.diagnostics import listing, plural
 from utp.kernel import primitives as k
+from utp.kernel.decisions import ROOMS, TEACHERS
 from utp.model.entities import Bounds
 
 Numbers = frozenset[int]
@@ -13,11 +14,11 @@ _NOUNS: tuple[ParameterType, ...] = ("rooms", "teachers")
 
 
 def _used(booking: Booking, kind: int) -> Numbers:
-    return booking.rooms if kind == k.ROOMS else booking.teachers
+    return booking.rooms if kind == ROOMS else booking.teachers
 
 
 def _names(case: Case, kind: int, numbers: Iterable[int]) -> str:
-    entities = case.model.rooms if kind == k.ROOMS else case.model.teachers
+    entities = case.model.rooms if kind == ROOMS else case.model.teachers
     return listing(entities[number].name for number in sorted(numbers)) or f"no {_NOUNS[kind][:-1]}"
 
 
@@ -40,7 +41,7 @@ def _restriction(
 
     def lower(scope: Scope) -> Iterator[k.Primitive]:
         given = scope.resources(kind, scope.arguments[noun])
-        yield k.Uses(scope.stake, scope.sets, *uses(given, scope.candidates(kind)))
+        yield k.CostTable(scope.stake, scope.sets, k.Uses(*uses(given, scope.candidates(kind))))
 
     return Predicate(
         name=f"{verb}_{noun}",
@@ -59,7 +60,7 @@ def _restrictions(kind: int) -> Iterator[Predicate]:
     yield _restriction("allowed", kind, "be among", frozenset.issubset, lambda given, pool: (none, pool - given))
     yield _restriction("forbidden", kind, "avoid", frozenset.isdisjoint, lambda given, _: (none, given))
     yield _restriction("assign", kind, "be exactly", frozenset.__eq__, lambda given, pool: (given, pool - given))
-    if kind == k.ROOMS:
+    if kind == ROOMS:
         yield _restriction("required", kind, "include", frozenset.issuperset, lambda given, _: (given, none))
 
 
@@ -67,7 +68,7 @@ def _required_teachers(case: Case) -> Iterator[Offence]:
     services: dict[int, Bounds] = case.arguments["teachers"]
     for booking in case.bookings:
         if strangers := booking.teachers.difference(services):
-            yield Offence(1, [booking], f"taught by {_names(case, k.TEACHERS, strangers)}, who is not listed")
+            yield Offence(1, [booking], f"taught by {_names(case, TEACHERS, strangers)}, who is not listed")
     for teacher, service in services.items():
         taught = [booking for booking in case.bookings if teacher in booking.teachers]
         if len(taught) not in service:
@@ -77,11 +78,11 @@ def _required_teachers(case: Case) -> Iterator[Offence]:
 
 def _lower_required_teachers(scope: Scope) -> Iterator[k.Primitive]:
     services: dict[int, Bounds] = scope.arguments["teachers"]
-    strangers = scope.candidates(k.TEACHERS) - scope.resources(k.TEACHERS, services)
-    yield k.Uses(scope.stake, scope.sets, forbidden=strangers)
+    strangers = scope.candidates(TEACHERS) - scope.resources(TEACHERS, services)
+    yield k.CostTable(scope.stake, scope.sets, k.Uses(forbidden=strangers))
     for number, service in services.items():
-        (teacher,) = scope.resources(k.TEACHERS, [number])
-        yield k.Count(scope.stake, scope.sets, teacher, service.low, service.high)
+        teacher = k.ResourceBins(scope.resources(TEACHERS, [number]))
+        yield k.Count(scope.stake, scope.sets, teacher, service.low, service.high, counted=True)
 
 
 def _comparisons(kind: int) -> Iterator[Predicate]:
@@ -106,7 +107,7 @@ def _comparisons(kind: int) -> Iterator[Predicate]:
         degree="distinct sets - 1",
         meaning=same,
         relates=True,
-        lower=lambda scope: [k.Resources(scope.stake, scope.sets, kind, same=True)],
+        lower=lambda scope: [k.Count(scope.stake, scope.sets, k.SetBins(kind), high=1, distinct=True)],
         local=True,
     )
     yield Predicate(
@@ -115,7 +116,7 @@ def _comparisons(kind: int) -> Iterator[Predicate]:
         degree=f"uses - distinct {_NOUNS[kind]}",
         meaning=different,
         relates=True,
-        lower=lambda scope: [k.Resources(scope.stake, scope.sets, kind, same=False)],
+        lower=lambda scope: [k.Count(scope.stake, scope.sets, k.ResourceBins(scope.candidates(kind)), high=1)],
         local=True,
     )
 
@@ -135,7 +136,7 @@ def _adjacent_rooms(case: Case) -> Iterator[Offence]:
                 frontier = {near for room in frontier for near in neighbours.get(room, ())} & unreached
                 unreached -= frontier
         if pieces > 1:
-            yield Offence(pieces - 1, together, f"{_names(case, k.ROOMS, rooms)} are not next to each other")
+            yield Offence(pieces - 1, together, f"{_names(case, ROOMS, rooms)} are not next to each other")
 
 
 def _lower_adjacent_rooms(scope: Scope) -> Iterator[k.Primitive]:
@@ -149,16 +150,17 @@ def _fits(case: Case) -> Iterator[Offence]:
         capacities = [case.model.rooms[room].capacity for room in booking.rooms]
         heads = index.headcount[index.class_of[booking.session]]
         if capacities and None not in capacities and (short := heads - sum(filter(None, capacities))) > 0:
-            text = f"{short} of its {plural(heads, 'student')} without a seat in {_names(case, k.ROOMS, booking.rooms)}"
+            text = f"{short} of its {plural(heads, 'student')} without a seat in {_names(case, ROOMS, booking.rooms)}"
             yield Offence(short, [booking], text)
 
 
 def _lower_fits(scope: Scope) -> Iterator[k.Primitive]:
-    yield k.Seats(scope.stake, (tuple(term._replace(size=scope.headcount(term.session)) for term in scope.terms),))
+    terms = tuple(term._replace(size=scope.headcount(term.session)) for term in scope.terms)
+    yield k.CostTable(scope.stake, (terms,), k.Seats())
 
 
 PREDICATES = (
-    *_restrictions(k.ROOMS),
+    *_restrictions(ROOMS),
     Predicate(
         name="fits",
         holds="the rooms of a session that has any seat its class, which only an `oversize` part can miss",
@@ -167,7 +169,7 @@ PREDICATES = (
         lower=_lower_fits,
         local=True,
     ),
-    *_restrictions(k.TEACHERS),
+    *_restrictions(TEACHERS),
     Predicate(
         name="required_teachers",
         parameters=(Parameter("teachers", "services"),),
@@ -177,8 +179,8 @@ PREDICATES = (
         lower=_lower_required_teachers,
         has_minimum=lambda arguments: any(service.low for service in arguments["teachers"].values()),
     ),
-    *_comparisons(k.ROOMS),
-    *_comparisons(k.TEACHERS),
+    *_comparisons(ROOMS),
+    *_comparisons(TEACHERS),
     Predicate(
         name="adjacent_rooms",
         parameters=(Parameter("chain", "chains"),),

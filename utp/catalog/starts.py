@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from utp import bits
 from utp.catalog.predicate import Booking, Case, Offence, Parameter, Predicate, Scope
 from utp.kernel import primitives as k
+from utp.kernel.decisions import Term
 from utp.kernel.timeline import Timeline
 from utp.model import phrases
 from utp.model.times import Times
@@ -35,12 +36,12 @@ def _entry(
             yield from (Offence(1, [booking], text) for booking in offenders)
 
     def lower(scope: Scope) -> Iterator[k.Primitive]:
-        by_length: dict[int, list[k.Term]] = {}
+        by_length: dict[int, list[Term]] = {}
         for term in scope.terms:
             by_length.setdefault(scope.problem.length[term.session], []).append(term)
         for length, terms in by_length.items():
             allowed = cells(scope.problem.timeline, scope.arguments[parameter.name], length)
-            yield k.Starts(scope.stake, (tuple(terms),), allowed)
+            yield k.CostTable(scope.stake, (tuple(terms),), k.Starts(allowed))
 
     return Predicate(
         name=name,

@@ -31,8 +31,8 @@ def _entry(name: str, measured: str, bound: ParameterType) -> Predicate:
     def lower(scope: Scope) -> Iterator[k.Primitive]:
         arguments, length = scope.arguments, scope.problem.length
         terms = tuple(t._replace(size=length[t.session]) for t in scope.terms) if timed else scope.terms
-        active = arguments["frames"] == "active"
-        yield k.Load(scope.stake, (terms,), arguments["per"], arguments["min"] or 0, arguments["max"], active)
+        bins, low, active = k.TimeBins(arguments["per"]), arguments["min"] or 0, arguments["frames"] == "active"
+        yield k.Count(scope.stake, (terms,), bins, low, arguments["max"], active=active and bool(low))
 
     return Predicate(
         name=name,

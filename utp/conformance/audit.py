@@ -1,7 +1,7 @@
 """Checks each outcome of a back end as it comes. Later steps work out costs anew, which would hide a wrong one."""
 
-from utp.kernel.degrees import cost, degree
-from utp.kernel.problem import Assignment, Problem
+from utp.kernel.decisions import Assignment
+from utp.kernel.problem import Problem, cost, degree
 from utp.solving.backend import Backend, Outcome
 from utp.solving.budget import Budget
 

@@ -8,7 +8,8 @@ from operator import or_
 
 from utp import bits
 from utp.kernel import primitives as k
-from utp.kernel.problem import Assignment, Need, Problem
+from utp.kernel.decisions import LEFT_OUT, Assignment, Need, Term, Terms
+from utp.kernel.problem import Problem
 from utp.kernel.timeline import AFTER, Distance
 
 
@@ -49,7 +50,7 @@ class Cutter:
     def present(primitive: k.Primitive, assignment: Assignment) -> list[int]:
         """Its sessions that are placed, and that meet their guards."""
         terms = (term for terms in (*primitive.sets, *primitive.stake.when) for term in terms)
-        return [t.session for t in terms if t.session in assignment and t.counts(assignment[t.session].resources)]
+        return [term.session for term in terms if term.is_present(assignment.get(term.session))]
 
     def cut(
         self,
@@ -67,20 +68,20 @@ class Cutter:
         for anchor in anchors:
             near = (
                 -1
-                if radius is None
+                if radius is None or assignment[anchor] == LEFT_OUT
                 else bits.span(assignment[anchor].cell - radius, assignment[anchor].cell + radius + 1)
             )
             free |= {s: (problem.domain[anchor] & near) << problem.shift[s] for s in self.members[anchor]}
         touched = sorted({number for session in free for number in self.primitives_of[session]})
-        knife = _Knife(self, free, assignment, prices)
-        primitives = [kept for number in touched for kept in knife.cut(problem.primitives[number])]
+        builder = _BlockBuilder(self, free, assignment, prices)
+        primitives = [kept for number in touched for kept in builder.cut(problem.primitives[number])]
         originals = sorted({*free, *(s for p in primitives for s in p.sessions())})
         new = {old: number for number, old in enumerate(originals)}
         choice, need, first = list[int](), list[Need](), dict[int, int]()
         for old in originals:
             for kind, shared in enumerate(problem.choice[2 * old : 2 * old + 2]):
                 choice.append(first.setdefault(shared, 2 * new[old] + kind))
-                need.append(knife.need(shared, self.sharers.get(shared, ())))
+                need.append(builder.need(shared, self.sharers.get(shared, ())))
         block = replace(
             problem,
             sessions=range(len(originals)),
@@ -91,21 +92,19 @@ class Cutter:
             domain=[free[s] if s in free else 1 << assignment[s].cell for s in originals],
             choice=choice,
             need=need,
+            optional=frozenset(new[s] for s in problem.optional.intersection(free)),
             primitives=[renumbered(p, new) for p in primitives],
             floor=(0,) * (len(problem.floor) if prices is None else 1),
         )
-        return Block(block, originals, touched, knife.alone)
+        return Block(block, originals, touched, builder.alone)
 
 
 def renumbered(p: k.Primitive, new: dict[int, int]) -> k.Primitive:
-    sets, when = (
-        tuple(tuple([k.Term(new[session], guard, size) for session, guard, size in terms]) for terms in each)
-        for each in (p.sets, p.stake.when)
-    )
-    return replace(p, sets=sets, stake=replace(p.stake, when=when))
+    """The same primitive on sessions that have other numbers."""
+    return p.mapped(lambda terms: tuple([Term(new[session], guard, size) for session, guard, size in terms])) or p
 
 
-class _Knife:
+class _BlockBuilder:
     def __init__(
         self, cutter: Cutter, free: dict[int, int], assignment: Assignment, prices: Mapping[int, int] | None
     ) -> None:
@@ -120,38 +119,35 @@ class _Knife:
             return need
         self.alone = False
         taken = self.assignment[fixed].resources.intersection(need.allowed)
-        return Need(tuple(sorted(taken)), taken, len(taken), len(taken))
+        return Need.exactly(taken)
 
-    def cut(self, p: k.Primitive) -> Iterator[k.Primitive]:
-        self._whole = True
-        sets, when = tuple(map(self._terms, p.sets)), tuple(map(self._terms, p.stake.when))
-        implied = p if self._whole else p.partial() if p.hard else None
-        if implied is None or not all(sets) or not all(when):
+    def cut(self, whole: k.Primitive) -> Iterator[k.Primitive]:
+        """What a primitive asks of the free sessions."""
+        complete = all(session in self.free or session in self.assignment for session in whole.sessions())
+        implied = whole if complete else whole.partial() if whole.hard else None
+        if not (p := implied and implied.mapped(self._terms)):
             return
-        p = replace(implied, sets=sets, stake=replace(p.stake, when=when))
         own = tuple(term for term in p.terms if term.session in self.free)
-        if when or len(sets) > 1:
+        if p.stake.when or len(p.sets) > 1 or isinstance(p, k.AnyOf):
             yield p
-        elif isinstance(p, k.Unary):
+        elif isinstance(p, k.CostTable):
             yield from [replace(p, sets=(own,))] if own else ()
-        elif p.hard and (isinstance(p, k.NoOverlap) or (isinstance(p, k.Steps) and p.spaced)):
+        elif p.hard and (isinstance(p, k.NoOverlap) or (isinstance(p, k.PairCost) and p.spaced)):
             yield from self._kept_clear(p, own)
             yield from [replace(p, sets=(own,))] if len(own) > 1 else ()
         else:
             yield self._within_reach(p, own)
 
-    def _within_reach(self, p: k.Primitive, own: k.Terms) -> k.Primitive:
+    def _within_reach(self, p: k.Primitive, own: Terms) -> k.Primitive:
         """Where each day or week is judged on its own, those that no free session can reach are left out."""
         timeline, view = self.problem.timeline, p.frame
         if view is None:
             return p
         reach = timeline.with_values(view, timeline.values(view, reduce(or_, (self.free[t.session] for t in own), 0)))
         fixed = [term for term in p.terms if term.session not in self.free]
-        # One frame with a fixed session stays, so that the primitive still applies.
-        reach |= timeline.having(view, timeline.value(view, self.assignment[fixed[0].session].cell)) if fixed else 0
         return replace(p, sets=((*own, *(term for term in fixed if reach >> self.assignment[term.session].cell & 1)),))
 
-    def _terms(self, terms: k.Terms) -> k.Terms:
+    def _terms(self, terms: Terms) -> Terms:
         """The free ones, and the fixed ones that are present."""
         kept = []
         for term in terms:
@@ -159,18 +155,16 @@ class _Knife:
                 kept.append(term)
             elif decision := self.assignment.get(term.session):
                 self.alone = False
-                if term.counts(decision.resources):
-                    kept.append(k.Term(term.session, (), term.size))
-            else:
-                self._whole = False
+                if term.is_present(decision):
+                    kept.append(Term(term.session, (), term.size))
         return tuple(kept)
 
-    def _kept_clear(self, p: k.NoOverlap | k.Steps, own: k.Terms) -> Iterator[k.Starts]:
+    def _kept_clear(self, p: k.NoOverlap | k.PairCost, own: Terms) -> Iterator[k.CostTable]:
         """Fixed sessions that the free ones must only keep away from become starts that they may not take."""
         timeline, length = self.problem.timeline, self.problem.length
-        distance: Distance = p.distance if isinstance(p, k.Steps) else AFTER
+        distance: Distance = p.distance if isinstance(p, k.PairCost) else AFTER
         fixed = [term.session for term in p.terms if term.session not in self.free]
-        same_day = isinstance(p, k.Steps) and p.same_day
+        same_day = isinstance(p, k.PairCost) and p.same_day
         prices = self.prices if isinstance(p, k.NoOverlap) else None
         for size in dict.fromkeys(length[term.session] for term in own):
             known = self.cutter.too_near[distance, same_day, size]
@@ -182,6 +176,6 @@ class _Knife:
                     known[key] = bits.span(timeline.leaders(distance, cell, size)[1], stop)
                     known[key] &= timeline.having("day", cell // timeline.width) if same_day else -1
                 near[None if prices is None else prices.get(self.problem.series[session], 1)] |= known[key]
-            terms = tuple(k.Term(term.session, term.guard) for term in own if length[term.session] == size)
+            terms = tuple(Term(term.session, term.guard) for term in own if length[term.session] == size)
             for price, cells in near.items():
-                yield k.Starts(replace(p.stake, weight=price), (terms,), timeline.everything & ~cells)
+                yield k.CostTable(replace(p.stake, weight=price), (terms,), k.Starts(timeline.everything & ~cells))

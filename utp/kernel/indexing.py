@@ -1,9 +1,11 @@
 """For encodings that look at each moment: which moments matter, and which sessions can be taken together."""
 
 from bisect import bisect_left
+from collections.abc import Iterable
+from functools import lru_cache
 
 from utp import bits
-from utp.kernel.primitives import Term, Terms
+from utp.kernel.decisions import Term, Terms
 from utp.kernel.problem import Problem
 from utp.kernel.timeline import Timeline
 from utp.model.times import Times
@@ -23,19 +25,21 @@ def bundles(problem: Problem, terms: Terms) -> list[tuple[Term, tuple[int, ...]]
     found: dict[object, list[Term]] = {}
     for term in terms:
         choices = tuple(problem.choice_of(term.session, resource) for resource in term.guard)
-        found.setdefault((problem.series[term.session], term.guard, choices, term.size), []).append(term)
+        alone = term.session if term.session in problem.optional else None
+        found.setdefault((problem.series[term.session], term.guard, choices, term.size, alone), []).append(term)
     return [(members[0], tuple(term.session for term in members)) for members in found.values()]
 
 
-def edges(problem: Problem, terms: Terms) -> list[int]:
-    """The slots of a day at which any of the terms can start or end."""
+def edges(problem: Problem, sessions: Iterable[int]) -> list[int]:
+    """The slots of a day at which any of the sessions can start or end."""
     timeline = problem.timeline
-    kinds = {(problem.domain[term.session], problem.length[term.session]) for term in terms}
+    kinds = {(problem.domain[session], problem.length[session]) for session in sessions}
     starts = ((timeline.marks[m], n) for cells, n in kinds for m in bits.members(timeline.values("daily", cells)))
     return sorted({edge for start, length in starts for edge in (start, start + length)})
 
 
-def stretches(timeline: Timeline, slots: int, size: int, lengths: list[int]) -> dict[int, dict[int, int]]:
+@lru_cache(64)
+def stretches(timeline: Timeline, slots: int, size: int, lengths: tuple[int, ...]) -> dict[int, dict[int, int]]:
     """The stretches of a window that are worth keeping free, by first slot: by length, the marks that touch it."""
     ends = {mark + length for mark in timeline.marks for length in lengths}
     found: dict[int, dict[int, int]] = {}

@@ -1,8 +1,6 @@
-"""Primitives that are no more than distances between given pairs of sessions."""
+"""Certain distances between given pairs of sessions, which searches and presolve can follow one at a time."""
 
-from itertools import pairwise
-
-from utp.kernel import primitives as k
+from utp.kernel.primitives import PairCost, Primitive
 from utp.kernel.problem import Problem
 from utp.kernel.timeline import Distance
 
@@ -10,12 +8,10 @@ from utp.kernel.timeline import Distance
 Link = tuple[int, int, Distance]
 
 
-def links(p: k.Primitive) -> list[Link] | None:
-    """The links that a certain primitive is equal to, if there are such."""
-    if isinstance(p, k.Steps) and not (p.by_time or p.same_day) and p.certain:
-        return [(a.session, b.session, p.distance) for a, b in pairwise(p.terms)]
-    if isinstance(p, k.Pairs) and p.certain:
-        return [(a.session, b.session, p.distance) for xs, ys in pairwise(p.sets) for a in xs for b in ys]
+def links(p: Primitive) -> list[Link] | None:
+    """The links that a primitive is equal to, if there are such."""
+    if isinstance(p, PairCost) and (pairs := p.links()) is not None:
+        return [(a, b, p.distance) for a, b in pairs]
     return None
 
 

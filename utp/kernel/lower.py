@@ -1,6 +1,7 @@
 """From a model and its constraints to a problem, and from an assignment back to a timetable."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import reduce
 from operator import or_
 
@@ -9,8 +10,9 @@ from utp.catalog import CATALOG, Scope
 from utp.flatten.constraints import Constraint
 from utp.flatten.engine import EMap
 from utp.kernel import primitives as k
-from utp.kernel.primitives import ROOMS, TEACHERS, Origin, Stake, Term, Terms, union
-from utp.kernel.problem import Assignment, Decision, Need, Problem
+from utp.kernel.decisions import LEFT_OUT, ROOMS, TEACHERS, Assignment, Decision, Need, Term, Terms, union
+from utp.kernel.primitives import Origin, Stake
+from utp.kernel.problem import Problem
 from utp.kernel.timeline import AFTER, Timeline
 from utp.model.entities import Part, Pool
 from utp.model.model import Model
@@ -25,8 +27,8 @@ def lower(
     """`pulse` is called often, and may raise to stop the work. `marks` are further times of day to have cells for."""
     primitives: list[k.Primitive] = []
     problem = _sessions(model, primitives, marks)
-    primitives += _rank_order(model)
-    primitives += _services(model)
+    primitives += _rank_order(model, problem)
+    primitives += _services(model, problem)
     primitives += _room_use(model)
     primitives += _pins(model, problem)
     for primitive in _Rules(model, problem).lower(constraints):
@@ -41,7 +43,7 @@ def to_timetable(model: Model, problem: Problem, assignment: Assignment) -> Time
     placements = []
     for path, sessions in zip(index.paths["class"], index.sessions_of):
         for rank, session in enumerate(sessions, 1):
-            if session in assignment:
+            if assignment.get(session, LEFT_OUT) != LEFT_OUT:
                 cell, resources = assignment[session]
                 taken = sorted(resources)
                 in_rooms = tuple([names[r] for r in taken if r < rooms])
@@ -116,22 +118,24 @@ def _need(model: Model, kind: int, pool: Pool) -> Need:
     return Need(allowed, _numbers(model, kind, pool.required), pool.count.low, high)
 
 
-def _rank_order(model: Model) -> Iterator[k.Primitive]:
+def _rank_order(model: Model, problem: Problem) -> Iterator[k.Primitive]:
     for number, (klass, sessions) in enumerate(zip(model.index.classes, model.index.sessions_of)):
         if len(sessions) > 1:
             origin = Origin(0, f"the rank order of {model.index.id_of('class', number)}", klass.span, "rank_order")
-            yield k.Steps(Stake(origin), (tuple(map(Term, sessions)),), AFTER, counted=True)
+            yield k.PairCost(Stake(origin), (tuple(map(problem.term, sessions)),), "listed", AFTER, counted=True)
 
 
-def _services(model: Model) -> Iterator[k.Primitive]:
+def _services(model: Model, problem: Problem) -> Iterator[k.Primitive]:
     index = model.index
     for number, part, classes in _parts(model):
-        terms = tuple(Term(s) for klass in classes for s in index.sessions_of[klass])
+        terms = tuple(problem.term(s) for klass in classes for s in index.sessions_of[klass])
         for name, service in part.services:
             (teacher,) = _numbers(model, TEACHERS, [name])
             text, about = f"the service of {name} in {index.id_of('part', number)}", teacher - len(model.rooms)
             origin = Origin(0, text, part.span, "service", (("teacher", about),))
-            yield k.Count(Stake(origin), (terms,), teacher, service.low, service.high)
+            yield k.Count(
+                Stake(origin), (terms,), k.ResourceBins(frozenset([teacher])), service.low, service.high, counted=True
+            )
 
 
 def _room_use(model: Model) -> Iterator[k.Primitive]:
@@ -158,19 +162,20 @@ def _pins(model: Model, problem: Problem) -> Iterator[k.Primitive]:
         session = model.index.session(pin.klass, pin.rank)
         assert session is not None
         stake = Stake(Origin(0, f"the pin of {model.index.id_of('session', session)}", pin.span, "pin"))
-        sets = ((Term(session),),)
+        sets = ((problem.term(session),),)
         if pin.start is not None:
-            yield k.Starts(stake, sets, problem.timeline.starting(model.horizon.between(pin.start, pin.start + 1)))
+            cells = problem.timeline.starting(model.horizon.between(pin.start, pin.start + 1))
+            yield k.CostTable(stake, sets, k.Starts(cells))
         for kind, names in ((ROOMS, pin.rooms), (TEACHERS, pin.teachers)):
             if names is not None:
                 taken = _numbers(model, kind, names)
-                yield k.Uses(stake, sets, taken, frozenset(problem.need_of(session, kind).allowed) - taken)
+                yield k.CostTable(stake, sets, k.Uses(taken, frozenset(problem.need_of(session, kind).allowed) - taken))
 
 
 class _Rules:
     def __init__(self, model: Model, problem: Problem) -> None:
         self.model, self.problem = model, problem
-        self._plain = tuple(map(Term, problem.sessions))
+        self._plain = tuple(map(problem.term, problem.sessions))
         self._terms: dict[tuple[tuple[int, ...], tuple[int, ...], bool], Terms] = {}
 
     def lower(self, constraints: Iterable[Constraint]) -> Iterator[k.Primitive]:
@@ -184,14 +189,19 @@ class _Rules:
             about = tuple([(emap.kind, emap.entity) for emap in constraint.emaps if emap.kind])
             origin = Origin(rule.number, text, rule.span, rule.predicate, about)
             for piece in constraint.built_in:
-                predicate = CATALOG[piece.rule.predicate]
-                sets = tuple(self._terms_of(emap, by_headcount) for emap in piece.emaps)
-                when: tuple[Terms, ...] = ()
-                if predicate.queries == "one" and len(sets) > 1:
-                    when = tuple(terms for terms in sets if terms[0].guard)
-                    sets = (union(sets),)
-                stake = Stake(origin, weight, level, when)
-                yield from predicate.lower(Scope(stake, sets, piece.arguments, self.problem, self._headcount))
+                yield from self._primitives(piece, Stake(origin, weight, level), by_headcount)
+
+    def _primitives(self, constraint: Constraint, stake: Stake, by_headcount: bool) -> Iterator[k.Primitive]:
+        """Lowers one built-in predicate. It applies only if every room and teacher of its e-maps is used."""
+        predicate = CATALOG[constraint.rule.predicate]
+        sets = tuple(self._terms_of(emap, by_headcount) for emap in constraint.emaps)
+        guards = tuple(terms for terms, emap in zip(sets, constraint.emaps) if emap.kind in ("room", "teacher"))
+        merged = predicate.queries == "one" and len(sets) > 1
+        scope = Scope(stake, (union(sets),) if merged else sets, constraint.arguments, self.problem, self._headcount)
+        for p in predicate.lower(scope):
+            # With one set, or two that are compared, most primitives hold anyway once a set has no term.
+            needless = not merged and len(sets) <= 2 and p.holds_if_empty
+            yield p if needless or not guards else replace(p, stake=replace(stake, when=guards))
 
     def _headcount(self, session: int) -> int:
         return self.model.index.headcount[self.model.index.class_of[session]]
@@ -216,7 +226,7 @@ class _Rules:
         key = emap.sessions, guard, by_headcount
         if key not in self._terms:
             if by_headcount:
-                terms = [Term(s, guard, self._headcount(s)) for s in emap.sessions]
+                terms = [Term(s, guard or self._plain[s].guard, self._headcount(s)) for s in emap.sessions]
             else:
                 terms = [Term(s, guard) if guard else self._plain[s] for s in emap.sessions]
             self._terms[key] = tuple(terms)

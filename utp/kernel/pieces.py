@@ -7,7 +7,8 @@ from random import Random
 
 from utp import bits
 from utp.kernel import primitives as k
-from utp.kernel.problem import Need, Problem
+from utp.kernel.decisions import ROOMS, Need
+from utp.kernel.problem import Problem
 
 _FEW_STARTS = 48
 _FEW_ROOMS = 2
@@ -19,14 +20,17 @@ def components(problem: Problem) -> list[Problem]:
     home = {session: number for number, group in enumerate(groups) for session in group}
     primitives: list[list[k.Primitive]] = [[] for _ in groups]
     for primitive in problem.primitives:
-        primitives[home[primitive.terms[0].session]].append(primitive)
+        primitives[home[primitive.sessions()[0]]].append(primitive)
     floor = (0,) * len(problem.floor)
-    return [replace(problem, sessions=group, primitives=own, floor=floor) for group, own in zip(groups, primitives)]
+    return [
+        replace(problem, sessions=group, optional=problem.optional.intersection(group), primitives=own, floor=floor)
+        for group, own in zip(groups, primitives)
+    ]
 
 
 def clusters(problem: Problem) -> list[list[int]]:
     """Sessions that hard rules tie to each other by more than sharing time. One is often a course."""
-    return _connected(problem, (p for p in problem.primitives if p.certain and not isinstance(p, k.Sharing | k.Unary)))
+    return _connected(problem, (p for p in problem.primitives if p.certain and p.ties_sessions))
 
 
 def _connected(problem: Problem, primitives: Iterable[k.Primitive]) -> list[list[int]]:
@@ -69,20 +73,18 @@ def spread_out(problem: Problem) -> Problem:
 def _few_rooms(problem: Problem, choice: int) -> Need:
     """Of many rooms that would each do, a few: other ones for each series."""
     need = problem.need[choice]
-    if choice % 2 != k.ROOMS or need.high != 1 or need.seats or need.required or len(need.allowed) <= _FEW_ROOMS:
+    if choice % 2 != ROOMS or need.high != 1 or need.seats or need.required or len(need.allowed) <= _FEW_ROOMS:
         return need
     rooms = Random(problem.series[choice // 2]).sample(need.allowed, _FEW_ROOMS)
     return need._replace(allowed=tuple(sorted(rooms)))
 
 
 def without_preferences(problem: Problem) -> Problem:
+    """With only its hard primitives."""
     return replace(problem, primitives=[p for p in problem.primitives if p.hard], floor=())
 
 
 def hardened(problem: Problem, levels: int) -> Problem:
     """With the preferences of the first so many levels made hard."""
-    primitives = [
-        replace(p, stake=replace(p.stake, weight=None, level=0)) if not p.hard and p.stake.level < levels else p
-        for p in problem.primitives
-    ]
+    primitives = [p.priced(None) if not p.hard and p.stake.level < levels else p for p in problem.primitives]
     return replace(problem, primitives=primitives)

@@ -11,7 +11,12 @@ from utp import bits
 from utp.model.horizon import Horizon
 from utp.model.times import Times
 
-View = Literal["start", "daily", "weekly", "day", "weekday", "week"]
+View = Literal["start", "daily", "weekly", "day", "weekday", "week", "horizon"]
+
+
+def excess(value: int, low: int | None, high: int | None) -> int:
+    """The amount by which a value is out of a range. A bound of None is no bound."""
+    return (0 if low is None else max(0, low - value)) + (0 if high is None else max(0, value - high))
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,8 +33,8 @@ class Distance:
     from_end: bool = True
 
     def excess(self, value: int) -> int:
-        short = 0 if self.low is None else max(0, self.low - value)
-        return short + (0 if self.high is None else max(0, value - self.high))
+        """The amount by which a value is out of its range."""
+        return excess(value, self.low, self.high)
 
 
 AFTER = Distance(low=0)
@@ -132,6 +137,8 @@ class Timeline:
                 return width, horizon.days
             case "week":
                 return width * horizon.days, horizon.weeks
+            case "horizon":
+                return self.size, 1
 
     def slots_in(self, view: Literal["start", "day", "week"]) -> int:
         """The slots in one step of a distance."""

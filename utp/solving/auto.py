@@ -10,9 +10,10 @@ from functools import cached_property
 from operator import sub
 
 from utp.kernel import pieces
+from utp.kernel.decisions import Assignment
+from utp.kernel.encoding.size import TooLarge
 from utp.kernel.presolve import Infeasible, presolve
-from utp.kernel.problem import Assignment, Cost, Problem
-from utp.kernel.size import TooLarge
+from utp.kernel.problem import Cost, Problem
 from utp.solving import blocks
 from utp.solving.backend import Heuristic, Outcome, find_backend, judged
 from utp.solving.budget import Budget, OutOfBudget, Progress, silently

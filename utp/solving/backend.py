@@ -9,8 +9,8 @@ from typing import Any, ClassVar, Literal, Protocol
 
 from utp.diagnostics import InternalError, ModelError, did_you_mean, failure, listing
 from utp.formats.files import whole_file
-from utp.kernel.degrees import cost
-from utp.kernel.problem import Assignment, Cost, Names, Problem
+from utp.kernel.decisions import Assignment
+from utp.kernel.problem import Cost, Names, Problem, cost
 from utp.solving.budget import Budget
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]

@@ -8,7 +8,8 @@ from math import inf
 from threading import Event
 
 from utp.diagnostics import Diagnostic
-from utp.kernel.problem import Assignment, Cost
+from utp.kernel.decisions import Assignment
+from utp.kernel.problem import Cost
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,10 +6,10 @@ from dataclasses import replace
 from math import gcd
 from typing import Literal
 
-from utp.kernel.degrees import cost
+from utp.kernel.decisions import Assignment
 from utp.kernel.encoding import Encoding
 from utp.kernel.encoding.linear import Linear
-from utp.kernel.problem import Assignment, Cost, Problem
+from utp.kernel.problem import Cost, Problem, cost
 from utp.solving.backend import Outcome, Status, check_claim
 from utp.solving.budget import Budget, OutOfBudget, Progress
 

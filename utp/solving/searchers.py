@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 
 from utp.diagnostics import failure
-from utp.kernel.problem import Assignment, Problem
+from utp.kernel.decisions import Assignment
+from utp.kernel.problem import Problem
 from utp.solving.auto import Auto
 from utp.solving.backend import Backend, Outcome, find_backend
 from utp.solving.blocks import Engine, solve_in_blocks

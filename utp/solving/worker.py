@@ -16,7 +16,8 @@ from threading import Thread
 from typing import IO, Any
 
 from utp.diagnostics import InternalError, ModelError, Source, failure
-from utp.kernel.problem import Assignment, Problem
+from utp.kernel.decisions import Assignment
+from utp.kernel.problem import Problem
 from utp.solving.backend import Outcome
 from utp.solving.budget import Budget, Progress
 

@@ -5,9 +5,9 @@ from random import Random
 
 import numpy as np
 
-from utp.kernel.degrees import cost
+from utp.kernel.decisions import Assignment
 from utp.kernel.pieces import without_preferences
-from utp.kernel.problem import Assignment, Cost, Problem
+from utp.kernel.problem import Cost, Problem, cost
 from utp.solving.backend import Outcome, judged
 from utp.solving.budget import Budget, OutOfBudget, Progress
 from utp_search.annealing.cooling import Cooling, Watch

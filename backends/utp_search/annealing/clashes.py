@@ -8,6 +8,7 @@ import numpy as np
 
 from utp import bits
 from utp.kernel import primitives as k
+from utp.kernel.decisions import Terms
 from utp.kernel.problem import Problem
 from utp_search.annealing.tables import Tables, words
 
@@ -43,7 +44,7 @@ class Clashes:
                 self._sets_of[session] += [number for number in numbers if number != own or len(sets) == 1]
         return p.certain or self._is_calendar(p.terms)
 
-    def _is_calendar(self, terms: k.Terms) -> bool:
+    def _is_calendar(self, terms: Terms) -> bool:
         """Whether the terms are all the uses of one resource."""
         guard = next(term.guard for term in terms if term.guard)
         resource, kind = guard[0], self.problem.kind_of(guard[0])
@@ -61,7 +62,7 @@ class Clashes:
             self._foes[key] = reduce(or_, (self._sets[number] for number in key), 0)
         return self._foes[key] | 1 << session if key else 0
 
-    def apart(self, terms: k.Terms) -> bool:
+    def apart(self, terms: Terms) -> bool:
         """Whether the graph keeps all of these from overlapping."""
         sessions = bits.of(term.session for term in terms)
         return len(terms) == 1 or not any(sessions & ~self.foes(term.session) for term in terms)

@@ -8,7 +8,7 @@ from statistics import fmean
 from threading import Lock
 from typing import NamedTuple
 
-from utp.kernel.problem import Assignment
+from utp.kernel.decisions import Assignment
 from utp.solving.budget import Budget
 from utp_search.annealing.layout import Layout
 from utp_search.annealing.replica import Replica, Snapshot, arrays_of

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from utp import bits
 from utp.kernel import primitives as k
-from utp.kernel.degrees import degree
-from utp.kernel.problem import Decision, Problem
+from utp.kernel.decisions import Decision, Term
+from utp.kernel.problem import Problem, degree
 from utp_search.annealing.tables import Tables
 
 _MOST_MARKS = 12
@@ -29,7 +29,9 @@ class Diaries:
     def suits(self, p: k.Primitive) -> bool:
         """If its terms never overlap."""
         timeline, length = self.problem.timeline, self.problem.length[p.terms[0].session]
-        uniform = isinstance(p, k.Load | k.Idle | k.Gaps | k.Runs) or (isinstance(p, k.Steps) and not p.between)
+        uniform = not p.reads_resources and (
+            isinstance(p, k.Count | k.PairCost) or (isinstance(p, k.DayPattern) and not isinstance(p.pattern, k.Break))
+        )
         return (
             self.width <= _MOST_MARKS
             and uniform
@@ -42,7 +44,7 @@ class Diaries:
         )
 
     def take(self, p: k.Primitive, weight: int) -> None:
-        terms = tuple(k.Term(mark, (), p.terms[0].size) for mark in range(self.width))
+        terms = tuple(Term(mark, (), p.terms[0].size) for mark in range(self.width))
         key = replace(p, stake=k.Stake(p.stake.origin), sets=(terms,)), self.problem.length[p.terms[0].session]
         if key not in self._degrees:
             day = replace(self.problem, length=[key[1]] * self.width)

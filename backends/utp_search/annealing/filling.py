@@ -3,7 +3,8 @@
 from random import Random
 
 from utp import bits
-from utp.kernel.problem import Assignment, Decision, Need, Problem
+from utp.kernel.decisions import Assignment, Decision, Need
+from utp.kernel.problem import Problem
 
 
 def filled(problem: Problem, partial: Assignment, random: Random) -> Assignment | None:

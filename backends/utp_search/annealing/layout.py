@@ -8,8 +8,9 @@ import numpy as np
 
 from utp.kernel import indexing
 from utp.kernel import primitives as k
+from utp.kernel.decisions import ROOMS, TEACHERS, Assignment, Decision
 from utp.kernel.links import links
-from utp.kernel.problem import Assignment, Decision, Problem
+from utp.kernel.problem import Problem
 from utp_search.annealing.symmetry import ranked, unranked
 from utp_search.annealing.tables import Column, Tables, words
 from utp_search.annealing.trackers import Trackers
@@ -92,7 +93,7 @@ class Layout:
             anchor
             for anchor, sessions in self.members.items()
             if domains[own[anchor]][1] > 1
-            or any(not problem.need_of(s, kind).decided for s in sessions for kind in (k.ROOMS, k.TEACHERS))
+            or any(not problem.need_of(s, kind).decided for s in sessions for kind in (ROOMS, TEACHERS))
         ]
         tables.grouped("member", (self.members.get(session, ()) for session in problem.sessions))
         tables.numbers["movables"] = len(movable) or 1
@@ -119,9 +120,9 @@ class Layout:
         """The chains of each primitive that keeps them in step, and then those that such primitives join."""
         anchor, joined = self.problem.anchor, dict[int, set[int]]()
         for p in self.problem.primitives:
-            same = isinstance(p, k.Views) and p.same
-            near = isinstance(p, k.Pairs | k.Steps | k.Reach) and p.distance.high is not None and not p.frame
-            if same or near or (isinstance(p, k.Steps) and links(p)):
+            same = isinstance(p, k.Count) and p.view and p.all_same
+            near = isinstance(p, k.PairCost) and p.distance.high is not None and not p.frame
+            if same or near or (isinstance(p, k.PairCost) and p.pairing == "listed" and links(p)):
                 chains = {anchor[session] for session in p.sessions()}
                 yield tuple(sorted(chains))
                 if (same or near) and len(chains) <= _LARGEST_BUNDLE:

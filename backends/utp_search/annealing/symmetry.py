@@ -8,7 +8,8 @@ from operator import or_
 
 from utp import bits
 from utp.kernel import primitives as k
-from utp.kernel.problem import Assignment, Problem
+from utp.kernel.decisions import ROOMS, TEACHERS, Assignment
+from utp.kernel.problem import Problem
 from utp.kernel.timeline import AFTER
 
 Series = list[int]
@@ -55,7 +56,7 @@ def _starts(problem: Problem, own: Series) -> int:
 
 def _alike(problem: Problem, own: Series, sharers: Counter[int]) -> bool:
     """Whether the sessions share each choice, or have equal ones of their own."""
-    for kind in (k.ROOMS, k.TEACHERS):
+    for kind in (ROOMS, TEACHERS):
         choices = {problem.choice[2 * s + kind] for s in own}
         private = all(sharers[c] == 1 or problem.need[c].decided for c in choices)
         if len(choices) > 1 and not (private and len({problem.need[c] for c in choices}) == 1):
@@ -76,12 +77,12 @@ def _only_ordered(problem: Problem, own: Series) -> bool:
 
 
 def _is_rank_order(p: k.Primitive, own: Series) -> bool:
-    plain = isinstance(p, k.Steps) and p.distance == AFTER and not (p.by_time or p.same_day or p.between)
+    plain = isinstance(p, k.PairCost) and (p.pairing, p.distance) == ("listed", AFTER) and not (p.same_day or p.between)
     return plain and p.certain and [term.session for term in p.terms] == own
 
 
 def _told_apart(problem: Problem, p: k.Primitive, free: dict[int, Series]) -> set[int]:
-    listed, found = isinstance(p, k.Steps) and not p.by_time, set[int]()
+    listed, found = isinstance(p, k.PairCost) and p.pairing == "listed", set[int]()
     for terms in (*p.sets, *p.stake.when):
         kinds: dict[int, list[tuple[tuple[int, ...], int]]] = defaultdict(list)
         for session, guard, size in terms:

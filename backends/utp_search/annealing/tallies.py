@@ -16,28 +16,25 @@ class Tallies:
         self.empty = 0  # their cost while every session is absent
 
     def take(self, p: k.Primitive, weight: int, cap: int) -> bool:
-        if p.stake.when or any(len(term.guard) > 1 for term in p.terms):
+        if not isinstance(p, k.Count) or p.stake.when or any(len(term.guard) > 1 for term in p.terms):
             return False
         timeline, self._weight, self._cap = self.problem.timeline, weight, cap
         # A least amount would have to be waived when no term is present.
         always = not all(term.guard for term in p.terms)
         plain = not any(term.guard for term in p.terms)
-        match p:
-            case k.Load() if always or p.active or not p.low:
-                return self._by_time(p, timeline.digit(p.view), ACTIVE_SUMS if p.active else SUMS, p.low, p.high)
-            case k.Days() if always or not p.low:
-                frames = timeline.width * p.days, timeline.horizon.day_count // p.days
-                return self._by_time(p, timeline.digit("day"), DISTINCT, p.low, p.high, frames)
-            case k.Views():
-                return self._by_time(p, timeline.digit(p.view), DISTINCT if p.same else SUMS, 0, 1)
-            case k.Count() if plain:
-                self._cap = cap if p.hard else 1
-                return self._by_resource(p, [p.resource], SUMS, p.low, p.high)
-            case k.Resources() if plain:
-                needs = {self.problem.need_of(term.session, p.kind) for term in p.terms}
-                if not p.same or all(need.low == need.high == 1 for need in needs):
-                    resources = sorted({resource for need in needs for resource in need.allowed})
-                    return self._by_resource(p, resources, DISTINCT if p.same else SUMS, 0, 1)
+        mode = DISTINCT if p.distinct else ACTIVE_SUMS if p.active else SUMS
+        match p.bins:
+            case k.TimeBins(view) if always or p.holds_if_empty:
+                size, count = timeline.digit(view)
+                frames = (size * p.group, count // p.group) if p.group else (1, 1)
+                return self._by_time(p, (size, count), mode, p.low, p.high, frames)
+            case k.ResourceBins(resources) if plain:
+                self._cap = 1 if p.counted and not p.hard else cap
+                return self._by_resource(p, sorted(resources), mode, p.low, p.high)
+            case k.SetBins(kind) if plain:
+                needs = {self.problem.need_of(term.session, kind) for term in p.terms}
+                if all(need.low == need.high == 1 for need in needs):
+                    return self._by_resource(p, sorted({r for need in needs for r in need.allowed}), mode, 0, 1)
         return False
 
     def _add(
@@ -72,9 +69,7 @@ class Tallies:
             return False
         tally, first = self._add(mode, low, high, digit[1], digit, frames)
         for session, guard, size in p.terms:
-            self.hooks.add(
-                session, guard[0] if guard else None, TALLY, tally, first, size if isinstance(p, k.Load) else 1
-            )
+            self.hooks.add(session, guard[0] if guard else None, TALLY, tally, first, size)
         return True
 
     def _by_resource(self, p: k.Primitive, resources: list[int], mode: int, low: int, high: int | None) -> bool:

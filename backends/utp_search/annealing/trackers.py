@@ -6,11 +6,12 @@ from dataclasses import replace
 from itertools import pairwise
 
 from utp.kernel import primitives as k
+from utp.kernel.decisions import ROOMS, Term
 from utp.kernel.problem import Problem
 from utp_search.annealing.clashes import Clashes
 from utp_search.annealing.diaries import Diaries
 from utp_search.annealing.hooks import Hooks, Options
-from utp_search.annealing.lanes import Lanes
+from utp_search.annealing.lanes import Lanes, kind_counted
 from utp_search.annealing.tables import Tables
 from utp_search.annealing.tallies import Tallies
 from utp_search.compiled.world import FAR, FAULT, HARD, PRICE, WISH
@@ -47,6 +48,8 @@ class Trackers:
         self._finish(widest)
 
     def _take(self, p: k.Primitive) -> None:
+        # The measures waive a primitive that has an empty set, so they need no condition to say so.
+        p = replace(p, stake=replace(p.stake, when=tuple(terms for terms in p.stake.when if terms not in p.sets)))
         step = self._length if _in_slots(p) else 1
         if p.stake.weight:
             weight, cap = p.stake.weight, FAR * 16 // p.stake.weight
@@ -54,9 +57,9 @@ class Trackers:
                 self.units.add(weight * step)
         else:
             weight, cap = max(1, FAULT // step) * HARD, _MOST_HARD
-        if isinstance(p, k.Count | k.Resources):
+        if isinstance(p, k.Count) and not p.view:
             self._rivalry(p)
-        if isinstance(p, k.Unary) and not p.stake.when:
+        if isinstance(p, k.CostTable) and not p.stake.when:
             for term in p.terms:
                 if not self._unary(p, term, weight):
                     self._lanes.take(replace(p, sets=((term,),)), weight, cap)
@@ -65,22 +68,22 @@ class Trackers:
         elif not self._linked(p, weight, cap) and not self._tallies.take(p, weight, cap):
             self._lanes.take(p, weight, cap)
 
-    def _unary(self, p: k.Unary, term: k.Term, weight: int) -> bool:
-        problem, (session, guard, size) = self.problem, term
-        if isinstance(p, k.Starts):
+    def _unary(self, p: k.CostTable, term: Term, weight: int) -> bool:
+        problem, table, (session, guard, size) = self.problem, p.table, term
+        if isinstance(table, k.Starts):
             if len(guard) < 2:
                 cost = weight * (min(size, 1) if p.hard else size)
-                self.hooks.add(session, guard[0] if guard else None, WISH, self.tables.cells(p.cells), 0, cost)
+                self.hooks.add(session, guard[0] if guard else None, WISH, self.tables.cells(table.cells), 0, cost)
             return len(guard) < 2
-        kinds = {problem.kind_of(r) for r in p.required | p.forbidden} if isinstance(p, k.Uses) else {k.ROOMS}
+        kinds = {problem.kind_of(r) for r in table.required | table.forbidden} if isinstance(table, k.Uses) else {ROOMS}
         if guard or len(kinds) != 1:
             return False
         need = problem.need_of(session, kinds.pop())
-        if need.high > 1 or (need.low < 1 and isinstance(p, k.Uses) and p.required):
+        if need.high > 1 or (need.low < 1 and isinstance(table, k.Uses) and table.required):
             return False
         for resource in need.allowed:
-            if isinstance(p, k.Uses):
-                degree = size * (resource in p.forbidden or not p.required <= {resource})
+            if isinstance(table, k.Uses):
+                degree = size * (resource in table.forbidden or not table.required <= {resource})
             else:
                 degree = max(0, size - problem.capacity[resource])
             if degree:
@@ -90,11 +93,11 @@ class Trackers:
         return True
 
     def _linked(self, p: k.Primitive, weight: int, cap: int) -> bool:
-        if not isinstance(p, k.Pairs | k.Steps) or p.stake.when or any(t.guard for terms in p.sets for t in terms):
+        if not isinstance(p, k.PairCost) or p.stake.when or any(t.guard for terms in p.sets for t in terms):
             return False
-        if isinstance(p, k.Pairs) and sum(len(a) * len(b) for a, b in pairwise(p.sets)) <= _MOST_PAIRS:
+        if p.pairing == "across" and sum(len(a) * len(b) for a, b in pairwise(p.sets)) <= _MOST_PAIRS:
             pairs, cap = [(a, b) for first, second in pairwise(p.sets) for a in first for b in second], 1
-        elif isinstance(p, k.Steps) and not (p.by_time or p.same_day or p.between):
+        elif p.pairing == "listed" and not (p.same_day or p.between):
             pairs, cap = list(pairwise(p.terms)), 1 if p.counted else cap
         else:
             return False
@@ -114,8 +117,8 @@ class Trackers:
                 self._links[session].append(link)
         return True
 
-    def _rivalry(self, p: k.Count | k.Resources) -> None:
-        kind = self.problem.kind_of(p.resource) if isinstance(p, k.Count) else p.kind
+    def _rivalry(self, p: k.Count) -> None:
+        kind = kind_counted(self.problem, p)
         choices = dict.fromkeys(self.problem.choice[2 * term.session + kind] for term in p.terms)
         rivals = tuple(choice for choice in choices if not self.problem.need[choice].decided)
         if len(rivals) > 1:
@@ -141,6 +144,8 @@ class Trackers:
 
 def _in_slots(p: k.Primitive) -> bool:
     """Whether its degree is an amount of time on the clock."""
-    if isinstance(p, k.Reach) or (isinstance(p, k.Steps) and not p.counted):
+    if isinstance(p, k.PairCost) and not p.counted:
         return p.distance.view == "start"
-    return isinstance(p, k.Idle | k.Gaps) or (isinstance(p, k.Load) and p.terms[0].size > 1)
+    return (isinstance(p, k.DayPattern) and isinstance(p.pattern, k.Idle | k.Gaps)) or (
+        isinstance(p, k.Count) and p.terms[0].size > 1
+    )

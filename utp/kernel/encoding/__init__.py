@@ -1,54 +1,31 @@
-"""The standard decomposition of every primitive, for any solver that takes linear constraints."""
+"""States a problem in linear constraints, for any solver that takes those."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from math import gcd
 from typing import Any
 
 from utp.diagnostics import failure
-from utp.kernel import primitives as k
-from utp.kernel.encoding import frames, resources, sharing, timing
 from utp.kernel.encoding.linear import Linear
 from utp.kernel.encoding.statement import Statement
 from utp.kernel.encoding.variables import Variables
+from utp.kernel.primitives import Primitive
 
-_DECOMPOSITIONS: dict[type[k.Primitive], Callable[[Any, Statement], None]] = {
-    k.Starts: timing.starts,
-    k.Pairs: timing.pairs,
-    k.Steps: timing.steps,
-    k.Reach: timing.reach,
-    k.Views: timing.views,
-    k.Uses: resources.uses,
-    k.Seats: resources.seats,
-    k.Count: resources.counts,
-    k.Resources: resources.resources,
-    k.Connected: resources.connected,
-    k.NoOverlap: sharing.no_overlap,
-    k.Cumulative: sharing.cumulative,
-    k.Load: frames.load,
-    k.Days: frames.days,
-    k.Idle: frames.idle,
-    k.Pause: frames.pause,
-    k.Gaps: frames.gaps,
-    k.Runs: frames.runs,
-}
-
-
-# A solver's own way to state a primitive. It gives False for one that it leaves to the standard decomposition.
-Native = Callable[[k.Primitive, Statement], bool]
+# A solver's own ways to state primitives. Each gives False for one that it leaves to the standard decomposition.
+Natives = Mapping[type[Primitive], Callable[[Any, Statement], bool]]
 
 
 class Encoding:
-    """States a problem to a target. Each of `costs`, by level, is at least the true cost, and equal at its least."""
+    """A problem as stated to a target. Each of `costs`, by level, is at least the true cost, and equal at its least."""
 
-    def __init__(self, variables: Variables, native: Native = lambda primitive, statement: False) -> None:
+    def __init__(self, variables: Variables, natives: Natives | None = None) -> None:
         self.variables, self.logic, self.problem = variables, variables.logic, variables.problem
         parts = [[Linear(constant=floor)] for floor in self.problem.floor]
         for primitive in self.problem.primitives:
             self.logic.pulse()
             self.logic.target.section(primitive.stake.origin.text)
-            statement = Statement(primitive, variables)
-            if not native(primitive, statement):
-                _DECOMPOSITIONS[type(primitive)](primitive, statement)
+            statement, native = Statement(primitive, variables), (natives or {}).get(type(primitive))
+            if not (native and native(primitive, statement)):
+                statement.decompose()
             if weight := primitive.stake.weight:
                 parts[primitive.stake.level] += [penalty * weight for penalty in statement.penalties]
         self.costs = [Linear.total(level) for level in parts]

@@ -1,31 +1,68 @@
 """One primitive while it is encoded: when it applies, and how its degree is paid for."""
 
-from collections.abc import Iterable
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cache, cached_property
+from importlib import import_module
+from types import ModuleType
 
+from utp import bits
 from utp.kernel.encoding.linear import Linear, Literal
 from utp.kernel.encoding.logic import FALSE, TRUE, count
 from utp.kernel.encoding.variables import Variables
 from utp.kernel.primitives import Primitive
 
+Member = tuple[int, Literal]  # a term's session, and the literal of its being present
+
+
+@cache
+def decomposition_of(kind: type[Primitive]) -> ModuleType:
+    """Finds the module of `decompositions` that is named after a primitive: `pair_cost` for `PairCost`."""
+    return import_module(f"{__package__}.decompositions.{re.sub('(?<=.)(?=[A-Z])', '_', kind.__name__).lower()}")
+
 
 class Statement:
-    """The sum of `penalties` is never less than the degree, and can always be made equal to it."""
+    """The sum of `penalties` is never less than the degree, and can always be made equal to it.
 
-    def __init__(self, primitive: Primitive, variables: Variables) -> None:
-        self.variables, self.logic, self.problem = variables, variables.logic, variables.problem
-        self.timeline, self.hard = variables.timeline, primitive.hard
-        self.penalties: list[Linear] = []
-        # By set: each term's session, with the literal of its being present.
-        self.sets = [[(t.session, variables.present(t)) for t in terms] for terms in primitive.sets]
-        self.terms = self.sets[0]
+    The primitive binds only where `condition` holds, which is how a branch of alternatives is stated.
+    """
+
+    def __init__(self, primitive: Primitive, variables: Variables, condition: Literal = TRUE) -> None:
+        self.primitive, self.variables, self.logic, self.problem = (
+            primitive,
+            variables,
+            variables.logic,
+            variables.problem,
+        )
+        self.timeline, self.hard, self._condition = variables.timeline, primitive.hard, condition
         self.sizes = [term.size for term in primitive.terms]
-        needed = (*primitive.stake.when, *(primitive.sets if len(primitive.sets) > 1 else ()))
-        # That the primitive applies, provided that a lone set has a term present.
-        self.on = self.logic.all_of([self.logic.any_of(map(variables.present, terms)) for terms in needed])
+        self.penalties: list[Linear] = []
+
+    def decompose(self) -> None:
+        """States the primitive by its standard decomposition."""
+        decomposition_of(type(self.primitive)).encode(self.primitive, self)
+
+    @cached_property
+    def sets(self) -> list[list[Member]]:
+        """The members of each of its sets."""
+        return [[(term.session, self.variables.present(term)) for term in terms] for terms in self.primitive.sets]
 
     @property
-    def applies(self) -> list[Literal]:
-        return [self.on, self.logic.any_of(present for _, present in self.terms)]
+    def terms(self) -> list[Member]:
+        """The members of its first set."""
+        return self.sets[0]
+
+    @cached_property
+    def on(self) -> Literal:
+        """That the primitive applies."""
+        met = (self.logic.any_of(map(self.variables.present, terms)) for terms in self.primitive.stake.when)
+        return self.logic.all_of([self._condition, *met])
+
+    @property
+    def plain(self) -> bool:
+        """Whether it is hard, and applies whatever is decided."""
+        return self.hard and self.on == TRUE
 
     def unless_paid(self, size: int = 1) -> list[Literal]:
         """The conditions of something that must hold, or else adds `size` to the degree."""
@@ -35,18 +72,25 @@ class Statement:
         self.penalties.append(count([paid], [size]))
         return [self.on, -paid]
 
-    def in_range(self, value: Linear, low: int | None, high: int | None, when: Iterable[Literal]) -> None:
-        """The amount by which the value is out of range adds to the degree."""
+    def in_range(
+        self, value: Linear, low: int | None, high: int | None, when: Iterable[Literal] = (), counted: bool = False
+    ) -> None:
+        """Adds to the degree the amount by which a value is out of range, or with `counted` 1 if it is."""
         when = [self.on, *when]
         least, most = self.logic.bounds(value)
         worst = max(0, 0 if low is None else low - least, 0 if high is None else most - high)
-        if self.hard:
-            self.logic.between(value, low, high, when)
-        elif worst and FALSE not in when:
-            off = self.logic.integer([(0, worst)])
-            self.penalties.append(off)
+        if not worst or FALSE in when:
+            return
+        if self.hard or counted:
+            self.logic.between(value, low, high, [*when, *self.unless_paid()])
+        else:
+            self.penalties.append(off := self.logic.integer([(0, worst)]))
             self.logic.between(value + off, low, None, when)
             self.logic.between(value - off, None, high, when)
+
+    def present_in(self, member: Member, cells: int) -> Literal:
+        """That a term is present and starts in one of the cells."""
+        return self.logic.all_of([member[1], self.variables.starts_in(member[0], cells)])
 
     def may_meet(self, a: int, b: int) -> bool:
         """False only if the two sessions can never be on at the same time."""
@@ -57,7 +101,19 @@ class Statement:
             return problem.shift[a] == problem.shift[b]
         return bool(self.variables.days(a) & self.variables.days(b))
 
-    @property
-    def plain(self) -> bool:
-        """Hard, and not waiting on anything but its own terms."""
-        return self.hard and self.on == TRUE
+    def by_day(self) -> dict[int, list[Member]]:
+        """For each day, the terms that may fall on it."""
+        days = defaultdict(list)
+        for member in self.terms:
+            for day in bits.members(self.variables.days(member[0])):
+                days[day].append(member)
+        return days
+
+    def neighbours(self) -> Iterator[tuple[int, int, list[Literal]]]:
+        """Each two sessions that may follow each other as listed, with the conditions on which they do."""
+        for place, (a, waiting) in enumerate(self.terms):  # `waiting`: it is present, and none since
+            for b, present in self.terms[place + 1 :]:
+                yield a, b, [waiting, present]
+                if present == TRUE:
+                    break
+                waiting = self.logic.all_of([waiting, -present])

@@ -1,13 +1,15 @@
 """A variable for each chain's start and each choice's resources, and the views of them, made when first asked for."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 
 from utp import bits
+from utp.kernel.decisions import HELD, LEFT_OUT, Assignment, Decision, Term
 from utp.kernel.encoding.linear import Linear, Literal, Ranges, Task
 from utp.kernel.encoding.logic import FALSE, TRUE, Logic, count
-from utp.kernel.primitives import Term
-from utp.kernel.problem import Assignment, Decision, Names, Problem
+from utp.kernel.problem import Names, Problem
 from utp.kernel.timeline import Distance, View
 
 
@@ -29,6 +31,12 @@ class Variables:
         self._tests: dict[tuple[int, int], Literal] = {}
         self.starts: dict[int, Linear] = {}  # by anchor
         self.takes: dict[int, dict[int, Literal]] = {}  # by choice and resource
+        self.held: dict[int, Literal] = {}  # by optional session
+        self._add_decisions(names)
+
+    def _add_decisions(self, names: Names) -> None:
+        problem = self.problem
+        self.held = {s: self.logic.boolean(f"{names.session(s)} is held") for s in sorted(problem.optional)}
         for s in problem.sessions:
             if problem.anchor[s] == s:
                 self._add_start(s, names.session(s))
@@ -73,12 +81,16 @@ class Variables:
             r: TRUE if r in need.required else logic.boolean(f"{session} has {names.resource(r)}") for r in need.allowed
         }
         logic.between(count(takes.values()), need.low, need.high)
+        for resource in takes if choice // 2 in self.held else ():  # now, as a user may ask once the model is built
+            self.uses(choice // 2, resource)
         if need.seats:
             seats = count(takes.values(), (min(self.problem.capacity[room], need.seats) for room in takes))
             logic.between(seats, need.seats, None, [TRUE if need.low else logic.any_of(takes.values())])
 
     def uses(self, session: int, resource: int) -> Literal:
-        return self.takes[self.problem.choice_of(session, resource)].get(resource, FALSE)
+        """That a session is held and takes a resource, or for `HELD` just that it is held."""
+        takes = TRUE if resource == HELD else self.takes[self.problem.choice_of(session, resource)].get(resource, FALSE)
+        return self.logic.all_of([self.held[session], takes]) if session in self.held else takes
 
     def present(self, term: Term) -> Literal:
         return self.logic.any_of(self.uses(term.session, r) for r in term.guard) if term.guard else TRUE
@@ -121,18 +133,22 @@ class Variables:
     def _test(self, anchor: int, cells: int) -> Literal:
         return self.logic.holds(self.starts[anchor], self._among(anchor, cells))
 
-    def _among(self, anchor: int, cells: int) -> Ranges:
-        """As few ranges as will do: what is outside the domain may be in them or not."""
+    def _runs(self, anchor: int, cells: int) -> list[tuple[int, int]]:
+        """Some of a chain's cells in as few runs as will do: what is outside its domain may be in them or not."""
         domain = self.problem.domain[anchor]
         runs = bits.runs((cells | ~domain) & bits.span(bits.lowest(domain), domain.bit_length()))
-        runs = [(first, stop) for first, stop in runs if bits.lowest(domain >> first) < stop - first]
-        return [(self._on_axis(first), self._on_axis(stop - 1)) for first, stop in runs]
+        return [(first, stop) for first, stop in runs if bits.lowest(domain >> first) < stop - first]
+
+    def _among(self, anchor: int, cells: int) -> Ranges:
+        return [(self._on_axis(first), self._on_axis(stop - 1)) for first, stop in self._runs(anchor, cells)]
 
     def view(self, session: int, view: View) -> Linear:
         """Days and weeks are their numbers. Any other is equal for two sessions exactly when the view is."""
         anchor, days = self.problem.anchor[session], self.timeline.horizon.days
         weeks, rest = divmod(self._days_after(session), days)
         match view:
+            case "horizon":
+                return Linear()
             case "start":
                 return self.start(session)
             case "daily" | "day":
@@ -198,13 +214,14 @@ class Variables:
         for s in problem.sessions:
             resources = taken[problem.choice[2 * s]] | taken[problem.choice[2 * s + 1]]
             assignment[s] = Decision(cells[problem.anchor[s]] + problem.shift[s], resources)
-        return assignment
+        return assignment | {s: LEFT_OUT for s, held in self.held.items() if not value(held)}
 
     def encode(self, hint: Assignment) -> dict[int, int]:
         """Values for the variables that a hint speaks of, each once."""
         problem, values = self.problem, dict[int, int]()
         for s in (s for s in problem.sessions if s in hint):
             cell, resources = hint[s]
+            values |= {self.held[s]: int(hint[s] != LEFT_OUT)} if s in self.held else {}
             if cell >= 0 and problem.domain[s] >> cell & 1:
                 values |= self._starting(problem.anchor[s], cell - problem.shift[s])
             for choice in problem.choice[2 * s : 2 * s + 2]:
@@ -217,3 +234,30 @@ class Variables:
 
 def _ranges(mask: int) -> Ranges:
     return [(first, stop - 1) for first, stop in bits.runs(mask)]
+
+
+class TabulatedVariables(Variables, ABC):
+    """For solvers with a literal for each start, to which every view of a start is a table of its cells."""
+
+    @abstractmethod
+    def _function(self, name: str, session: int, of: Callable[[int], int]) -> Linear:
+        """A function of the session's cell. The name tells one function from another."""
+
+    def start(self, session: int) -> Linear:
+        return self._function("axis", session, self._on_axis)
+
+    def view(self, session: int, view: View) -> Linear:
+        return (
+            self.start(session)
+            if view == "start"
+            else self._function(view, session, partial(self.timeline.value, view))
+        )
+
+    def slot(self, session: int) -> Linear:
+        return self._function("slot", session, lambda cell: self.timeline.marks[cell % self.timeline.width])
+
+    def position(self, session: int, distance: Distance, leading: bool) -> Linear:
+        if distance.view != "start":
+            return self.view(session, distance.view)
+        length = self.problem.length[session] if leading and distance.from_end else 0
+        return self._function("point", session, self.timeline.point) + length

@@ -8,7 +8,7 @@ from utp.kernel.presolve.choices import merge_choices, propagate_counts, resolve
 from utp.kernel.presolve.domains import absorb_restrictions, join_guarded_starts, settle_preferences
 from utp.kernel.presolve.draft import Draft, Infeasible
 from utp.kernel.presolve.duplicates import drop_duplicates, join_no_overlaps
-from utp.kernel.presolve.order import imply_steps, use_rank_order
+from utp.kernel.presolve.order import imply_steps, split_off_certain, use_rank_order
 from utp.kernel.problem import Problem
 
 __all__ = ["Infeasible", "presolve"]
@@ -20,6 +20,9 @@ def presolve(problem: Problem, pulse: Callable[[], None] = lambda: None) -> Prob
     drop_duplicates(draft)
     _settle_resources(draft)
     use_rank_order(draft)
+    if problem.optional:
+        split_off_certain(draft)
+        _settle_resources(draft)
     imply_steps(draft)
     tie_chains(draft)
     join_guarded_starts(draft)

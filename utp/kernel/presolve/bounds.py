@@ -29,7 +29,7 @@ def propagate_bounds(draft: Draft) -> None:
             yield p
 
     draft.rewrite(collect)
-    equal = [p for p in draft.primitives if isinstance(p, k.Views) and p.same and p.certain]
+    equal = [p for p in draft.primitives if isinstance(p, k.Count) and p.view and p.all_same and p.certain]
     changed = set(draft.anchor)
     for _ in range(_SWEEPS if len(between) * draft.timeline.size < _MOST_BITS else 0):
         changed = _sweep(draft, between, equal, changed)
@@ -40,7 +40,7 @@ def propagate_bounds(draft: Draft) -> None:
             draft.domain[session] = draft.starts(session)
 
 
-def _sweep(draft: Draft, between: list[tuple[Link, k.Origin]], equal: list[k.Views], stale: set[int]) -> set[int]:
+def _sweep(draft: Draft, between: list[tuple[Link, k.Origin]], equal: list[k.Count], stale: set[int]) -> set[int]:
     """Applies what has a chain in `stale` or one that changes on the way. Gives the chains that changed."""
     anchor, changed = draft.anchor, set[int]()
     for backwards in (False, True):
@@ -56,7 +56,7 @@ def _sweep(draft: Draft, between: list[tuple[Link, k.Origin]], equal: list[k.Vie
                     changed.add(anchor[target])
     for p in equal:
         sessions = [term.session for term in p.terms]
-        if any(anchor[s] in stale or anchor[s] in changed for s in sessions):
+        if p.view and any(anchor[s] in stale or anchor[s] in changed for s in sessions):
             common = -1
             for starts in {draft.starts(s) for s in sessions}:
                 common &= draft.timeline.values(p.view, starts)

@@ -53,9 +53,9 @@ def tie_chains(draft: Draft) -> None:
 
 def _step(draft: Draft, p: k.Primitive) -> int | None:
     """The cells between each term's start and the next one's, if the primitive says that and no more."""
-    if isinstance(p, k.Views) and p.same and p.view == "start" and p.certain:
+    if isinstance(p, k.Count) and p.all_same and p.view == "start" and p.certain:
         return 0
-    if isinstance(p, k.Steps) and not (p.by_time or p.same_day or p.distance.from_end) and p.certain:
+    if isinstance(p, k.PairCost) and p.pairing == "listed" and not p.distance.from_end and p.links():
         low = p.distance.low
         if p.distance.view == "start" and low is not None and low == p.distance.high:
             days, rest = divmod(low, draft.timeline.horizon.slots)

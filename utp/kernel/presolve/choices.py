@@ -2,15 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 
 from utp.kernel import primitives as k
+from utp.kernel.decisions import HELD, Need, Term, Terms
 from utp.kernel.presolve.draft import Draft, Infeasible
-from utp.kernel.problem import Need
 
 
 def merge_choices(draft: Draft) -> None:
-    """Leaves no certain `Resources` with `same`: its sessions share one choice."""
+    """Leaves no certain `Count` that asks for the same set: its sessions share one choice."""
     choice = draft.choice
 
     def root(of: int) -> int:
@@ -20,12 +19,12 @@ def merge_choices(draft: Draft) -> None:
         return of
 
     def merge(p: k.Primitive) -> Iterator[k.Primitive]:
-        if not (isinstance(p, k.Resources) and p.same and p.certain):
+        if not (isinstance(p, k.Count) and isinstance(p.bins, k.SetBins) and p.all_same and p.certain and p.terms):
             yield p
             return
-        first = root(2 * p.terms[0].session + p.kind)
+        first = root(2 * p.terms[0].session + p.bins.kind)
         for term in p.terms[1:]:
-            other = root(2 * term.session + p.kind)
+            other = root(2 * term.session + p.bins.kind)
             if other != first:
                 choice[other] = first
                 if draft.need[other] != draft.need[first]:
@@ -47,15 +46,21 @@ def propagate_counts(draft: Draft) -> None:
     """Takes a resource from the choices that would overshoot a certain `Count`, and gives it where it must go."""
 
     def propagate(p: k.Primitive) -> Iterator[k.Primitive]:
-        if not (isinstance(p, k.Count) and p.certain) or not _propagate(draft, p):
+        if not (
+            isinstance(p, k.Count)
+            and p.resource is not None
+            and p.certain
+            and p.terms
+            and _propagate(draft, p, p.resource)
+        ):
             yield p
 
     draft.rewrite(propagate)
 
 
-def _propagate(draft: Draft, count: k.Count) -> bool:
+def _propagate(draft: Draft, count: k.Count, resource: int) -> bool:
     """Says whether the count now holds whatever is chosen."""
-    resource, origin = count.resource, count.stake.origin
+    origin = count.stake.origin
     high = len(count.terms) if count.high is None else count.high
     sizes = Counter(draft.problem.choice_of(term.session, resource) for term in count.terms)
     least = sum(size for choice, size in sizes.items() if resource in draft.need[choice].required)
@@ -74,7 +79,7 @@ def _propagate(draft: Draft, count: k.Count) -> bool:
 
 
 def resolve_guards(draft: Draft) -> bool:
-    """Leaves only guards that can go either way, and no primitive with an empty set. False if it was idle."""
+    """Leaves only guards that can go either way, and no primitive that cannot be broken. False if it was idle."""
     narrowed, draft.narrowed = draft.narrowed, set()
     if not narrowed:
         return False
@@ -82,32 +87,25 @@ def resolve_guards(draft: Draft) -> bool:
     touched = {s for s in problem.sessions if draft.choice[2 * s] in narrowed or draft.choice[2 * s + 1] in narrowed}
     choice, need, rooms = draft.choice, draft.need, len(problem.capacity)
 
-    def settle(terms: k.Terms) -> k.Terms:
+    def settle(terms: Terms) -> Terms:
         kept = []
         for term in terms:
             session, guard, size = term
-            if not guard or session not in touched:
+            if not guard or guard[0] == HELD or session not in touched:
                 kept.append(term)
                 continue
             left = []
             for resource in guard:
                 its = need[choice[2 * session + (resource >= rooms)]]
                 if resource in its.required:
-                    kept.append(k.Term(session, (), size))
+                    kept.append(problem.term(session, size))
                     break
                 if resource in its.allowed:
                     left.append(resource)
             else:
                 if left:
-                    kept.append(term if len(left) == len(guard) else k.Term(session, tuple(left), size))
+                    kept.append(term if len(left) == len(guard) else Term(session, tuple(left), size))
         return tuple(kept)
 
-    def resolve(p: k.Primitive) -> Iterator[k.Primitive]:
-        sets, when = tuple(map(settle, p.sets)), tuple(map(settle, p.stake.when))
-        if all(sets) and all(when):
-            when = tuple(terms for terms in when if all(term.guard for term in terms))
-            unchanged = sets == p.sets and when == p.stake.when
-            yield p if unchanged else replace(p, sets=sets, stake=replace(p.stake, when=when))
-
-    draft.rewrite(resolve)
+    draft.rewrite(lambda p: filter(None, [p.mapped(settle)]))
     return True

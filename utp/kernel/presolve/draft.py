@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from utp.kernel.primitives import ROOMS, Origin, Primitive
-from utp.kernel.problem import Need, Problem
+from utp.kernel.decisions import ROOMS, Need
+from utp.kernel.primitives import Origin, Primitive
+from utp.kernel.problem import Problem
 
 
 class Infeasible(Exception):
@@ -67,7 +68,7 @@ class Draft:
 
     def set_need(self, choice: int, need: Need, origin: Origin | None) -> None:
         if need not in self._tight:
-            self._tight[need] = self._tighten(need)
+            self._tight[need] = self.problem.tightened(need)
         tight = self._tight[need]
         if tight is None:
             raise Infeasible(choice // 2, self._lack(choice % 2, need), origin)
@@ -75,33 +76,7 @@ class Draft:
             self.need[choice] = tight
             self.narrowed.add(choice)
 
-    def _tighten(self, need: Need) -> Need | None:
-        """The same sets, with what none of them has removed and what all have required."""
-        allowed, required, low, high, seats = need
-        if not required.issubset(allowed) or len(required) > high:
-            return None
-        if len(required) == high:
-            allowed = tuple(sorted(required))
-        if seats:
-            allowed = self._seating(allowed, required, high, seats)
-            if all(self.problem.capacity[room] >= seats for room in allowed) or len(allowed) == len(required):
-                seats = 0
-        low, high = max(low, len(required)), min(high, len(allowed))
-        if low > high:
-            return None
-        return Need(allowed, frozenset(allowed) if low == len(allowed) else required, low, high, seats)
-
-    def _seating(self, allowed: tuple[int, ...], required: frozenset[int], high: int, seats: int) -> tuple[int, ...]:
-        """The rooms that are in some set with enough seats."""
-        capacity = self.problem.capacity
-        optional = sorted((capacity[room] for room in allowed if room not in required), reverse=True)
-        largest = optional[: high - len(required)]
-        spare = sum(capacity[room] for room in required) + sum(largest) - seats
-        if spare < 0:
-            return ()
-        return tuple(room for room in allowed if room in required or capacity[room] >= largest[-1] - spare)
-
     def _lack(self, kind: int, need: Need) -> str:
-        if need.seats and self._tighten(need._replace(seats=0)):
+        if need.seats and self.problem.tightened(need._replace(seats=0)):
             return f"fits none of its rooms: it has {need.seats} students"
         return f"has no choice of {'rooms' if kind == ROOMS else 'teachers'} left"

@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from typing import cast
 
 from utp.kernel import primitives as k
+from utp.kernel.decisions import HELD, Terms, union
 from utp.kernel.presolve.draft import Draft
 
 
@@ -28,7 +30,7 @@ def join_no_overlaps(draft: Draft) -> None:
     others = []
     for p in draft.primitives:
         if _is_plain(p) and len(p.sets) == 2 and whole.issuperset(p.sets):
-            plain.append(replace(p, sets=(k.union(p.sets),)))
+            plain.append(replace(p, sets=(union(p.sets),)))
         elif not (_is_plain(p) and len(p.sets) == 1):
             others.append(p)
     kept: list[k.Primitive] = []
@@ -40,8 +42,9 @@ def join_no_overlaps(draft: Draft) -> None:
             for session in guards:
                 guards_in[session].append(guards)
     for place, p in enumerate(others):
-        if isinstance(p, k.Gaps) and any(_within(p.terms, guards) for guards in guards_in[p.terms[0].session]):
-            others[place] = replace(p, apart=True)
+        gaps = isinstance(p, k.DayPattern) and isinstance(p.pattern, k.Gaps)
+        if gaps and any(_within(p.terms, guards) for guards in guards_in[p.terms[0].session]):
+            others[place] = replace(cast(k.DayPattern, p), pattern=k.Gaps(apart=True))
     draft.primitives[:] = others + kept
 
 
@@ -49,9 +52,9 @@ def _is_plain(p: k.Primitive) -> bool:
     return isinstance(p, k.NoOverlap) and p.hard and not p.stake.when
 
 
-def _within(terms: k.Terms, guards: dict[int, tuple[int, ...]]) -> bool:
+def _within(terms: Terms, guards: dict[int, tuple[int, ...]]) -> bool:
     """Whether each term, when it is present, is present under `guards` too."""
     return all(
-        session in guards and (not guards[session] or (guard and set(guard).issubset(guards[session])))
+        session in guards and (guards[session] in ((), (HELD,)) or (guard and set(guard).issubset(guards[session])))
         for session, guard, _ in terms
     )

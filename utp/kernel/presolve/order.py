@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Literal
 
 from utp.kernel import primitives as k
-from utp.kernel.links import links
+from utp.kernel.decisions import Term, Terms
 from utp.kernel.presolve.draft import Draft
 from utp.kernel.timeline import AFTER, Distance, View
 
@@ -21,16 +21,18 @@ _FRAMES: dict[tuple[View, bool], Literal["day", "week"]] = {
 
 
 def use_rank_order(draft: Draft) -> None:
-    """Leaves no `Steps` by time within one series, and no pair in a certain `Pairs` that another implies."""
+    """Leaves no neighbours in time within one series, and no certain pair across two sets that another implies."""
     series = draft.problem.series
 
     def simplify(p: k.Primitive) -> Iterator[k.Primitive]:
-        if isinstance(p, k.Steps) and p.by_time and not p.between:
+        if not isinstance(p, k.PairCost):
+            yield p
+        elif p.pairing == "timed" and not p.between:
             if len({series[term.session] for term in p.terms}) == 1:
-                yield replace(p, sets=(tuple(sorted(p.terms)),), by_time=False)
+                yield replace(p, sets=(tuple(sorted(p.terms)),), pairing="listed")
             else:
                 yield from _periodic(draft, p) or [p]
-        elif isinstance(p, k.Pairs) and p.certain and p.distance.high is None and len(p.sets) == 2:
+        elif p.pairing == "across" and p.certain and p.distance.high is None and len(p.sets) == 2:
             yield replace(p, sets=(_ends(p.sets[0], series, last=True), _ends(p.sets[1], series, last=False)))
         else:
             yield p
@@ -38,29 +40,50 @@ def use_rank_order(draft: Draft) -> None:
     draft.rewrite(simplify)
 
 
+def split_off_certain(draft: Draft) -> None:
+    """Leaves the first ranks of a class, which are always held, in primitives of their own where that says the same.
+
+    They can then become a chain, or share a choice, in spite of the optional ranks after them.
+    """
+
+    def split(p: k.Primitive) -> Iterator[k.Primitive]:
+        in_steps = (isinstance(p, k.PairCost) and p.pairing == "listed") or (isinstance(p, k.Count) and p.all_same)
+        certain = next((place for place, term in enumerate(p.terms) if term.guard), 0) if in_steps and p.hard else 0
+        if certain < 2:
+            yield p
+        else:
+            yield from (replace(p, sets=(terms,)) for terms in (p.terms[:certain], p.terms[certain - 1 :]))
+
+    draft.rewrite(split)
+
+
 def imply_steps(draft: Draft) -> None:
     """Adds what follows for ordered sessions from their views: at one time of the week, they are weeks apart."""
     series, implied = draft.problem.series, list[k.Primitive]()
-    between = [(a, b) for p in draft.primitives if isinstance(p, k.Pairs) for a, b, d in links(p) or () if d == AFTER]
+    across = (p for p in draft.primitives if isinstance(p, k.PairCost) and p.pairing == "across")
+    between = [pair for p in across if p.distance == AFTER for pair in p.links() or ()]
     followers: dict[int, list[int]] = {}
     for a, b in between:
         followers.setdefault(a, []).append(b)
     for p in draft.primitives:
-        if isinstance(p, k.Views) and p.certain and (frame := _FRAMES.get((p.view, p.same))):
+        compares = isinstance(p, k.Count) and p.view and (p.all_same or p.all_different) and (p.view, p.all_same)
+        if compares and p.certain and (frame := _FRAMES.get(compares)):
             sessions = sorted(term.session for term in p.terms)
             pairs = [(a, b) for a, b in pairwise(sessions) if series[a] == series[b]]
             members = set(sessions)
             pairs += [(a, b) for a in sessions for b in followers.get(a, ()) if b in members]
-            implied += [k.Pairs(p.stake, ((k.Term(a),), (k.Term(b),)), Distance(frame, low=1)) for a, b in pairs]
+            implied += [
+                k.PairCost(p.stake, ((Term(a),), (Term(b),)), "across", Distance(frame, low=1), True) for a, b in pairs
+            ]
     draft.primitives += dict.fromkeys(implied)
 
 
-def _ends(terms: k.Terms, series: Sequence[int], last: bool) -> k.Terms:
+def _ends(terms: Terms, series: Sequence[int], last: bool) -> Terms:
     """The last, or the first, term of each series."""
     return tuple(sorted({series[term.session]: term for term in sorted(terms, reverse=not last)}.values()))
 
 
-def _periodic(draft: Draft, p: k.Steps) -> list[k.Primitive]:
+def _periodic(draft: Draft, p: k.PairCost) -> list[k.Primitive]:
     """A week apart in any order is the same time of the week in n different weeks, none n apart; so for days."""
     horizon, distance = draft.timeline.horizon, p.distance
     if not p.certain or p.same_day or distance != Distance("start", distance.low, distance.low, from_end=False):
@@ -73,7 +96,7 @@ def _periodic(draft: Draft, p: k.Steps) -> list[k.Primitive]:
         return []
     within, frame = periods[distance.low]
     return [
-        k.Views(p.stake, p.sets, within, same=True),
-        k.Views(p.stake, p.sets, frame, same=False),
-        k.Reach(p.stake, p.sets, Distance(frame, high=len(p.terms) - 1), outer=True),
+        k.Count(p.stake, p.sets, k.TimeBins(within), high=1, distinct=True),
+        k.Count(p.stake, p.sets, k.TimeBins(frame), high=1),
+        k.PairCost(p.stake, p.sets, "farthest", Distance(frame, high=len(p.terms) - 1)),
     ]

@@ -3,8 +3,9 @@
 A block that fails, or that cannot be bettered, is widened, at last to the whole problem. So proofs are not lost.
 """
 
+from utp.kernel.decisions import Assignment
 from utp.kernel.pieces import without_preferences
-from utp.kernel.problem import Assignment, Problem
+from utp.kernel.problem import Problem
 from utp.solving.backend import Outcome, judged
 from utp.solving.blocks.building import build
 from utp.solving.blocks.engine import Engine

@@ -11,9 +11,10 @@ from typing import Literal
 from utp import bits
 from utp.kernel import primitives as k
 from utp.kernel.cutting import Cutter
+from utp.kernel.decisions import Assignment
+from utp.kernel.encoding.size import TooLarge
 from utp.kernel.pieces import clusters
-from utp.kernel.problem import Assignment, Problem
-from utp.kernel.size import TooLarge
+from utp.kernel.problem import Problem
 from utp.solving.backend import Outcome, Status
 from utp.solving.blocks.engine import Engine
 from utp.solving.budget import Budget, Progress, silently

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from utp.kernel.cutting import Block
+from utp.kernel.decisions import Assignment
 from utp.kernel.pieces import spread_out
 from utp.kernel.presolve import Infeasible, presolve
-from utp.kernel.problem import Assignment
 from utp.solving.backend import Backend, Outcome
 from utp.solving.budget import Budget, OutOfBudget
 

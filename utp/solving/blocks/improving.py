@@ -7,10 +7,10 @@ from random import Random
 
 from utp.kernel import primitives as k
 from utp.kernel.cutting import Cutter
-from utp.kernel.degrees import cost, degree
+from utp.kernel.decisions import Assignment
+from utp.kernel.encoding.size import TooLarge
 from utp.kernel.pieces import components
-from utp.kernel.problem import Assignment, Cost, Problem
-from utp.kernel.size import TooLarge
+from utp.kernel.problem import Cost, Problem, cost, degree
 from utp.solving.backend import Outcome
 from utp.solving.blocks.engine import Engine
 from utp.solving.budget import Budget, Progress, silently
@@ -120,7 +120,7 @@ class Improver:
         weights = [amount / 8 ** problem.primitives[number].stake.level for number, amount in region.dear.items()]
         (number,) = random.choices(list(region.dear), weights)
         primitive = problem.primitives[number]
-        centre = random.choice(self._suspects(primitive))
+        centre = random.choice(self._suspects(primitive) or primitive.sessions())
         cell = self.assignment[centre].cell
         chosen, noise = {problem.anchor[centre]}, dict[int, float]()
 

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from utp.kernel import primitives as k
 from utp.kernel.cutting import renumbered
+from utp.kernel.decisions import ROOMS
 from utp.kernel.problem import Problem
 from utp.model.model import Model
 
@@ -28,7 +29,7 @@ class Case:
         """With its sessions numbered afresh."""
         base, new = self.base, {old: number for number, old in enumerate(self.sessions)}
         # Presolve and the back ends take a series' order for granted, so one that is not bound by it falls apart.
-        ordered = {base.series[p.terms[0].session] for p in self.primitives if p.stake.origin.name == "rank_order"}
+        ordered = {base.series[p.sessions()[0]] for p in self.primitives if p.stake.origin.name == "rank_order"}
         spare = base.series[-1] + 1 if base.series else 0
         whole = len(new) == len(base.sessions)
         return replace(
@@ -41,6 +42,7 @@ class Case:
             domain=[base.domain[s] for s in new],
             choice=range(2 * len(new)),
             need=[need for s in new for need in base.need[2 * s : 2 * s + 2]],
+            optional=frozenset(new[s] for s in base.optional.intersection(new)),
             primitives=[p if whole else renumbered(p, new) for p in self.primitives],
             floor=(),
         )
@@ -65,16 +67,9 @@ class Case:
 
 
 def _cut(p: k.Primitive, kept: set[int]) -> k.Primitive | None:
-    sets, when = (
-        tuple(tuple([term for term in terms if term.session in kept]) for terms in each)
-        for each in (p.sets, p.stake.when)
-    )
-    implied = p if sets == p.sets else p.partial()
-    if implied is None or not all(sets) or not all(when):
-        return None
-    if isinstance(p, k.NoOverlap) and len(sets) == 1 and len(sets[0]) == 1:
-        return None
-    return replace(implied, sets=sets, stake=replace(p.stake, when=when))
+    implied = p if kept.issuperset(p.sessions()) else p.partial()
+    cut = implied and implied.mapped(lambda terms: tuple([term for term in terms if term.session in kept]))
+    return None if isinstance(cut, k.NoOverlap) and len(cut.sessions()) < 2 else cut
 
 
 def whole_case(model: Model, problem: Problem) -> Case:
@@ -95,7 +90,7 @@ def _counts_alone(p: k.Primitive) -> bool:
 def _seats(model: Model, problem: Problem) -> Iterator[k.Primitive]:
     index = model.index
     for number, (klass, sessions) in enumerate(zip(index.classes, index.sessions_of)):
-        need = problem.need_of(sessions[0], k.ROOMS) if sessions else None
+        need = problem.need_of(sessions[0], ROOMS) if sessions else None
         if need and any(problem.capacity[room] < need.seats for room in need.allowed):
             origin = k.Origin(0, f"the seats for {index.id_of('class', number)}", klass.span, "capacity")
-            yield k.Seats(k.Stake(origin), (tuple(k.Term(s, (), need.seats) for s in sessions),))
+            yield k.CostTable(k.Stake(origin), (tuple(problem.term(s, need.seats) for s in sessions),), k.Seats())

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from itertools import groupby, pairwise
 
 from utp.kernel import primitives as k
-from utp.kernel.problem import Need
+from utp.kernel.decisions import ROOMS, TEACHERS, Need, Terms
 from utp.solving.conflicts.leftovers import Leftovers
 from utp.solving.conflicts.overloads import overloads
 from utp.solving.conflicts.proof import Proof
@@ -15,7 +15,8 @@ Prover = Callable[[Leftovers], Iterator[Proof]]
 
 def dead_ends(left: Leftovers) -> Iterator[Proof]:
     """For each class, its sessions that have no start, room or teacher."""
-    for _, own in groupby(left.problem.sessions, key=left.problem.series.__getitem__):
+    held = (session for session in left.problem.sessions if session not in left.problem.optional)
+    for _, own in groupby(held, key=left.problem.series.__getitem__):
         if found := [proof for session in own if (proof := _dead_end(left, session))]:
             yield found[0]._replace(sessions=[p.sessions[0] for p in found if p.kind == found[0].kind])
 
@@ -27,9 +28,9 @@ def _dead_end(left: Leftovers, session: int) -> Proof | None:
     rooms, teachers = left.need[2 * session : 2 * session + 2]
     if _meetable(rooms) and (rooms.low or rooms.required) and (seats := left.most_seats(rooms)) < rooms.seats:
         return Proof("seats", [session], rooms.allowed, rooms.seats, seats)
-    if not _meetable(left.usable(session, k.ROOMS)):
+    if not _meetable(left.usable(session, ROOMS)):
         return Proof("rooms", [session])
-    return None if _meetable(left.usable(session, k.TEACHERS)) else Proof("teachers", [session], teachers.allowed)
+    return None if _meetable(left.usable(session, TEACHERS)) else Proof("teachers", [session], teachers.allowed)
 
 
 def _meetable(need: Need) -> bool:
@@ -40,13 +41,13 @@ def _meetable(need: Need) -> bool:
 
 def services(left: Leftovers) -> Iterator[Proof]:
     """Services that ask for more, or allow less, than their sessions have."""
-    counts: dict[k.Terms, dict[int, k.Count]] = defaultdict(dict)
+    counts: dict[Terms, dict[int, k.Count]] = defaultdict(dict)
     for p in left.problem.primitives:
-        if isinstance(p, k.Count) and p.certain:
+        if isinstance(p, k.Count) and p.resource is not None and p.certain:
             counts[p.terms].setdefault(p.resource, p)
     for terms, by_teacher in counts.items():
         sessions = [term.session for term in terms]
-        needs = [left.need[2 * session + k.TEACHERS] for session in sessions]
+        needs = [left.need[2 * session + TEACHERS] for session in sessions]
         pool = tuple(sorted({teacher for need in needs for teacher in need.allowed}))
         for teachers in (tuple(sorted({*pool, *by_teacher})), *((teacher,) for teacher in by_teacher)):
             own = [by_teacher.get(teacher) for teacher in teachers]
@@ -73,12 +74,12 @@ def cycles(left: Leftovers) -> Iterator[Proof]:
     # Of sessions, and of one node between each two sets.
     graph: networkx.DiGraph[int | tuple[int, int]] = networkx.DiGraph()
     for number, p in enumerate(left.problem.primitives):
-        if isinstance(p, k.Pairs) and p.certain and _is_later(p):
+        if isinstance(p, k.PairCost) and p.pairing == "across" and p.certain and _is_later(p):
             for place, (earlier, later) in enumerate(pairwise(p.sets)):
                 graph.add_edges_from((term.session, (number, place)) for term in earlier)
                 graph.add_edges_from(((number, place), term.session) for term in later)
-        elif isinstance(p, k.Steps) and p.certain and not (p.by_time or p.same_day or p.between) and _is_later(p):
-            graph.add_edges_from(pairwise(term.session for term in p.terms))
+        elif isinstance(p, k.PairCost) and _is_later(p):
+            graph.add_edges_from(p.links() or ())
     for knot in networkx.strongly_connected_components(graph):
         if len(knot) > 1:
             first = min(node for node in knot if isinstance(node, int))
@@ -87,7 +88,7 @@ def cycles(left: Leftovers) -> Iterator[Proof]:
             yield Proof("cycle", [node for node in way if isinstance(node, int)])
 
 
-def _is_later(p: k.Pairs | k.Steps) -> bool:
+def _is_later(p: k.PairCost) -> bool:
     low = p.distance.low
     return low is not None and low + (p.distance.view == "start" and p.distance.from_end) > 0
 

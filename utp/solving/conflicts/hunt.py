@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable
 from itertools import count
 
+from utp.kernel.decisions import Assignment
 from utp.kernel.pieces import clusters
 from utp.kernel.primitives import Origin
-from utp.kernel.problem import Assignment, Problem
+from utp.kernel.problem import Problem
 from utp.solving.auto import Auto
 from utp.solving.backend import Outcome
 from utp.solving.budget import Progress, silently

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 
 from utp.kernel import primitives as k
-from utp.kernel.problem import Need, Problem
+from utp.kernel.decisions import ROOMS, TEACHERS, Need, Term
+from utp.kernel.problem import Problem
 
 
 class Leftovers:
@@ -14,29 +15,25 @@ class Leftovers:
         self.cells, self.need = list(problem.domain), list(problem.need)  # by session, and by choice
         self._with: dict[tuple[int, int], int] = {}  # by session and resource, the cells in which it may use that
         for p in problem.primitives:
-            if isinstance(p, k.Unary) and p.hard and not p.stake.when:
+            if isinstance(p, k.CostTable) and p.hard and not p.stake.when:
                 for term in p.terms:
                     pulse()
-                    self._apply(p, term)
+                    if term.session not in problem.optional:
+                        self._apply(p.table, term)
         for (session, resource), cells in self._with.items():
             if resource in self.certain(session, problem.kind_of(resource)):
                 self.cells[session] &= cells
 
-    def _apply(self, p: k.Unary, term: k.Term) -> None:
+    def _apply(self, table: k.Starts | k.Uses | k.Seats, term: Term) -> None:
         session, guard, size = term
-        if isinstance(p, k.Starts) and guard:
+        if isinstance(table, k.Starts) and guard:
             for resource in guard:
-                self._with[session, resource] = self._with.get((session, resource), -1) & p.cells
-        elif isinstance(p, k.Starts):
-            self.cells[session] &= p.cells
-        elif isinstance(p, k.Uses) and not guard:
-            for kind in (k.ROOMS, k.TEACHERS):
-                need = self.need[2 * session + kind]
-                allowed = tuple(r for r in need.allowed if r not in p.forbidden)
-                required = need.required.union(r for r in p.required if self.problem.kind_of(r) == kind)
-                self.need[2 * session + kind] = need._replace(allowed=allowed, required=required)
+                self._with[session, resource] = self._with.get((session, resource), -1) & table.cells
+        elif isinstance(table, k.Starts):
+            self.cells[session] &= table.cells
         elif not guard:
-            self.need[2 * session] = self.need[2 * session]._replace(seats=max(size, self.need[2 * session].seats))
+            for kind in (ROOMS, TEACHERS):
+                self.need[2 * session + kind] = table.narrowed(self.problem, self.need[2 * session + kind], kind, size)
 
     def certain(self, session: int, kind: int) -> frozenset[int]:
         need = self.need[2 * session + kind]

@@ -2,9 +2,10 @@
 
 from contextlib import suppress
 
+from utp.kernel.decisions import Assignment
+from utp.kernel.encoding.size import TooLarge
 from utp.kernel.presolve import Infeasible, presolve
-from utp.kernel.problem import Assignment, Problem
-from utp.kernel.size import TooLarge
+from utp.kernel.problem import Problem
 from utp.solving.backend import Heuristic, find_backend
 from utp.solving.budget import Budget, OutOfBudget, silently
 from utp.solving.conflicts.cases import Case

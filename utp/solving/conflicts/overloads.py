@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from utp import bits
 from utp.kernel import primitives as k
+from utp.kernel.decisions import ROOMS, TEACHERS
 from utp.solving.conflicts.leftovers import Leftovers
 from utp.solving.conflicts.proof import Proof
 
@@ -29,6 +30,9 @@ def overloads(left: Leftovers) -> Iterator[Proof]:
     booked: dict[int, set[int]] = defaultdict(set)  # by resource, the sessions that take turns on it
     found: list[Proof | None] = []
     for terms in dict.fromkeys(p.terms for p in apart if len(p.sets) == 1):
+        terms = tuple(term for term in terms if term.session not in problem.optional)
+        if not terms:
+            continue
         if not (guard := terms[0].guard) and not any(term.guard for term in terms):
             jobs = (_Job([s], 1, problem.length[s], ((-1, left.cells[s]),)) for s, _, _ in terms)
             found.append(ruler.overload(jobs))
@@ -42,9 +46,9 @@ def _pools(left: Leftovers, booked: dict[int, set[int]]) -> Iterator[list[_Job]]
     """The jobs of each resource, of each set that a session draws on, and of those that overlap."""
     problem = left.problem
     pooled: dict[frozenset[int], list[_Job]] = defaultdict(list)
-    for session in problem.sessions:
+    for session in (session for session in problem.sessions if session not in problem.optional):
         left.pulse()
-        for kind in (k.ROOMS, k.TEACHERS):
+        for kind in (ROOMS, TEACHERS):
             need = left.usable(session, kind)
             optional = tuple(r for r in need.allowed if r not in need.required)
             for pool, uses in (*(((r,), 1) for r in need.required), (optional, need.low - len(need.required))):
@@ -69,7 +73,7 @@ def _teachers(
     jobs: dict[int, list[_Job]] = defaultdict(list)
     served: dict[int, set[int]] = defaultdict(set)
     for p in left.problem.primitives:
-        if isinstance(p, k.Count) and p.certain and p.low:
+        if isinstance(p, k.Count) and p.resource is not None and p.certain and p.low:
             teacher, sessions = p.resource, [term.session for term in p.terms]
             if booked[teacher].issuperset(sessions) and served[teacher].isdisjoint(sessions):
                 served[teacher].update(sessions)

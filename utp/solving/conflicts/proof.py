@@ -23,10 +23,10 @@ class Proof(NamedTuple):
     def reads(self, p: k.Primitive) -> bool:
         """False for a primitive that can have had no part in it."""
         if self.kind == "cycle":
-            return isinstance(p, k.Pairs | k.Steps)
+            return isinstance(p, k.PairCost)
         if isinstance(p, k.NoOverlap) and self.overload:
             guard = p.terms[0].guard
             return len(guard) == 1 and guard[0] in self.resources if self.resources else not guard
         if isinstance(p, k.Count):
             return p.resource in self.resources
-        return isinstance(p, k.Unary)
+        return isinstance(p, k.CostTable)

@@ -6,10 +6,11 @@ from contextlib import suppress
 from dataclasses import replace
 
 from utp.flatten.constraints import Constraint
+from utp.kernel.decisions import Assignment
 from utp.kernel.lower import lower
 from utp.kernel.presolve import Infeasible, presolve
 from utp.kernel.primitives import Origin
-from utp.kernel.problem import Assignment, Cost, Problem
+from utp.kernel.problem import Cost, Problem
 from utp.model.model import Model
 from utp.sectioning import Unseated
 from utp.sectioning.seating import HINT

@@ -20,7 +20,6 @@ from utp.syntax.printer.words import Words
 
 _MOST_PARTS = 4
 _LONGEST_STARTS = 100
-_TIMELESS = k.Uses | k.Seats | k.Count | k.Resources
 _STEMS = {
     "service": "the service of",
     "capacity": "the seats for",
@@ -51,7 +50,9 @@ class _Writer:
         self.origins = sorted(self.case.origins, key=lambda origin: (not origin.rule, origin.rule))
         shown = self.proof.sessions if self.proof else range(len(self.case.sessions))
         self.sessions = [self.case.sessions[session] for session in shown]
-        self.timed = any(not isinstance(p, _TIMELESS) for p in self.case.primitives) or self._is("start")
+        self.timed = any(
+            not (isinstance(p, k.CostTable | k.Count) and p.reads_resources) for p in self.case.primitives
+        ) or self._is("start")
         self.cramped = core.cramped or self._is("start")
         self.parts = list(dict.fromkeys(self.index.ties("part")[self.index.class_of[s]][0] for s in self.sessions))
 

@@ -12,10 +12,10 @@ from math import inf
 from utp.check import score
 from utp.diagnostics import InternalError
 from utp.flatten.constraints import Constraint
+from utp.kernel.decisions import Assignment
 from utp.kernel.lower import to_hint, to_timetable
 from utp.kernel.presolve import Infeasible, presolve
 from utp.kernel.primitives import Origin
-from utp.kernel.problem import Assignment
 from utp.model.model import Model
 from utp.solving.auto import Auto
 from utp.solving.backend import Outcome

@@ -7,8 +7,9 @@ from functools import cache
 from utp import bits
 from utp.flatten.constraints import Constraint
 from utp.kernel import primitives as k
+from utp.kernel.decisions import ROOMS, TEACHERS, Need
 from utp.kernel.lower import lower
-from utp.kernel.problem import Need, Problem
+from utp.kernel.problem import Problem
 from utp.model.model import Model
 from utp.solving.conflicts.cases import Case, whole_case
 
@@ -39,11 +40,11 @@ class Stakes:
         for pin in self._model.pinned:
             session, index = self._model.index.session(pin.klass, pin.rank), self._model.index
             assert session is not None
-            for kind, names in ((k.ROOMS, pin.rooms), (k.TEACHERS, pin.teachers)):
+            for kind, names in ((ROOMS, pin.rooms), (TEACHERS, pin.teachers)):
                 numbers = index.numbers_of("teacher" if kind else "room", names or ())
                 taken = frozenset(number + kind * len(self._model.rooms) for number in numbers)
                 if names is not None and not strict.base.meets(needs[2 * session + kind], taken):
-                    needs[2 * session + kind] = Need(tuple(sorted(taken)), taken, len(taken), len(taken))
+                    needs[2 * session + kind] = Need.exactly(taken)
         return needs
 
     def _domains(self, lowered: Problem) -> list[int]:
@@ -66,7 +67,9 @@ class Stakes:
                 origin = k.Origin(
                     0, f"the starts of {index.id_of('class', number)}", index.part_of[number].span, "grid"
                 )
-                yield k.Starts(k.Stake(origin), (tuple(map(k.Term, sessions)),), lowered.domain[sessions[0]])
+                yield k.CostTable(
+                    k.Stake(origin), (tuple(map(lowered.term, sessions)),), k.Starts(lowered.domain[sessions[0]])
+                )
 
     def softened(self, dropped: Collection[k.Origin]) -> Problem:
         """Those are preferences, ahead of the model's own: last resorts, then lacks of seats, then the rest."""
@@ -74,11 +77,8 @@ class Stakes:
         soft = [p for p in self.whole.primitives if p.stake.origin in dropped]
         tiers = [0 if _price(p) >= LAST_RESORT else 1 if p.stake.origin.name == "capacity" else 2 for p in soft]
         levels = sorted(set(tiers))
-        primitives = [
-            replace(_counting(problem, p), stake=replace(p.stake, weight=1, level=levels.index(tier)))
-            for p, tier in zip(soft, tiers)
-        ]
-        primitives += [replace(p, stake=replace(p.stake, level=p.stake.level + len(levels))) for p in self._preferences]
+        primitives = [_counting(problem, p).priced(1, levels.index(tier)) for p, tier in zip(soft, tiers)]
+        primitives += [p.priced(p.stake.weight, p.stake.level + len(levels)) for p in self._preferences]
         floor = (0,) * (len(levels) + len(self._model.priorities))
         return replace(problem, primitives=[*problem.primitives, *primitives], floor=floor)
 
@@ -111,8 +111,7 @@ def _price(p: k.Primitive) -> int:
 
 def _counting(problem: Problem, p: k.Primitive) -> k.Primitive:
     """A lack of seats as the number of sessions that have it, where that can be said."""
-    need = problem.need_of(p.terms[0].session, k.ROOMS)
-    if p.stake.origin.name != "capacity" or need.high > 1:
+    if p.stake.origin.name != "capacity" or problem.need_of(p.terms[0].session, ROOMS).high > 1:
         return p
     small = frozenset(room for room, seats in enumerate(problem.capacity) if seats < p.terms[0].size)
-    return k.Uses(p.stake, (tuple(k.Term(term.session) for term in p.terms),), forbidden=small)
+    return k.CostTable(p.stake, (tuple(problem.term(term.session) for term in p.terms),), k.Uses(forbidden=small))

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from utp.kernel import primitives as k
 from utp.kernel.cutting import Cutter
+from utp.kernel.decisions import Assignment
+from utp.kernel.encoding.size import TooLarge
 from utp.kernel.pieces import without_preferences
 from utp.kernel.presolve import Infeasible, presolve
-from utp.kernel.problem import Assignment, Cost, Problem
-from utp.kernel.size import TooLarge
+from utp.kernel.problem import Cost, Problem
 from utp.solving.backend import Backend, Outcome
 from utp.solving.budget import Budget, OutOfBudget, Progress, silently
 from utp.solving.repairing.changes import Old

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from utp.kernel import primitives as k
-from utp.kernel.problem import Assignment, Decision, Problem
+from utp.kernel.decisions import ROOMS, TEACHERS, Assignment, Decision
+from utp.kernel.problem import Problem
 from utp.model.entities import Kind
 from utp.model.model import Model
 from utp.model.timetable import Timetable
@@ -59,7 +60,7 @@ class Old:
 
     def changed(self, session: int, decision: Decision) -> bool:
         _, rooms, teachers = self.was.get(session) or Was(None, None, None)
-        own = frozenset(r for r in decision.resources if self.problem.kind_of(r) == k.ROOMS)
+        own = frozenset(r for r in decision.resources if self.problem.kind_of(r) == ROOMS)
         moved = rooms not in (None, own) or teachers not in (None, decision.resources - own)
         return moved or self.retimed(session, decision)
 
@@ -70,16 +71,16 @@ class Old:
 
     def same_start(self, session: int, stake: k.Stake) -> Iterator[k.Primitive]:
         if (cell := self.was[session].cell) is not None:
-            yield k.Starts(stake, ((k.Term(session),),), 0 if cell == _GONE else 1 << cell)
+            yield k.CostTable(stake, ((self.problem.term(session),),), k.Starts(0 if cell == _GONE else 1 << cell))
 
     def same_resources(self, session: int, stake: k.Stake) -> Iterator[k.Primitive]:
-        sets = ((k.Term(session),),)
-        for kind, taken in zip((k.ROOMS, k.TEACHERS), self.was[session][1:]):
+        sets = ((self.problem.term(session),),)
+        for kind, taken in zip((ROOMS, TEACHERS), self.was[session][1:]):
             allowed = frozenset(self.problem.need_of(session, kind).allowed)
             if taken is not None and not taken <= allowed:
-                yield k.Starts(stake, sets, 0)
+                yield k.CostTable(stake, sets, k.Starts(0))
             elif taken is not None and allowed:
-                yield k.Uses(stake, sets, taken, allowed - taken)
+                yield k.CostTable(stake, sets, k.Uses(taken, allowed - taken))
 
     def unchanged(self, session: int, stake: k.Stake) -> list[k.Primitive]:
         return [*self.same_start(session, stake), *self.same_resources(session, stake)]

@@ -4,9 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from math import inf
 
-from utp.kernel.degrees import degree
-from utp.kernel.primitives import Unary
-from utp.kernel.problem import Problem
+from utp.kernel.primitives import CostTable
+from utp.kernel.problem import Problem, degree
 from utp.solving.repairing.changes import Old
 
 
@@ -27,7 +26,7 @@ class Frontier:
         self.free: set[int] = set()
         self.set_free(session for session in problem.sessions if session not in standing)
         for p in map(problem.primitives.__getitem__, self.broken):
-            if isinstance(p, Unary) and not p.stake.when:
+            if isinstance(p, CostTable) and not p.stake.when:
                 self.set_free(s for s in p.sessions() if s in standing and degree(p, problem, {s: standing[s]}))
 
     def _stands(self, session: int) -> bool:

@@ -17,13 +17,13 @@ from operator import or_
 from utp import bits
 from utp.kernel import primitives as k
 from utp.kernel.cutting import renumbered
-from utp.kernel.problem import Assignment, Decision, Need, Problem
+from utp.kernel.decisions import ROOMS, TEACHERS, Assignment, Decision, Need, Term, Terms
+from utp.kernel.problem import Problem
 from utp.kernel.timeline import AFTER
 from utp.solving.repairing.frontier import Frontier
 
 _ORIGIN = k.Origin(0, "the old timetable")
 _MOVED, _RETIMED = k.Stake(_ORIGIN, 1, 0), k.Stake(_ORIGIN, 1, 1)
-_READS_RESOURCES = k.Uses | k.Seats | k.Count | k.Resources | k.Connected
 
 
 class Block:
@@ -51,13 +51,13 @@ class Block:
         self._new = {node: number for number, node in enumerate(self._nodes)}
         self.problem = self._problem([renumbered(p, self._new) for p in primitives])
 
-    def _ghost(self, session: int, size: int = 1) -> k.Term:
-        return k.Term(3 * session + 1, (self._stays,), size)
+    def _ghost(self, session: int, size: int = 1) -> Term:
+        return Term(3 * session + 1, (self._stays,), size)
 
     def _cut(self, p: k.Primitive) -> Iterator[k.Primitive]:
         fixed = [session for session in p.sessions() if session not in self._free]
-        reads = isinstance(p, _READS_RESOURCES) or (isinstance(p, k.Steps) and bool(p.between))
-        if isinstance(p, k.Unary) and not p.stake.when:  # a session that breaks one is free from the start
+        reads = p.reads_resources
+        if isinstance(p, k.CostTable) and not p.stake.when:  # a session that breaks one is free from the start
             yield from self._with(p, None, ())
             return
         weak = p.partial() if fixed else p
@@ -75,7 +75,7 @@ class Block:
             if term.session in self._free:
                 choices = tuple(tight.choice_of(term.session, resource) for resource in term.guard)
                 chains[tight.anchor[term.session], term.guard, choices].append(term.session)
-            elif term.counts(hint[term.session].resources):
+            elif term.is_present(hint[term.session]):
                 units[self._units[term.session][0]].append(term.session)
         yield replace(p, sets=(tuple(term._replace(session=3 * term.session) for term in own),))
         for unit, fixed in units.items():
@@ -91,36 +91,37 @@ class Block:
             for (_, guard, _), members in chains.items():
                 cells = reduce(or_, (near[length[s]] >> tight.shift[s] for s in members)) << tight.shift[members[0]]
                 if cells & self._whole.domain[members[0]]:
-                    yield k.Starts(stake, ((k.Term(3 * members[0], guard),),), timeline.everything & ~cells)
+                    yield k.CostTable(stake, ((Term(3 * members[0], guard),),), k.Starts(timeline.everything & ~cells))
 
-    def _with(self, p: k.Primitive, copy: int | None, when: tuple[k.Terms, ...]) -> Iterator[k.Primitive]:
+    def _with(self, p: k.Primitive, copy: int | None, when: tuple[Terms, ...]) -> Iterator[k.Primitive]:
         """With that copy of each fixed session that is present, or with none."""
 
-        def moved(terms: k.Terms) -> Iterator[k.Term]:
+        def moved(terms: Terms) -> Iterator[Term]:
             for session, guard, size in terms:
                 if session in self._free:
-                    yield k.Term(3 * session, guard, size)
-                elif copy and k.Term(session, guard).counts(self._old.hint[session].resources):
-                    yield self._ghost(session, size) if copy == 1 else k.Term(3 * session + 2, (), size)
+                    yield Term(3 * session, guard, size)
+                elif copy and Term(session, guard).is_present(self._old.hint[session]):
+                    yield self._ghost(session, size) if copy == 1 else Term(3 * session + 2, (), size)
 
-        sets, own = (tuple(tuple(moved(terms)) for terms in each) for each in (p.sets, p.stake.when))
-        if all(sets) and all(own):
-            yield replace(p, sets=sets, stake=replace(p.stake, when=(*own, *when)))
+        if own := p.mapped(lambda terms: tuple(moved(terms))):
+            yield replace(own, stake=replace(own.stake, when=(*own.stake.when, *when)))
 
     def _prices(self, unit: list[int]) -> Iterator[k.Primitive]:
         """Of changing some free sessions that change together."""
         staying = k.Stake(_ORIGIN, when=((self._ghost(unit[0]),),))
         for session in unit:
             for p in self._old.unchanged(session, staying):
-                yield replace(p, sets=((k.Term(3 * session),),))
+                yield replace(p, sets=((Term(3 * session),),))
         for p in self._old.same_start(unit[0], replace(_RETIMED, weight=len(unit))):
-            yield replace(p, sets=((k.Term(3 * unit[0]),),))
-        yield k.Uses(replace(_MOVED, weight=len(unit)), ((k.Term(3 * unit[0] + 1),),), frozenset([self._stays]))
+            yield replace(p, sets=((Term(3 * unit[0]),),))
+        yield k.CostTable(
+            replace(_MOVED, weight=len(unit)), ((Term(3 * unit[0] + 1),),), k.Uses(frozenset([self._stays]))
+        )
 
     def _fines(self, unit: int, node: int) -> Iterator[k.Primitive]:
         for stake, price in zip((_MOVED, _RETIMED), self._units[unit][1:]):
             if self._vanishing and 0 < price < inf:
-                yield k.Uses(replace(stake, weight=int(price)), ((k.Term(node),),), frozenset([self._stays]))
+                yield k.CostTable(replace(stake, weight=int(price)), ((Term(node),),), k.Uses(frozenset([self._stays])))
 
     def _problem(self, primitives: list[k.Primitive]) -> Problem:
         whole, count, spare = self._whole, len(self._nodes), max(self._whole.series, default=0) + 1
@@ -135,9 +136,9 @@ class Block:
                 need += [Need(), Need((self._stays,), frozenset([self._stays] * must), int(must), 1)]
                 choice[2 * number + 1] = 2 * (number if free else self._new[self._ghosts[self._units[session][0]]]) + 1
             elif copy:
-                for kind in (k.ROOMS, k.TEACHERS):
+                for kind in (ROOMS, TEACHERS):
                     taken = frozenset(r for r in self._old.hint[session].resources if whole.kind_of(r) == kind)
-                    need.append(Need(tuple(sorted(taken)), taken, len(taken), len(taken)))
+                    need.append(Need.exactly(taken))
             else:
                 need += whole.need[2 * session : 2 * session + 2]
         return replace(
@@ -177,7 +178,11 @@ class Block:
 
 
 def _named(p: k.Primitive) -> Iterator[int]:
-    if isinstance(p, k.Uses):
-        yield from p.required | p.forbidden
-    elif isinstance(p, k.Count):
-        yield p.resource
+    """The resources that it speaks of, even if no session may take them."""
+    match p:
+        case k.CostTable(table=k.Uses(required, forbidden)):
+            yield from required | forbidden
+        case k.Count(bins=k.ResourceBins(resources)):
+            yield from resources
+        case k.AnyOf():
+            yield from (resource for member in p.members() for resource in _named(member))

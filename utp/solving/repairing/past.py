@@ -45,5 +45,5 @@ def frozen(old: Old, point: int) -> Iterator[k.Primitive]:
     stake, timeline = k.Stake(k.Origin(0, "the frozen past", name="past")), old.problem.timeline
     past = {session for session, start in old.starts.items() if start < point}
     yield from (p for session in sorted(past) for p in old.unchanged(session, stake))
-    if rest := tuple(k.Term(session) for session in old.problem.sessions if session not in past):
-        yield k.Starts(stake, (rest,), bits.span(timeline.first_from(point), timeline.size))
+    if rest := tuple(old.problem.term(session) for session in old.problem.sessions if session not in past):
+        yield k.CostTable(stake, (rest,), k.Starts(bits.span(timeline.first_from(point), timeline.size)))

@@ -1,0 +1,17 @@
+"""clingo's and clingcon's integers wrap at 32 bits, without a word, so a larger number is refused."""
+
+from utp.diagnostics import ModelError, Span, failure
+
+LARGEST = 2**31 - 1
+
+
+def within_range(number: int, what: str, span: Span | None = None) -> None:
+    """Refuses a number that clingo cannot hold."""
+    if number > LARGEST:
+        raise over_the_limit(f"{what} needs numbers up to {number:,},", span)
+
+
+def over_the_limit(cause: str, span: Span | None = None) -> ModelError:
+    """The error for such a number."""
+    message = f"{cause} over clingo's limit of {LARGEST:,}"
+    return failure("limit", message, span, "use smaller weights or longer slots, or `--backend cp`")

@@ -1,0 +1,38 @@
+"""The primitives, to which every rule and core constraint is lowered. Each module defines one, with its degree."""
+
+from utp.kernel.primitives.any_of import AnyOf, CostFunction
+from utp.kernel.primitives.base import Frame, Origin, Primitive, Stake
+from utp.kernel.primitives.connected import Connected
+from utp.kernel.primitives.cost_table import CostTable, Seats, Starts, Uses
+from utp.kernel.primitives.count import Count, ResourceBins, SetBins, TimeBins
+from utp.kernel.primitives.cumulative import Cumulative
+from utp.kernel.primitives.day_pattern import Break, DayPattern, Gaps, Idle, Runs
+from utp.kernel.primitives.no_overlap import NoOverlap
+from utp.kernel.primitives.pair_cost import PairCost, Pairing
+
+__all__ = [
+    "AnyOf",
+    "Break",
+    "Connected",
+    "CostFunction",
+    "CostTable",
+    "Count",
+    "Cumulative",
+    "DayPattern",
+    "Frame",
+    "Gaps",
+    "Idle",
+    "NoOverlap",
+    "Origin",
+    "PairCost",
+    "Pairing",
+    "Primitive",
+    "ResourceBins",
+    "Runs",
+    "Seats",
+    "SetBins",
+    "Stake",
+    "Starts",
+    "TimeBins",
+    "Uses",
+]

@@ -1,0 +1,68 @@
+"""Alternatives, and costs that are not in proportion to the degree."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Literal, Self, assert_never
+
+from utp.kernel.decisions import Terms
+from utp.kernel.primitives.base import Placed, Primitive, Stake
+
+CostFunction = Literal["linear", "square", "step"]
+
+
+@dataclass(frozen=True, slots=True)
+class AnyOf(Primitive):
+    """Holds if all the primitives of some branch do. A branch's degree is their sum, and the least of those counts.
+
+    `function` is applied to that, so a single branch gives any constraint a cost that is squared, or paid just once.
+    The prices of the primitives within mean nothing, and `sets` has all their sets and conditions. Make it with `of`.
+    """
+
+    branches: tuple[tuple[Primitive, ...], ...]
+    function: CostFunction = "linear"
+
+    @classmethod
+    def of(
+        cls, stake: Stake, branches: Iterable[Iterable[Primitive]], function: CostFunction = "linear"
+    ) -> Self | None:
+        """Makes one. None if some branch is empty, and so always holds."""
+        own = tuple(map(tuple, branches))
+        sets = dict.fromkeys(terms for branch in own for p in branch for terms in (*p.sets, *p.stake.when))
+        return cls(stake, tuple(sets), own, function) if all(own) else None
+
+    def _measure(self, placed: Placed) -> int:
+        least = min(sum(p.degree(placed.domains, placed.assignment) for p in branch) for branch in self.branches)
+        match self.function:
+            case "linear":
+                return least
+            case "square":
+                return least * least
+            case "step":
+                return min(least, 1)
+            case _:
+                assert_never(self.function)
+
+    def _rebuilt(self, change: Callable[[Primitive], Primitive | None]) -> Self | None:
+        return self.of(self.stake, (filter(None, map(change, branch)) for branch in self.branches), self.function)
+
+    def _with_sets(self, change: Callable[[Terms], Terms]) -> Self | None:
+        return self._rebuilt(lambda p: p.mapped(change))
+
+    def partial(self) -> "AnyOf | None":
+        return self._rebuilt(lambda p: p.partial())
+
+    def members(self) -> list[Primitive]:
+        """The primitives of all its branches."""
+        return [p for branch in self.branches for p in branch]
+
+    @property
+    def holds_if_empty(self) -> bool:
+        return any(all(p.holds_if_empty for p in branch) for branch in self.branches)
+
+    @property
+    def ties_sessions(self) -> bool:
+        return any(p.ties_sessions for p in self.members())
+
+    @property
+    def reads_resources(self) -> bool:
+        return any(p.reads_resources for p in self.members())
