@@ -11,15 +11,12 @@ from math import inf
 from utp.check import score
 from utp.diagnostics import InternalError
 from utp.flatten.constraints import Constraint
+from utp.kernel.decisions import Assignment
+from utp.kernel.encoding.size import TooLarge
 from utp.kernel.lower import lower, to_hint, to_timetable
 from utp.kernel.pieces import without_preferences
 from utp.kernel.presolve import Infeasible, presolve
-<<<<<<< HEAD
-from utp.kernel.problem import Assignment, Cost, Problem
-from utp.kernel.size import TooLarge
-=======
 from utp.kernel.problem import Cost, Problem, cost
->>>>>>> d2c0567 (Rebuild the kernel on eight primitives)
 from utp.model.model import Model
 from utp.model.timetable import Timetable
 from utp.solving.backend import Heuristic, Outcome, find_backend
