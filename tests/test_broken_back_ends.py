@@ -11,18 +11,22 @@ from conftest import ROOT, SEEDS
 from utp import conformance
 from utp.conformance import CASES, verify
 from utp.conformance.questions import questions
-from utp.kernel.encoding import _DECOMPOSITIONS
 from utp.plugin import Backend, Outcome, cost, degree
+from utp.solving.backend import BASIC_PRIMITIVES
 from utp_search.annealing.filling import filled
 
 Backtrack = runpy.run_path(str(ROOT / "examples" / "backtrack" / "utp_backtrack.py"))["Backtrack"]
 SOFT = [case for case in CASES if case.endswith("soft-plain")]
-# For each primitive, a predicate that lowers to it. Only shared rooms, a core constraint, give a Cumulative.
-SOURCES = {"Starts": "allowed_slots", "Uses": "allowed_rooms", "Seats": "fits", "Pairs": "sequenced", "Steps": "gap"}
-SOURCES |= {"Reach": "span", "Views": "same_day", "Resources": "same_rooms", "Connected": "adjacent_rooms"}
-SOURCES |= {"NoOverlap": "no_overlap", "Cumulative": None, "Count": "required_teachers", "Load": "sessions_workload"}
-SOURCES |= {"Days": "active_days", "Idle": "compactness", "Gaps": "idle_time", "Runs": "max_consecutive"}
-SOURCES |= {"Pause": "free_window"}
+# For each form of each primitive, a predicate that lowers to it. Only shared rooms, a core constraint, give a Cumulative.
+SOURCES = {
+    "CostTable": ["allowed_slots", "allowed_rooms", "fits"],
+    "PairCost": ["sequenced", "gap", "span"],
+    "Count": ["same_day", "same_rooms", "required_teachers", "sessions_workload", "active_days"],
+    "DayPattern": ["compactness", "idle_time", "max_consecutive", "free_window"],
+    "NoOverlap": ["no_overlap"],
+    "Cumulative": [None],
+    "Connected": ["adjacent_rooms"],
+}
 remembered = cache(lambda case, seed: list(questions(case, seed)))
 either = pytest.mark.parametrize("exact", [True, False], ids=["exact", "inexact"])
 
@@ -68,10 +72,16 @@ def test_giving_up_wherever_there_is_a_choice(exact):
 
 @either
 @pytest.mark.parametrize(
-    ("kind", "hard"),
-    [(kind.__name__, hard) for kind in _DECOMPOSITIONS for hard in (True, False) if hard or SOURCES[kind.__name__]],
+    ("kind", "source", "hard"),
+    [
+        (kind, source, hard)
+        for kind in sorted(each.__name__ for each in BASIC_PRIMITIVES)
+        for source in SOURCES[kind]
+        for hard in (True, False)
+        if hard or source
+    ],
 )
-def test_dropping_a_primitive(exact, kind, hard):
+def test_dropping_a_primitive(exact, kind, source, hard):
     def dropped(primitive):
         return type(primitive).__name__ == kind and primitive.hard == hard
 
@@ -79,7 +89,7 @@ def test_dropping_a_primitive(exact, kind, hard):
         return honest(replace(problem, primitives=[p for p in problem.primitives if not dropped(p)]), budget, hint)
 
     strength = "hard" if hard else "soft"
-    cases = [case for case in CASES if case.startswith(f"{SOURCES[kind]}-{strength}")]
+    cases = [case for case in CASES if case.startswith(f"{source}-{strength}")]
     cases = cases or [case for case in CASES if case.startswith("sharing")]
     fails(backend(exact, careless), cases, f"breaks a {kind}" if hard else "gives the cost")
 

@@ -39,7 +39,7 @@ def test_unary_rules_and_seats_become_domains():
     problem = presolved("rule forbidden_slots(all, weeks 1..2) rule forbidden_teachers(all, ada)")
     assert weeks(problem, 0) == [3, 4]
     assert (problem.need_of(0, ROOMS).allowed, problem.need_of(0, TEACHERS).required) == ((1, 2), {4})
-    assert not any(isinstance(p, k.Starts | k.Uses) for p in problem.primitives)
+    assert not any(isinstance(p, k.CostTable) for p in problem.primitives)
 
 
 def test_a_certain_teacher_lifts_the_guard():

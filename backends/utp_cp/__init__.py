@@ -13,6 +13,7 @@ class CpBackend(Compiler):
     description = "constraint programming, with CP-SAT from OR-Tools"
     extensions = (".pbtxt", ".pb")
     block = 64
+    serves_auto = ("prove",)
 
     def solve(self, problem: Problem, budget: Budget, hint: Assignment) -> Outcome:
         enforce_size(problem, "native", _MOST_CONSTRAINTS, "constraints")

@@ -4,9 +4,10 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from utp.kernel.decisions import Assignment
-from utp.kernel.problem import Cost, Problem
-from utp.solving.backend import Heuristic, Outcome, judged
+from utp.kernel.decisions import LEFT_OUT, Assignment
+from utp.kernel.pieces import without_optional
+from utp.kernel.problem import Cost, Problem, degree
+from utp.solving.backend import Heuristic, Outcome, judged, refusal
 from utp.solving.budget import Budget, OutOfBudget, Progress
 from utp_search.construction import Construction
 from utp_search.machine import CannotCompile, fits, machine_code
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 class SearchBackend(Heuristic):
     description = "construction and simulated annealing: the fastest way to a good timetable, with no proofs"
+    serves_auto = ("construct",)
 
     def __init__(self) -> None:
         self._kept: Annealer | None = None
@@ -34,6 +36,8 @@ class SearchBackend(Heuristic):
         return self.improve(problem, budget, outcome, False)[0] if outcome.status == "feasible" else outcome
 
     def construct(self, problem: Problem, budget: Budget, hint: Assignment, turn: int) -> Outcome:
+        if problem.optional:
+            return self._without_optional(problem, budget, hint, turn)
         # Other methods take longer to start on a larger problem.
         patience = (500 + 2 * len(problem.sessions)) * 2 ** min(turn, 40)
         with suppress(OutOfBudget):
@@ -41,6 +45,15 @@ class SearchBackend(Heuristic):
             outcome = judged(problem, construction.run(hint))
             return outcome if outcome.solved else replace(outcome, strain=construction.strain())
         return Outcome("unknown")
+
+    def _without_optional(self, problem: Problem, budget: Budget, hint: Assignment, turn: int) -> Outcome:
+        """Leaves out every session that may be. If that breaks a rule, `auto` turns to its other back end."""
+        found = self.construct(without_optional(problem), budget, hint, turn)
+        whole = found.assignment | dict.fromkeys(problem.optional, LEFT_OUT)
+        if not found.solved:
+            return found
+        broken = any(p.hard and degree(p, problem, whole) for p in problem.primitives)
+        return Outcome("unknown") if broken else judged(problem, whole)
 
     def mend(self, problem: Problem, budget: Budget, partial: Assignment, turn: int) -> Outcome:
         with suppress(OutOfBudget):
@@ -59,7 +72,7 @@ class SearchBackend(Heuristic):
 
     def _annealer(self, problem: Problem, budget: Budget, progress: Progress) -> "Annealer | None":
         if not (self._kept and self._kept.problem is problem):
-            if not fits(problem):
+            if not fits(problem) or refusal(self, "search", problem):
                 return None
             try:
                 run = machine_code(budget, progress)

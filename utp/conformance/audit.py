@@ -14,6 +14,7 @@ class Audited(Backend):
     def __init__(self, backend: Backend) -> None:
         self._backend, self._unproved = backend, 0
         vars(self).update(exact=backend.exact, block=backend.block, whole=backend.whole)
+        vars(self).update(takes=backend.takes, takes_optional_sessions=backend.takes_optional_sessions)
 
     def solve(self, problem: Problem, budget: Budget, hint: Assignment) -> Outcome:
         outcome = self._backend.solve(problem, budget, hint)

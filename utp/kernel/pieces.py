@@ -84,6 +84,14 @@ def without_preferences(problem: Problem) -> Problem:
     return replace(problem, primitives=[p for p in problem.primitives if p.hard], floor=())
 
 
+def without_optional(problem: Problem) -> Problem:
+    """With every optional session left out. A primitive that then speaks of no session goes, whether it holds or not."""
+    optional = problem.optional
+    cut = (p.mapped(lambda terms: tuple(t for t in terms if t.session not in optional)) for p in problem.primitives)
+    held = [session for session in problem.sessions if session not in optional]
+    return replace(problem, sessions=held, optional=frozenset(), primitives=[p for p in cut if p and p.sessions()])
+
+
 def hardened(problem: Problem, levels: int) -> Problem:
     """With the preferences of the first so many levels made hard."""
     primitives = [p.priced(None) if not p.hard and p.stake.level < levels else p for p in problem.primitives]

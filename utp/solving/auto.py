@@ -15,7 +15,7 @@ from utp.kernel.encoding.size import TooLarge
 from utp.kernel.presolve import Infeasible, presolve
 from utp.kernel.problem import Cost, Problem
 from utp.solving import blocks
-from utp.solving.backend import Heuristic, Outcome, find_backend, judged
+from utp.solving.backend import Outcome, find_backend, find_heuristic, judged, name_for
 from utp.solving.budget import Budget, OutOfBudget, Progress, silently
 
 _BUILDING_EFFORT = 2500
@@ -30,15 +30,13 @@ _POLISHING_SHARE = 0.1
 
 class Auto:
     def __init__(self, presolving: bool, hopeless: Callable[[], bool] = lambda: False) -> None:
-        self.engines, self._presolving, self._hopeless = ["search"], presolving, hopeless
-        search = find_backend("search")
-        assert isinstance(search, Heuristic)
-        self._search = search
+        self.engines, self._presolving, self._hopeless = [name_for("construct")], presolving, hopeless
+        self._search = find_heuristic()
 
     @cached_property
     def _exact(self) -> blocks.Engine:
-        self.engines.append("cp")
-        return blocks.Engine(find_backend("cp"), self._presolving)
+        self.engines.append(name_for("prove"))
+        return blocks.Engine(find_backend(name_for("prove")), self._presolving)
 
     def solve(self, problem: Problem, budget: Budget, hint: Assignment) -> Outcome:
         self.problem, self.budget = problem, budget

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -9,11 +10,17 @@ from typing import Any, ClassVar, Literal, Protocol
 
 from utp.diagnostics import InternalError, ModelError, did_you_mean, failure, listing
 from utp.formats.files import whole_file
+from utp.kernel import primitives as k
 from utp.kernel.decisions import Assignment
 from utp.kernel.problem import Cost, Names, Problem, cost
 from utp.solving.budget import Budget
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Ability = Literal["construct", "prove"]
+# What every back end must take. The plug-in interface of the first release knows no more.
+BASIC_PRIMITIVES = frozenset[type[k.Primitive]](
+    (k.CostTable, k.PairCost, k.Count, k.DayPattern, k.NoOverlap, k.Cumulative, k.Connected)
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +55,12 @@ class Backend(ABC):
     options: ClassVar[tuple[str, ...]] = ()  # the keyword arguments that it may be made with
     block: int = 48  # how many chains it decides at once with ease
     whole: int = 64  # a problem of no more chains than this is not cut up
+    takes_optional_sessions: ClassVar[bool] = False
+    serves_auto: ClassVar[tuple[Ability, ...]] = ()  # what `auto`, explaining and repairing may turn to it for
+
+    def takes(self, primitive: k.Primitive) -> bool:
+        """Says whether it can solve a problem with this primitive. One that it cannot is refused by name."""
+        return type(primitive) in BASIC_PRIMITIVES
 
     @abstractmethod
     def solve(self, problem: Problem, budget: Budget, hint: Assignment) -> Outcome:
@@ -96,10 +109,28 @@ class Program(Protocol):
 
 
 class Compiler(Backend):
+    """One that hands a program to a solver. What it has no form of its own for gets the standard decomposition."""
+
+    takes_optional_sessions = True
     extensions: ClassVar[tuple[str, ...]]  # the first is text, fit for standard output
+
+    def takes(self, primitive: k.Primitive) -> bool:
+        return True
 
     @abstractmethod
     def compile(self, problem: Problem, names: Names) -> Program: ...
+
+
+def refusal(backend: Backend, name: str, problem: Problem) -> ModelError | None:
+    """The error for a problem that has something the back end does not take, if it has."""
+    hint = "use `--backend auto`"
+    if problem.optional and not backend.takes_optional_sessions:
+        return failure("unsupported", f"the back end `{name}` does not take sessions that may be left out", hint=hint)
+    for p in (p for p in problem.primitives if not backend.takes(p)):
+        what = "alternatives (`AnyOf`)" if isinstance(p, k.AnyOf) else f"the primitive `{type(p).__name__}`"
+        message = f"the back end `{name}` does not take {what}, which {p.stake.origin.text} needs"
+        return failure("unsupported", message, p.stake.origin.span, hint)
+    return None
 
 
 def answered(problem: Problem, status: Status, assignment: Assignment, answer: Path) -> Outcome:
@@ -149,6 +180,23 @@ def _installed(name: str) -> type[Backend]:
     known = ["auto", *backend_names()]
     hint = did_you_mean(name, known) or f"there are {listing((f'`{each}`' for each in known), most=len(known))}"
     raise failure("usage", f"no back end is named `{name}`", hint=hint)
+
+
+@cache
+def name_for(ability: Ability) -> str:
+    """Finds the installed back end that offers to construct timetables, or to prove."""
+    for name in reversed(backend_names()):  # an easy model then imports no back end but the one that constructs
+        with suppress(Exception):  # someone else's plug-in that fails to load must not stop a run that does not use it
+            if ability in _installed(name).serves_auto:
+                return name
+    raise failure("usage", f"no back end that can {ability} is installed", hint="install utpc again")
+
+
+def find_heuristic() -> Heuristic:
+    """Makes the back end that constructs and improves timetables."""
+    found = find_backend(name_for("construct"))
+    assert isinstance(found, Heuristic)
+    return found
 
 
 def find_compiler(name: str) -> Compiler:

@@ -19,7 +19,7 @@ from utp.kernel.presolve import Infeasible, presolve
 from utp.kernel.problem import Cost, Problem, cost
 from utp.model.model import Model
 from utp.model.timetable import Timetable
-from utp.solving.backend import Heuristic, Outcome, find_backend
+from utp.solving.backend import Outcome, find_heuristic
 from utp.solving.budget import Budget, OutOfBudget, Progress, silently
 from utp.solving.conflicts.conflict import Conflict
 from utp.solving.conflicts.leftovers import Leftovers
@@ -149,8 +149,7 @@ class Solving(BaseJob):
         """Spares `auto` a long construction on a small sectioning that has no timetable, as many of them do not."""
         if not self.searcher.automatic or len(problem.sessions) > _FEW_SESSIONS:
             return False
-        hard, search = without_preferences(problem), find_backend("search")
-        assert isinstance(search, Heuristic)
+        hard, search = without_preferences(problem), find_heuristic()
         if search.construct(hard, budget.share(effort=10 + len(hard.sessions), report=silently), hint, 0).solved:
             return False
         exact, share = self.searcher.exact(), budget.share(0.5, EFFORT, report=silently)

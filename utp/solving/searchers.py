@@ -7,7 +7,7 @@ from utp.diagnostics import failure
 from utp.kernel.decisions import Assignment
 from utp.kernel.problem import Problem
 from utp.solving.auto import Auto
-from utp.solving.backend import Backend, Outcome, find_backend
+from utp.solving.backend import Backend, Outcome, find_backend, name_for, refusal
 from utp.solving.blocks import Engine, solve_in_blocks
 from utp.solving.budget import Budget
 
@@ -27,6 +27,8 @@ class Searcher:
             outcome = auto.solve(problem, budget, hint)
             self.engines = max(self.engines, auto.engines, key=len)
             return outcome
+        if error := refusal(self._backend, self.engines[0], problem):
+            raise error
         if hopeless():
             return Outcome("infeasible")
         if self._backend.exact:
@@ -36,8 +38,8 @@ class Searcher:
     def exact(self) -> Backend | None:
         """The back end that can prove, if it has one."""
         if self._backend is None:
-            self.engines = ["search", "cp"]
-            return find_backend("cp")
+            self.engines = [name_for("construct"), name_for("prove")]
+            return find_backend(name_for("prove"))
         return self._backend if self._backend.exact else None
 
     @property
@@ -55,7 +57,7 @@ def searcher_of(backend: str | Backend, presolving: bool, /, **options: str) -> 
     if not isinstance(backend, str):
         yield Searcher(backend, type(backend).__name__, presolving)
     elif backend == "auto":
-        yield Searcher(None, "search", presolving)
+        yield Searcher(None, name_for("construct"), presolving)
     else:
         with closing(find_backend(backend, **options)) as made:
             yield Searcher(made, backend, presolving)

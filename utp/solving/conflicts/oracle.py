@@ -6,7 +6,7 @@ from utp.kernel.decisions import Assignment
 from utp.kernel.encoding.size import TooLarge
 from utp.kernel.presolve import Infeasible, presolve
 from utp.kernel.problem import Problem
-from utp.solving.backend import Heuristic, find_backend
+from utp.solving.backend import find_backend, find_heuristic, name_for
 from utp.solving.budget import Budget, OutOfBudget, silently
 from utp.solving.conflicts.cases import Case
 from utp.solving.conflicts.leftovers import Leftovers
@@ -20,9 +20,8 @@ class Oracle:
 
     def __init__(self, budget: Budget, searching: bool = True) -> None:
         self.budget, self._searching = budget, searching
-        search = find_backend("search")
-        assert isinstance(search, Heuristic)
-        self.search, self._exact = search, find_backend("cp")
+        search = find_heuristic()
+        self.search, self._exact = search, find_backend(name_for("prove"))
 
     def presolved(self, case: Case) -> Problem | None:
         """None if that shows it to be infeasible. Raises OutOfBudget."""
