@@ -17,7 +17,7 @@ from utp_search.annealing.filling import filled
 
 Backtrack = runpy.run_path(str(ROOT / "examples" / "backtrack" / "utp_backtrack.py"))["Backtrack"]
 SOFT = [case for case in CASES if case.endswith("soft-plain")]
-# For each form of each primitive, a predicate that lowers to it. Only shared rooms, a core constraint, give a Cumulative.
+# For each form of each primitive, a predicate that lowers to it. Only shared rooms give a Cumulative.
 SOURCES = {
     "CostTable": ["allowed_slots", "allowed_rooms", "fits"],
     "PairCost": ["sequenced", "gap", "span"],

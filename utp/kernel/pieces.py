@@ -85,7 +85,7 @@ def without_preferences(problem: Problem) -> Problem:
 
 
 def without_optional(problem: Problem) -> Problem:
-    """With every optional session left out. A primitive that then speaks of no session goes, whether it holds or not."""
+    """With every optional session left out. A primitive that is left with no session goes, even if broken."""
     optional = problem.optional
     cut = (p.mapped(lambda terms: tuple(t for t in terms if t.session not in optional)) for p in problem.primitives)
     held = [session for session in problem.sessions if session not in optional]
