@@ -9,9 +9,9 @@ from measure import heading, row
 
 import utp
 from utp.flatten.constraints import flatten
-from utp.kernel.lower import lower
 from utp.kernel.pieces import without_preferences
 from utp.kernel.presolve import presolve
+from utp.lowering import lower
 from utp.solving.budget import Budget, Progress
 from utp_search import SearchBackend
 from utp_search.annealing.cooling import Cooling

@@ -1,6 +1,8 @@
 """Random models."""
 
 import re
+from functools import cache
+from random import Random
 
 import utp
 from utp.catalog import CATALOG
@@ -68,3 +70,18 @@ def mangled(text, rng):
         size, odd = rng.choice([0, 1, 1, 1, 3, 30]), ['"', "😀", "0", "{", "}", "..", "99999999999", '"\\x"', '""', "#"]
         pieces[at : at + size] = rng.choice([[], [rng.choice(pieces)], [rng.choice(odd)], pieces[at : at + size] * 2])
     return "".join(pieces)
+
+
+@cache
+def planted(seed, tries=60):
+    """A model with as many random rules as some timetable meets, and that timetable."""
+    term = Department(rng := Random(seed))
+    ties = [
+        f"rule periodic(each class in {term.parts[0]}, every: 1week)",
+        f"rule same_rooms(each class in {term.parts[1]})",
+    ]
+    base = utp.loads(text := "\n".join([term.text, *ties]))
+    timetable = utp.solve(base, "cp", seed=seed).timetable
+    rules = [term.rule(rng.choice(list(CATALOG)), False, rng.random() < 0.3) for _ in range(tries)]
+    broken = {v.rule for v in utp.check(utp.loads("\n".join([text, *rules])), timetable).violations}
+    return "\n".join([text, *(rule for number, rule in enumerate(rules, 5) if number not in broken)]), timetable

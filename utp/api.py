@@ -13,11 +13,11 @@ from typing import Any
 from utp import formats
 from utp.check import Report, score
 from utp.diagnostics import Log, Source, Span, failure, listing
+from utp.files import as_source, enforce_size, read_source, whole_file
 from utp.flatten.constraints import Definition
 from utp.flatten.constraints import flatten as constraints_of
 from utp.flatten.records import ConstraintRecord, constraint_records
 from utp.flatten.review import reviewed
-from utp.formats.files import as_source, enforce_size, read_source, whole_file
 from utp.model.model import Model
 from utp.model.timetable import Placement, Timetable
 from utp.sectioning import sectioned

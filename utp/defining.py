@@ -12,16 +12,17 @@ from utp.catalog.predicate import ParameterType
 from utp.diagnostics import Log, ModelError, Source, failure
 from utp.flatten.constraints import Constraint, Definition, resolve_arguments
 from utp.flatten.engine import EMap, Engine
-from utp.model import phrases
-from utp.model.entities import COURSE_KINDS, Path
+from utp.kinds import COURSE_KINDS
+from utp.model.entities import Path
 from utp.model.model import Model
-from utp.model.times import Times
 from utp.syntax.names import Names
 from utp.syntax.parser import parse
 from utp.syntax.printer.words import name
 from utp.syntax.rules import Rules
 from utp.syntax.times import Clockwork
 from utp.syntax.values import Values
+from utp.times import phrases
+from utp.times.windows import Times
 
 StartTest = Callable[[int, int, int], bool]
 

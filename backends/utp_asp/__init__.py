@@ -2,12 +2,8 @@
 
 from typing import ClassVar
 
-from utp.kernel.decisions import Assignment
-from utp.kernel.encoding.size import enforce_size
-from utp.kernel.problem import Names, Problem
-from utp.solving.backend import Compiler, Outcome, Program
-from utp.solving.budget import Budget
-from utp.solving.worker import Worker
+from utp.plugin import Assignment, Budget, Outcome, Problem
+from utp.plugin.compiling import Compiler, Names, Program, Worker, enforce_size
 from utp_asp.program import AspProgram
 
 _MOST_RULES = 4_000_000

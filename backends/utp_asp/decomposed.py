@@ -8,12 +8,20 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
 
-from utp import bits
-from utp.kernel.encoding import Encoding
-from utp.kernel.encoding.linear import Linear, Literal, Ranges, Target
-from utp.kernel.encoding.logic import FALSE, TRUE, Logic, count
-from utp.kernel.encoding.variables import TabulatedVariables
-from utp.kernel.problem import Names, Problem
+from utp.plugin import Problem, bits
+from utp.plugin.compiling import (
+    FALSE,
+    TRUE,
+    Encoding,
+    Linear,
+    Literal,
+    Logic,
+    Names,
+    Ranges,
+    TabulatedVariables,
+    Target,
+    count,
+)
 from utp_asp.limits import within_range
 
 

@@ -7,13 +7,9 @@ from itertools import pairwise
 from operator import or_
 from typing import Any, assert_never
 
-from utp import bits
-from utp.diagnostics import printable
-from utp.kernel import indexing
-from utp.kernel import primitives as k
-from utp.kernel.decisions import ROOMS, TEACHERS, Assignment, Terms
-from utp.kernel.problem import Names, Problem
-from utp.kernel.timeline import View
+from utp.plugin import ROOMS, TEACHERS, Assignment, Problem, Terms, View, bits, indexing
+from utp.plugin import primitives as k
+from utp.plugin.compiling import Names, printable
 from utp_asp.decomposed import rules_of
 from utp_asp.limits import LARGEST, within_range
 

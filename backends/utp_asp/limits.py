@@ -1,6 +1,7 @@
 """clingo's and clingcon's integers wrap at 32 bits, without a word, so a larger number is refused."""
 
-from utp.diagnostics import ModelError, Span, failure
+from utp.plugin import ModelError, failure
+from utp.plugin.compiling import Span
 
 LARGEST = 2**31 - 1
 

@@ -8,11 +8,8 @@ from operator import sub
 from pathlib import Path
 from typing import Any
 
-from utp.diagnostics import Log, failure
-from utp.formats.files import read_source, whole_file
-from utp.kernel.decisions import LEFT_OUT, Assignment, Decision
-from utp.kernel.problem import Cost, Names, Problem
-from utp.solving.backend import LIVE_ANSWER, Outcome, Status, answered
+from utp.plugin import LEFT_OUT, Assignment, Cost, Decision, Outcome, Problem, Status, failure
+from utp.plugin.compiling import LIVE_ANSWER, Log, Names, answered, read_source, whole_file
 from utp_asp.facts import Facts
 
 INSTANCE = "% The instance\n"

@@ -9,10 +9,8 @@ from typing import Any
 import clingo
 from clingo import ast
 
-from utp.kernel.decisions import Assignment
-from utp.kernel.problem import Problem, cost
-from utp.solving.backend import Outcome, check_claim
-from utp.solving.budget import Budget
+from utp.plugin import Assignment, Budget, Outcome, Problem, cost
+from utp.plugin.compiling import check_claim
 from utp_asp.facts import Facts
 from utp_asp.limits import over_the_limit
 from utp_asp.program import INSTANCE, program_text, read_atoms

@@ -1,10 +1,7 @@
 """The CP-SAT back end. It is complete: given time, it proves infeasibility and optimality."""
 
-from utp.kernel.decisions import Assignment
-from utp.kernel.encoding.size import enforce_size
-from utp.kernel.problem import Names, Problem
-from utp.solving.backend import Compiler, Outcome, Program
-from utp.solving.budget import Budget
+from utp.plugin import Assignment, Budget, Outcome, Problem
+from utp.plugin.compiling import Compiler, Names, Program, enforce_size
 
 _MOST_CONSTRAINTS = 3_000_000
 

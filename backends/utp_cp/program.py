@@ -12,13 +12,20 @@ from google.protobuf.unknown_fields import UnknownFieldSet
 from ortools.sat import cp_model_pb2
 from ortools.sat.python.cp_model import CpSolver
 
-from utp.diagnostics import Log, ModelError, failure
-from utp.formats.files import read_bytes, read_source, whole_file
-from utp.kernel.encoding import Encoding
-from utp.kernel.encoding.logic import Logic
-from utp.kernel.encoding.variables import Variables
-from utp.kernel.problem import Names, Problem
-from utp.solving.backend import LIVE_ANSWER, Outcome, answered, wrong_answer
+from utp.plugin import ModelError, Outcome, Problem, failure
+from utp.plugin.compiling import (
+    LIVE_ANSWER,
+    Encoding,
+    Log,
+    Logic,
+    Names,
+    Variables,
+    answered,
+    read_bytes,
+    read_source,
+    whole_file,
+    wrong_answer,
+)
 from utp_cp.target import CpTarget
 
 _STATUS_TAG = b"\x08"

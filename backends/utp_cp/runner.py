@@ -5,10 +5,8 @@ from concurrent.futures import ThreadPoolExecutor, wait
 
 from ortools.sat.python import cp_model
 
-from utp.diagnostics import InternalError
-from utp.solving.backend import Status
-from utp.solving.budget import Budget, OutOfBudget
-from utp.solving.descent import Mode
+from utp.plugin import Budget, InternalError, OutOfBudget, Status
+from utp.plugin.compiling import Mode
 
 _STATUSES: dict[object, Status] = {
     cp_model.OPTIMAL: "optimal",

@@ -1,13 +1,7 @@
 """The descent through the priorities, on CP-SAT."""
 
-from utp.kernel.encoding import Encoding
-from utp.kernel.encoding.linear import Linear
-from utp.kernel.encoding.logic import Logic
-from utp.kernel.encoding.variables import Variables
-from utp.kernel.problem import Names
-from utp.solving.backend import Status
-from utp.solving.budget import Budget
-from utp.solving.descent import Descent, Mode
+from utp.plugin import Budget, Status
+from utp.plugin.compiling import Descent, Encoding, Linear, Logic, Mode, Names, Variables
 from utp_cp import runner
 from utp_cp.target import CpTarget
 

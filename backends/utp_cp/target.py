@@ -5,8 +5,7 @@ from typing import Any
 
 from ortools.sat.python.cp_model import CpModel
 
-from utp.kernel.encoding.linear import Linear, Literal, Ranges, Target, Task
-from utp.kernel.encoding.logic import TRUE
+from utp.plugin.compiling import TRUE, Linear, Literal, Ranges, Target, Task
 
 
 def _reference(literal: Literal) -> int:

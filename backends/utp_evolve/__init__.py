@@ -3,10 +3,7 @@
 from contextlib import suppress
 from random import Random
 
-from utp.kernel.decisions import Assignment
-from utp.kernel.problem import Problem
-from utp.solving.backend import Backend, Outcome, judged
-from utp.solving.budget import Budget, OutOfBudget, Progress
+from utp.plugin import Assignment, Backend, Budget, Outcome, OutOfBudget, Problem, Progress, judged
 from utp_evolve.settings import COMMON, METHODS, settings_of
 from utp_search import SearchBackend
 from utp_search.machine import fits, machine_code

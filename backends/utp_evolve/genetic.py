@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from utp.kernel.primitives import PairCost
+from utp.plugin import primitives as k
 from utp_evolve.compiled import entry
 from utp_evolve.compiled.herd import KEY_BITS
 from utp_evolve.population import Method, Numbers, Population
@@ -111,7 +111,7 @@ class RandomKeys(_Generational):
         super().__init__(population, settings)
         self.keys = np.zeros((population.rows, len(population.chains), 3), np.int64)
         arrays, problem, chains = population.herd.arrays, population.layout.problem, population.chains.tolist()
-        steps = (p for p in problem.primitives if p.stake.origin.name == "rank_order" and isinstance(p, PairCost))
+        steps = (p for p in problem.primitives if p.stake.origin.name == "rank_order" and isinstance(p, k.PairCost))
         ordered = {problem.series[p.terms[0].session] for p in steps}
         for series, own in groupby(range(len(chains)), lambda number: problem.series[chains[number]]):
             numbers = list(own)

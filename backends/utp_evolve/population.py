@@ -11,11 +11,8 @@ from random import Random
 import numpy as np
 from numpy.typing import NDArray
 
-from utp.kernel import primitives as k
-from utp.kernel.decisions import Assignment
-from utp.kernel.problem import Problem, cost
-from utp.solving.backend import Outcome, judged
-from utp.solving.budget import Budget, Progress
+from utp.plugin import Assignment, Budget, Outcome, Problem, Progress, cost, judged
+from utp.plugin import primitives as k
 from utp_evolve.compiled import entry
 from utp_evolve.compiled.herd import TYPES, Herd
 from utp_evolve.settings import Settings

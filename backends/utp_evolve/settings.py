@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from math import inf
 from typing import Any
 
-from utp.diagnostics import did_you_mean, failure, listing
+from utp.plugin import did_you_mean, failure, listing
 
 Settings = dict[str, Any]
 TUNED = "tuned"  # left to the second-level algorithm

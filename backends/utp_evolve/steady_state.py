@@ -5,8 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from utp.kernel.pieces import without_preferences
-from utp.solving.budget import silently
+from utp.plugin import silently, without_preferences
 from utp_evolve.compiled import entry
 from utp_evolve.population import Method, Numbers, Population
 from utp_evolve.settings import Settings

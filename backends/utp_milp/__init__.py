@@ -1,11 +1,7 @@
 """The mixed-integer back end: a time-indexed Pyomo model, for HiGHS or any other solver that Pyomo knows."""
 
-from utp.kernel.decisions import Assignment
-from utp.kernel.encoding.size import enforce_size
-from utp.kernel.problem import Names, Problem
-from utp.solving.backend import Compiler, Outcome, Program
-from utp.solving.budget import Budget
-from utp.solving.worker import Worker
+from utp.plugin import Assignment, Budget, Outcome, Problem
+from utp.plugin.compiling import Compiler, Names, Program, Worker, enforce_size
 
 _MOST_ROWS = 1_500_000
 

@@ -3,14 +3,9 @@
 from collections import defaultdict
 from itertools import combinations, pairwise
 
-from utp import bits
-from utp.kernel import indexing
-from utp.kernel import primitives as k
-from utp.kernel.encoding import Encoding
-from utp.kernel.encoding.linear import Linear, Literal
-from utp.kernel.encoding.logic import TRUE, Logic, count
-from utp.kernel.encoding.statement import Statement
-from utp.kernel.problem import Names, Problem
+from utp.plugin import Problem, bits, indexing
+from utp.plugin import primitives as k
+from utp.plugin.compiling import TRUE, Encoding, Linear, Literal, Logic, Names, Statement, count
 from utp_milp.variables import IndexedVariables
 
 _MOST_PAIRED = 8  # guarded bundles in a lane; beyond that, there are fewer moments than pairs

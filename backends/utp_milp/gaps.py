@@ -2,7 +2,7 @@
 
 from math import gcd, isfinite
 
-from utp.kernel.encoding.linear import Linear
+from utp.plugin.compiling import Linear
 
 _GLPK_TOLERANCE = 1e-7  # its `tol_obj`, which glpsol has no option for
 _ABSOLUTE_ERROR, _RELATIVE_ERROR = 1e-5, 1e-13  # that a bound may have from rounding

@@ -8,7 +8,7 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from utp.kernel.encoding.linear import Linear
+from utp.plugin.compiling import Linear
 from utp_milp.gaps import leaves_no_room
 from utp_milp.target import MilpTarget
 

@@ -4,11 +4,19 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from utp.diagnostics import Log, failure
-from utp.formats.files import read_source, whole_file
-from utp.kernel.encoding.logic import TRUE, Logic, count
-from utp.kernel.problem import Names, Problem
-from utp.solving.backend import LIVE_ANSWER, Outcome, Status, answered, wrong_answer
+from utp.plugin import Outcome, Problem, Status, failure
+from utp.plugin.compiling import (
+    LIVE_ANSWER,
+    TRUE,
+    Log,
+    Logic,
+    Names,
+    answered,
+    count,
+    read_source,
+    whole_file,
+    wrong_answer,
+)
 from utp_milp.answers import read_answer
 from utp_milp.formulation import formulate
 from utp_milp.model import PyomoModel

@@ -2,14 +2,8 @@
 
 from collections.abc import Callable
 
-from utp.kernel.decisions import Assignment
-from utp.kernel.encoding import Encoding
-from utp.kernel.encoding.linear import Linear
-from utp.kernel.encoding.logic import Logic
-from utp.kernel.problem import Problem
-from utp.solving.backend import Outcome, Status
-from utp.solving.budget import Budget
-from utp.solving.descent import Descent, Mode
+from utp.plugin import Assignment, Budget, Outcome, Problem, Status
+from utp.plugin.compiling import Descent, Encoding, Linear, Logic, Mode
 from utp_milp.formulation import formulate
 from utp_milp.model import PyomoModel
 from utp_milp.solvers import Solver, find_solver

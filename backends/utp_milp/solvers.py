@@ -12,9 +12,7 @@ from typing import Any
 import highspy
 import pyomo.environ as pyo
 
-from utp.diagnostics import InternalError, failure
-from utp.solving.backend import Status
-from utp.solving.budget import Budget
+from utp.plugin import Budget, InternalError, Status, failure
 from utp_milp.gaps import glpk_bound
 from utp_milp.model import PyomoModel
 

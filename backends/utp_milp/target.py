@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from utp.kernel.encoding.linear import Linear, Literal, Ranges, Target
-from utp.kernel.encoding.logic import count
+from utp.plugin.compiling import Linear, Literal, Ranges, Target, count
 
 
 class Column(NamedTuple):

@@ -2,12 +2,8 @@
 
 from collections.abc import Callable
 
-from utp import bits
-from utp.kernel.encoding.linear import Linear, Literal
-from utp.kernel.encoding.logic import FALSE, TRUE, Logic, count
-from utp.kernel.encoding.variables import TabulatedVariables
-from utp.kernel.problem import Names, Problem
-from utp.model import phrases
+from utp.plugin import Problem, bits
+from utp.plugin.compiling import FALSE, TRUE, Linear, Literal, Logic, Names, TabulatedVariables, count, phrases
 
 
 class IndexedVariables(TabulatedVariables):

@@ -4,11 +4,20 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from utp.kernel.decisions import LEFT_OUT, Assignment
-from utp.kernel.pieces import without_optional
-from utp.kernel.problem import Cost, Problem, degree
-from utp.solving.backend import Heuristic, Outcome, judged, refusal
-from utp.solving.budget import Budget, OutOfBudget, Progress
+from utp.plugin import (
+    LEFT_OUT,
+    Assignment,
+    Budget,
+    Cost,
+    Heuristic,
+    Outcome,
+    OutOfBudget,
+    Problem,
+    Progress,
+    degree,
+    judged,
+    without_optional,
+)
 from utp_search.construction import Construction
 from utp_search.machine import CannotCompile, fits, machine_code
 
@@ -72,7 +81,7 @@ class SearchBackend(Heuristic):
 
     def _annealer(self, problem: Problem, budget: Budget, progress: Progress) -> "Annealer | None":
         if not (self._kept and self._kept.problem is problem):
-            if not fits(problem) or refusal(self, "search", problem):
+            if not fits(problem) or problem.optional or not all(map(self.takes, problem.primitives)):
                 return None
             try:
                 run = machine_code(budget, progress)

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from utp import bits
-from utp.kernel.decisions import Assignment, Decision
+from utp.plugin import Assignment, Decision, bits
 from utp_search.filing import Filing
 from utp_search.lanes import Lane, Shape
 from utp_search.parts import Agreement, Chain, Pick, Tie

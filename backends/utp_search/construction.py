@@ -5,10 +5,7 @@ from collections.abc import Iterator
 from math import inf
 from random import Random
 
-from utp import bits
-from utp.kernel.decisions import Assignment
-from utp.kernel.problem import Problem
-from utp.solving.budget import Budget, Progress
+from utp.plugin import Assignment, Budget, Problem, Progress, bits
 from utp_search.board import Board, Move
 from utp_search.filing import Filing
 from utp_search.ordering import aim, by_difficulty

@@ -3,12 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
-from utp.kernel import primitives as k
-from utp.kernel.decisions import ROOMS, TEACHERS, Need, Term, Terms
-from utp.kernel.links import Link, holding, links
-from utp.kernel.problem import Problem
-from utp.kernel.timeline import View
-from utp.solving.budget import Budget
+from utp.plugin import ROOMS, TEACHERS, Budget, Link, Need, Problem, Term, Terms, View, holding, links
+from utp.plugin import primitives as k
 from utp_search.lanes import Lane, Shapes
 from utp_search.parts import Agreement, Chain, Check, Choice, Pick, Quota, Tie
 

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from utp import bits
-from utp.kernel.timeline import Timeline
+from utp.plugin import Timeline, bits
 
 # Sessions of one chain, each as (cells after the anchor, length).
 Members = tuple[tuple[int, int], ...]

@@ -9,9 +9,7 @@ from importlib import import_module
 from threading import Event, Thread
 from typing import Any
 
-from utp.diagnostics import Diagnostic, ModelError
-from utp.kernel.problem import Problem
-from utp.solving.budget import Budget, Progress
+from utp.plugin import Budget, Diagnostic, ModelError, Problem, Progress
 
 Run = Callable[..., Any]
 _POLL = 0.02

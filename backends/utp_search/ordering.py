@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from random import Random
 
-from utp import bits
-from utp.kernel.problem import Problem
+from utp.plugin import Problem, bits
 from utp_search.parts import Chain
 
 

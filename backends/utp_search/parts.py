@@ -3,9 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from utp.kernel.decisions import Need
-from utp.kernel.primitives import Primitive
-from utp.kernel.timeline import Distance, View
+from utp.plugin import Distance, Need, View
+from utp.plugin import primitives as k
 from utp_search.lanes import Lane, Shape
 
 
@@ -74,8 +73,8 @@ class Agreement(NamedTuple):
 class Check:
     """Any other hard primitive, judged by its degree: `early` at each step, and `whole` when its last chain comes."""
 
-    whole: Primitive
-    early: Primitive | None
+    whole: k.Primitive
+    early: k.Primitive | None
     frame: int  # `early` is judged on stretches of so many cells, each on its own
     guards: dict[int, list[tuple[int, ...]]]  # by session
     chains: list["Chain"]

@@ -4,9 +4,8 @@ from collections.abc import Iterable
 from heapq import nlargest
 from random import Random
 
-from utp.kernel.decisions import Assignment
-from utp.kernel.primitives import Primitive
-from utp.kernel.problem import degree
+from utp.plugin import Assignment, degree
+from utp.plugin import primitives as k
 from utp_search.board import Board, Move
 from utp_search.lanes import Lane
 from utp_search.parts import Agreement, Chain, Check, Choice, Pick, Quota
@@ -199,7 +198,7 @@ class Trial:
                 return {self.random.choice(others)} if others else None
         return victims
 
-    def _culprits(self, primitive: Primitive, own: Assignment, near: Assignment) -> Victims:
+    def _culprits(self, primitive: k.Primitive, own: Assignment, near: Assignment) -> Victims:
         """Ejects the chains nearest in time, the most helpful first, until the primitive holds."""
         chain_of, victims = self.board.chain_of, set[int]()
         while self._degree(primitive, own | near):
@@ -213,7 +212,7 @@ class Trial:
             near = rests[culprit]
         return victims
 
-    def _degree(self, primitive: Primitive, assignment: Assignment) -> int:
+    def _degree(self, primitive: k.Primitive, assignment: Assignment) -> int:
         self.work += 4 + len(primitive.terms) // 16 + len(assignment) // 2
         return degree(primitive, self.board.problem, assignment)
 

@@ -15,7 +15,7 @@ from typing import Any
 
 from utp import api
 from utp.diagnostics import ModelError
-from utp.formats.files import read_bytes
+from utp.files import read_bytes
 from utp.model.model import Model
 from utp.model.timetable import Timetable
 

@@ -9,7 +9,7 @@ from typing import Any
 from utp.bench.jobs import Answer
 from utp.bench.plan import Run
 from utp.diagnostics import failure
-from utp.formats.files import check_writable, read_bytes, whole_file
+from utp.files import check_writable, read_bytes, whole_file
 
 VERSION = 1
 FIELDS = (

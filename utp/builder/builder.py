@@ -16,7 +16,7 @@ from utp.flatten.constraints import Definition
 from utp.flatten.review import reviewed
 from utp.formats.language import open_included, unsheeted
 from utp.formats.sheets.book import Book
-from utp.model.entities import Kind
+from utp.kinds import Kind
 from utp.model.model import Model
 from utp.syntax.elaborate import catalog_with, elaborate
 from utp.syntax.includes import statements

@@ -7,7 +7,7 @@ from typing import Literal
 from utp.builder import values
 from utp.builder.values import Pick
 from utp.diagnostics import did_you_mean, failure, listing
-from utp.model.entities import KINDS, Kind
+from utp.kinds import KINDS, Kind
 
 Rank = int | range | tuple[int, int | None] | Literal["last"]
 Ranks = Rank | list[Rank] | set[int]

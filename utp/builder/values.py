@@ -3,15 +3,14 @@
 from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from functools import lru_cache
 from numbers import Integral, Real
 from typing import Any
 
 from utp.catalog import Signature
-from utp.diagnostics import Log, ModelError, Source, failure
-from utp.model.horizon import WEEKDAYS
-from utp.syntax.parser import parse
+from utp.diagnostics import ModelError, failure
+from utp.syntax.phrase import phrase
 from utp.syntax.printer import words
+from utp.times.horizon import WEEKDAYS
 
 
 @dataclass(frozen=True, slots=True)
@@ -127,16 +126,6 @@ def services(value: object) -> str:
     if not isinstance(value, Mapping):
         return braces(value, pick)
     return braces(value, lambda key: pick(key) if absent(value[key]) else f"{pick(key)}: {count(value[key])}")
-
-
-@lru_cache(1024)
-def phrase(written: str) -> str:
-    """One value of the language, and nothing more."""
-    log = Log()
-    first, *others = parse(Source("", f"let value = {{{written}}}"), log)
-    if not (log.failed or others or "#" in written) and first.children[1].kind == "set" and first.children[1].children:
-        return f"{{{written}}}" if first.children[1].children[1:] else written
-    raise _wrong(written, "a value of the language, such as `90min` or `wed 14:00..19:00`")
 
 
 def length(value: object) -> str:

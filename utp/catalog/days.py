@@ -8,8 +8,8 @@ from utp.catalog.predicate import Booking, Case, Offence, Parameter, Predicate, 
 from utp.diagnostics import plural
 from utp.kernel import primitives as k
 from utp.kernel.timeline import Distance
-from utp.model import phrases
-from utp.model.horizon import Length
+from utp.times import phrases
+from utp.times.horizon import Length
 
 
 def _compactness(case: Case) -> Iterator[Offence]:

@@ -7,8 +7,8 @@ from typing import Literal
 from utp.catalog.predicate import Booking, Case, Offence, Parameter, Predicate, Scope
 from utp.kernel import primitives as k
 from utp.kernel.timeline import Distance
-from utp.model import phrases
-from utp.model.horizon import Length
+from utp.times import phrases
+from utp.times.horizon import Length
 
 Pairs = Iterable[tuple[Booking, Booking]]
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 from utp.catalog.predicate import Booking, Case, Offence, Parameter, Predicate, Scope
 from utp.kernel import primitives as k
 from utp.kernel.timeline import AFTER, Distance
-from utp.model import phrases
+from utp.times import phrases
 
 
 def overlapping(bookings: Iterable[Booking]) -> Iterator[tuple[Booking, Booking]]:

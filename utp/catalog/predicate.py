@@ -11,8 +11,8 @@ from typing import Any, Literal, NamedTuple
 from utp.kernel.decisions import Terms
 from utp.kernel.primitives import Primitive, Stake
 from utp.kernel.problem import Problem
-from utp.model.horizon import Horizon
 from utp.model.model import Model
+from utp.times.horizon import Horizon
 
 ParameterType = Literal[
     "window", "grid", "time", "rooms", "teachers", "chains", "services", "length", "distance", "number", "word"

@@ -4,8 +4,8 @@ from typing import Any
 
 from utp.catalog import signature_of
 from utp.diagnostics import failure, plural
-from utp.model.horizon import Length
 from utp.model.rules import Rule
+from utp.times.horizon import Length
 
 
 def check_rule(rule: Rule) -> None:

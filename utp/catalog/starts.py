@@ -7,8 +7,8 @@ from utp.catalog.predicate import Booking, Case, Offence, Parameter, Predicate, 
 from utp.kernel import primitives as k
 from utp.kernel.decisions import Term
 from utp.kernel.timeline import Timeline
-from utp.model import phrases
-from utp.model.times import Times
+from utp.times import phrases
+from utp.times.windows import Times
 
 
 def _slots_within(case: Case, booking: Booking, times: Times) -> int:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from utp.catalog.predicate import Case, Offence, Parameter, ParameterType, Predicate, Scope
 from utp.diagnostics import plural
 from utp.kernel import primitives as k
-from utp.model import phrases
-from utp.model.horizon import Length
+from utp.times import phrases
+from utp.times.horizon import Length
 
 
 def _entry(name: str, measured: str, bound: ParameterType) -> Predicate:

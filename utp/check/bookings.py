@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from utp.catalog import Booking
 from utp.check.report import Violation
 from utp.diagnostics import failure, listing, plural
-from utp.model.entities import Kind
+from utp.kinds import Kind
 from utp.model.model import Model
 from utp.model.timetable import Timetable
 

@@ -8,9 +8,10 @@ from utp.catalog import Booking
 from utp.check.bookings import Bookings
 from utp.check.report import Violation, describe, session_ids
 from utp.diagnostics import Span, listing, plural
-from utp.model import phrases
-from utp.model.entities import Entity, Kind, Part, Pool, Room
+from utp.kinds import Kind
+from utp.model.entities import Entity, Part, Pool, Room
 from utp.model.model import Model
+from utp.times import phrases
 
 # A core constraint's name, the sessions that break it, what is wrong, and where the constraint comes from.
 Fault = tuple[str, Sequence[Booking], str, Span | None]

@@ -8,7 +8,7 @@ from utp.diagnostics import Diagnostic
 from utp.flatten.constraints import Constraint
 from utp.flatten.engine import EMap
 from utp.flatten.minimums import waived_minimum
-from utp.model.entities import Kind
+from utp.kinds import Kind
 from utp.model.model import Model
 from utp.model.rules import Rule
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from utp.catalog import Booking
 from utp.diagnostics import Diagnostic, Span, listing, printable
-from utp.model import phrases
 from utp.model.model import Model
+from utp.times import phrases
 
 
 @dataclass(frozen=True, slots=True)

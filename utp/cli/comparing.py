@@ -5,10 +5,10 @@ from argparse import Namespace
 from utp import api
 from utp.cli.output import DONE, diagnostic_json, print_json, say, show
 from utp.diagnostics import Log, listing, plural
-from utp.model import phrases
 from utp.model.differences import Change, differences
 from utp.model.model import Model
 from utp.model.timetable import Placement
+from utp.times import phrases
 
 
 def diff(options: Namespace) -> int:

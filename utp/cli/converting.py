@@ -22,7 +22,7 @@ from utp.cli.output import (
     write_verbatim,
 )
 from utp.diagnostics import Diagnostic, Log, failure, listing, plural
-from utp.formats.files import make_folder, whole_file
+from utp.files import make_folder, whole_file
 from utp.model.model import Model
 from utp.sectioning import NoSectioningFound, Unseated, sectioned
 from utp.solving.backend import find_compiler

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from utp.cli.output import BAD_INPUT, DONE, diagnostic_json, print_json, say, show
 from utp.diagnostics import Log, failure
-from utp.formats.files import as_source, read_text, whole_file, write_bytes
+from utp.files import as_source, read_text, whole_file, write_bytes
 
 _UNFORMATTED = 1
 

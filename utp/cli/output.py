@@ -9,7 +9,7 @@ from pathlib import Path
 
 from utp.check import Violation
 from utp.diagnostics import Diagnostic, Log, failure, plural, printable
-from utp.formats.files import check_writable, whole_file, write_bytes
+from utp.files import check_writable, whole_file, write_bytes
 from utp.formats.publishing import Publication
 from utp.model.model import Model
 

@@ -12,7 +12,7 @@ from urllib.parse import quote
 from utp import api, formats
 from utp.cli.output import DONE, diagnostic_json, print_json, say, show, write_all, write_verbatim
 from utp.diagnostics import failure, listing, plural, printable
-from utp.formats.files import check_writable, make_folder, whole_file
+from utp.files import check_writable, make_folder, whole_file
 
 if TYPE_CHECKING:
     from utp.bench.journal import Journal

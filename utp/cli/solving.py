@@ -12,7 +12,6 @@ from utp.cli.output import check_outputs, publication, show
 from utp.cli.progress import showing_progress
 from utp.cli.results import finish, finish_explanation
 from utp.diagnostics import Log
-from utp.model.horizon import Horizon
 from utp.model.model import Model
 from utp.model.timetable import Timetable
 from utp.solving.budget import Budget, OutOfBudget
@@ -22,6 +21,7 @@ from utp.solving.pipeline import repair_model, solve_model
 from utp.solving.repairing.past import point_of
 from utp.solving.result import Result
 from utp.solving.searchers import searcher_of
+from utp.times.horizon import Horizon
 
 _READING_GRACE = 1.0  # seconds, so that a very short limit still gets a small file's errors
 

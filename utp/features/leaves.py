@@ -7,9 +7,10 @@ from math import gcd
 from utp import bits
 from utp.features.tree import branches, data
 from utp.flatten.constraints import Constraint, flatten
-from utp.model.entities import ANY_SIZE, RESOURCE_KINDS, Bounds, Kind, Part
+from utp.kinds import RESOURCE_KINDS, Kind
+from utp.model.entities import ANY_SIZE, Bounds, Part
 from utp.model.model import Model
-from utp.model.times import Times
+from utp.times.windows import Times
 
 Grids = Counter[tuple[Times, int]]  # how many sessions have each set of starts and length
 

@@ -3,9 +3,10 @@
 from statistics import fmean
 
 from utp import bits
-from utp.model.entities import Kind, Part
+from utp.kinds import Kind
+from utp.model.entities import Part
 from utp.model.model import Model
-from utp.model.times import Times
+from utp.times.windows import Times
 
 
 def size_of(model: Model) -> dict[str, int]:

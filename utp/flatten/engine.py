@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 from utp import bits
-from utp.model.entities import COURSE_KINDS, Kind
+from utp.kinds import COURSE_KINDS, Kind
 from utp.model.index import Index
 from utp.model.queries import And, Atom, Filter, Label, Name, Not, Or, Query, Selection, Variable
 

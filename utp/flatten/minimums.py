@@ -6,7 +6,7 @@ from utp.catalog import CATALOG
 from utp.diagnostics import Diagnostic, listing
 from utp.flatten.constraints import iterations, resolve_arguments
 from utp.flatten.engine import Engine
-from utp.model.entities import Kind
+from utp.kinds import Kind
 from utp.model.index import Index
 from utp.model.queries import Name, Query, Variable
 from utp.model.rules import Rule

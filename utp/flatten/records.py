@@ -6,9 +6,9 @@ from typing import TypedDict
 from utp import bits
 from utp.flatten.constraints import flatten
 from utp.flatten.engine import EMap
-from utp.model import phrases
 from utp.model.index import Index
 from utp.model.model import Model
+from utp.times import phrases
 
 
 class EMapRecord(TypedDict):

@@ -13,7 +13,7 @@ from utp.flatten.constraints import iterations
 from utp.flatten.engine import Bindings, EMap, Engine
 from utp.flatten.minimums import unreachable_minimums
 from utp.flatten.review_entities import review_clashes, review_entities
-from utp.model.entities import COURSE_KINDS, KINDS, Kind
+from utp.kinds import COURSE_KINDS, KINDS, Kind
 from utp.model.model import Model
 from utp.model.queries import Label, Query, atoms, conjuncts
 from utp.model.rules import Rule

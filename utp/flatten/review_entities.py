@@ -4,7 +4,8 @@ from collections import Counter
 
 from utp import bits
 from utp.diagnostics import Log, Span, listing, plural
-from utp.model.entities import Kind, Part
+from utp.kinds import Kind
+from utp.model.entities import Part
 from utp.model.model import Model
 
 

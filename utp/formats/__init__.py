@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from utp.diagnostics import Log, failure, listing
-from utp.formats.files import whole_file
+from utp.files import whole_file
 from utp.formats.format import Format
 from utp.formats.sheets.book import Book
 from utp.model.model import Model

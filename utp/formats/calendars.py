@@ -14,10 +14,10 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from utp.diagnostics import did_you_mean, failure
 from utp.formats.format import Format
-from utp.model.horizon import Calendar
 from utp.model.model import Model
 from utp.model.records import Record, by_entity, label_of, within_horizon
 from utp.model.timetable import Timetable
+from utp.times.horizon import Calendar
 
 _EPOCH = datetime(2020, 1, 1, tzinfo=UTC)
 # RFC 5545 wants at least one component, so this stands in a calendar with no event.

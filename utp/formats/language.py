@@ -6,7 +6,7 @@ from pathlib import Path
 from utp import formats
 from utp.catalog import CATALOG, Signature
 from utp.diagnostics import Log, Source
-from utp.formats.files import read_source
+from utp.files import read_source
 from utp.formats.format import Format
 from utp.formats.sheets.book import Book
 from utp.model.model import Model

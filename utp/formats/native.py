@@ -10,12 +10,14 @@ from typing import Any
 
 from utp import limits
 from utp.diagnostics import Log, ModelError, Source, Span, did_you_mean, failure, outdated, plural
-from utp.formats.files import read_source
+from utp.files import read_source
 from utp.formats.format import Format
-from utp.model import entities, phrases
-from utp.model.horizon import WEEKDAYS, Horizon, week_order
+from utp.kinds import COURSE_KINDS, Kind
+from utp.model import entities
 from utp.model.model import Model
 from utp.model.timetable import Placement, Section, Timetable
+from utp.times import phrases
+from utp.times.horizon import WEEKDAYS, Horizon, week_order
 
 VERSION = 2
 _KEYS = ("class", "rank", "week", "day", "slot", "rooms", "teachers")
@@ -148,7 +150,7 @@ def _placement(row: Any, model: Model, span: Span) -> Placement:
     for key in (key for key in row if key not in _KEYS):
         raise failure("json", f"a session has no `{key}`", span, did_you_mean(key, _KEYS))
     index, horizon, path = model.index, model.horizon, names("class")
-    kinds = entities.COURSE_KINDS[-len(path) :]
+    kinds = COURSE_KINDS[-len(path) :]
     path = tuple(map(index.spelling, kinds, path)) if len(kinds) == len(path) else path
     if path not in index.numbers["class"]:  # in XML, a class goes by its id
         named = (each for id in (".".join(path), *path[-1:]) for each in index.named("class", id))
@@ -165,7 +167,7 @@ def _placement(row: Any, model: Model, span: Span) -> Placement:
         week = number("week", -limits.NUMBER, limits.NUMBER)  # one outside the horizon is for the checker to report
         start = horizon.point(week, number("day", 1, horizon.days), number("slot", 0, horizon.slots - 1))
 
-    def resources(kind: entities.Kind) -> tuple[str, ...] | None:
+    def resources(kind: Kind) -> tuple[str, ...] | None:
         key = f"{kind}s"
         return tuple(dict.fromkeys(index.spelling(kind, name) for name in names(key))) if key in row else None
 

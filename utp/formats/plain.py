@@ -4,9 +4,9 @@ from itertools import groupby
 
 from utp.diagnostics import printable
 from utp.formats.format import Format
-from utp.model import phrases
 from utp.model.model import Model
 from utp.model.timetable import Placement, Timetable
+from utp.times import phrases
 
 _WIDEST = 40  # a rare long entry should not push every other line apart
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from utp import formats
 from utp.diagnostics import Log, failure
+from utp.files import check_writable, make_folder, whole_file, write_bytes
 from utp.formats import calendars
-from utp.formats.files import check_writable, make_folder, whole_file, write_bytes
 from utp.model.model import Model
 from utp.model.rules import Rule
 from utp.model.timetable import Timetable

@@ -17,9 +17,9 @@ from utp.generating.housing import house
 from utp.generating.packs import Packs
 from utp.generating.recipe import Recipe
 from utp.generating.services import staff
-from utp.model.horizon import WEEKDAYS
 from utp.model.model import Model
 from utp.model.timetable import Placement, Timetable
+from utp.times.horizon import WEEKDAYS
 
 _USUAL = {*tree.branches(), "course-hierarchy", "full-period", "single-room", "room-capacity", "all-exclusive"}
 _USUAL |= {"single-teacher", "teaching.session-overlap", "service", "attending.session-overlap", "sectioning"}

@@ -9,7 +9,7 @@ from typing import Any
 
 from utp import limits
 from utp.diagnostics import Log, Source, Span, did_you_mean, failure, listing
-from utp.formats.files import read_source
+from utp.files import read_source
 
 PACKS = ("light", "medium", "heavy")
 _NUMBERS = {

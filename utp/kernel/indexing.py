@@ -8,7 +8,7 @@ from utp import bits
 from utp.kernel.decisions import Term, Terms
 from utp.kernel.problem import Problem
 from utp.kernel.timeline import Timeline
-from utp.model.times import Times
+from utp.times.windows import Times
 
 
 def checkpoints(problem: Problem) -> list[int]:

@@ -8,8 +8,8 @@ from operator import or_
 from typing import Literal
 
 from utp import bits
-from utp.model.horizon import Horizon
-from utp.model.times import Times
+from utp.times.horizon import Horizon
+from utp.times.windows import Times
 
 View = Literal["start", "daily", "weekly", "day", "weekday", "week", "horizon"]
 

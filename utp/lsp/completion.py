@@ -12,12 +12,12 @@ from lsprotocol.types import CompletionItemKind as ItemKind
 
 from utp import formats
 from utp.catalog import CATALOG, Parameter
+from utp.kinds import COURSE_KINDS, Kind
 from utp.lsp.analysis import Analysis
 from utp.lsp.context import KIND_TOKENS, Call, Context, is_query, parameter_at
 from utp.lsp.hover import describe_predicate
-from utp.model.entities import COURSE_KINDS, Kind
-from utp.model.horizon import WEEKDAYS
 from utp.syntax.printer import words
+from utp.times.horizon import WEEKDAYS
 
 _MOST_ITEMS = 1000
 _TIME_WORDS = {*WEEKDAYS, "week", "weeks", "day", "days", "slot", "slots"}

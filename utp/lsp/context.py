@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from lark import Token
 
 from utp.catalog import CATALOG, Parameter, Predicate
-from utp.model.entities import KINDS
+from utp.kinds import KINDS
 from utp.syntax.parser import unfinished
 
 _WORD = re.compile(r'@?"(?:[^"\\]|\\.)*\\?$|@?[\w\-\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0900-\u0eff]*$')

@@ -11,18 +11,19 @@ from utp.flatten.constraints import iterations
 from utp.flatten.engine import Bindings, EMap, Engine
 from utp.flatten.records import emap_text
 from utp.flatten.review import needs_groups, why_empty
+from utp.kinds import KINDS, Kind
 from utp.lsp.analysis import Analysis
 from utp.lsp.context import context_at
 from utp.lsp.positions import Place, between, edited, holds, start_of
 from utp.lsp.project import Project
 from utp.lsp.symbols import Symbol
-from utp.model import phrases
-from utp.model.entities import ANY_SIZE, KINDS, Class, Entity, Group, Kind, Part, Room
-from utp.model.horizon import Length
+from utp.model.entities import ANY_SIZE, Class, Entity, Group, Part, Room
 from utp.model.queries import Query
 from utp.model.rules import Loop, Rule
 from utp.syntax.nodes import Node
 from utp.syntax.parser import lex
+from utp.times import phrases
+from utp.times.horizon import Length
 
 _MOST_EMAPS, _MOST_CLASSES, _MOST_ROUNDS = 15, 6, 2000
 

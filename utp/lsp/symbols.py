@@ -5,9 +5,10 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from utp.diagnostics import ModelError, Span
+from utp.kinds import KINDS
 from utp.lsp.positions import Place, holds
 from utp.model.directory import Directory
-from utp.model.entities import KINDS, Path
+from utp.model.entities import Path
 from utp.syntax.nodes import Node
 from utp.syntax.values import Values, bare_name
 

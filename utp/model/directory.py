@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator
 from unicodedata import normalize
 
-from utp.model.entities import KINDS, Course, Entity, Kind, Path
+from utp.kinds import KINDS, Kind
+from utp.model.entities import Course, Entity, Path
 
 
 class Directory:

@@ -1,16 +1,11 @@
 """Rooms, teachers, students and groups, and the courses that use them. They refer to each other by name."""
 
 from dataclasses import dataclass, field
-from typing import Literal, get_args
 
 from utp.diagnostics import Span
-from utp.model.times import Times
+from utp.times.windows import Times
 
 Path = tuple[str, ...]
-Kind = Literal["course", "part", "class", "session", "room", "teacher", "group", "student"]
-KINDS: tuple[Kind, ...] = get_args(Kind)
-COURSE_KINDS: tuple[Kind, ...] = ("course", "part", "class")
-RESOURCE_KINDS: tuple[Kind, ...] = ("room", "teacher", "group", "student")
 
 # The capacity of a room that states none: it seats any class, and is still booked like any other.
 ANY_SIZE = 999_999_999

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from functools import cached_property
 
+from utp.kinds import Kind
 from utp.model.directory import Directory, course_entities
-from utp.model.entities import Class, Course, Entity, Group, Kind, Part, Path, Room, Student, Teacher
+from utp.model.entities import Class, Course, Entity, Group, Part, Path, Room, Student, Teacher
 
 
 class Index(Directory):

@@ -6,10 +6,10 @@ from typing import Any
 
 from utp.diagnostics import Diagnostic, Span
 from utp.model.entities import Course, Group, Room, Student, Teacher
-from utp.model.horizon import Calendar, Horizon
 from utp.model.index import Index
 from utp.model.rules import Rule
 from utp.model.timetable import Section, Timetable
+from utp.times.horizon import Calendar, Horizon
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

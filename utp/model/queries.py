@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from utp import bits
 from utp.diagnostics import Span
-from utp.model.entities import Bounds, Kind, Path
+from utp.kinds import Kind
+from utp.model.entities import Bounds, Path
 
 
 @dataclass(frozen=True, slots=True)

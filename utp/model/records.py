@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import TypedDict
 
-from utp.model import phrases
-from utp.model.entities import Entity, Kind
+from utp.kinds import Kind
+from utp.model.entities import Entity
 from utp.model.model import Model
 from utp.model.timetable import Placement, Timetable
+from utp.times import phrases
 
 Record = TypedDict(
     "Record",

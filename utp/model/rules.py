@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 from utp.diagnostics import Span
 from utp.model.entities import Bounds
-from utp.model.horizon import Length
 from utp.model.queries import Pick, Query, Selection
-from utp.model.times import Times
+from utp.times.horizon import Length
+from utp.times.windows import Times
 
 if TYPE_CHECKING:
     from utp.flatten.constraints import Definition

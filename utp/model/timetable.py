@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from utp.diagnostics import Span
 from utp.model.entities import Path
-from utp.model.horizon import Horizon
+from utp.times.horizon import Horizon
 
 if TYPE_CHECKING:
     from utp.model.model import Model
@@ -50,7 +50,7 @@ class Timetable:
         return [record(model, each) for each in self if model.index.session(each.klass, each.rank) is not None]
 
     def _repr_html_(self) -> str | None:
-        from utp.formats.notebook import grids
+        from utp.model.notebook import grids
 
         return grids(self.model, self) if self.model else None
 

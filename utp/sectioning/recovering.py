@@ -27,7 +27,7 @@ def recovered(model: Model, timetable: Timetable, path: Path) -> tuple[Section, 
 
 def _whole_model(model: Model, path: Path) -> Model:
     """Reads a `.utp` timetable as the model with groups that it also is."""
-    from utp.formats.files import read_source
+    from utp.files import read_source
     from utp.formats.language import read_text
     from utp.syntax.elaborate import catalog_with
 

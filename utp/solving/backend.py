@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, ClassVar, Literal, Protocol
 
 from utp.diagnostics import InternalError, ModelError, did_you_mean, failure, listing
-from utp.formats.files import whole_file
+from utp.files import whole_file
 from utp.kernel import primitives as k
 from utp.kernel.decisions import Assignment
 from utp.kernel.problem import Cost, Names, Problem, cost

@@ -9,9 +9,9 @@ from typing import Any
 
 from utp.diagnostics import InternalError
 from utp.flatten.constraints import flatten
-from utp.kernel.lower import lower
 from utp.kernel.presolve import Infeasible, presolve
 from utp.kernel.problem import Names
+from utp.lowering import lower
 from utp.model.model import Model
 from utp.solving.backend import LIVE_ANSWER, Outcome, find_compiler, wrong_answer
 from utp.solving.pipeline import vetted

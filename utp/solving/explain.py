@@ -4,8 +4,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Literal
 
-from utp.kernel.lower import lower
 from utp.kernel.primitives import Origin
+from utp.lowering import lower
 from utp.model.model import Model
 from utp.sectioning import NoSectioningFound, Unseated, plain_shortages, with_groups
 from utp.sectioning.choices import Choices

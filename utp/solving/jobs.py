@@ -13,10 +13,10 @@ from utp.diagnostics import InternalError
 from utp.flatten.constraints import Constraint
 from utp.kernel.decisions import Assignment
 from utp.kernel.encoding.size import TooLarge
-from utp.kernel.lower import lower, to_hint, to_timetable
 from utp.kernel.pieces import without_preferences
 from utp.kernel.presolve import Infeasible, presolve
 from utp.kernel.problem import Cost, Problem, cost
+from utp.lowering import lower, to_hint, to_timetable
 from utp.model.model import Model
 from utp.model.timetable import Timetable
 from utp.solving.backend import Outcome, find_heuristic

@@ -9,7 +9,7 @@ from typing import Literal
 
 from utp.check import Violation
 from utp.diagnostics import failure
-from utp.formats.files import whole_file
+from utp.files import whole_file
 from utp.formats.publishing import Publication
 from utp.model.model import Model
 from utp.model.timetable import Timetable

@@ -7,9 +7,7 @@ from typing import NamedTuple, TypeVar
 from utp.catalog import CATALOG, Signature
 from utp.diagnostics import Log, Source, Span
 from utp.flatten.constraints import Definition
-from utp.model import phrases
-from utp.model.entities import KINDS
-from utp.model.horizon import Calendar, Horizon
+from utp.kinds import KINDS
 from utp.model.model import Model
 from utp.model.timetable import Timetable
 from utp.syntax.entities import Entities, declare
@@ -20,6 +18,8 @@ from utp.syntax.placements import read_placements
 from utp.syntax.rules import Rules
 from utp.syntax.times import Clockwork
 from utp.syntax.values import Values
+from utp.times import phrases
+from utp.times.horizon import Calendar, Horizon
 
 T = TypeVar("T")
 

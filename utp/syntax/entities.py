@@ -4,15 +4,16 @@ from typing import Any, TypedDict
 
 from utp import limits
 from utp.diagnostics import Log, Span, did_you_mean
+from utp.kinds import Kind
 from utp.model.directory import Directory, course_entities
-from utp.model.entities import ANY_SIZE, Class, Course, Entity, Group, Kind, Part, Path, Pool, Room, Student, Teacher
+from utp.model.entities import ANY_SIZE, Class, Course, Entity, Group, Part, Path, Pool, Room, Student, Teacher
 from utp.model.model import Model
-from utp.model.times import Times
 from utp.syntax.horizons import required
 from utp.syntax.names import Names
 from utp.syntax.nodes import Node
 from utp.syntax.times import Clockwork
 from utp.syntax.values import Values, bare_name
+from utp.times.windows import Times
 
 _RESOURCES: dict[str, Kind] = {"room": "room", "teacher": "teacher", "student": "student", "group": "group"}
 

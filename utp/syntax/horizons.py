@@ -5,10 +5,10 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from utp import limits
 from utp.diagnostics import Log, did_you_mean
-from utp.model.horizon import MINUTES_PER_DAY, Calendar, Horizon, week_order
 from utp.syntax.nodes import Node
 from utp.syntax.times import minutes, weekday_numbers
 from utp.syntax.values import Values, already_reported
+from utp.times.horizon import MINUTES_PER_DAY, Calendar, Horizon, week_order
 
 HORIZON = "horizon { weeks 12 days mon..fri slot 10min }"
 

@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 
 from utp.diagnostics import did_you_mean, listing
 from utp.flatten.review import unknown_label
+from utp.kinds import KINDS, Kind
 from utp.model.directory import Directory
-from utp.model.entities import KINDS, Bounds, Kind, Path
+from utp.model.entities import Bounds, Path
 from utp.model.queries import Label, Name, Pick, Selection, Variable
 from utp.syntax.nodes import Node
 from utp.syntax.values import Values, bare_name, mismatch

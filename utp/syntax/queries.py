@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import groupby
 
 from utp.diagnostics import Log
-from utp.model.entities import COURSE_KINDS, KINDS, Kind
+from utp.kinds import COURSE_KINDS, KINDS, Kind
 from utp.model.queries import And, Atom, Filter, Not, Or, Query, Ranks, Variable, join
 from utp.syntax.names import Names, Variables
 from utp.syntax.nodes import Node

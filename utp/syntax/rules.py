@@ -9,16 +9,16 @@ from utp.catalog.signature import check_rule
 from utp.diagnostics import Log, did_you_mean, listing
 from utp.flatten.constraints import Definition
 from utp.model.entities import Bounds
-from utp.model.horizon import Length
 from utp.model.model import Model
 from utp.model.queries import Query
 from utp.model.rules import Argument, Loop, Preference, Rule
-from utp.model.times import Times
 from utp.syntax.names import Names, Variables
 from utp.syntax.nodes import Node
 from utp.syntax.queries import Queries
 from utp.syntax.times import Clockwork
 from utp.syntax.values import already_reported, bare_name
+from utp.times.horizon import Length
+from utp.times.windows import Times
 
 _REPEATABLE = ("window", "grid", "chains", "rooms", "teachers")
 _NOT_ARGUMENTS = ("title", "weight", "per_student", "priority")

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from utp import bits, limits
 from utp.diagnostics import did_you_mean
-from utp.model import phrases
-from utp.model.horizon import MINUTES_PER_DAY, WEEKDAYS, Calendar, Horizon, Length, Unit
-from utp.model.times import Times
 from utp.syntax.nodes import Node
 from utp.syntax.values import Values, already_reported, bare_name
+from utp.times import phrases
+from utp.times.horizon import MINUTES_PER_DAY, WEEKDAYS, Calendar, Horizon, Length, Unit
+from utp.times.windows import Times
 
 _UNITS: dict[str, Unit] = {"slot": "slot", "day": "day", "week": "week"}
 _ORDER = "a window is weeks, then days, then times of day, as in `week 2 tue 08:00..10:00`"

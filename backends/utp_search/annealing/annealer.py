@@ -5,11 +5,18 @@ from random import Random
 
 import numpy as np
 
-from utp.kernel.decisions import Assignment
-from utp.kernel.pieces import without_preferences
-from utp.kernel.problem import Cost, Problem, cost
-from utp.solving.backend import Outcome, judged
-from utp.solving.budget import Budget, OutOfBudget, Progress
+from utp.plugin import (
+    Assignment,
+    Budget,
+    Cost,
+    Outcome,
+    OutOfBudget,
+    Problem,
+    Progress,
+    cost,
+    judged,
+    without_preferences,
+)
 from utp_search.annealing.cooling import Cooling, Watch
 from utp_search.annealing.crew import Crew
 from utp_search.annealing.filling import filled

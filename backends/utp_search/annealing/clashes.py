@@ -6,10 +6,8 @@ from operator import or_
 
 import numpy as np
 
-from utp import bits
-from utp.kernel import primitives as k
-from utp.kernel.decisions import Terms
-from utp.kernel.problem import Problem
+from utp.plugin import Problem, Terms, bits
+from utp.plugin import primitives as k
 from utp_search.annealing.tables import Tables, words
 
 _MOST_ENTRIES = 2**24

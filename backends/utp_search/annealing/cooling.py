@@ -4,8 +4,7 @@ import time
 from collections.abc import Callable
 from math import inf
 
-from utp.kernel.decisions import Assignment
-from utp.solving.budget import Budget
+from utp.plugin import Assignment, Budget
 from utp_search.annealing.crew import WORK_PER_EFFORT, Crew, Step
 from utp_search.annealing.heat import Heat
 

@@ -8,8 +8,7 @@ from statistics import fmean
 from threading import Lock
 from typing import NamedTuple
 
-from utp.kernel.decisions import Assignment
-from utp.solving.budget import Budget
+from utp.plugin import Assignment, Budget
 from utp_search.annealing.layout import Layout
 from utp_search.annealing.replica import Replica, Snapshot, arrays_of
 from utp_search.compiled.world import HARD

@@ -6,10 +6,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from utp import bits
-from utp.kernel import primitives as k
-from utp.kernel.decisions import Decision, Term
-from utp.kernel.problem import Problem, degree
+from utp.plugin import Decision, Problem, Term, bits, degree
+from utp.plugin import primitives as k
 from utp_search.annealing.tables import Tables
 
 _MOST_MARKS = 12

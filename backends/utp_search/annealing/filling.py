@@ -2,9 +2,7 @@
 
 from random import Random
 
-from utp import bits
-from utp.kernel.decisions import Assignment, Decision, Need
-from utp.kernel.problem import Problem
+from utp.plugin import Assignment, Decision, Need, Problem, bits
 
 
 def filled(problem: Problem, partial: Assignment, random: Random) -> Assignment | None:

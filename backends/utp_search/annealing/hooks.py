@@ -5,7 +5,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from utp.kernel.problem import Problem
+from utp.plugin import Problem
 from utp_search.annealing.tables import Tables
 from utp_search.compiled.world import HARD, WISH
 

@@ -4,10 +4,8 @@ from collections import defaultdict
 from itertools import accumulate, chain
 from typing import NamedTuple
 
-from utp import bits
-from utp.kernel import primitives as k
-from utp.kernel.decisions import ROOMS, TEACHERS, Terms
-from utp.kernel.problem import Problem
+from utp.plugin import ROOMS, TEACHERS, Problem, Terms, bits
+from utp.plugin import primitives as k
 from utp_search.annealing.hooks import Hooks
 from utp_search.annealing.tables import Tables
 from utp_search.compiled import world as w

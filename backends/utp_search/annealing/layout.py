@@ -6,11 +6,8 @@ from itertools import accumulate
 
 import numpy as np
 
-from utp.kernel import indexing
-from utp.kernel import primitives as k
-from utp.kernel.decisions import ROOMS, TEACHERS, Assignment, Decision
-from utp.kernel.links import links
-from utp.kernel.problem import Problem
+from utp.plugin import ROOMS, TEACHERS, Assignment, Decision, Problem, indexing, links
+from utp.plugin import primitives as k
 from utp_search.annealing.symmetry import ranked, unranked
 from utp_search.annealing.tables import Column, Tables, words
 from utp_search.annealing.trackers import Trackers

@@ -5,7 +5,7 @@ from random import Random
 
 import numpy as np
 
-from utp.kernel.decisions import Assignment
+from utp.plugin import Assignment
 from utp_search.annealing.deck import Deck
 from utp_search.annealing.layout import Layout
 from utp_search.annealing.memory import Arrays, Memory

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from math import gcd
 
-from utp.kernel.problem import Cost, Problem
+from utp.plugin import Cost, Problem
 
 _MOST_WEIGHT, _MOST_COST, _MOST_TOTAL = 2**20, 2**26, 2**33  # a total must stay well below a hard degree of 1
 _BEYOND_HEAT = 512  # times the dearest step of a priority: no temperature allows as much

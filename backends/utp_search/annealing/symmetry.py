@@ -6,11 +6,8 @@ from functools import reduce
 from itertools import groupby
 from operator import or_
 
-from utp import bits
-from utp.kernel import primitives as k
-from utp.kernel.decisions import ROOMS, TEACHERS, Assignment
-from utp.kernel.problem import Problem
-from utp.kernel.timeline import AFTER
+from utp.plugin import AFTER, ROOMS, TEACHERS, Assignment, Problem, bits
+from utp.plugin import primitives as k
 
 Series = list[int]
 

@@ -7,8 +7,7 @@ from itertools import accumulate, chain
 import numpy as np
 from numpy.typing import NDArray
 
-from utp import bits
-from utp.kernel.timeline import Timeline
+from utp.plugin import Timeline, bits
 
 Column = Sequence[int] | NDArray[np.integer]
 

@@ -1,7 +1,7 @@
 """Primitives whose degree follows from sums in bins, each of which a move changes by one term."""
 
-from utp.kernel import primitives as k
-from utp.kernel.problem import Problem
+from utp.plugin import Problem
+from utp.plugin import primitives as k
 from utp_search.annealing.hooks import Hooks
 from utp_search.annealing.tables import Tables
 from utp_search.compiled.world import ACTIVE_SUMS, DISTINCT, FAR, SUMS, TALLY

@@ -5,9 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 
-from utp.kernel import primitives as k
-from utp.kernel.decisions import ROOMS, Term
-from utp.kernel.problem import Problem
+from utp.plugin import ROOMS, Problem, Term
+from utp.plugin import primitives as k
 from utp_search.annealing.clashes import Clashes
 from utp_search.annealing.diaries import Diaries
 from utp_search.annealing.hooks import Hooks, Options

@@ -6,15 +6,15 @@ from pathlib import Path
 
 from utp import limits
 from utp.diagnostics import Log, Source, Span, did_you_mean, failure, listing
-from utp.formats.files import read_source
+from utp.files import read_source
 from utp.formats.format import Format
 from utp.formats.itc.lines import Word, lines, shaped
 from utp.model.entities import Bounds, Class, Course, Group, Part, Pool, Room, Teacher
-from utp.model.horizon import Horizon
 from utp.model.model import Model
 from utp.model.queries import Label, Query
 from utp.model.rules import Preference, Rule
-from utp.model.times import Times
+from utp.times.horizon import Horizon
+from utp.times.windows import Times
 
 # Each section, with the line of the header that counts its lines.
 _SECTIONS = {

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from utp.diagnostics import Log, plural
-from utp.formats.files import read_source
+from utp.files import read_source
 from utp.formats.format import Format
 from utp.formats.itc.lines import lines, shaped
 from utp.formats.itc.solutions import placement, require_sayable, room_of

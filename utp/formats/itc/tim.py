@@ -6,15 +6,15 @@ from pathlib import Path
 
 from utp import bits, limits
 from utp.diagnostics import Log, Source, Span, failure
-from utp.formats.files import read_source
+from utp.files import read_source
 from utp.formats.format import Format
 from utp.formats.itc.lines import Word, words
 from utp.model.entities import Bounds, Class, Course, Group, Part, Pool, Room
-from utp.model.horizon import Horizon
 from utp.model.model import Model
 from utp.model.queries import Name, Query
 from utp.model.rules import Preference, Rule
-from utp.model.times import Times
+from utp.times.horizon import Horizon
+from utp.times.windows import Times
 
 _HORIZON = Horizon(1, 5, 9)
 _COUNTS = ("events", "rooms", "features", "students")

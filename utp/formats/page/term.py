@@ -3,10 +3,10 @@
 from typing import Any
 
 from utp import bits
-from utp.model import phrases
 from utp.model.entities import ANY_SIZE, Entity
 from utp.model.model import Model
 from utp.model.timetable import Timetable
+from utp.times import phrases
 
 Json = dict[str, Any]
 

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from itertools import count
 from typing import NamedTuple
 
-from utp.builder.values import phrase
 from utp.diagnostics import Log, ModelError
 from utp.formats.sheets import cells, meetings, vocabulary
 from utp.formats.sheets.entities import Entities, agreed, head, labels_in
@@ -18,6 +17,7 @@ from utp.formats.sheets.script import Piece, Script
 from utp.formats.sheets.tables import Cell, Row
 from utp.formats.sheets.term import Term
 from utp.model.entities import Bounds, Path
+from utp.syntax.phrase import phrase
 from utp.syntax.printer import words
 
 NO_CLASS = "(no class)"

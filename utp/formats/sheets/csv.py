@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from utp.diagnostics import Log, Sheet, Span, failure
-from utp.formats.files import as_source, read_text
+from utp.files import as_source, read_text
 from utp.formats.format import Format
 from utp.formats.sheets import models, timetables
 from utp.formats.sheets.book import Book, Grid, Rows

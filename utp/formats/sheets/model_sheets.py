@@ -5,14 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from utp.formats.sheets.book import Rows
 from utp.formats.sheets.cells import joined, written
 from utp.formats.sheets.classes import NO_CLASS
-from utp.model import phrases
 from utp.model.entities import ANY_SIZE, Bounds, Class, Course, Entity, Part, Pool
-from utp.model.horizon import Length
 from utp.model.model import Model
 from utp.syntax.printer.entities import placements
 from utp.syntax.printer.layout import Lets
 from utp.syntax.printer.rules import rules
 from utp.syntax.printer.words import Words, dotted
+from utp.times import phrases
+from utp.times.horizon import Length
 
 Record = Mapping[str, object]
 _IN_A_CELL = 100  # of a group's students; the rest go on in further rows

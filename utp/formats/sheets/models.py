@@ -22,13 +22,13 @@ from utp.formats.sheets.recognition import tables_in, take_classes_for_groups
 from utp.formats.sheets.script import Script
 from utp.formats.sheets.tables import Row, Table
 from utp.formats.sheets.term import Term
-from utp.model.entities import KINDS
-from utp.model.horizon import Horizon
+from utp.kinds import KINDS
 from utp.model.model import Model
 from utp.syntax.elaborate import elaborate
 from utp.syntax.horizons import read_horizon
 from utp.syntax.nodes import Node
 from utp.syntax.values import Values
+from utp.times.horizon import Horizon
 
 
 class _Around(NamedTuple):

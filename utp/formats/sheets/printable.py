@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from utp import bits
 from utp.diagnostics import listing
-from utp.model import phrases
 from utp.model.model import Model
 from utp.model.records import Record, by_entity, label_of
 from utp.model.timetable import Timetable
+from utp.times import phrases
 
 PRINTABLE = "This sheet is for printing. Changes to it are not read back."
 

@@ -11,8 +11,8 @@ from utp.formats.sheets import cells, times
 from utp.formats.sheets.roles import simplified
 from utp.formats.sheets.script import Piece, Script
 from utp.formats.sheets.tables import Cell, Row
-from utp.model.horizon import MINUTES_PER_DAY, WEEKDAYS, Horizon
 from utp.syntax.printer import words
+from utp.times.horizon import MINUTES_PER_DAY, WEEKDAYS, Horizon
 
 SETTINGS = ("name", "weeks", "days", "slot", "slots", "starts", "first day", "zone", "skip", "closed", "no clashes")
 _USUAL_WEEKS, _USUAL_SLOT, _MORNING, _EVENING = 12, 30, 8 * 60, 18 * 60

@@ -2,11 +2,11 @@
 
 import re
 
-from utp.builder.values import phrase
 from utp.diagnostics import ModelError, failure
 from utp.formats.sheets.book import Dated
 from utp.formats.sheets.cells import day_of_year, wrong
-from utp.model.horizon import WEEKDAYS
+from utp.syntax.phrase import phrase
+from utp.times.horizon import WEEKDAYS
 
 _DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _HALF = r"\s?([ap])\.?\s?m\b\.?"

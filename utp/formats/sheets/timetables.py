@@ -6,17 +6,18 @@ from collections.abc import Iterator
 from datetime import date
 
 from utp.diagnostics import Log, Span, did_you_mean, failure, listing, outdated, plural
-from utp.formats.files import whole_file
+from utp.files import whole_file
 from utp.formats.sheets import cells, roles, times, vocabulary
 from utp.formats.sheets.book import Book, Rows
 from utp.formats.sheets.cells import joined, written
 from utp.formats.sheets.naming import plain_form
 from utp.formats.sheets.tables import Cell, Row, no_header, table_in
-from utp.model import phrases
-from utp.model.entities import COURSE_KINDS, Kind, Path
-from utp.model.horizon import WEEKDAYS, Calendar, Horizon
+from utp.kinds import COURSE_KINDS, Kind
+from utp.model.entities import Path
 from utp.model.model import Model
 from utp.model.timetable import Placement, Section, Timetable
+from utp.times import phrases
+from utp.times.horizon import WEEKDAYS, Calendar, Horizon
 
 _REDUNDANT = "change both, or empty one"
 

@@ -25,7 +25,7 @@ from openpyxl.xml.constants import ARC_STYLE, SHARED_STRINGS, SHEET_MAIN_NS
 
 from utp import limits
 from utp.diagnostics import ModelError, Sheet, failure
-from utp.formats.files import read_bytes, whole_file
+from utp.files import read_bytes, whole_file
 from utp.formats.sheets.book import Book, Dated, Faulty, Grid
 from utp.formats.sheets.printable import PRINTABLE
 

@@ -12,9 +12,9 @@ from typing import NamedTuple
 from utp.diagnostics import ModelError
 from utp.formats.usp.instance import has_clock
 from utp.formats.usp.tree import Element
-from utp.model.entities import KINDS
-from utp.model.horizon import MINUTES_PER_DAY, Calendar, Horizon, week_order
+from utp.kinds import KINDS
 from utp.model.model import Model
+from utp.times.horizon import MINUTES_PER_DAY, Calendar, Horizon, week_order
 
 
 class Annex(NamedTuple):

@@ -8,11 +8,12 @@ from utp.diagnostics import did_you_mean, listing
 from utp.formats.usp.instance import Instance, read_grid
 from utp.formats.usp.names import CORE, MEANINGS, key_of
 from utp.formats.usp.tree import Element
-from utp.model.entities import Bounds, Kind
-from utp.model.horizon import Length, Unit
+from utp.kinds import Kind
+from utp.model.entities import Bounds
 from utp.model.queries import Label, Name, Query, Selection
 from utp.model.rules import Argument
-from utp.model.times import Times
+from utp.times.horizon import Length, Unit
+from utp.times.windows import Times
 
 Call = tuple[str, dict[str, Argument]]
 _UNITS: dict[str, Unit] = {"slot": "slot", "day": "day", "week": "week"}

@@ -11,7 +11,8 @@ from utp.formats.usp.instance import Instance
 from utp.formats.usp.names import CORE, key_of
 from utp.formats.usp.selectors import kind_of
 from utp.formats.usp.tree import Element
-from utp.model.entities import Bounds, Kind, Path
+from utp.kinds import Kind
+from utp.model.entities import Bounds, Path
 from utp.model.index import Index
 from utp.model.queries import Atom, Filter, Name, Or, Query, Ranks, join
 from utp.model.rules import Rule

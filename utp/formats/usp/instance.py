@@ -8,9 +8,10 @@ from typing import Any
 from utp import limits
 from utp.diagnostics import Log, did_you_mean
 from utp.formats.usp.tree import Element
-from utp.model.entities import ANY_SIZE, Bounds, Class, Course, Group, Kind, Part, Path, Pool, Room, Student, Teacher
-from utp.model.horizon import MINUTES_PER_DAY, Horizon
-from utp.model.times import Times
+from utp.kinds import Kind
+from utp.model.entities import ANY_SIZE, Bounds, Class, Course, Group, Part, Path, Pool, Room, Student, Teacher
+from utp.times.horizon import MINUTES_PER_DAY, Horizon
+from utp.times.windows import Times
 
 
 def read_horizon(root: Element) -> Horizon:

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from utp.catalog.signature import check_rule
 from utp.diagnostics import Log, Span
+from utp.files import read_source
 from utp.flatten.constraints import flatten_rule
 from utp.flatten.engine import Engine
-from utp.formats.files import read_source
 from utp.formats.usp.annex import numbering, read_annex
 from utp.formats.usp.constraints import ConstraintReader
 from utp.formats.usp.flattened import further_rules
@@ -19,7 +19,7 @@ from utp.formats.usp.schema import report_unknown
 from utp.formats.usp.selectors import Selectors
 from utp.formats.usp.solution import read_solution
 from utp.formats.usp.tree import Element, parse
-from utp.model.entities import Kind
+from utp.kinds import Kind
 from utp.model.model import Model
 from utp.model.queries import Query
 from utp.model.rules import Preference, Rule

@@ -2,7 +2,8 @@
 
 from utp.diagnostics import Log, did_you_mean, outdated, plural
 from utp.formats.usp.tree import Element
-from utp.model.entities import Kind, Path
+from utp.kinds import Kind
+from utp.model.entities import Path
 from utp.model.index import Index
 from utp.model.model import Model
 from utp.model.timetable import Placement, Timetable

@@ -7,11 +7,12 @@ from utp import bits
 from utp.catalog import CATALOG
 from utp.formats.usp.markup import bounds, cannot_say, escape, numbers, tag
 from utp.formats.usp.names import SHARED
-from utp.model.entities import Bounds, Kind
-from utp.model.horizon import Horizon, Length
+from utp.kinds import Kind
+from utp.model.entities import Bounds
 from utp.model.model import Model
 from utp.model.rules import Rule
-from utp.model.times import Times
+from utp.times.horizon import Horizon, Length
+from utp.times.windows import Times
 
 Parameters = list[tuple[str, object]]
 

@@ -12,7 +12,8 @@ from utp.formats.usp.markup import block, cannot_say, tag
 from utp.formats.usp.reader import lacking_no_overlap
 from utp.formats.usp.write_constraints import write_constraint
 from utp.formats.usp.write_selectors import SelectorWriter
-from utp.model.entities import Bounds, Kind, Part
+from utp.kinds import Kind
+from utp.model.entities import Bounds, Part
 from utp.model.model import Model
 from utp.model.queries import Atom, Name, Query, Ranks
 from utp.model.rules import Argument, Rule

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from utp import bits
 from utp.flatten.engine import Bindings, EMap, Engine
 from utp.formats.usp.markup import cannot_say, numbers, tag
-from utp.model.entities import COURSE_KINDS, Kind
+from utp.kinds import COURSE_KINDS, Kind
 from utp.model.model import Model
 from utp.model.queries import Atom, Filter, Label, Not, Or, Query, Ranks, conjuncts
 

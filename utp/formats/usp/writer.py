@@ -10,7 +10,8 @@ from utp.diagnostics import Log
 from utp.formats.usp.annex import write_annex
 from utp.formats.usp.markup import block, bounds, cannot_say, numbers, references, tag
 from utp.formats.usp.write_rules import write_rules
-from utp.model.entities import ANY_SIZE, Bounds, Class, Course, Entity, Group, Kind, Part, Path, Room, Student
+from utp.kinds import Kind
+from utp.model.entities import ANY_SIZE, Bounds, Class, Course, Entity, Group, Part, Path, Room, Student
 from utp.model.model import Model
 from utp.model.timetable import Placement
 

@@ -8,7 +8,7 @@ from typing import Literal, Self
 
 from utp.diagnostics import Span
 from utp.kernel.decisions import Assignment, Domains, Term, Terms
-from utp.model.entities import RESOURCE_KINDS, Kind
+from utp.kinds import RESOURCE_KINDS, Kind
 
 Frame = Literal["day", "week"]
 

@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 from utp import bits
 from utp.kernel.primitives.base import Frame, Placed, Primitive
 from utp.kernel.timeline import excess
-from utp.model.times import Times
+from utp.times.windows import Times
 
 Busy = Sequence[tuple[int, int]]  # the first slot and the end of each session of a day, in time order
 

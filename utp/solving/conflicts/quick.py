@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from utp.flatten.constraints import Constraint
 from utp.kernel.decisions import Assignment
-from utp.kernel.lower import lower
 from utp.kernel.presolve import Infeasible, presolve
 from utp.kernel.primitives import Origin
 from utp.kernel.problem import Cost, Problem
+from utp.lowering import lower
 from utp.model.model import Model
 from utp.sectioning import Unseated
 from utp.sectioning.seating import HINT

@@ -7,9 +7,8 @@ from utp import bits
 from utp.catalog import signature_of
 from utp.diagnostics import listing, plural
 from utp.kernel import primitives as k
-from utp.model import phrases
-from utp.model.entities import RESOURCE_KINDS, Kind, Part
-from utp.model.horizon import Length
+from utp.kinds import RESOURCE_KINDS, Kind
+from utp.model.entities import Part
 from utp.model.model import Model
 from utp.solving.conflicts.conflict import Cited, Conflict
 from utp.solving.conflicts.leftovers import Leftovers
@@ -17,6 +16,8 @@ from utp.solving.conflicts.narrowing import Core
 from utp.solving.conflicts.proof import Proof
 from utp.syntax.printer.rules import one_rule
 from utp.syntax.printer.words import Words
+from utp.times import phrases
+from utp.times.horizon import Length
 
 _MOST_PARTS = 4
 _LONGEST_STARTS = 100

@@ -13,9 +13,9 @@ from utp.check import score
 from utp.diagnostics import InternalError
 from utp.flatten.constraints import Constraint
 from utp.kernel.decisions import Assignment
-from utp.kernel.lower import to_hint, to_timetable
 from utp.kernel.presolve import Infeasible, presolve
 from utp.kernel.primitives import Origin
+from utp.lowering import to_hint, to_timetable
 from utp.model.model import Model
 from utp.solving.auto import Auto
 from utp.solving.backend import Outcome

@@ -8,8 +8,8 @@ from utp import bits
 from utp.flatten.constraints import Constraint
 from utp.kernel import primitives as k
 from utp.kernel.decisions import ROOMS, TEACHERS, Need
-from utp.kernel.lower import lower
 from utp.kernel.problem import Problem
+from utp.lowering import lower
 from utp.model.model import Model
 from utp.solving.conflicts.cases import Case, whole_case
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from utp.kernel import primitives as k
 from utp.kernel.decisions import ROOMS, TEACHERS, Assignment, Decision
 from utp.kernel.problem import Problem
-from utp.model.entities import Kind
+from utp.kinds import Kind
 from utp.model.model import Model
 from utp.model.timetable import Timetable
 

@@ -3,14 +3,15 @@
 from collections.abc import Iterator
 
 from utp.diagnostics import failure
-from utp.model import phrases
-from utp.model.entities import ANY_SIZE, Class, Group, Kind, Part, Pool, Room, Student
-from utp.model.horizon import Horizon, Length
+from utp.kinds import Kind
+from utp.model.entities import ANY_SIZE, Class, Group, Part, Pool, Room, Student
 from utp.model.model import Model
-from utp.model.times import Times
 from utp.model.timetable import Placement
 from utp.syntax.printer.layout import Lets, wrap
 from utp.syntax.printer.words import Words, head, name, string
+from utp.times import phrases
+from utp.times.horizon import Horizon, Length
+from utp.times.windows import Times
 
 
 def heading(model: Model) -> Iterator[str]:

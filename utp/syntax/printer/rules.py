@@ -5,13 +5,14 @@ from itertools import groupby
 from typing import Any
 
 from utp.catalog import Parameter, signature_of
-from utp.model import phrases
-from utp.model.entities import COURSE_KINDS, Bounds, Kind
-from utp.model.horizon import Length
+from utp.kinds import COURSE_KINDS, Kind
+from utp.model.entities import Bounds
 from utp.model.queries import And, Atom, Filter, Label, Name, Not, Or, Pick, Query, Ranks, Selection
 from utp.model.rules import Loop, Rule
 from utp.syntax.printer.layout import Lets, wrap
 from utp.syntax.printer.words import Words, label, name, string
+from utp.times import phrases
+from utp.times.horizon import Length
 
 _POSITIONAL = ("window", "windows", "grid", "time", "rooms", "teachers", "n")
 

@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from functools import cache
 
 import utp_grammar
-from utp.model.entities import COURSE_KINDS, KINDS, Entity, Kind, Path
+from utp.kinds import COURSE_KINDS, KINDS, Kind
+from utp.model.entities import Entity, Path
 from utp.model.model import Model
-from utp.model.phrases import braces
+from utp.times.phrases import braces
 
 
 @cache

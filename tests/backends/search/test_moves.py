@@ -1,0 +1,79 @@
+"""The annealer's running total against the checker, move by move. NUMBA_BOUNDSCHECK=1 also checks every index."""
+
+from random import Random
+
+import pytest
+
+import utp
+from conftest import SEEDS
+from terms import Department, School
+from utp.catalog import CATALOG
+from utp.check import score
+from utp.conformance.tiny import Term
+from utp.flatten.constraints import flatten
+from utp.kernel.presolve import Infeasible, presolve
+from utp.lowering import lower, to_timetable
+from utp_search.annealing.crew import Crew
+from utp_search.annealing.filling import filled
+from utp_search.annealing.layout import Layout
+from utp_search.compiled.world import HARD
+
+
+def walk(text, rng, run, moves=12):
+    """Checks the total after single moves, half of which claim a change. Gives how many changed a valid cost."""
+    model = utp.loads(text.replace("priority 2", "priority 1"))
+    constraints = flatten(model)
+    try:
+        problem = lower(model, constraints)
+        problem = presolve(problem) if rng.random() < 0.7 else problem
+    except Infeasible:
+        return 0
+    if (start := filled(problem, {}, rng)) is None:
+        return 0
+    crew = Crew(Layout(problem, lambda: None), run, 1, rng.getrandbits(32))
+    crew.start(start, floor=-1)
+    (replica,) = crew.replicas
+    replica.deal()
+    replica.set(temperature=4, price=12, least_price=12, slack=100, focus=40, burst=4)
+    replica.anneal(20_000)  # on to valid ground, with whatever error that many moves add up to
+    replica.set(price=3, least_price=3, burst=1)
+    costs = 0
+    for awaited in ("accepted", "total") * (moves // 2):
+        before, mark = replica["total"], replica[awaited]
+        for _ in range(200):
+            if replica[awaited] == mark:
+                replica.anneal(1)
+        total = replica["total"]
+        report = score(model, constraints, to_timetable(model, problem, replica.assignment(replica.current())))
+        assert total >= 0 and (total >= HARD) == bool(report.hard), text
+        assert report.hard or total + sum(problem.floor) == sum(report.cost), text
+        costs += before != total and max(before, total) < HARD
+    replica.load(replica.current())
+    assert replica["total"] == total, text  # which also holds the degree of the faults to account
+    return costs
+
+
+@pytest.mark.parametrize("name", CATALOG)
+def test_each_move_changes_the_cost_by_what_it_claims(name, machine):
+    for seed in SEEDS:
+        rng, costs, rounds = Random(f"{name} {seed}"), 0, 0
+        while rounds < 2 or costs < 10:
+            rounds += 1
+            assert rounds < 40, "the moves never touch the rule"
+            for kind in (Term, School, Department):
+                term = kind(rng)
+                rules = "\n".join(term.rule(name, True, guarded) for guarded in (False, True, False))
+                costs += walk(f"{term.text}\n{rules}", rng, machine)
+                walk(f"{term.text}\n{term.rule(name, False, rounds % 2 == 0)}", rng, machine)
+
+
+@pytest.mark.parametrize("kind", [Term, School, Department])
+def test_so_it_does_with_chains_and_many_rules(kind, machine):
+    costs = 0
+    for seed in range(10 * len(SEEDS)):
+        term = kind(rng := Random(seed))
+        ties = [f"rule same_{rng.choice(['rooms', 'teachers'])}(each class in {rng.choice(term.parts)})"]
+        ties += [f"rule periodic(each class in {rng.choice(term.parts)}, every: 1{rng.choice(['day', 'week'])})"]
+        rules = [term.rule(name, rng.random() < 0.9, rng.random() < 0.3) for name in rng.sample(list(CATALOG), 8)]
+        costs += walk("\n".join([term.text, *ties[: rng.randint(0, 2)], *rules]), rng, machine, 20)
+    assert costs > 10

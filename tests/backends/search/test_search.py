@@ -1,0 +1,57 @@
+"""Construction and `auto` on models too large for brute force, built around a timetable so that they have one."""
+
+import pytest
+
+import utp
+from conftest import SEEDS, long
+from terms import planted
+
+
+@pytest.mark.parametrize("batch", [0, 1, long(2), 3])
+def test_auto_solves_what_has_a_timetable(batch):
+    for seed in range(batch, 8 * len(SEEDS), 4):
+        text, _ = planted(seed)
+        assert utp.solve(utp.loads(text), seed=seed, effort=100_000).status == "optimal", text
+
+
+def test_construction_alone_solves_most():
+    statuses = [utp.solve(utp.loads(planted(seed, 25)[0]), "search", effort=1000).status for seed in range(10)]
+    assert statuses.count("optimal") >= 8
+
+
+def test_a_valid_starting_point_is_kept():
+    text, timetable = planted(1, 0)
+    assert utp.solve(utp.loads(text).but(placed=timetable)).timetable == timetable
+
+
+def pigeons(count, extra=""):
+    classes = " ".join(f"class k{number}" for number in range(count))
+    return utp.loads(f"horizon {{ weeks 1 days 5 slots 1 }} event e {{ sessions 1 of 1slot {classes} }} {extra}")
+
+
+def test_search_never_claims_a_proof_that_it_lacks():
+    assert utp.solve(pigeons(6, "rule different_day(all)"), "search", effort=50).status == "unknown"
+    assert utp.solve(pigeons(6, "prefer no_overlap(all)"), "search").status == "feasible"
+
+
+def test_auto_turns_to_cp_for_proofs_and_for_costs():
+    proof, cheapest = (utp.solve(pigeons(6, f"{word} different_day(all)")) for word in ("rule", "prefer"))
+    assert (proof.status, proof.engines) == ("infeasible", ["search", "cp"])
+    assert (cheapest.status, cheapest.cost, cheapest.engines) == ("optimal", [1], ["search", "cp"])
+
+
+def test_a_conflict_in_one_corner_of_a_large_model_is_proved(campus, tmp_path):
+    campus.write(2600 if len(SEEDS) > 1 else 800, "tight", 3, tmp_path / "campus.xml")
+    (tmp_path / "m.utp").write_text(
+        'include "campus.xml"  event e { sessions 1 of 80min starts 08:00 on mon..tue class a {g1-1} class b class c }'
+        "rule different_weekday(part e)"
+    )
+    assert utp.solve(utp.load(tmp_path / "m.utp"), effort=10_000).status == "infeasible"
+
+
+def test_the_costs_of_independent_components_add_up():
+    second = (
+        "event f { sessions 1 of 1slot class a class b starts slot 0 on day 1 } prefer no_overlap(part f) weight 10"
+    )
+    result = utp.solve(pigeons(7, f"prefer no_overlap(part e) {second}"))
+    assert (result.status, result.cost) == ("optimal", [12])

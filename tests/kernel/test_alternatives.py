@@ -1,0 +1,122 @@
+"""Alternatives, cost functions and optional sessions as the back ends get them, against every assignment there is."""
+
+from contextlib import closing
+from dataclasses import replace
+from itertools import combinations, product
+from random import Random
+
+import pytest
+
+import utp
+from conftest import SEEDS
+from utp.catalog import CATALOG
+from utp.conformance.tiny import Term as TinyTerm
+from utp.flatten.constraints import flatten
+from utp.kernel import primitives as k
+from utp.kernel.decisions import HELD, LEFT_OUT, Decision, Term
+from utp.kernel.presolve import Infeasible, presolve
+from utp.kernel.problem import cost, degree
+from utp.lowering import lower
+from utp.solving.backend import find_backend
+from utp.solving.budget import Budget
+from utp.solving.searchers import Searcher
+
+STAKE = k.Stake(k.Origin(1, "rule 1"), weight=1)
+
+
+def lowered(text):
+    model = utp.loads(text)
+    return lower(model, flatten(model))
+
+
+@pytest.mark.parametrize(("function", "expected"), [("linear", 2), ("square", 4), ("step", 1)])
+def test_the_least_branch_counts_under_its_cost_function(function, expected):
+    problem = lowered("horizon { weeks 1 days 1 slots 4 } event e { sessions 3 of 1slot class a }")
+    terms = (tuple(map(Term, range(3))),)
+    first, last = (k.CostTable(STAKE, terms, k.Starts(1 << cell)) for cell in (0, 3))
+    either = k.AnyOf.of(STAKE, [[first], [last], [first, last]], function)  # their degrees are 2, 3 and 5
+    assert degree(either, problem, {session: Decision(session) for session in range(3)}) == expected
+
+
+def values(problem, session):
+    needs = (problem.need_of(session, kind) for kind in (0, 1))
+    sets = [
+        [set(c) for n in range(need.high + 1) for c in combinations(need.allowed, n) if problem.meets(need, c)]
+        for need in needs
+    ]
+    cells = [cell for cell in range(problem.timeline.size) if problem.domain[session] >> cell & 1]
+    return [Decision(cell, frozenset(a | b)) for cell, a, b in product(cells, *sets)]
+
+
+def random_problem(rng):
+    """A tiny model's primitives, some of them joined as alternatives, with some sessions made optional."""
+    while True:
+        term = TinyTerm(rng, rng.choice([(), ("rooms",), ("teachers",)]), False)
+        rules = [
+            term.rule(name, True, bool(term.choices) and rng.random() < 0.3) for name in rng.sample(list(CATALOG), 5)
+        ]
+        problem = lowered("\n".join([term.text, *rules]))
+        options = [values(problem, session) for session in problem.sessions]
+        soft = [p for p in problem.primitives if not p.hard]
+        size = 1
+        for own in options:
+            size *= len(own) + 1
+        if all(options) and len(soft) >= 4 and size <= 3000:
+            break
+    optional = frozenset(session for session in problem.sessions if rng.random() < 0.5)
+
+    def guarded(terms):
+        return tuple(t._replace(guard=t.guard or (HELD,)) if t.session in optional else t for t in terms)
+
+    a, b, c, d = rng.sample(soft, 4)
+    hard = k.AnyOf.of(replace(STAKE, weight=None), [[a], [b]])
+    nested = k.AnyOf.of(STAKE, [[c, k.AnyOf.of(STAKE, [[a], [d]])], [b, d]], rng.choice(["linear", "square", "step"]))
+    wanted = k.Count(
+        replace(STAKE, weight=2), (tuple(map(Term, problem.sessions)),), k.TimeBins("horizon"), low=len(options)
+    )
+    primitives = [p.mapped(guarded) for p in (*problem.primitives, hard, nested, wanted)]
+    options = [own + [LEFT_OUT] * (session in optional) for session, own in enumerate(options)]
+    return replace(problem, optional=optional, primitives=primitives), options
+
+
+def is_valid(problem, assignment):
+    return problem.allows(assignment) and not any(degree(p, problem, assignment) for p in problem.primitives if p.hard)
+
+
+@pytest.fixture(scope="module")
+def backends():
+    with (
+        closing(find_backend("asp")) as asp,
+        closing(find_backend("casp")) as casp,
+        closing(find_backend("milp")) as milp,
+    ):
+        piecemeal = find_backend("cp")
+        piecemeal.block, piecemeal.whole = 1, 0
+        yield {"cp": find_backend("cp"), "asp": asp, "casp": casp, "milp": milp, "blocks": piecemeal, "auto": None}
+
+
+@pytest.mark.parametrize("seed", range(8 * len(SEEDS)))
+def test_every_back_end_that_takes_them_finds_the_best(backends, seed):
+    problem, options = random_problem(Random(seed))
+    assignments = (dict(enumerate(decisions)) for decisions in product(*options))
+    best = min((cost(problem, each) for each in assignments if is_valid(problem, each)), default=None)
+    try:
+        given = presolve(problem) if seed % 2 else problem
+    except Infeasible:
+        assert best is None
+        return
+    for name, backend in backends.items():
+        found = Searcher(backend, name, bool(seed % 2)).solve(given, Budget(effort=100_000), {})
+        assert found.status == ("infeasible" if best is None else "optimal"), name
+        assert best is None or (is_valid(problem, found.assignment), cost(problem, found.assignment)) == (True, best), (
+            name
+        )
+
+
+@pytest.mark.parametrize("name", ["search", "evolve"])
+def test_a_back_end_that_does_not_take_them_says_which(name):
+    problem = lowered("horizon { weeks 1 days 1 slots 4 } event e { sessions 1 of 1slot class a }")
+    either = k.AnyOf.of(STAKE, [[k.CostTable(STAKE, ((Term(0),),), k.Starts(1))]])
+    for changes, cause in (({"primitives": [either]}, "alternatives.*rule 1"), ({"optional": {0}}, "left out")):
+        with pytest.raises(utp.ModelError, match=f"`{name}` does not take .*{cause}"):
+            Searcher(find_backend(name), name, True).solve(replace(problem, **changes), Budget(), {})

@@ -1,0 +1,54 @@
+"""Blocks: models that are cut up give what they give whole."""
+
+import pytest
+
+import utp
+from conftest import SEEDS, long
+from terms import planted
+from utp.solving.backend import find_backend
+
+
+def piecemeal(size):
+    backend = find_backend("cp")
+    backend.block, backend.whole = size, 0
+    return backend
+
+
+@pytest.mark.parametrize("batch", range(2))
+def test_small_blocks_solve_what_has_a_timetable(batch):
+    first = 3 if len(SEEDS) == 1 else 0  # the first few include one that takes half a minute
+    for seed in range(first + batch, 6 * len(SEEDS), 2):
+        text, _ = planted(seed, 30)
+        assert utp.solve(utp.loads(text), piecemeal(3), seed=seed, effort=10**6).status == "optimal", text
+
+
+def test_a_conflict_that_no_block_holds_is_proved_by_widening():
+    events = "".join(f"event e{n} {{ sessions 1 of 1slot class a }}" for n in range(7))
+    model = utp.loads(f"horizon {{ weeks 1 days 2 slots 3 }} {events} rule no_overlap(all)")
+    assert utp.solve(model, piecemeal(1), effort=10**6).status == "infeasible"
+
+
+@pytest.mark.parametrize("seed", [long(0), long(1), 2])
+def test_blocks_lower_the_cost_of_a_whole_timetable(seed):
+    text, timetable = planted(seed, 0)
+    wishes = """prefer compactness(each group, max: 0)
+    prefer sessions_workload(each teacher, max: 2, per: day) weight 2
+    prefer free_window(each group, slots 3..4, min: 1slot)  prefer allowed_slots(each class, slots 0..5) per student"""
+    model = utp.loads(f"{text} {wishes}").but(placed=timetable)
+    assert utp.solve(model, piecemeal(12), effort=2500).cost < utp.check(model).cost
+
+
+@pytest.mark.parametrize("backend", ["asp", long("milp")])
+def test_a_horizon_of_minutes_with_no_grid(backend):
+    model = utp.loads(
+        "horizon { weeks 12 days 5 slot 1min } event e { sessions 30 of 80min class a class b } rule no_overlap(all)"
+    )
+    assert utp.solve(model, backend, effort=10**6).status == "optimal"
+
+
+@pytest.mark.parametrize("backend", ["asp", long("casp"), long("cp"), long("milp")])
+def test_each_back_end_solves_a_campus_on_its_own(utpc, campus, referee, backend):
+    campus.write(2600 if backend == "cp" else 500, "loose", 5, "campus.xml")
+    run = utpc("solve", "campus.xml", "--backend", backend, "--effort", 10**7, "-o", "solved.xml", "--json")
+    assert (run.json["status"], run.json["engines"]) == ("optimal", [backend])
+    assert referee.faults("campus.xml", "solved.xml") == []

@@ -1,0 +1,94 @@
+"""Times and lengths in the words of the language, for messages, reports and printed models."""
+
+from collections.abc import Callable
+
+from utp import bits
+from utp.times.horizon import WEEKDAYS, Horizon, Length
+from utp.times.windows import Times
+
+
+def clock(horizon: Horizon, slot: int) -> str:
+    hours, minutes = divmod(slot * horizon.slot_minutes, 60)
+    return f"{hours:02}:{minutes:02}"
+
+
+def weekday(horizon: Horizon, day: int) -> str:
+    """A day of the week, counting from 0."""
+    return WEEKDAYS[horizon.weekdays[day]] if horizon.weekdays else f"day {day + 1}"
+
+
+def day(horizon: Horizon, number: int) -> str:
+    """A day of the horizon, counting from 0."""
+    return f"week {number // horizon.days + 1} {weekday(horizon, number % horizon.days)}"
+
+
+def daily(horizon: Horizon, slot: int, slots: int = 0) -> str:
+    """A time of day, or with `slots` the stretch that starts then."""
+    if horizon.clock:
+        return clock(horizon, slot) + (f"..{clock(horizon, slot + slots)}" if slots else "")
+    return f"slots {slot}..{slot + slots - 1}" if slots > 1 else f"slot {slot}"
+
+
+def moment(horizon: Horizon, point: int, slots: int = 0) -> str:
+    return f"{day(horizon, point // horizon.slots)} {daily(horizon, point % horizon.slots, slots)}"
+
+
+def length(horizon: Horizon, value: Length) -> str:
+    sign, amount = "-" * (value.amount < 0), abs(value.amount)
+    if value.unit != "slot" or not horizon.clock:
+        return f"{sign}{amount}{value.unit}{'s' * (amount != 1)}"
+    total = amount * horizon.slot_minutes
+    hours, minutes = divmod(total, 60)
+    if hours == 0 or (hours == 1 and minutes):
+        return f"{sign}{total}min"
+    return f"{sign}{hours}h" + (f"{minutes}min" if minutes else "")
+
+
+def braces(items: list[str]) -> str:
+    return items[0] if len(items) == 1 else "{" + ", ".join(items) + "}"
+
+
+def ranges(mask: int, word: Callable[[int], str]) -> str:
+    runs = [(word(first), word(stop - 1)) for first, stop in bits.runs(mask)]
+    return braces([first if first == last else f"{first}..{last}" for first, last in runs])
+
+
+def weeks(mask: int) -> str:
+    return _numbered("week", mask, 1)
+
+
+def weekdays(horizon: Horizon, mask: int) -> str:
+    if horizon.weekdays is None:
+        return _numbered("day", mask, 1)
+    first = horizon.week_start
+    offsets = bits.of((horizon.weekdays[day] - first) % 7 for day in bits.members(mask))
+    return ranges(offsets, lambda offset: WEEKDAYS[(first + offset) % 7])
+
+
+def teaching_week(horizon: Horizon) -> str:
+    """What follows `days` in a horizon."""
+    return weekdays(horizon, bits.span(0, horizon.days)) if horizon.weekdays else str(horizon.days)
+
+
+def slots(horizon: Horizon, mask: int, starts: bool = False) -> str:
+    """Times of day. A run of one slot is a bare time among `starts`, and a range in a window."""
+    if not horizon.clock:
+        return _numbered("slot", mask, 0)
+    runs = bits.runs(mask)
+    return braces([daily(horizon, a, 0 if starts and b - a == 1 else b - a) for a, b in runs])
+
+
+def window(horizon: Horizon, times: Times, starts: bool = False) -> str:
+    products = []
+    for week_set, day_set, slot_set in horizon.factors(times):
+        words = [
+            weeks(week_set) if week_set.bit_count() < horizon.weeks else "",
+            weekdays(horizon, day_set) if day_set.bit_count() < horizon.days else "",
+            slots(horizon, slot_set, starts) if slot_set.bit_count() < horizon.slots else "",
+        ]
+        products.append(" ".join(filter(None, words)) or weeks(week_set))
+    return braces(products)
+
+
+def _numbered(noun: str, mask: int, base: int) -> str:
+    return f"{noun}{'s' * (mask.bit_count() > 1)} {ranges(mask, lambda number: str(number + base))}"
