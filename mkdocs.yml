@@ -28,6 +28,7 @@ nav:
   - Home: index.md
   - Tutorials:
       - tutorials/first-timetable.md
+      - tutorials/from-a-spreadsheet.md
   - How-to guides:
       - how-to/install.md
       - how-to/no-timetable.md
