@@ -19,7 +19,7 @@ from utp.syntax.names import Names
 from utp.syntax.parser import parse
 from utp.syntax.printer.words import name
 from utp.syntax.rules import Rules
-from utp.syntax.times import Clockwork
+from utp.syntax.times import TimeValues
 from utp.syntax.values import Values
 from utp.times import phrases
 from utp.times.windows import Times
@@ -151,7 +151,7 @@ class _Expander:
             log = Log()
             own = Values([], [], log)
             rules = Rules(
-                Names(own, self.index), Clockwork(own, self.model.horizon, self.model.calendar, False), CATALOG
+                Names(own, self.index), TimeValues(own, self.model.horizon, self.model.calendar, False), CATALOG
             )
             rules.read(list(parse(Source("", f"rule {call}"), log)))
             if log.failed:

@@ -11,7 +11,7 @@ from utp.flatten.constraints import Constraint
 from utp.flatten.engine import EMap
 from utp.kernel import primitives as k
 from utp.kernel.decisions import LEFT_OUT, ROOMS, TEACHERS, Assignment, Decision, Need, Term, Terms, union
-from utp.kernel.primitives import Origin, Stake
+from utp.kernel.primitives import Origin, Penalty
 from utp.kernel.problem import Problem
 from utp.kernel.timeline import AFTER, Timeline
 from utp.model.entities import Part, Pool
@@ -22,9 +22,12 @@ _UNLIMITED = 2**40
 
 
 def lower(
-    model: Model, constraints: Iterable[Constraint], pulse: Callable[[], None] = lambda: None, marks: Iterable[int] = ()
+    model: Model,
+    constraints: Iterable[Constraint],
+    check_budget: Callable[[], None] = lambda: None,
+    marks: Iterable[int] = (),
 ) -> Problem:
-    """`pulse` is called often, and may raise to stop the work. `marks` are further times of day to have cells for."""
+    """State a model and its constraints in primitives. `marks` are further times of day to have cells for."""
     primitives: list[k.Primitive] = []
     problem = _sessions(model, primitives, marks)
     primitives += _rank_order(model, problem)
@@ -32,7 +35,7 @@ def lower(
     primitives += _room_use(model)
     primitives += _pins(model, problem)
     for primitive in _Rules(model, problem).lower(constraints):
-        pulse()
+        check_budget()
         primitives.append(primitive)
     return problem
 
@@ -122,7 +125,7 @@ def _rank_order(model: Model, problem: Problem) -> Iterator[k.Primitive]:
     for number, (klass, sessions) in enumerate(zip(model.index.classes, model.index.sessions_of)):
         if len(sessions) > 1:
             origin = Origin(0, f"the rank order of {model.index.id_of('class', number)}", klass.span, "rank_order")
-            yield k.PairCost(Stake(origin), (tuple(map(problem.term, sessions)),), "listed", AFTER, counted=True)
+            yield k.PairCost(Penalty(origin), (tuple(map(problem.term, sessions)),), "listed", AFTER, counted=True)
 
 
 def _services(model: Model, problem: Problem) -> Iterator[k.Primitive]:
@@ -134,7 +137,7 @@ def _services(model: Model, problem: Problem) -> Iterator[k.Primitive]:
             text, about = f"the service of {name} in {index.id_of('part', number)}", teacher - len(model.rooms)
             origin = Origin(0, text, part.span, "service", (("teacher", about),))
             yield k.Count(
-                Stake(origin), (terms,), k.ResourceBins(frozenset([teacher])), service.low, service.high, counted=True
+                Penalty(origin), (terms,), k.ResourceBins(frozenset([teacher])), service.low, service.high, counted=True
             )
 
 
@@ -143,33 +146,35 @@ def _room_use(model: Model) -> Iterator[k.Primitive]:
     for number, (room, classes) in enumerate(zip(model.rooms, index.classes_of("room"))):
         if room.capacity is None or not classes:
             continue
-        stake = Stake(Origin(0, f"the use of room {room.name}", room.span, "room_use", (("room", number),)))
+        penalty = Penalty(Origin(0, f"the use of room {room.name}", room.span, "room_use", (("room", number),)))
         guard = (number,)
         sharing = {c for c in classes if index.part_of[c].inclusive and index.headcount[c] <= room.capacity}
         if len(sharing) < 2:
-            yield k.NoOverlap(stake, (tuple([Term(s, guard) for c in classes for s in index.sessions_of[c]]),))
+            yield k.NoOverlap(penalty, (tuple([Term(s, guard) for c in classes for s in index.sessions_of[c]]),))
             continue
         # A class of no students still keeps an exclusive session out: it takes a fraction of a seat.
         crumbs = sum(index.headcount[c] == 0 for c in sharing)
         whole = room.capacity * (crumbs + 1) + crumbs
         sizes = {c: index.headcount[c] * (crumbs + 1) or 1 for c in sharing}
         terms = tuple(Term(s, guard, sizes.get(c, whole)) for c in classes for s in index.sessions_of[c])
-        yield k.Cumulative(stake, (terms,), whole)
+        yield k.Cumulative(penalty, (terms,), whole)
 
 
 def _pins(model: Model, problem: Problem) -> Iterator[k.Primitive]:
     for pin in model.pinned:
         session = model.index.session(pin.klass, pin.rank)
         assert session is not None
-        stake = Stake(Origin(0, f"the pin of {model.index.id_of('session', session)}", pin.span, "pin"))
+        penalty = Penalty(Origin(0, f"the pin of {model.index.id_of('session', session)}", pin.span, "pin"))
         sets = ((problem.term(session),),)
         if pin.start is not None:
             cells = problem.timeline.starting(model.horizon.between(pin.start, pin.start + 1))
-            yield k.CostTable(stake, sets, k.Starts(cells))
+            yield k.CostTable(penalty, sets, k.Starts(cells))
         for kind, names in ((ROOMS, pin.rooms), (TEACHERS, pin.teachers)):
             if names is not None:
                 taken = _numbers(model, kind, names)
-                yield k.CostTable(stake, sets, k.Uses(taken, frozenset(problem.need_of(session, kind).allowed) - taken))
+                yield k.CostTable(
+                    penalty, sets, k.Uses(taken, frozenset(problem.need_of(session, kind).allowed) - taken)
+                )
 
 
 class _Rules:
@@ -189,19 +194,19 @@ class _Rules:
             about = tuple([(emap.kind, emap.entity) for emap in constraint.emaps if emap.kind])
             origin = Origin(rule.number, text, rule.span, rule.predicate, about)
             for piece in constraint.built_in:
-                yield from self._primitives(piece, Stake(origin, weight, level), by_headcount)
+                yield from self._primitives(piece, Penalty(origin, weight, level), by_headcount)
 
-    def _primitives(self, constraint: Constraint, stake: Stake, by_headcount: bool) -> Iterator[k.Primitive]:
+    def _primitives(self, constraint: Constraint, penalty: Penalty, by_headcount: bool) -> Iterator[k.Primitive]:
         """Lowers one built-in predicate. It applies only if every room and teacher of its e-maps is used."""
         predicate = CATALOG[constraint.rule.predicate]
         sets = tuple(self._terms_of(emap, by_headcount) for emap in constraint.emaps)
         guards = tuple(terms for terms, emap in zip(sets, constraint.emaps) if emap.kind in ("room", "teacher"))
         merged = predicate.queries == "one" and len(sets) > 1
-        scope = Scope(stake, (union(sets),) if merged else sets, constraint.arguments, self.problem, self._headcount)
+        scope = Scope(penalty, (union(sets),) if merged else sets, constraint.arguments, self.problem, self._headcount)
         for p in predicate.lower(scope):
             # With one set, or two that are compared, most primitives hold anyway once a set has no term.
             needless = not merged and len(sets) <= 2 and p.holds_if_empty
-            yield p if needless or not guards else replace(p, stake=replace(stake, when=guards))
+            yield p if needless or not guards else replace(p, penalty=replace(penalty, when=guards))
 
     def _headcount(self, session: int) -> int:
         return self.model.index.headcount[self.model.index.class_of[session]]

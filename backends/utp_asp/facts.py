@@ -46,7 +46,7 @@ class Facts:
         decomposed = []
         for number, p in enumerate(self.problem.primitives):
             if type(p) in own and (facts := list(own[type(p)](number, p))):
-                yield " ".join([*self._stake(number, p), *facts])
+                yield " ".join([*self._penalty(number, p), *facts])
             else:
                 decomposed.append(p)
         for sessions, bundle in self._bundles.items():
@@ -60,7 +60,7 @@ class Facts:
         yield from (fact("session_name", s, quoted(names.session(s))) for s in problem.sessions)
         used = {r for s in problem.sessions for kind in (ROOMS, TEACHERS) for r in problem.need_of(s, kind).allowed}
         yield from (fact("resource_name", r, quoted(names.resource(r))) for r in sorted(used))
-        yield from (fact("origin", n, quoted(p.stake.origin.text)) for n, p in enumerate(problem.primitives))
+        yield from (fact("origin", n, quoted(p.penalty.origin.text)) for n, p in enumerate(problem.primitives))
 
     def hints(self, hint: Assignment) -> Iterator[str]:
         for session, (cell, resources) in hint.items():
@@ -95,21 +95,21 @@ class Facts:
             yield " ".join(row + [fact("seats", choice, need.seats)] * bool(need.seats))
         yield " ".join(fact("capacity", room, min(seats, most)) for room, seats in enumerate(problem.capacity) if most)
 
-    def _stake(self, number: int, p: k.Primitive) -> Iterator[str]:
+    def _penalty(self, number: int, p: k.Primitive) -> Iterator[str]:
         most = 0 if p.hard else self._most_slack(p)
-        if p.stake.weight:
+        if p.penalty.weight:
             within_range(
-                p.stake.weight * max(most, 1, *(term.size for term in p.terms)),
-                p.stake.origin.text,
-                p.stake.origin.span,
+                p.penalty.weight * max(most, 1, *(term.size for term in p.terms)),
+                p.penalty.origin.text,
+                p.penalty.origin.span,
             )
-            yield fact("weight", number, p.stake.weight, p.stake.level)
+            yield fact("weight", number, p.penalty.weight, p.penalty.level)
         else:
             yield fact("hard", number)
-        within_range(2 * most + sum(term.size for term in p.terms), p.stake.origin.text, p.stake.origin.span)
+        within_range(2 * most + sum(term.size for term in p.terms), p.penalty.origin.text, p.penalty.origin.span)
         yield from (fact("bit", number, 1 << power) for power in range(most.bit_length()))
         yield fact("lone", number) * (len(p.sets) == 1)
-        for side, terms in enumerate((*p.stake.when, *p.sets), -len(p.stake.when)):
+        for side, terms in enumerate((*p.penalty.when, *p.sets), -len(p.penalty.when)):
             for place, (session, guard, size) in enumerate(terms):
                 yield fact("term", number, side, place, session, size)
                 yield from (fact("guard", number, side, session, resource) for resource in guard)
@@ -188,5 +188,5 @@ class Facts:
 
 def _most_paid(p: k.Primitive) -> int:
     """Estimates the weight of all of a primitive's faults together: one for each pair of its terms."""
-    terms = [term for terms in p.sets for term in terms] if p.stake.weight else []
-    return (p.stake.weight or 0) * len(terms) * sum(term.size for term in terms)
+    terms = [term for terms in p.sets for term in terms] if p.penalty.weight else []
+    return (p.penalty.weight or 0) * len(terms) * sum(term.size for term in terms)

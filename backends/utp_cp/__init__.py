@@ -14,9 +14,9 @@ class CpBackend(Compiler):
 
     def solve(self, problem: Problem, budget: Budget, hint: Assignment) -> Outcome:
         enforce_size(problem, "native", _MOST_CONSTRAINTS, "constraints")
-        from utp_cp.search import CpDescent
+        from utp_cp.search import CpSearch
 
-        return CpDescent(problem, budget).run(hint)
+        return CpSearch(problem, budget).run(hint)
 
     def compile(self, problem: Problem, names: Names) -> Program:
         enforce_size(problem, "native", _MOST_CONSTRAINTS, "constraints")

@@ -1,12 +1,12 @@
 """The descent through the priorities, on CP-SAT."""
 
 from utp.plugin import Budget, Status
-from utp.plugin.compiling import Descent, Encoding, Linear, Logic, Mode, Names, Variables
+from utp.plugin.compiling import Encoding, LexicographicSearch, Linear, Logic, Mode, Names, Variables
 from utp_cp import runner
 from utp_cp.target import CpTarget
 
 
-class CpDescent(Descent):
+class CpSearch(LexicographicSearch):
     def encode(self) -> Encoding:
         self.target = CpTarget(named=False)
         return Encoding(Variables(self.problem, Logic(self.target, self.budget.check), Names()))

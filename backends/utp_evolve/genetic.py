@@ -111,7 +111,7 @@ class RandomKeys(_Generational):
         super().__init__(population, settings)
         self.keys = np.zeros((population.rows, len(population.chains), 3), np.int64)
         arrays, problem, chains = population.herd.arrays, population.layout.problem, population.chains.tolist()
-        steps = (p for p in problem.primitives if p.stake.origin.name == "rank_order" and isinstance(p, k.PairCost))
+        steps = (p for p in problem.primitives if p.penalty.origin.name == "rank_order" and isinstance(p, k.PairCost))
         ordered = {problem.series[p.terms[0].session] for p in steps}
         for series, own in groupby(range(len(chains)), lambda number: problem.series[chains[number]]):
             numbers = list(own)

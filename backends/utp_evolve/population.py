@@ -174,7 +174,7 @@ class Population:
 
 def _with_one_cost(problem: Problem, start: Assignment) -> Problem:
     """Each priority outweighs the next, as far as the costs of a random timetable tell."""
-    levels = {p.stake.level for p in problem.primitives if p.stake.weight}
+    levels = {p.penalty.level for p in problem.primitives if p.penalty.weight}
     sample = tuple(
         max(amount, floor + 1) if level in levels else floor
         for level, (amount, floor) in enumerate(zip(cost(problem, start), problem.floor))

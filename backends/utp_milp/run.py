@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from utp.plugin import Assignment, Budget, Outcome, Problem, Status
-from utp.plugin.compiling import Descent, Encoding, Linear, Logic, Mode
+from utp.plugin.compiling import Encoding, LexicographicSearch, Linear, Logic, Mode
 from utp_milp.formulation import formulate
 from utp_milp.model import PyomoModel
 from utp_milp.solvers import Solver, find_solver
@@ -11,12 +11,12 @@ from utp_milp.target import MilpTarget
 
 
 def solve(problem: Problem, budget: Budget, hint: Assignment, keep: Callable[[Outcome], None], solver: str) -> Outcome:
-    descent = _MilpDescent(problem, budget, keep)
+    descent = _MilpSearch(problem, budget, keep)
     descent.solver = find_solver(solver)
     return descent.run(hint)
 
 
-class _MilpDescent(Descent):
+class _MilpSearch(LexicographicSearch):
     solver: Solver
 
     def encode(self) -> Encoding:

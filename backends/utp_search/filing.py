@@ -18,7 +18,7 @@ class Filing:
         for session in problem.sessions:
             self._add(session)
         self._order_resources()
-        for primitive in sorted(problem.primitives, key=lambda p: (p.stake.level, -(p.stake.weight or 0))):
+        for primitive in sorted(problem.primitives, key=lambda p: (p.penalty.level, -(p.penalty.weight or 0))):
             budget.check()
             self._file(primitive)
         for chain in self.chains:
@@ -66,7 +66,7 @@ class Filing:
                 pass
             case k.NoOverlap() if p.plain and all(map(self._single, p.terms)):
                 self._lane(p.terms)
-            case k.CostTable(table=k.Starts(cells)) if not p.stake.when:
+            case k.CostTable(table=k.Starts(cells)) if not p.penalty.when:
                 self._starts(p.terms, cells)
             case k.PairCost() if (found := links(p)) is not None:
                 self._ties(found)
@@ -163,9 +163,9 @@ class Filing:
         early = p if p.frame and not (isinstance(p, k.Count | k.DayPattern) and p.low) else p.partial()
         frame = timeline.having(early.frame, 0).bit_count() if early and early.frame else timeline.size
         guards: dict[int, list[tuple[int, ...]]] = defaultdict(list)
-        for term in (term for terms in (*p.sets, *p.stake.when) for term in terms):
+        for term in (term for terms in (*p.sets, *p.penalty.when) for term in terms):
             guards[term.session].append(term.guard)
         chains = list(dict.fromkeys(self.chain_of[session] for session in guards))
-        check = Check(p, early, timeline.size if p.stake.when else frame, dict(guards), chains, len(chains))
+        check = Check(p, early, timeline.size if p.penalty.when else frame, dict(guards), chains, len(chains))
         for chain in chains:
             chain.checks.append(check)

@@ -255,8 +255,8 @@ def test_classes_are_no_groups_where_a_column_says_that_there_are_none():
 
 
 def test_what_is_hidden_is_left_out_and_named():
-    book = save("t.xlsx", Classes=[*CLASSES, BOTANY], Old=[HEADER, ["Latin", *BOTANY[1:]]])
-    book["Classes"].row_dimensions[3].hidden, book["Old"].sheet_state = True, "hidden"
+    book = save("t.xlsx", Classes=[*CLASSES, BOTANY], OldTimetable=[HEADER, ["Latin", *BOTANY[1:]]])
+    book["Classes"].row_dimensions[3].hidden, book["OldTimetable"].sheet_state = True, "hidden"
     book.save("t.xlsx")
     model = utp.load("t.xlsx")
     assert ([course.name for course in model.courses], said(model, "warning").count("hidden")) == (["Algebra"], 2)

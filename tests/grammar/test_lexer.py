@@ -11,7 +11,7 @@ from pygments.token import Comment, Error, Keyword, Literal, Name, Number, Opera
 from conftest import ROOT
 from utp.diagnostics import Log, Source
 from utp.syntax.parser import _lark
-from utp.syntax.sieve import sift
+from utp.syntax.recovery import parsable_tokens
 from utp_grammar.lexer import KEYWORDS, UtpLexer
 
 LARK_KEYWORDS = {text for text in _lark()[1].spellings.values() if text.isalpha()}
@@ -71,7 +71,7 @@ def misread(text, tokens):
     """The words that a highlighter's (text, is a keyword) cut up, or read otherwise than the parser does."""
     lark, automaton = _lark()
     log = Log()
-    parsed = sift(list(lark.lex(text)), automaton, Source("model", text), log)
+    parsed = parsable_tokens(list(lark.lex(text)), automaton, Source("model", text), log)
     log.raise_errors()
     found, at = {}, 0
     for written, keyword in tokens:

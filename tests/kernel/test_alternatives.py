@@ -21,7 +21,7 @@ from utp.solving.backend import find_backend
 from utp.solving.budget import Budget
 from utp.solving.searchers import Searcher
 
-STAKE = k.Stake(k.Origin(1, "rule 1"), weight=1)
+PENALTY = k.Penalty(k.Origin(1, "rule 1"), weight=1)
 
 
 def lowered(text):
@@ -33,8 +33,8 @@ def lowered(text):
 def test_the_least_branch_counts_under_its_cost_function(function, expected):
     problem = lowered("horizon { weeks 1 days 1 slots 4 } event e { sessions 3 of 1slot class a }")
     terms = (tuple(map(Term, range(3))),)
-    first, last = (k.CostTable(STAKE, terms, k.Starts(1 << cell)) for cell in (0, 3))
-    either = k.AnyOf.of(STAKE, [[first], [last], [first, last]], function)  # their degrees are 2, 3 and 5
+    first, last = (k.CostTable(PENALTY, terms, k.Starts(1 << cell)) for cell in (0, 3))
+    either = k.AnyOf.of(PENALTY, [[first], [last], [first, last]], function)  # their degrees are 2, 3 and 5
     assert degree(either, problem, {session: Decision(session) for session in range(3)}) == expected
 
 
@@ -69,10 +69,12 @@ def random_problem(rng):
         return tuple(t._replace(guard=t.guard or (HELD,)) if t.session in optional else t for t in terms)
 
     a, b, c, d = rng.sample(soft, 4)
-    hard = k.AnyOf.of(replace(STAKE, weight=None), [[a], [b]])
-    nested = k.AnyOf.of(STAKE, [[c, k.AnyOf.of(STAKE, [[a], [d]])], [b, d]], rng.choice(["linear", "square", "step"]))
+    hard = k.AnyOf.of(replace(PENALTY, weight=None), [[a], [b]])
+    nested = k.AnyOf.of(
+        PENALTY, [[c, k.AnyOf.of(PENALTY, [[a], [d]])], [b, d]], rng.choice(["linear", "square", "step"])
+    )
     wanted = k.Count(
-        replace(STAKE, weight=2), (tuple(map(Term, problem.sessions)),), k.TimeBins("horizon"), low=len(options)
+        replace(PENALTY, weight=2), (tuple(map(Term, problem.sessions)),), k.TimeBins("horizon"), low=len(options)
     )
     primitives = [p.mapped(guarded) for p in (*problem.primitives, hard, nested, wanted)]
     options = [own + [LEFT_OUT] * (session in optional) for session, own in enumerate(options)]
@@ -116,7 +118,7 @@ def test_every_back_end_that_takes_them_finds_the_best(backends, seed):
 @pytest.mark.parametrize("name", ["search", "evolve"])
 def test_a_back_end_that_does_not_take_them_says_which(name):
     problem = lowered("horizon { weeks 1 days 1 slots 4 } event e { sessions 1 of 1slot class a }")
-    either = k.AnyOf.of(STAKE, [[k.CostTable(STAKE, ((Term(0),),), k.Starts(1))]])
+    either = k.AnyOf.of(PENALTY, [[k.CostTable(PENALTY, ((Term(0),),), k.Starts(1))]])
     for changes, cause in (({"primitives": [either]}, "alternatives.*rule 1"), ({"optional": {0}}, "left out")):
         with pytest.raises(utp.ModelError, match=f"`{name}` does not take .*{cause}"):
             Searcher(find_backend(name), name, True).solve(replace(problem, **changes), Budget(), {})

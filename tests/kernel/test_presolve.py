@@ -59,7 +59,7 @@ def test_the_same_time_of_the_week_puts_ranks_in_different_weeks():
 
 def test_students_with_the_same_classes_are_one():
     (soft,) = (p for p in presolved("prefer same_week(each student) weight 2").primitives if not p.hard)
-    assert soft.stake.weight == 12
+    assert soft.penalty.weight == 12
 
 
 def test_a_cost_that_cannot_be_avoided_is_in_the_floor():

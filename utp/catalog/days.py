@@ -68,13 +68,13 @@ def _idle_time(case: Case) -> Iterator[Offence]:
 def _lower_idle_time(scope: Scope) -> Iterator[k.Primitive]:
     most = scope.arguments["max"]
     yield k.DayPattern(
-        scope.stake, scope.sets, k.Gaps(), high=most, days=scope.days(scope.arguments["per"]) if most else 1
+        scope.penalty, scope.sets, k.Gaps(), high=most, days=scope.days(scope.arguments["per"]) if most else 1
     )
 
 
 def _lower_active_days(scope: Scope) -> Iterator[k.Primitive]:
     low, high, days = scope.arguments["min"] or 0, scope.arguments["max"], scope.days(scope.arguments["per"])
-    yield k.Count(scope.stake, scope.sets, k.TimeBins("day"), low, high, distinct=True, group=days)
+    yield k.Count(scope.penalty, scope.sets, k.TimeBins("day"), low, high, distinct=True, group=days)
 
 
 def _active_days(case: Case) -> Iterator[Offence]:
@@ -98,7 +98,7 @@ def _consecutive(name: str, word: str, sign: int) -> Predicate:
 
     def lower(scope: Scope) -> Iterator[k.Primitive]:
         limit, pause = scope.arguments["n"], scope.arguments["break"] or 0
-        yield k.DayPattern(scope.stake, scope.sets, k.Runs(pause), *((0, limit) if sign > 0 else (limit, None)))
+        yield k.DayPattern(scope.penalty, scope.sets, k.Runs(pause), *((0, limit) if sign > 0 else (limit, None)))
 
     return Predicate(
         name=name,
@@ -121,7 +121,7 @@ def _travel(case: Case) -> Iterator[Offence]:
 
 def _lower_travel(scope: Scope) -> Iterator[k.Primitive]:
     distance, between = Distance(low=scope.arguments["min"]), (scope.arguments["from"], scope.arguments["to"])
-    yield k.PairCost(scope.stake, scope.sets, "timed", distance, same_day=True, counted=True, between=between)
+    yield k.PairCost(scope.penalty, scope.sets, "timed", distance, same_day=True, counted=True, between=between)
 
 
 PREDICATES = (
@@ -132,7 +132,7 @@ PREDICATES = (
         degree="excess slots",
         meaning=_compactness,
         relates=True,
-        lower=lambda s: [k.DayPattern(s.stake, s.sets, k.Idle(s.arguments["max"]))],
+        lower=lambda s: [k.DayPattern(s.penalty, s.sets, k.Idle(s.arguments["max"]))],
     ),
     Predicate(
         name="free_window",
@@ -140,7 +140,7 @@ PREDICATES = (
         holds="on each of its days, the window has a free stretch that long",
         degree="days that offend",
         meaning=_free_window,
-        lower=lambda s: [k.DayPattern(s.stake, s.sets, k.Break(s.arguments["window"], s.arguments["min"]))],
+        lower=lambda s: [k.DayPattern(s.penalty, s.sets, k.Break(s.arguments["window"], s.arguments["min"]))],
         local=True,
     ),
     Predicate(

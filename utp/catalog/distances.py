@@ -46,7 +46,7 @@ def _entry(
         low, high = scope.arguments["min"], scope.arguments["max"]
         unit = (low or high).unit
         distance = Distance("start" if unit == "slot" else unit, low and low.amount, high and high.amount)
-        yield k.PairCost(scope.stake, scope.sets, pairing, distance, same_day=same_day)
+        yield k.PairCost(scope.penalty, scope.sets, pairing, distance, same_day=same_day)
 
     return Predicate(
         name=name,

@@ -39,7 +39,7 @@ def _sequenced(case: Case) -> Iterator[Offence]:
 
 
 def _lower_sequenced(scope: Scope) -> Iterator[k.Primitive]:
-    yield k.PairCost(scope.stake, scope.sets, "listed" if len(scope.sets) == 1 else "across", AFTER, counted=True)
+    yield k.PairCost(scope.penalty, scope.sets, "listed" if len(scope.sets) == 1 else "across", AFTER, counted=True)
 
 
 def _periodic(case: Case) -> Iterator[Offence]:
@@ -54,12 +54,12 @@ def _lower_periodic(scope: Scope) -> Iterator[k.Primitive]:
     step = scope.problem.timeline.horizon.in_slots(scope.arguments["every"])
     distance = Distance("start", step, step, from_end=False)
     yield k.PairCost(
-        scope.stake, scope.sets, "timed" if scope.arguments["order"] == "time" else "listed", distance, True
+        scope.penalty, scope.sets, "timed" if scope.arguments["order"] == "time" else "listed", distance, True
     )
 
 
 def _lower_no_overlap(scope: Scope) -> Iterator[k.Primitive]:
-    yield k.NoOverlap(scope.stake, scope.sets)
+    yield k.NoOverlap(scope.penalty, scope.sets)
 
 
 PREDICATES = (

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 from utp.kernel.decisions import Terms
-from utp.kernel.primitives import Primitive, Stake
+from utp.kernel.primitives import Penalty, Primitive
 from utp.kernel.problem import Problem
 from utp.model.model import Model
 from utp.times.horizon import Horizon
@@ -87,7 +87,7 @@ class Case:
 class Scope:
     """One constraint to lower."""
 
-    stake: Stake
+    penalty: Penalty
     sets: tuple[Terms, ...]
     arguments: Mapping[str, Any]
     problem: Problem

@@ -41,7 +41,7 @@ def _restriction(
 
     def lower(scope: Scope) -> Iterator[k.Primitive]:
         given = scope.resources(kind, scope.arguments[noun])
-        yield k.CostTable(scope.stake, scope.sets, k.Uses(*uses(given, scope.candidates(kind))))
+        yield k.CostTable(scope.penalty, scope.sets, k.Uses(*uses(given, scope.candidates(kind))))
 
     return Predicate(
         name=f"{verb}_{noun}",
@@ -79,10 +79,10 @@ def _required_teachers(case: Case) -> Iterator[Offence]:
 def _lower_required_teachers(scope: Scope) -> Iterator[k.Primitive]:
     services: dict[int, Bounds] = scope.arguments["teachers"]
     strangers = scope.candidates(TEACHERS) - scope.resources(TEACHERS, services)
-    yield k.CostTable(scope.stake, scope.sets, k.Uses(forbidden=strangers))
+    yield k.CostTable(scope.penalty, scope.sets, k.Uses(forbidden=strangers))
     for number, service in services.items():
         teacher = k.ResourceBins(scope.resources(TEACHERS, [number]))
-        yield k.Count(scope.stake, scope.sets, teacher, service.low, service.high, counted=True)
+        yield k.Count(scope.penalty, scope.sets, teacher, service.low, service.high, counted=True)
 
 
 def _comparisons(kind: int) -> Iterator[Predicate]:
@@ -107,7 +107,7 @@ def _comparisons(kind: int) -> Iterator[Predicate]:
         degree="distinct sets - 1",
         meaning=same,
         relates=True,
-        lower=lambda scope: [k.Count(scope.stake, scope.sets, k.SetBins(kind), high=1, distinct=True)],
+        lower=lambda scope: [k.Count(scope.penalty, scope.sets, k.SetBins(kind), high=1, distinct=True)],
         local=True,
     )
     yield Predicate(
@@ -116,7 +116,7 @@ def _comparisons(kind: int) -> Iterator[Predicate]:
         degree=f"uses - distinct {_NOUNS[kind]}",
         meaning=different,
         relates=True,
-        lower=lambda scope: [k.Count(scope.stake, scope.sets, k.ResourceBins(scope.candidates(kind)), high=1)],
+        lower=lambda scope: [k.Count(scope.penalty, scope.sets, k.ResourceBins(scope.candidates(kind)), high=1)],
         local=True,
     )
 
@@ -131,17 +131,17 @@ def _adjacent_rooms(case: Case) -> Iterator[Offence]:
         unreached, pieces = set(rooms), 0
         while unreached:
             pieces += 1
-            frontier = {unreached.pop()}
-            while frontier:
-                frontier = {near for room in frontier for near in neighbours.get(room, ())} & unreached
-                unreached -= frontier
+            neighbourhood = {unreached.pop()}
+            while neighbourhood:
+                neighbourhood = {near for room in neighbourhood for near in neighbours.get(room, ())} & unreached
+                unreached -= neighbourhood
         if pieces > 1:
             yield Offence(pieces - 1, together, f"{_names(case, ROOMS, rooms)} are not next to each other")
 
 
 def _lower_adjacent_rooms(scope: Scope) -> Iterator[k.Primitive]:
     edges = frozenset(pair for chain in scope.arguments["chain"] for pair in pairwise(chain))
-    yield k.Connected(scope.stake, scope.sets, edges)
+    yield k.Connected(scope.penalty, scope.sets, edges)
 
 
 def _fits(case: Case) -> Iterator[Offence]:
@@ -156,7 +156,7 @@ def _fits(case: Case) -> Iterator[Offence]:
 
 def _lower_fits(scope: Scope) -> Iterator[k.Primitive]:
     terms = tuple(term._replace(size=scope.headcount(term.session)) for term in scope.terms)
-    yield k.CostTable(scope.stake, (terms,), k.Seats())
+    yield k.CostTable(scope.penalty, (terms,), k.Seats())
 
 
 PREDICATES = (

@@ -41,7 +41,7 @@ def _entry(
             by_length.setdefault(scope.problem.length[term.session], []).append(term)
         for length, terms in by_length.items():
             allowed = cells(scope.problem.timeline, scope.arguments[parameter.name], length)
-            yield k.CostTable(scope.stake, (tuple(terms),), k.Starts(allowed))
+            yield k.CostTable(scope.penalty, (tuple(terms),), k.Starts(allowed))
 
     return Predicate(
         name=name,

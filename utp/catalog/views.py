@@ -27,7 +27,7 @@ def _pair(same_name: str, different_name: str, noun: str, view: View, read: Read
         degree="distinct values - 1",
         meaning=same,
         relates=True,
-        lower=lambda scope: [k.Count(scope.stake, scope.sets, k.TimeBins(view), high=1, distinct=True)],
+        lower=lambda scope: [k.Count(scope.penalty, scope.sets, k.TimeBins(view), high=1, distinct=True)],
         local=True,
     )
     yield Predicate(
@@ -36,7 +36,7 @@ def _pair(same_name: str, different_name: str, noun: str, view: View, read: Read
         degree="sessions - distinct values",
         meaning=different,
         relates=True,
-        lower=lambda scope: [k.Count(scope.stake, scope.sets, k.TimeBins(view), high=1)],
+        lower=lambda scope: [k.Count(scope.penalty, scope.sets, k.TimeBins(view), high=1)],
         local=True,
     )
 

@@ -32,7 +32,7 @@ def _entry(name: str, measured: str, bound: ParameterType) -> Predicate:
         arguments, length = scope.arguments, scope.problem.length
         terms = tuple(t._replace(size=length[t.session]) for t in scope.terms) if timed else scope.terms
         bins, low, active = k.TimeBins(arguments["per"]), arguments["min"] or 0, arguments["frames"] == "active"
-        yield k.Count(scope.stake, (terms,), bins, low, arguments["max"], active=active and bool(low))
+        yield k.Count(scope.penalty, (terms,), bins, low, arguments["max"], active=active and bool(low))
 
     return Predicate(
         name=name,

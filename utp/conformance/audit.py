@@ -34,7 +34,7 @@ def _fault(problem: Problem, outcome: Outcome) -> str | None:
         return "its timetable has a start, rooms or teachers that the problem does not allow"
     for primitive in problem.primitives:
         if primitive.hard and degree(primitive, problem, assignment):
-            return f"its timetable breaks a {type(primitive).__name__} of {primitive.stake.origin.text}"
+            return f"its timetable breaks a {type(primitive).__name__} of {primitive.penalty.origin.text}"
     if (true := cost(problem, assignment)) != tuple(outcome.cost):
         return f"it gives the cost {list(outcome.cost)} for a timetable that costs {list(true)}"
     if tuple(outcome.bound) > true:

@@ -13,9 +13,9 @@ from utp.features import tree
 from utp.features.leaves import features_of
 from utp.generating.campus import PERIODS, Curriculum, Department, Part, Shape
 from utp.generating.curricula import Planner
-from utp.generating.housing import house
 from utp.generating.packs import Packs
 from utp.generating.recipe import Recipe
+from utp.generating.resources import add_resources
 from utp.generating.services import staff
 from utp.model.model import Model
 from utp.model.timetable import Placement, Timetable
@@ -52,7 +52,7 @@ def generate(recipe: Recipe) -> Instance:
 def _attempt(recipe: Recipe, shape: Shape, rng: Random) -> Instance:
     departments, features = Planner(recipe, shape, rng).departments(), shape.features
     for department in departments:
-        house(department, recipe.load, recipe.feasible, shape, rng)
+        add_resources(department, recipe.load, recipe.feasible, shape, rng)
         staff(department, recipe.feasible, rng)
     name = f"Generated: {recipe.sessions} sessions, {recipe.pack} rules, seed {recipe.seed}"
     term = Builder(name, weeks=shape.weeks, days=WEEKDAYS[: shape.days], slot=timedelta(minutes=_SLOT))

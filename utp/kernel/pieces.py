@@ -94,5 +94,5 @@ def without_optional(problem: Problem) -> Problem:
 
 def hardened(problem: Problem, levels: int) -> Problem:
     """With the preferences of the first so many levels made hard."""
-    primitives = [p.priced(None) if not p.hard and p.stake.level < levels else p for p in problem.primitives]
+    primitives = [p.priced(None) if not p.hard and p.penalty.level < levels else p for p in problem.primitives]
     return replace(problem, primitives=primitives)

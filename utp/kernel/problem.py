@@ -34,6 +34,6 @@ def cost(problem: Problem, assignment: Assignment) -> Cost:
     """Adds up what the soft primitives cost under an assignment, with the problem's floor."""
     totals = list(problem.floor)
     for primitive in problem.primitives:
-        if weight := primitive.stake.weight:
-            totals[primitive.stake.level] += weight * primitive.degree(problem, assignment)
+        if weight := primitive.penalty.weight:
+            totals[primitive.penalty.level] += weight * primitive.degree(problem, assignment)
     return tuple(totals)

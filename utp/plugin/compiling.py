@@ -10,7 +10,7 @@ from utp.kernel.encoding.statement import Statement
 from utp.kernel.encoding.variables import TabulatedVariables, Variables
 from utp.kernel.problem import Names
 from utp.solving.backend import LIVE_ANSWER, Compiler, Program, answered, check_claim, wrong_answer
-from utp.solving.descent import Descent, Mode
+from utp.solving.lexicographic import LexicographicSearch, Mode
 from utp.solving.worker import Worker
 from utp.times import phrases
 
@@ -19,8 +19,8 @@ __all__ = [
     "LIVE_ANSWER",
     "TRUE",
     "Compiler",
-    "Descent",
     "Encoding",
+    "LexicographicSearch",
     "Linear",
     "Literal",
     "Log",

@@ -31,19 +31,21 @@ class NoSectioningFound(ModelError):
         super().__init__([Diagnostic("error", "short-of-seats", self.reason, shortages[0].span, HINT)])
 
 
-def with_groups(model: Model, timetable: Timetable | None = None, pulse: Callable[[], None] = lambda: None) -> Model:
+def with_groups(
+    model: Model, timetable: Timetable | None = None, check_budget: Callable[[], None] = lambda: None
+) -> Model:
     """Sections a model that has enrolments and no groups, as it was for that timetable. Any other stays as it is."""
-    return sectioned(model, timetable.sections if timetable else (), pulse) if model.awaits_groups else model
+    return sectioned(model, timetable.sections if timetable else (), check_budget) if model.awaits_groups else model
 
 
-def sectioned(model: Model, earlier: Iterable[Section] = (), pulse: Callable[[], None] = lambda: None) -> Model:
+def sectioned(model: Model, earlier: Iterable[Section] = (), check_budget: Callable[[], None] = lambda: None) -> Model:
     """Puts every enrolled student in a group. Those that are in one stay, and so do earlier groups that still fit.
 
-    `pulse` is called often, and may raise to stop the work.
+    `check_budget` is called often, and may raise to stop the work.
     """
     model = keeping(model, earlier)
     if cohorts := cohorts_of(model):
-        model = with_sections(model, _sections(model, cohorts, pulse))
+        model = with_sections(model, _sections(model, cohorts, check_budget))
     return _reviewed(model) if model.sections else model
 
 
@@ -57,11 +59,13 @@ def plain_shortages(model: Model) -> list[Shortage]:
     return Seating(model, {courses: len(names) for courses, names in cohorts_of(model).items()}, False).shortages()
 
 
-def _sections(model: Model, cohorts: dict[tuple[int, ...], list[str]], pulse: Callable[[], None]) -> list[Section]:
+def _sections(
+    model: Model, cohorts: dict[tuple[int, ...], list[str]], check_budget: Callable[[], None]
+) -> list[Section]:
     for by_rooms in (True, False):
-        seating = Seating(model, {courses: len(names) for courses, names in cohorts.items()}, by_rooms, pulse)
+        seating = Seating(model, {courses: len(names) for courses, names in cohorts.items()}, by_rooms, check_budget)
         if not (shortages := seating.shortages()):
-            teams, shortages = pack(seating)
+            groups, shortages = pack(seating)
         if not shortages:
             break
     else:
@@ -72,10 +76,10 @@ def _sections(model: Model, cohorts: dict[tuple[int, ...], list[str]], pulse: Ca
     return [
         Section(
             next(names),
-            tuple(next(waiting[team.cohort]) for _ in range(team.size)),
-            tuple(paths[klass] for klass in sorted(team.classes.values())),
+            tuple(next(waiting[group.cohort]) for _ in range(group.size)),
+            tuple(paths[klass] for klass in sorted(group.classes.values())),
         )
-        for team in sorted(teams, key=lambda team: (team.cohort, sorted(team.classes.values())))
+        for group in sorted(groups, key=lambda group: (group.cohort, sorted(group.classes.values())))
     ]
 
 

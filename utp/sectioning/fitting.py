@@ -148,7 +148,7 @@ class Fitter:
                 best, least, left = frozenset(self._sizes.items()), self._cost, patience
         return best
 
-    def shaken(self, moves: int) -> Sectioning:
+    def perturbed(self, moves: int) -> Sectioning:
         """Makes random moves, whatever they cost."""
         for _ in range(moves):
             self._try(self.random.choice(list(self._sizes)), True)

@@ -4,16 +4,16 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, chain
 
-from utp.sectioning.plan import Plan, Team
+from utp.sectioning.overflow import OverflowRepair
+from utp.sectioning.plan import DraftGroup, Plan
 from utp.sectioning.seating import ENDLESS, Route, Seating, Shortage
-from utp.sectioning.settling import Settler
 
 _WORK = 150_000  # moves, for doing away with groups
 _EVENING_WORK = 30_000
 _PATIENCE = 60, 300, 1500, 7500  # moves for one try, in each round
 
 
-def pack(seating: Seating) -> tuple[list[Team], list[Shortage]]:
+def pack(seating: Seating) -> tuple[list[DraftGroup], list[Shortage]]:
     fewest = [_fewest(seating, cohort) for cohort in range(len(seating.sizes))]
     takers = Counter(course for courses, size in zip(seating.courses, seating.sizes) for course in courses * size)
     # Cohorts with the same large courses fill the same classes, which keeps classes of different cohorts from clashing.
@@ -25,18 +25,18 @@ def pack(seating: Seating) -> tuple[list[Team], list[Shortage]]:
         if shortages := filler.fill(order, fewest):
             return [], shortages
         plans.append(filler.plan)
-        if len(filler.plan.teams()) == sum(fewest) and not filler.plan.over:
+        if len(filler.plan.groups()) == sum(fewest) and not filler.plan.over:
             break
-    plan = min(plans, key=lambda each: (each.excess, len(each.teams())))
-    settler = Settler(plan)
-    if plan.over and not _spill(plan, settler):
+    plan = min(plans, key=lambda each: (each.excess, len(each.groups())))
+    repair = OverflowRepair(plan)
+    if plan.over and not _spill(plan, repair):
         parts = Counter[int]()
         for klass in plan.over:
             parts[seating.part_of[klass]] -= plan.spare(klass)
         return [], [seating.shortage(part, seats, "the best sectioning found seats") for part, seats in parts.items()]
-    _merge(plan, settler, fewest)
-    _even_out(plan, settler)
-    return plan.teams(), []
+    _merge(plan, repair, fewest)
+    _even_out(plan, repair)
+    return plan.groups(), []
 
 
 def _fewest(seating: Seating, cohort: int) -> int:
@@ -109,50 +109,50 @@ class _Filler:
         return seating.route(parts, options, lambda klass: self.plan.spare(klass) >= size)
 
 
-def _spill(plan: Plan, settler: Settler) -> bool:
+def _spill(plan: Plan, repair: OverflowRepair) -> bool:
     """Where `within` is no tree, filling can go wrong. Groups are then cut in two until they can be made to fit."""
-    while not settler.settle(_PATIENCE[2], resizing=True) and settler.work < _WORK:
-        for team in [team for klass in plan.over for team in plan.of_class[klass]]:
-            if (half := team.size // 2) > 0:
-                plan.set(team, team.size - half, team.classes)
-                plan.add(team.cohort, half, team.classes)
+    while not repair.run(_PATIENCE[2], resizing=True) and repair.work < _WORK:
+        for group in [group for klass in plan.over for group in plan.of_class[klass]]:
+            if (half := group.size // 2) > 0:
+                plan.set(group, group.size - half, group.classes)
+                plan.add(group.cohort, half, group.classes)
     return not plan.over
 
 
-def _merge(plan: Plan, settler: Settler, fewest: Sequence[int]) -> None:
-    stop = settler.work + _WORK
+def _merge(plan: Plan, repair: OverflowRepair, fewest: Sequence[int]) -> None:
+    stop = repair.work + _WORK
     for patience in chain.from_iterable((each,) * 3 for each in _PATIENCE):
         for cohort, own in enumerate(plan.of_cohort):
-            while len(own) > fewest[cohort] and settler.work < stop:
-                mark, (smallest, *others) = plan.mark(), sorted(own, key=lambda team: team.size)
-                heir = settler.random.choice(others[:3])
+            while len(own) > fewest[cohort] and repair.work < stop:
+                mark, (smallest, *others) = plan.mark(), sorted(own, key=lambda group: group.size)
+                heir = repair.random.choice(others[:3])
                 plan.set(heir, heir.size + smallest.size, heir.classes)
                 plan.set(smallest, 0, smallest.classes)
-                if not settler.settle(patience, resizing=True):
+                if not repair.run(patience, resizing=True):
                     plan.back_to(mark)
                     break
 
 
-def _even_out(plan: Plan, settler: Settler) -> None:
-    stop = settler.work + _EVENING_WORK
+def _even_out(plan: Plan, repair: OverflowRepair) -> None:
+    stop = repair.work + _EVENING_WORK
     for own in plan.of_cohort:
-        teams = sorted(own, key=lambda team: -team.size)
-        if teams[0].size - teams[-1].size > 1:
-            mark, (size, larger) = plan.mark(), divmod(sum(team.size for team in teams), len(teams))
-            for place, team in enumerate(teams):
-                plan.set(team, size + (place < larger), team.classes)
-            if not settler.settle(min(_PATIENCE[2], max(0, stop - settler.work)), resizing=False):
+        groups = sorted(own, key=lambda group: -group.size)
+        if groups[0].size - groups[-1].size > 1:
+            mark, (size, larger) = plan.mark(), divmod(sum(group.size for group in groups), len(groups))
+            for place, group in enumerate(groups):
+                plan.set(group, size + (place < larger), group.classes)
+            if not repair.run(min(_PATIENCE[2], max(0, stop - repair.work)), resizing=False):
                 plan.back_to(mark)
-                _level(plan, teams)
+                _level(plan, groups)
 
 
-def _level(plan: Plan, teams: list[Team]) -> None:
+def _level(plan: Plan, groups: list[DraftGroup]) -> None:
     """Hands students from larger groups to smaller ones, as far as their classes have room."""
     moved = True
     while moved:
         moved = False
-        for taker in sorted(teams, key=lambda team: team.size):
-            for giver in (team for team in teams if team.size > taker.size + 1):
+        for taker in sorted(groups, key=lambda group: group.size):
+            for giver in (group for group in groups if group.size > taker.size + 1):
                 room = (plan.spare(klass) for part, klass in taker.classes.items() if giver.classes[part] != klass)
                 if (amount := min([(giver.size - taker.size) // 2, *room])) > 0:
                     plan.set(giver, giver.size - amount, giver.classes)

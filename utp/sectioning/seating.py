@@ -27,7 +27,7 @@ class Shortage(NamedTuple):
 class Seating:
     """A *cohort* is the students who take the same courses. A *bundle* is the parts that `within` ties together.
 
-    With `by_rooms`, a class holds no more than its largest rooms do. `pulse` may raise to stop a search.
+    With `by_rooms`, a class holds no more than its largest rooms do. `check_budget` may raise to stop a search.
     """
 
     def __init__(
@@ -35,9 +35,9 @@ class Seating:
         model: Model,
         cohorts: Mapping[tuple[int, ...], int],
         by_rooms: bool,
-        pulse: Callable[[], None] = lambda: None,
+        check_budget: Callable[[], None] = lambda: None,
     ) -> None:
-        self.pulse = pulse
+        self.check_budget = check_budget
         self.index = index = model.index
         self.courses, self.sizes = list(cohorts), list(cohorts.values())
         self.classes = index.classes_of("part")
@@ -79,7 +79,7 @@ class Seating:
         self, parts: Sequence[int], options: Callable[[int], Iterable[int]], fits: Callable[[int], bool]
     ) -> Route | None:
         """The first that `options` leads to, for the parts of one bundle, of classes that all fit."""
-        self.pulse()
+        self.check_budget()
         steps = 0
 
         def extend(route: Route) -> Route | None:

@@ -81,7 +81,7 @@ class Auto:
             )
             strict = pieces.hardened(problem, level + 1)
             if not self._small and any(
-                p.partial() != p for p in problem.primitives if not p.hard and p.stake.level <= level
+                p.partial() != p for p in problem.primitives if not p.hard and p.penalty.level <= level
             ):
                 break  # construction is blind to such a rule until the last of its sessions
             try:

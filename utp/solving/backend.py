@@ -128,8 +128,8 @@ def refusal(backend: Backend, name: str, problem: Problem) -> ModelError | None:
         return failure("unsupported", f"the back end `{name}` does not take sessions that may be left out", hint=hint)
     for p in (p for p in problem.primitives if not backend.takes(p)):
         what = "alternatives (`AnyOf`)" if isinstance(p, k.AnyOf) else f"the primitive `{type(p).__name__}`"
-        message = f"the back end `{name}` does not take {what}, which {p.stake.origin.text} needs"
-        return failure("unsupported", message, p.stake.origin.span, hint)
+        message = f"the back end `{name}` does not take {what}, which {p.penalty.origin.text} needs"
+        return failure("unsupported", message, p.penalty.origin.span, hint)
     return None
 
 

@@ -11,18 +11,18 @@ from utp.sectioning import NoSectioningFound, Unseated, plain_shortages, with_gr
 from utp.sectioning.choices import Choices
 from utp.sectioning.relaxation import relaxation
 from utp.solving.budget import Budget, OutOfBudget
-from utp.solving.conflicts.cases import Case, whole_case
 from utp.solving.conflicts.conflict import Conflict
-from utp.solving.conflicts.hunt import Hunt
+from utp.solving.conflicts.enumeration import ConflictEnumerator
 from utp.solving.conflicts.oracle import EFFORT, Oracle
 from utp.solving.conflicts.quick import culprit_of, hardest_classes, quick_reasons, rules_of, seat_conflicts
+from utp.solving.conflicts.subproblems import Subproblem, whole_subproblem
 from utp.solving.conflicts.wording import worded
 from utp.solving.jobs import Solving
-from utp.solving.resectioning import Resectioner, Stated
+from utp.solving.resectioning import FlatModel, Resectioner
 from utp.solving.searchers import searcher_of
 from utp.solving.verdicts import NONE_HAS_A_TIMETABLE, as_examples, open_choices, undecided
 
-_HUNTING_SHARE = 0.85
+_ENUMERATION_SHARE = 0.85
 _SECTIONING_SHARE = 0.7
 
 
@@ -39,10 +39,10 @@ class Explanation:
 
 def explain_model(model: Model, budget: Budget) -> Explanation:
     try:
-        first = with_groups(model, pulse=budget.check)
+        first = with_groups(model, check_budget=budget.check)
         budget.deadline -= min(budget.seconds / 3, 1)
         if (choices := open_choices(model)) is None:
-            return _hunted(Stated.of(first), budget)
+            return _enumerated(FlatModel.of(first), budget)
         return _over_sectionings(choices, first, budget)
     except Unseated as error:
         return Explanation("infeasible", seat_conflicts(error))
@@ -64,33 +64,35 @@ def _over_sectionings(choices: Choices, first: Model, budget: Budget) -> Explana
         return Explanation("unknown", hardest=result.hardest, reason=result.reason)
     found = Explanation("unknown")
     with suppress(OutOfBudget):
-        found = _hunted(search.refuted, budget, None if search.refuted.model is first else first)
+        found = _enumerated(search.refuted, budget, None if search.refuted.model is first else first)
     if search.refuted.model is not first or search.only_one:
         return Explanation("infeasible", found.conflicts, found.complete, found.hardest)
     return Explanation("infeasible", as_examples(found.conflicts), found.complete, found.hardest, NONE_HAS_A_TIMETABLE)
 
 
-def _hunted(stated: Stated, budget: Budget, sectioned: Model | None = None) -> Explanation:
+def _enumerated(stated: FlatModel, budget: Budget, sectioned: Model | None = None) -> Explanation:
     """Finds the conflicts of a model. If that is a relaxation, what has a timetable is judged by `sectioned`."""
     model, problem = stated.model, lower(*stated, budget.check)
-    whole = whole_case(model, problem)
-    hunt, complete = Hunt(whole, Oracle(budget.share(_HUNTING_SHARE)), culprit_of), False
+    whole = whole_subproblem(model, problem)
+    enumerator, complete = ConflictEnumerator(whole, Oracle(budget.share(_ENUMERATION_SHARE)), culprit_of), False
     with suppress(OutOfBudget):
-        hunt.count()
-        hunt.search()
+        enumerator.count()
+        enumerator.search()
         complete = True
-    hardest = [] if complete else hardest_classes(model, problem, hunt.timetable, hunt.strain)
+    hardest = [] if complete else hardest_classes(model, problem, enumerator.timetable, enumerator.strain)
     oracle = Oracle(budget)
     if sectioned:
-        whole = whole_case(sectioned, lower(*Stated.of(sectioned)))
-        complete = complete and bool(oracle.feasible(_rest(hunt, model, whole, sectioned), 3 * EFFORT, hunt.timetable))
-    conflicts = _conflicts(model, hunt, whole, complete, oracle)
+        whole = whole_subproblem(sectioned, lower(*FlatModel.of(sectioned)))
+        complete = complete and bool(
+            oracle.feasible(_rest(enumerator, model, whole, sectioned), 3 * EFFORT, enumerator.timetable)
+        )
+    conflicts = _conflicts(model, enumerator, whole, complete, oracle)
     return Explanation(
         "infeasible" if conflicts else "feasible" if complete else "unknown", conflicts, complete, hardest
     )
 
 
-def _rest(hunt: Hunt, relaxed: Model, whole: Case, sectioned: Model) -> Case:
+def _rest(enumerator: ConflictEnumerator, relaxed: Model, whole: Subproblem, sectioned: Model) -> Subproblem:
     """Gives what is left of a sectioning's case without what the hunt has set aside in the relaxation."""
     cohort = {name: number for number, group in enumerate(relaxed.groups) for name in group.students}
 
@@ -99,9 +101,9 @@ def _rest(hunt: Hunt, relaxed: Model, whole: Case, sectioned: Model) -> Case:
         about = tuple((kind, cohort[members[kind](n)] if kind in members else n) for kind, n in origin.about)
         return origin.rule, origin.text, about
 
-    dropped = {key(relaxed, origin) for origin in hunt.dropped}
-    case = whole.only(session for session in whole.sessions if session not in hunt.absent)
-    return case.without({origin for origin in case.origins if key(sectioned, origin) in dropped})
+    dropped = {key(relaxed, origin) for origin in enumerator.dropped}
+    subproblem = whole.only(session for session in whole.sessions if session not in enumerator.absent)
+    return subproblem.without({origin for origin in subproblem.origins if key(sectioned, origin) in dropped})
 
 
 def without_a_solver(model: Model, budget: Budget) -> list[Conflict]:
@@ -109,26 +111,32 @@ def without_a_solver(model: Model, budget: Budget) -> list[Conflict]:
     if model.awaits_groups and (short := plain_shortages(model)):
         return seat_conflicts(Unseated(short))
     with suppress(OutOfBudget):
-        stated = Stated(*relaxation(Choices(model))) if model.awaits_groups else Stated.of(model)
+        stated = FlatModel(*relaxation(Choices(model))) if model.awaits_groups else FlatModel.of(model)
         return quick_reasons(stated.model, lower(*stated, budget.check), budget)
     return []
 
 
-def _conflicts(model: Model, hunt: Hunt, whole: Case, complete: bool, oracle: Oracle) -> list[Conflict]:
+def _conflicts(
+    model: Model, enumerator: ConflictEnumerator, whole: Subproblem, complete: bool, oracle: Oracle
+) -> list[Conflict]:
     """One is minimal if, without any one of its rules, the others leave the whole model a timetable."""
     known: dict[frozenset[int], bool] = {}
 
     def met(rules: frozenset[int]) -> bool:
-        if any(rules_of(core) <= rules for core in hunt.cores):
+        if any(rules_of(core) <= rules for core in enumerator.cores):
             return False
-        if complete and not hunt.absent and all(origin.rule and origin.rule not in rules for origin in hunt.dropped):
+        if (
+            complete
+            and not enumerator.absent
+            and all(origin.rule and origin.rule not in rules for origin in enumerator.dropped)
+        ):
             return True
         if rules not in known:
-            case = whole.without({each for each in whole.origins if each.rule and each.rule not in rules})
-            known[rules] = bool(oracle.feasible(case, 3 * EFFORT, hunt.timetable))
+            subproblem = whole.without({each for each in whole.origins if each.rule and each.rule not in rules})
+            known[rules] = bool(oracle.feasible(subproblem, 3 * EFFORT, enumerator.timetable))
         return known[rules]
 
     return [
         worded(model, core, culprit_of(core), core.minimal and all(met(rules_of(core) - {r}) for r in rules_of(core)))
-        for core in hunt.cores
+        for core in enumerator.cores
     ]

@@ -22,14 +22,14 @@ from utp.model.timetable import Timetable
 from utp.solving.backend import Outcome, find_heuristic
 from utp.solving.budget import Budget, OutOfBudget, Progress, silently
 from utp.solving.conflicts.conflict import Conflict
-from utp.solving.conflicts.leftovers import Leftovers
 from utp.solving.conflicts.oracle import EFFORT
 from utp.solving.conflicts.overloads import overloads
 from utp.solving.conflicts.quick import hardest_classes, quick_reasons
+from utp.solving.conflicts.unary_domains import UnaryDomains
 from utp.solving.repairing import Repairer
-from utp.solving.repairing.changes import Old
+from utp.solving.repairing.changes import OldTimetable
 from utp.solving.repairing.past import frozen
-from utp.solving.resectioning import Stated, Value
+from utp.solving.resectioning import FlatModel, Value
 from utp.solving.result import Result
 from utp.solving.searchers import Searcher
 
@@ -44,7 +44,12 @@ class BaseJob(ABC):
         self.searcher, self.budget, self.began, self._left_time = searcher, budget, time.monotonic(), False
 
     def attempt(
-        self, stated: Stated, budget: Budget, hint: Timetable | None = None, any_cost: bool = False, aside: bool = False
+        self,
+        stated: FlatModel,
+        budget: Budget,
+        hint: Timetable | None = None,
+        any_cost: bool = False,
+        aside: bool = False,
     ) -> Result:
         """Searches one sectioning. The status and the bound are about that alone."""
         try:
@@ -58,7 +63,7 @@ class BaseJob(ABC):
 
     @abstractmethod
     def _search(
-        self, stated: Stated, lowered: Problem, budget: Budget, hint: Timetable | None, any_cost: bool, aside: bool
+        self, stated: FlatModel, lowered: Problem, budget: Budget, hint: Timetable | None, any_cost: bool, aside: bool
     ) -> Result: ...
 
     @abstractmethod
@@ -67,11 +72,11 @@ class BaseJob(ABC):
     @abstractmethod
     def bound(self, result: Result) -> Value: ...
 
-    def lowered(self, stated: Stated, budget: Budget) -> Problem:
+    def lowered(self, stated: FlatModel, budget: Budget) -> Problem:
         budget.check()
         return lower(*stated, budget.check)
 
-    def conflicts(self, stated: Stated, budget: Budget) -> list[Conflict]:
+    def conflicts(self, stated: FlatModel, budget: Budget) -> list[Conflict]:
         """Finds those that need no solver."""
         with suppress(OutOfBudget):
             return quick_reasons(stated.model, self.lowered(stated, budget), budget)
@@ -106,7 +111,7 @@ class BaseJob(ABC):
 
         def overloaded() -> bool:
             with suppress(OutOfBudget):
-                return self.searcher.presolving and any(overloads(Leftovers(lowered, budget.check)))
+                return self.searcher.presolving and any(overloads(UnaryDomains(lowered, budget.check)))
             return False
 
         return overloaded
@@ -126,7 +131,7 @@ class Solving(BaseJob):
         return tuple(result.bound)
 
     def _search(
-        self, stated: Stated, lowered: Problem, budget: Budget, hint: Timetable | None, any_cost: bool, aside: bool
+        self, stated: FlatModel, lowered: Problem, budget: Budget, hint: Timetable | None, any_cost: bool, aside: bool
     ) -> Result:
         problem, listener = self._presolved(lowered, budget), None if aside else self._listener
         if listener:
@@ -158,7 +163,7 @@ class Solving(BaseJob):
         return False
 
     def _telling(
-        self, stated: Stated, problem: Problem, listener: Callable[[Result], None]
+        self, stated: FlatModel, problem: Problem, listener: Callable[[Result], None]
     ) -> Callable[[Progress], None]:
         costs: list[Cost] = []
 
@@ -185,15 +190,22 @@ class Repairing(BaseJob):
     def bound(self, result: Result) -> Value:
         return self.value(result) if result.status == "optimal" else (0,)
 
-    def lowered(self, stated: Stated, budget: Budget) -> Problem:
+    def lowered(self, stated: FlatModel, budget: Budget) -> Problem:
         problem = super().lowered(stated, budget)
-        past = frozen(Old(stated.model, problem, self._timetable), self._frozen_until) if self._frozen_until else ()
+        past = (
+            frozen(OldTimetable(stated.model, problem, self._timetable), self._frozen_until)
+            if self._frozen_until
+            else ()
+        )
         return replace(problem, primitives=[*problem.primitives, *past])
 
     def _search(
-        self, stated: Stated, lowered: Problem, budget: Budget, hint: Timetable | None, any_cost: bool, aside: bool
+        self, stated: FlatModel, lowered: Problem, budget: Budget, hint: Timetable | None, any_cost: bool, aside: bool
     ) -> Result:
-        old, tight = Old(stated.model, lowered, self._timetable), self._presolved(without_preferences(lowered), budget)
+        old, tight = (
+            OldTimetable(stated.model, lowered, self._timetable),
+            self._presolved(without_preferences(lowered), budget),
+        )
         share = budget.share(_FIRST_REPAIR_SHARE)
         outcome = self.searcher.solve(tight, share, old.hint, self._overloaded(lowered, budget))
         if outcome.status != "infeasible":
@@ -206,7 +218,7 @@ class Repairing(BaseJob):
         )
 
 
-def _finished(stated: Stated, problem: Problem, outcome: Outcome) -> Result:
+def _finished(stated: FlatModel, problem: Problem, outcome: Outcome) -> Result:
     if outcome.status != "unknown":
         return vetted(*stated, problem, outcome)
     hardest = hardest_classes(stated.model, problem, outcome.assignment, outcome.strain)

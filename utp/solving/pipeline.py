@@ -17,7 +17,7 @@ from utp.solving.budget import Budget, OutOfBudget
 from utp.solving.conflicts.quick import seat_conflicts
 from utp.solving.jobs import BaseJob, Repairing, Solving, reason_of, vetted
 from utp.solving.relaxing import relax
-from utp.solving.resectioning import Resectioner, Stated
+from utp.solving.resectioning import FlatModel, Resectioner
 from utp.solving.result import Result
 from utp.solving.searchers import searcher_of
 from utp.solving.verdicts import open_choices, verdict, with_conflicts, within_bound
@@ -45,7 +45,7 @@ def solve_model(
 
     def solved() -> Result:
         with budget.stating():
-            first = with_groups(model, pulse=budget.check)
+            first = with_groups(model, check_budget=budget.check)
         if choices is None:
             return _relaxed(job, first) if relaxing else _alone(job, first)
         job.leave_time()
@@ -89,9 +89,9 @@ def _concluded(job: BaseJob, model: Model, work: Callable[[], Result]) -> Result
     return job.stamped(result)
 
 
-def _stated(job: BaseJob, model: Model) -> Stated:
+def _stated(job: BaseJob, model: Model) -> FlatModel:
     with job.budget.stating():
-        return Stated.of(model)
+        return FlatModel.of(model)
 
 
 def _alone(job: BaseJob, model: Model) -> Result:
@@ -117,7 +117,7 @@ def _relaxed_over_sectionings(job: Solving, search: Resectioner) -> Result:
         return result
     fitter = Fitter(Fit(choices, result.timetable), choices.sectioning(search.first.sections), job.budget.seed)
     model = sectioned(choices.model, choices.sections(fitter.improved(lambda: job.budget.exhausted)))
-    report = score(*Stated.of(model), timetable := replace(result.timetable, sections=model.sections, model=model))
+    report = score(*FlatModel.of(model), timetable := replace(result.timetable, sections=model.sections, model=model))
     if (report.hard, report.cost) < (result.hard, result.cost):
         model = model.but(diagnostics=tuple(report.diagnostics))
         result = Result("relaxed", model, timetable, report.cost, report.hard, violations=report.violations)
@@ -130,10 +130,10 @@ def _relaxed_over_sectionings(job: Solving, search: Resectioner) -> Result:
 def _repaired_over_sectionings(job: Repairing, choices: Choices, old: Timetable) -> Result:
     """Keeps the old groups if they have a repair, even where moving students would spare some sessions."""
     model, budget = choices.model, job.budget
-    kept = keeping(model, old.sections) if old.sections else with_groups(model, pulse=budget.check)
+    kept = keeping(model, old.sections) if old.sections else with_groups(model, check_budget=budget.check)
     search: Resectioner | None = None
     with suppress(Unseated, NoSectioningFound):  # then the old groups leave no room for the newcomers
-        first = sectioned(kept, pulse=budget.check)
+        first = sectioned(kept, check_budget=budget.check)
         job.leave_time()
         (search := Resectioner(Choices(kept), first, job, budget.share(_KEEPING_SHARE))).find()
         search.improve()
@@ -143,7 +143,7 @@ def _repaired_over_sectionings(job: Repairing, choices: Choices, old: Timetable)
             return verdict(whole, job)
         fewer = plural((whole.best and whole.best.moved) or 0, "session")
         return replace(best, status="feasible", reason=f"the groups are kept; with others, {fewer} would change")
-    first = search.first if search else with_groups(model, pulse=budget.check)
+    first = search.first if search else with_groups(model, check_budget=budget.check)
     job.leave_time()
     (whole := Resectioner(choices, first, job, budget)).find()
     whole.improve()

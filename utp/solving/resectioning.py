@@ -33,21 +33,21 @@ _MOST_ROUTES = 100  # of one student, that are refuted one by one
 Value = tuple[int, ...]  # what a job minimises
 
 
-class Stated(NamedTuple):
+class FlatModel(NamedTuple):
     """A model that has its groups, and the constraints that it is held to."""
 
     model: Model
     constraints: list[Constraint]
 
     @classmethod
-    def of(cls, model: Model) -> "Stated":
+    def of(cls, model: Model) -> "FlatModel":
         return cls(model, flatten(model))
 
 
 class Job(Protocol):
     """Solving or repairing, for one sectioning."""
 
-    def attempt(self, stated: Stated, budget: Budget, hint: Timetable | None, any_cost: bool, aside: bool) -> Result:
+    def attempt(self, stated: FlatModel, budget: Budget, hint: Timetable | None, any_cost: bool, aside: bool) -> Result:
         """With `any_cost`, the first timetable will do. With `aside`, the user is not told of the result."""
 
     def value(self, result: Result) -> Value:
@@ -64,7 +64,7 @@ class Resectioner:
         self.choices, self.first, self.job, self.budget = choices, first, job, budget
         self.best: Result | None = None
         self.bound: Value = ()  # of the whole model
-        self.refuted: Stated | None = None  # once the model is proved infeasible: the relaxation, or the first
+        self.refuted: FlatModel | None = None  # once the model is proved infeasible: the relaxation, or the first
         self.first_result = Result("unknown", first)
         self._bounds: dict[Sectioning, Value | None] = {}  # of those that were tried; None where there is no timetable
         self._guide: Timetable | None = None  # the relaxation's timetable
@@ -128,8 +128,8 @@ class Resectioner:
                 self._exhaust(few, any_cost=False)
 
     @cached_property
-    def relaxed(self) -> Stated:
-        return Stated(*relaxation(self.choices))
+    def relaxed(self) -> FlatModel:
+        return FlatModel(*relaxation(self.choices))
 
     def _plain_bound(self) -> Value:
         floor = plain_bound(*self.relaxed, self.budget, counting=False) or ()
@@ -140,13 +140,13 @@ class Resectioner:
             return self.first
         return sectioned(with_sections(self.choices.model, self.choices.sections(sectioning)))
 
-    def _run(self, stated: Stated, budget: Budget, hint: Timetable | None, any_cost: bool, aside: bool) -> Result:
+    def _run(self, stated: FlatModel, budget: Budget, hint: Timetable | None, any_cost: bool, aside: bool) -> Result:
         self.budget.check()
         self.budget.spend(1 + stated.model.index.session_count / 20)
         return self.job.attempt(stated, replace(budget, report=silently) if aside else budget, hint, any_cost, aside)
 
     def _attempt(self, sectioning: Sectioning, budget: Budget, hint: Timetable | None, any_cost: bool) -> Result:
-        result = self._run(Stated.of(self._model(sectioning)), budget, hint, any_cost, False)
+        result = self._run(FlatModel.of(self._model(sectioning)), budget, hint, any_cost, False)
         known = self._bounds.get(sectioning) or ()
         self._bounds[sectioning] = None if result.status == "infeasible" else max(known, self.job.bound(result))
         if result.timetable is not None and (not self.best or self.job.value(result) < self.job.value(self.best)):
@@ -169,7 +169,7 @@ class Resectioner:
                     plain_bound(*relaxation(choices, (cohort, route)), budget) is None
                     for route in choices.routes(cohort, _MOST_ROUTES)
                 ):
-                    self.refuted = Stated.of(self.first)
+                    self.refuted = FlatModel.of(self.first)
                     return True
         return False
 
@@ -209,7 +209,7 @@ class Resectioner:
             if bounds := [bound for each in few if (bound := self._bounds.get(each, ())) is not None]:
                 self.bound = max(self.bound, min(bounds))
             else:
-                self.refuted = Stated.of(self.first)
+                self.refuted = FlatModel.of(self.first)
 
     def _wander(self) -> None:
         """Takes turns: a timetable in which the groups clash least, and then the groups that suit it best."""
@@ -218,7 +218,7 @@ class Resectioner:
             guide = self._guide
             if turn or guide is None:
                 share = self.budget.share(_RELAXATION_SHARE, self._effort // 4, seed=turn)
-                softened = Stated.of(_softened(self._model(current)))
+                softened = FlatModel.of(_softened(self._model(current)))
                 if (guide := self._run(softened, share, None, False, True).timetable) is None:
                     self._relax(any_cost=True, seed=turn)
                     guide = self._guide
@@ -255,7 +255,7 @@ class Resectioner:
         shaker = Fitter(fit, found, seed)
         for moves in range(1, 30):
             if found in self._bounds:
-                found = shaker.shaken(moves)
+                found = shaker.perturbed(moves)
         return found
 
 

@@ -8,7 +8,7 @@ from utp.sectioning.choices import Choices
 from utp.solving.budget import Budget
 from utp.solving.conflicts.conflict import Conflict
 from utp.solving.jobs import BaseJob
-from utp.solving.resectioning import Resectioner, Stated, Value
+from utp.solving.resectioning import FlatModel, Resectioner, Value
 from utp.solving.result import Result
 
 NONE_HAS_A_TIMETABLE = "no sectioning of the students has a timetable"
@@ -61,7 +61,7 @@ def undecided(search: Resectioner, job: BaseJob, budget: Budget) -> Result:
         f"{plural(search.tried, 'sectioning')} of the students gave no timetable, but that is no proof for the rest"
     )
     if first.status == "infeasible":
-        conflicts = [] if first.reason else job.conflicts(Stated.of(search.first), budget)
+        conflicts = [] if first.reason else job.conflicts(FlatModel.of(search.first), budget)
         cause = first.reason or next((each.message for each in conflicts), None)
         reason += f". With the groups of `utpc section`: {cause}" if cause else ""
     return Result("unknown", search.first, hardest=first.hardest, reason=reason if search.tried else None)

@@ -16,7 +16,7 @@ from utp.syntax.names import Names
 from utp.syntax.nodes import Node
 from utp.syntax.placements import read_placements
 from utp.syntax.rules import Rules
-from utp.syntax.times import Clockwork
+from utp.syntax.times import TimeValues
 from utp.syntax.values import Values
 from utp.times import phrases
 from utp.times.horizon import Calendar, Horizon
@@ -55,14 +55,14 @@ def read_all(items: list[Node | Model], source: Source, log: Log, catalog: Mappi
     values = Values(top.all("let"), list(_broken(top)), log)
     horizon = _horizon(top, imported, values)
     calendar = _calendar(top, imported, values, horizon)
-    clockwork = Clockwork(values, horizon, calendar, bool(top.all("calendar")) or values.maybe_declared("calendar"))
+    time_values = TimeValues(values, horizon, calendar, bool(top.all("calendar")) or values.maybe_declared("calendar"))
     names = Names(values, declare(items, values))
-    entities, rules = Entities(names, clockwork), Rules(names, clockwork, catalog)
+    entities, rules = Entities(names, time_values), Rules(names, time_values, catalog)
     with log:
         entities.read(items)
     rules.read(items)
     counts = {course.path_of(part): part.sessions for course in entities.courses for part in course.parts}
-    placed, pinned = (read_placements(top.all(kind), names, clockwork, counts) for kind in ("place", "pin"))
+    placed, pinned = (read_placements(top.all(kind), names, time_values, counts) for kind in ("place", "pin"))
     for model in imported:
         placed, pinned = placed.over(model.placed), pinned.over(model.pinned)
     name = None

@@ -11,7 +11,7 @@ from utp.model.model import Model
 from utp.syntax.horizons import required
 from utp.syntax.names import Names
 from utp.syntax.nodes import Node
-from utp.syntax.times import Clockwork
+from utp.syntax.times import TimeValues
 from utp.syntax.values import Values, bare_name
 from utp.times.windows import Times
 
@@ -89,8 +89,8 @@ def _declare_listed_students(items: list[Node | Model], values: Values, director
 class Entities:
     """Builds the declared entities. One with an error is reported and left out."""
 
-    def __init__(self, names: Names, clockwork: Clockwork) -> None:
-        self.names, self.values, self.clockwork = names, names.values, clockwork
+    def __init__(self, names: Names, time_values: TimeValues) -> None:
+        self.names, self.values, self.time_values = names, names.values, time_values
         self.log = names.values.log
         self.rooms: list[Room] = []
         self.teachers: list[Teacher] = []
@@ -163,11 +163,11 @@ class Entities:
             count, length = required(node, ("sessions",), "`sessions`", "sessions 10 of 80min").children
             with errors:
                 fields["sessions"] = self.values.number(count)
-            fields["length"] = self.clockwork.slots(length, positive=True)
+            fields["length"] = self.time_values.slots(length, positive=True)
         grids = []
         for starts in node.all("starts"):
             with errors:
-                grids.append(self.clockwork.grid(starts.children))
+                grids.append(self.time_values.grid(starts.children))
         with errors:
             if rooms := node.one("rooms"):
                 fields.update(shared=bool(rooms.all("shared")), oversize=bool(rooms.all("oversize")))
@@ -184,7 +184,7 @@ class Entities:
             with errors:
                 classes.append(self._class(klass))
         errors.raise_errors()
-        times = Times.union(grids) if grids else self.clockwork.horizon.window()
+        times = Times.union(grids) if grids else self.time_values.horizon.window()
         return Part(**_head(node), **fields, starts=times, classes=tuple(classes))
 
     def _pool(self, node: Node, kind: Kind, allowed: tuple[str, ...]) -> Pool:

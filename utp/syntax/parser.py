@@ -9,7 +9,7 @@ from lark.lexer import PatternStr
 import utp_grammar
 from utp.diagnostics import Log, Source, Span
 from utp.syntax.nodes import Node
-from utp.syntax.sieve import END, Automaton, sift, sift_prefix
+from utp.syntax.recovery import END, Automaton, parsable_prefix, parsable_tokens
 
 _VALUES = frozenset({"NAME", "STRING", "LABEL", "DATE", "CLOCK", "LENGTH", "NUMBER", "BAD"})
 
@@ -35,7 +35,7 @@ def parse_tree(source: Source, log: Log) -> Tree[Token]:
     """With every token, each as it was read: a keyword that stands for a name is a NAME."""
     lark, automaton = _lark()
     parser = lark.parse_interactive("")
-    for token in sift(lex(source.text), automaton, source, log):
+    for token in parsable_tokens(lex(source.text), automaton, source, log):
         parser.feed_token(token)
     tree: Tree[Token] = parser.feed_token(Token(END, ""))
     return tree
@@ -48,7 +48,7 @@ def parse(source: Source, log: Log) -> tuple[Node, ...]:
 def unfinished(text: str) -> tuple[list[Token], list[str]]:
     """The tokens so far, as they are read, and what may come next: kinds of token, keywords and punctuation."""
     automaton = _lark()[1]
-    kept, expected = sift_prefix(lex(text), automaton)
+    kept, expected = parsable_prefix(lex(text), automaton)
     return kept, [automaton.spellings.get(kind, kind) for kind in expected]
 
 

@@ -6,15 +6,15 @@ from utp.model.entities import Path
 from utp.model.timetable import Placement, Timetable
 from utp.syntax.names import Names
 from utp.syntax.nodes import Node
-from utp.syntax.times import Clockwork
+from utp.syntax.times import TimeValues
 
 
-def read_placements(nodes: list[Node], names: Names, clockwork: Clockwork, counts: dict[Path, int]) -> Timetable:
+def read_placements(nodes: list[Node], names: Names, time_values: TimeValues, counts: dict[Path, int]) -> Timetable:
     """`counts` gives each part's number of sessions. Statements on one session may decide different things."""
     found: dict[tuple[Path, int], Placement] = {}
     for node in nodes:
         with names.values.log:
-            new = _placement(node, names, clockwork, counts)
+            new = _placement(node, names, time_values, counts)
             if old := found.get((new.klass, new.rank)):
                 pairs = ((old.start, new.start), (old.rooms, new.rooms), (old.teachers, new.teachers))
                 if any(a is not None and b is not None for a, b in pairs):
@@ -24,7 +24,7 @@ def read_placements(nodes: list[Node], names: Names, clockwork: Clockwork, count
     return Timetable(tuple(found.values()))
 
 
-def _placement(node: Node, names: Names, clockwork: Clockwork, counts: dict[Path, int]) -> Placement:
+def _placement(node: Node, names: Names, time_values: TimeValues, counts: dict[Path, int]) -> Placement:
     at, rooms_node, by = node.one("at"), node.one("in"), node.one("by")
     errors, start = Log(), None
     with errors:
@@ -35,8 +35,8 @@ def _placement(node: Node, names: Names, clockwork: Clockwork, counts: dict[Path
             raise rank_node.error("value", f"`{'.'.join(path)}` has {plural(count, 'session')}, so no rank {rank}")
     with errors:
         if at:
-            ((days, slots),) = clockwork.moment(at.value).pairs
-            start = bits.lowest(days) * clockwork.horizon.slots + bits.lowest(slots)
+            ((days, slots),) = time_values.moment(at.value).pairs
+            start = bits.lowest(days) * time_values.horizon.slots + bits.lowest(slots)
     with errors:
         rooms = names.members(rooms_node.value, "room") if rooms_node else None
     with errors:

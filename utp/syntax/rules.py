@@ -15,7 +15,7 @@ from utp.model.rules import Argument, Loop, Preference, Rule
 from utp.syntax.names import Names, Variables
 from utp.syntax.nodes import Node
 from utp.syntax.queries import Queries
-from utp.syntax.times import Clockwork
+from utp.syntax.times import TimeValues
 from utp.syntax.values import already_reported, bare_name
 from utp.times.horizon import Length
 from utp.times.windows import Times
@@ -25,9 +25,9 @@ _NOT_ARGUMENTS = ("title", "weight", "per_student", "priority")
 
 
 class Rules:
-    def __init__(self, names: Names, clockwork: Clockwork, catalog: Mapping[str, Signature]) -> None:
+    def __init__(self, names: Names, time_values: TimeValues, catalog: Mapping[str, Signature]) -> None:
         self.catalog = catalog
-        self.names, self.values, self.clockwork = names, names.values, clockwork
+        self.names, self.values, self.time_values = names, names.values, time_values
         self.queries, self.log = Queries(names), names.values.log
         self.rules: list[Rule] = []
         self.written = 0
@@ -158,12 +158,12 @@ class Rules:
         return free[0]
 
     def _value(self, parameter: Parameter, nodes: list[Node], variables: Variables) -> Any:
-        names, clockwork, node = self.names, self.clockwork, nodes[0]
+        names, time_values, node = self.names, self.time_values, nodes[0]
         match parameter.type:
             case "window" | "grid":
-                return Times.union(clockwork.window(each) for each in nodes)
+                return Times.union(time_values.window(each) for each in nodes)
             case "time":
-                return clockwork.moment(node)
+                return time_values.moment(node)
             case "rooms":
                 return tuple(pick for each in nodes for pick in names.selection(each, "room", variables))
             case "teachers":
@@ -173,9 +173,9 @@ class Rules:
             case "services":
                 return tuple((pick, service or Bounds()) for pick, service in names.services(node, variables))
             case "length":
-                return clockwork.slots(node, parameter.positive)
+                return time_values.slots(node, parameter.positive)
             case "distance":
-                return clockwork.length(node)
+                return time_values.length(node)
             case "number":
                 return self.values.number(node)
         word = bare_name(node) if bare_name(node) in parameter.words else bare_name(self.values.resolved(node))

@@ -38,7 +38,7 @@ class _Window(NamedTuple):
     finest: int
 
 
-class Clockwork:
+class TimeValues:
     """Reads time values. Where the horizon or calendar has an error, they fail without a second message."""
 
     def __init__(self, values: Values, horizon: Horizon | None, calendar: Calendar | None, dated: bool) -> None:

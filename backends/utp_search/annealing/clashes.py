@@ -30,7 +30,7 @@ class Clashes:
 
     def take(self, p: k.Primitive) -> bool:
         """Says whether nothing is left of the primitive for others to track."""
-        if not (self._usable and isinstance(p, k.NoOverlap) and p.hard and not p.stake.when):
+        if not (self._usable and isinstance(p, k.NoOverlap) and p.hard and not p.penalty.when):
             return False
         if not p.certain and len(p.sets) > 1:
             return False

@@ -34,7 +34,7 @@ class Diaries:
             self.width <= _MOST_MARKS
             and uniform
             and p.frame == "day"
-            and not p.stake.when
+            and not p.penalty.when
             and all((t.guard, t.size, self.problem.length[t.session]) == ((), p.terms[0].size, length) for t in p.terms)
             and all(timeline.covers(mark, length) == 1 for mark in range(self.width))
             and len(self._degrees) << self.width < _MOST_ENTRIES
@@ -43,7 +43,7 @@ class Diaries:
 
     def take(self, p: k.Primitive, weight: int) -> None:
         terms = tuple(Term(mark, (), p.terms[0].size) for mark in range(self.width))
-        key = replace(p, stake=k.Stake(p.stake.origin), sets=(terms,)), self.problem.length[p.terms[0].session]
+        key = replace(p, penalty=k.Penalty(p.penalty.origin), sets=(terms,)), self.problem.length[p.terms[0].session]
         if key not in self._degrees:
             day = replace(self.problem, length=[key[1]] * self.width)
             days = ({mark: Decision(mark) for mark in bits.members(marks)} for marks in range(1 << self.width))

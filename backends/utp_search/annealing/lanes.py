@@ -37,13 +37,15 @@ class Lanes:
         guards = [len(term.guard) for terms in p.sets for term in terms]
         # Whether an empty set anywhere can change what a day costs.
         gated = (
-            p.stake.when or (len(p.sets) > 2 and max(guards)) or (isinstance(p, k.DayPattern) and not p.holds_if_empty)
+            p.penalty.when
+            or (len(p.sets) > 2 and max(guards))
+            or (isinstance(p, k.DayPattern) and not p.holds_if_empty)
         )
         daily = p.frame == "day" and fields["kind"] != w.VIEWS and not gated and max(guards) < 2
         ordered = fields["kind"] not in _UNORDERED and not (isinstance(p, k.PairCost) and p.pairing == "listed")
         fields["flags"] |= w.SORTED * ordered
         alone = len(self._lanes) + 1 if fields["kind"] == w.VIEWS else 0
-        self._lanes[_Lane(p.sets, p.stake.when, daily, ordered, self._watched(p), alone)].append(fields)
+        self._lanes[_Lane(p.sets, p.penalty.when, daily, ordered, self._watched(p), alone)].append(fields)
 
     def _watched(self, p: k.Primitive) -> int | None:
         match p:

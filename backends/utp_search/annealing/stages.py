@@ -31,11 +31,11 @@ def staged(problem: Problem, cost: Cost, level: int) -> Stage:
     factors = _factors(problem, cost, level)
     primitives = []
     for p in problem.primitives:
-        if p.stake.weight is None:
+        if p.penalty.weight is None:
             primitives.append(p)
-        elif p.stake.level <= level:
-            weight = max(1, round(p.stake.weight * factors[p.stake.level])) if p.stake.level in factors else None
-            primitives.append(replace(p, stake=replace(p.stake, weight=weight)))
+        elif p.penalty.level <= level:
+            weight = max(1, round(p.penalty.weight * factors[p.penalty.level])) if p.penalty.level in factors else None
+            primitives.append(replace(p, penalty=replace(p.penalty, weight=weight)))
     return Stage(replace(problem, primitives=primitives, floor=problem.floor[: level + 1]), factors)
 
 
@@ -44,7 +44,7 @@ def _factors(problem: Problem, cost: Cost, level: int) -> dict[int, float]:
     levels = [each for each in reversed(levels_above_floor(problem, cost)) if each <= level]
     plain, sizes, outweighing = [], [], []
     for each in levels:
-        weights = {p.stake.weight for p in problem.primitives if p.stake.weight and p.stake.level == each}
+        weights = {p.penalty.weight for p in problem.primitives if p.penalty.weight and p.penalty.level == each}
         amount = cost[each] - problem.floor[each]
         plain.append(min(1 / gcd(*weights), _MOST_WEIGHT / max(weights), _MOST_COST / amount))
         sizes.append(amount * plain[-1])

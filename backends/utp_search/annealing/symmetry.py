@@ -35,7 +35,7 @@ def unranked(problem: Problem) -> tuple[Problem, list[Series]]:
     domain, primitives = list(problem.domain), list(problem.primitives)
     for number, own in free.items():
         order = primitives[orders[number]]
-        primitives[orders[number]] = k.NoOverlap(order.stake, order.sets)
+        primitives[orders[number]] = k.NoOverlap(order.penalty, order.sets)
         domain[own[0] : own[-1] + 1] = [_starts(problem, own)] * len(own)
     return replace(problem, domain=domain, primitives=primitives), list(free.values())
 
@@ -80,7 +80,7 @@ def _is_rank_order(p: k.Primitive, own: Series) -> bool:
 
 def _told_apart(problem: Problem, p: k.Primitive, free: dict[int, Series]) -> set[int]:
     listed, found = isinstance(p, k.PairCost) and p.pairing == "listed", set[int]()
-    for terms in (*p.sets, *p.stake.when):
+    for terms in (*p.sets, *p.penalty.when):
         kinds: dict[int, list[tuple[tuple[int, ...], int]]] = defaultdict(list)
         for session, guard, size in terms:
             if problem.series[session] in free:

@@ -16,7 +16,7 @@ class Tallies:
         self.empty = 0  # their cost while every session is absent
 
     def take(self, p: k.Primitive, weight: int, cap: int) -> bool:
-        if not isinstance(p, k.Count) or p.stake.when or any(len(term.guard) > 1 for term in p.terms):
+        if not isinstance(p, k.Count) or p.penalty.when or any(len(term.guard) > 1 for term in p.terms):
             return False
         timeline, self._weight, self._cap = self.problem.timeline, weight, cap
         # A least amount would have to be waived when no term is present.

@@ -48,17 +48,17 @@ class Trackers:
 
     def _take(self, p: k.Primitive) -> None:
         # The measures waive a primitive that has an empty set, so they need no condition to say so.
-        p = replace(p, stake=replace(p.stake, when=tuple(terms for terms in p.stake.when if terms not in p.sets)))
+        p = replace(p, penalty=replace(p.penalty, when=tuple(terms for terms in p.penalty.when if terms not in p.sets)))
         step = self._length if _in_slots(p) else 1
-        if p.stake.weight:
-            weight, cap = p.stake.weight, FAR * 16 // p.stake.weight
-            if p.stake.level == len(self.problem.floor) - 1:
+        if p.penalty.weight:
+            weight, cap = p.penalty.weight, FAR * 16 // p.penalty.weight
+            if p.penalty.level == len(self.problem.floor) - 1:
                 self.units.add(weight * step)
         else:
             weight, cap = max(1, FAULT // step) * HARD, _MOST_HARD
         if isinstance(p, k.Count) and not p.view:
             self._rivalry(p)
-        if isinstance(p, k.CostTable) and not p.stake.when:
+        if isinstance(p, k.CostTable) and not p.penalty.when:
             for term in p.terms:
                 if not self._unary(p, term, weight):
                     self._lanes.take(replace(p, sets=((term,),)), weight, cap)
@@ -92,7 +92,7 @@ class Trackers:
         return True
 
     def _linked(self, p: k.Primitive, weight: int, cap: int) -> bool:
-        if not isinstance(p, k.PairCost) or p.stake.when or any(t.guard for terms in p.sets for t in terms):
+        if not isinstance(p, k.PairCost) or p.penalty.when or any(t.guard for terms in p.sets for t in terms):
             return False
         if p.pairing == "across" and sum(len(a) * len(b) for a, b in pairwise(p.sets)) <= _MOST_PAIRS:
             pairs, cap = [(a, b) for first, second in pairwise(p.sets) for a in first for b in second], 1

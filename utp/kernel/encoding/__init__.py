@@ -21,13 +21,13 @@ class Encoding:
         self.variables, self.logic, self.problem = variables, variables.logic, variables.problem
         parts = [[Linear(constant=floor)] for floor in self.problem.floor]
         for primitive in self.problem.primitives:
-            self.logic.pulse()
-            self.logic.target.section(primitive.stake.origin.text)
+            self.logic.check_budget()
+            self.logic.target.section(primitive.penalty.origin.text)
             statement, native = Statement(primitive, variables), (natives or {}).get(type(primitive))
             if not (native and native(primitive, statement)):
                 statement.decompose()
-            if weight := primitive.stake.weight:
-                parts[primitive.stake.level] += [penalty * weight for penalty in statement.penalties]
+            if weight := primitive.penalty.weight:
+                parts[primitive.penalty.level] += [amount * weight for amount in statement.penalties]
         self.costs = [Linear.total(level) for level in parts]
 
     def reduced(self, cost: Linear) -> Linear:

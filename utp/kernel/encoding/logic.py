@@ -11,8 +11,8 @@ _PULSE = 256
 
 
 class Logic:
-    def __init__(self, target: Target, pulse: Callable[[], None] = lambda: None) -> None:
-        self.target, self.pulse, self._said = target, pulse, 0
+    def __init__(self, target: Target, check_budget: Callable[[], None] = lambda: None) -> None:
+        self.target, self.check_budget, self._said = target, check_budget, 0
         self._bounds = [(0, 0), (1, 1)]
         self._conjunctions: dict[frozenset[Literal], Literal] = {}
         target.variable([(1, 1)], "true")
@@ -46,7 +46,7 @@ class Logic:
     def _count(self) -> None:
         self._said += 1
         if not self._said % _PULSE:
-            self.pulse()
+            self.check_budget()
 
     def clause(self, literals: Iterable[Literal], when: Iterable[Literal] = ()) -> None:
         self._count()

@@ -24,7 +24,7 @@ def enforce_size(problem: Problem, style: Style, limit: int, units: str) -> None
     total = sum(sizes) + sum(estimate.starts[s] for s in problem.sessions if problem.anchor[s] == s) * 3
     if total > limit:
         largest = max(sizes, default=0)
-        origin = problem.primitives[sizes.index(largest)].stake.origin if 2 * largest > total else None
+        origin = problem.primitives[sizes.index(largest)].penalty.origin if 2 * largest > total else None
         message = f"this would take about {float(f'{total:.2g}'):,.0f} {units}, over the limit of {limit:,}"
         hint = (
             f"most come from {origin.text}: narrow it"

@@ -56,7 +56,7 @@ class Statement:
     @cached_property
     def on(self) -> Literal:
         """That the primitive applies."""
-        met = (self.logic.any_of(map(self.variables.present, terms)) for terms in self.primitive.stake.when)
+        met = (self.logic.any_of(map(self.variables.present, terms)) for terms in self.primitive.penalty.when)
         return self.logic.all_of([self._condition, *met])
 
     @property

@@ -6,38 +6,38 @@ from utp.kernel.presolve.bounds import propagate_bounds
 from utp.kernel.presolve.chains import tie_chains
 from utp.kernel.presolve.choices import merge_choices, propagate_counts, resolve_guards
 from utp.kernel.presolve.domains import absorb_restrictions, join_guarded_starts, settle_preferences
-from utp.kernel.presolve.draft import Draft, Infeasible
 from utp.kernel.presolve.duplicates import drop_duplicates, join_no_overlaps
 from utp.kernel.presolve.order import imply_steps, split_off_certain, use_rank_order
+from utp.kernel.presolve.state import Infeasible, PresolveState
 from utp.kernel.problem import Problem
 
 __all__ = ["Infeasible", "presolve"]
 
 
-def presolve(problem: Problem, pulse: Callable[[], None] = lambda: None) -> Problem:
-    """Raises Infeasible where that shows on the way. `pulse` is called often, and may raise to stop the work."""
-    draft = Draft(problem, pulse)
-    drop_duplicates(draft)
-    _settle_resources(draft)
-    use_rank_order(draft)
+def presolve(problem: Problem, check_budget: Callable[[], None] = lambda: None) -> Problem:
+    """Raises Infeasible where that shows on the way. `check_budget` is called often, and may raise to stop the work."""
+    state = PresolveState(problem, check_budget)
+    drop_duplicates(state)
+    _settle_resources(state)
+    use_rank_order(state)
     if problem.optional:
-        split_off_certain(draft)
-        _settle_resources(draft)
-    imply_steps(draft)
-    tie_chains(draft)
-    join_guarded_starts(draft)
-    if draft.narrowed:
-        _settle_resources(draft)
-    propagate_bounds(draft)
-    settle_preferences(draft)
-    join_no_overlaps(draft)
-    return draft.problem
+        split_off_certain(state)
+        _settle_resources(state)
+    imply_steps(state)
+    tie_chains(state)
+    join_guarded_starts(state)
+    if state.narrowed:
+        _settle_resources(state)
+    propagate_bounds(state)
+    settle_preferences(state)
+    join_no_overlaps(state)
+    return state.problem
 
 
-def _settle_resources(draft: Draft) -> None:
+def _settle_resources(state: PresolveState) -> None:
     while True:  # a resource that becomes certain lifts guards, which lets more rules be absorbed
-        absorb_restrictions(draft)
-        merge_choices(draft)
-        propagate_counts(draft)
-        if not resolve_guards(draft):
+        absorb_restrictions(state)
+        merge_choices(state)
+        propagate_counts(state)
+        if not resolve_guards(state):
             break

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from utp.kernel import primitives as k
-from utp.kernel.presolve.draft import Draft, Infeasible
+from utp.kernel.presolve.state import Infeasible, PresolveState
 
 
-def tie_chains(draft: Draft) -> None:
+def tie_chains(state: PresolveState) -> None:
     """Leaves no certain primitive that fixes starts a whole number of days apart: those are chains."""
-    parent, offset = list(draft.anchor), list(draft.shift)
+    parent, offset = list(state.anchor), list(state.shift)
     origins: dict[int, k.Origin] = {}
 
     def root(session: int) -> int:
@@ -25,7 +25,7 @@ def tie_chains(draft: Draft) -> None:
         return session
 
     def tie(p: k.Primitive) -> Iterator[k.Primitive]:
-        cells = _step(draft, p)
+        cells = _step(state, p)
         if cells is None:
             yield p
             return
@@ -34,30 +34,30 @@ def tie_chains(draft: Draft) -> None:
             gap = offset[a] + cells - offset[b]
             if first != second:
                 parent[second], offset[second] = first, gap
-                origins[first] = p.stake.origin
+                origins[first] = p.penalty.origin
             elif gap:
-                raise Infeasible(b, "is tied to two different starts", p.stake.origin)
+                raise Infeasible(b, "is tied to two different starts", p.penalty.origin)
 
-    draft.rewrite(tie)
+    state.rewrite(tie)
     chains: dict[int, list[int]] = {}
-    for session in draft.problem.sessions:
+    for session in state.problem.sessions:
         chains.setdefault(root(session), []).append(session)
     for first, members in chains.items():
         if first in origins:
             anchor = min(members, key=offset.__getitem__)
             for session in members:
-                draft.anchor[session], draft.shift[session] = anchor, offset[session] - offset[anchor]
+                state.anchor[session], state.shift[session] = anchor, offset[session] - offset[anchor]
                 if session != anchor:
-                    draft.restrict(session, draft.domain[session], origins[first])
+                    state.restrict(session, state.domain[session], origins[first])
 
 
-def _step(draft: Draft, p: k.Primitive) -> int | None:
+def _step(state: PresolveState, p: k.Primitive) -> int | None:
     """The cells between each term's start and the next one's, if the primitive says that and no more."""
     if isinstance(p, k.Count) and p.all_same and p.view == "start" and p.certain:
         return 0
     if isinstance(p, k.PairCost) and p.pairing == "listed" and not p.distance.from_end and p.links():
         low = p.distance.low
         if p.distance.view == "start" and low is not None and low == p.distance.high:
-            days, rest = divmod(low, draft.timeline.horizon.slots)
-            return None if rest else days * draft.timeline.width
+            days, rest = divmod(low, state.timeline.horizon.slots)
+            return None if rest else days * state.timeline.width
     return None

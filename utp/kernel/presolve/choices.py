@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 from utp.kernel import primitives as k
 from utp.kernel.decisions import HELD, Need, Term, Terms
-from utp.kernel.presolve.draft import Draft, Infeasible
+from utp.kernel.presolve.state import Infeasible, PresolveState
 
 
-def merge_choices(draft: Draft) -> None:
+def merge_choices(state: PresolveState) -> None:
     """Leaves no certain `Count` that asks for the same set: its sessions share one choice."""
-    choice = draft.choice
+    choice = state.choice
 
     def root(of: int) -> int:
         while choice[of] != of:
@@ -27,13 +27,13 @@ def merge_choices(draft: Draft) -> None:
             other = root(2 * term.session + p.bins.kind)
             if other != first:
                 choice[other] = first
-                if draft.need[other] != draft.need[first]:
-                    draft.set_need(first, _both(draft.need[first], draft.need[other]), p.stake.origin)
-                draft.narrowed.add(first)
+                if state.need[other] != state.need[first]:
+                    state.set_need(first, _both(state.need[first], state.need[other]), p.penalty.origin)
+                state.narrowed.add(first)
 
-    before = len(draft.primitives)
-    draft.rewrite(merge)
-    if len(draft.primitives) < before:
+    before = len(state.primitives)
+    state.rewrite(merge)
+    if len(state.primitives) < before:
         choice[:] = [root(each) for each in range(len(choice))]
 
 
@@ -42,7 +42,7 @@ def _both(a: Need, b: Need) -> Need:
     return Need(allowed, a.required | b.required, max(a.low, b.low), min(a.high, b.high), max(a.seats, b.seats))
 
 
-def propagate_counts(draft: Draft) -> None:
+def propagate_counts(state: PresolveState) -> None:
     """Takes a resource from the choices that would overshoot a certain `Count`, and gives it where it must go."""
 
     def propagate(p: k.Primitive) -> Iterator[k.Primitive]:
@@ -51,41 +51,41 @@ def propagate_counts(draft: Draft) -> None:
             and p.resource is not None
             and p.certain
             and p.terms
-            and _propagate(draft, p, p.resource)
+            and _propagate(state, p, p.resource)
         ):
             yield p
 
-    draft.rewrite(propagate)
+    state.rewrite(propagate)
 
 
-def _propagate(draft: Draft, count: k.Count, resource: int) -> bool:
+def _propagate(state: PresolveState, count: k.Count, resource: int) -> bool:
     """Says whether the count now holds whatever is chosen."""
-    origin = count.stake.origin
+    origin = count.penalty.origin
     high = len(count.terms) if count.high is None else count.high
-    sizes = Counter(draft.problem.choice_of(term.session, resource) for term in count.terms)
-    least = sum(size for choice, size in sizes.items() if resource in draft.need[choice].required)
-    most = sum(size for choice, size in sizes.items() if resource in draft.need[choice].allowed)
+    sizes = Counter(state.problem.choice_of(term.session, resource) for term in count.terms)
+    least = sum(size for choice, size in sizes.items() if resource in state.need[choice].required)
+    most = sum(size for choice, size in sizes.items() if resource in state.need[choice].allowed)
     if least > high or most < count.low:
         raise Infeasible(count.terms[0].session, "has no teachers that add up", origin)
     for choice, size in sizes.items():
-        need = draft.need[choice]
+        need = state.need[choice]
         if resource in need.allowed and resource not in need.required:
             if least + size > high:
                 allowed = tuple(r for r in need.allowed if r != resource)
-                draft.set_need(choice, need._replace(allowed=allowed), origin)
+                state.set_need(choice, need._replace(allowed=allowed), origin)
             elif most - size < count.low:
-                draft.set_need(choice, need._replace(required=need.required | {resource}), origin)
+                state.set_need(choice, need._replace(required=need.required | {resource}), origin)
     return count.low <= least and most <= high
 
 
-def resolve_guards(draft: Draft) -> bool:
+def resolve_guards(state: PresolveState) -> bool:
     """Leaves only guards that can go either way, and no primitive that cannot be broken. False if it was idle."""
-    narrowed, draft.narrowed = draft.narrowed, set()
+    narrowed, state.narrowed = state.narrowed, set()
     if not narrowed:
         return False
-    problem = draft.problem
-    touched = {s for s in problem.sessions if draft.choice[2 * s] in narrowed or draft.choice[2 * s + 1] in narrowed}
-    choice, need, rooms = draft.choice, draft.need, len(problem.capacity)
+    problem = state.problem
+    touched = {s for s in problem.sessions if state.choice[2 * s] in narrowed or state.choice[2 * s + 1] in narrowed}
+    choice, need, rooms = state.choice, state.need, len(problem.capacity)
 
     def settle(terms: Terms) -> Terms:
         kept = []
@@ -107,5 +107,5 @@ def resolve_guards(draft: Draft) -> bool:
                     kept.append(term if len(left) == len(guard) else Term(session, tuple(left), size))
         return tuple(kept)
 
-    draft.rewrite(lambda p: filter(None, [p.mapped(settle)]))
+    state.rewrite(lambda p: filter(None, [p.mapped(settle)]))
     return True

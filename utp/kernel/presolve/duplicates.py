@@ -6,29 +6,29 @@ from typing import cast
 
 from utp.kernel import primitives as k
 from utp.kernel.decisions import HELD, Terms, union
-from utp.kernel.presolve.draft import Draft
+from utp.kernel.presolve.state import PresolveState
 
 
-def drop_duplicates(draft: Draft) -> None:
+def drop_duplicates(state: PresolveState) -> None:
     """Leaves each primitive once, a soft one with the sum of its weights. So students with the same classes are one."""
     copies: dict[k.Primitive, int] = {}
-    for p in draft.primitives:
+    for p in state.primitives:
         copies[p] = copies.get(p, 0) + 1
-    draft.primitives[:] = [
-        replace(p, stake=replace(p.stake, weight=p.stake.weight * count)) if count > 1 and p.stake.weight else p
+    state.primitives[:] = [
+        replace(p, penalty=replace(p.penalty, weight=p.penalty.weight * count)) if count > 1 and p.penalty.weight else p
         for p, count in copies.items()
     ]
 
 
-def join_no_overlaps(draft: Draft) -> None:
+def join_no_overlaps(state: PresolveState) -> None:
     """Leaves no hard `NoOverlap` within another. Two that must not overlap each other become one.
 
     `Gaps` within one are marked as `apart`.
     """
-    plain = [p for p in draft.primitives if _is_plain(p) and len(p.sets) == 1]
-    whole = {p.terms for p in plain} if any(_is_plain(p) and len(p.sets) == 2 for p in draft.primitives) else set()
+    plain = [p for p in state.primitives if _is_plain(p) and len(p.sets) == 1]
+    whole = {p.terms for p in plain} if any(_is_plain(p) and len(p.sets) == 2 for p in state.primitives) else set()
     others = []
-    for p in draft.primitives:
+    for p in state.primitives:
         if _is_plain(p) and len(p.sets) == 2 and whole.issuperset(p.sets):
             plain.append(replace(p, sets=(union(p.sets),)))
         elif not (_is_plain(p) and len(p.sets) == 1):
@@ -45,11 +45,11 @@ def join_no_overlaps(draft: Draft) -> None:
         gaps = isinstance(p, k.DayPattern) and isinstance(p.pattern, k.Gaps)
         if gaps and any(_within(p.terms, guards) for guards in guards_in[p.terms[0].session]):
             others[place] = replace(cast(k.DayPattern, p), pattern=k.Gaps(apart=True))
-    draft.primitives[:] = others + kept
+    state.primitives[:] = others + kept
 
 
 def _is_plain(p: k.Primitive) -> bool:
-    return isinstance(p, k.NoOverlap) and p.hard and not p.stake.when
+    return isinstance(p, k.NoOverlap) and p.hard and not p.penalty.when
 
 
 def _within(terms: Terms, guards: dict[int, tuple[int, ...]]) -> bool:

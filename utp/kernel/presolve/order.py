@@ -7,7 +7,7 @@ from typing import Literal
 
 from utp.kernel import primitives as k
 from utp.kernel.decisions import Term, Terms
-from utp.kernel.presolve.draft import Draft
+from utp.kernel.presolve.state import PresolveState
 from utp.kernel.timeline import AFTER, Distance, View
 
 # By view and whether it is the same: the frame that two sessions cannot share if they do not overlap.
@@ -20,9 +20,9 @@ _FRAMES: dict[tuple[View, bool], Literal["day", "week"]] = {
 }
 
 
-def use_rank_order(draft: Draft) -> None:
+def use_rank_order(state: PresolveState) -> None:
     """Leaves no neighbours in time within one series, and no certain pair across two sets that another implies."""
-    series = draft.problem.series
+    series = state.problem.series
 
     def simplify(p: k.Primitive) -> Iterator[k.Primitive]:
         if not isinstance(p, k.PairCost):
@@ -31,16 +31,16 @@ def use_rank_order(draft: Draft) -> None:
             if len({series[term.session] for term in p.terms}) == 1:
                 yield replace(p, sets=(tuple(sorted(p.terms)),), pairing="listed")
             else:
-                yield from _periodic(draft, p) or [p]
+                yield from _periodic(state, p) or [p]
         elif p.pairing == "across" and p.certain and p.distance.high is None and len(p.sets) == 2:
             yield replace(p, sets=(_ends(p.sets[0], series, last=True), _ends(p.sets[1], series, last=False)))
         else:
             yield p
 
-    draft.rewrite(simplify)
+    state.rewrite(simplify)
 
 
-def split_off_certain(draft: Draft) -> None:
+def split_off_certain(state: PresolveState) -> None:
     """Leaves the first ranks of a class, which are always held, in primitives of their own where that says the same.
 
     They can then become a chain, or share a choice, in spite of the optional ranks after them.
@@ -54,18 +54,18 @@ def split_off_certain(draft: Draft) -> None:
         else:
             yield from (replace(p, sets=(terms,)) for terms in (p.terms[:certain], p.terms[certain - 1 :]))
 
-    draft.rewrite(split)
+    state.rewrite(split)
 
 
-def imply_steps(draft: Draft) -> None:
+def imply_steps(state: PresolveState) -> None:
     """Adds what follows for ordered sessions from their views: at one time of the week, they are weeks apart."""
-    series, implied = draft.problem.series, list[k.Primitive]()
-    across = (p for p in draft.primitives if isinstance(p, k.PairCost) and p.pairing == "across")
+    series, implied = state.problem.series, list[k.Primitive]()
+    across = (p for p in state.primitives if isinstance(p, k.PairCost) and p.pairing == "across")
     between = [pair for p in across if p.distance == AFTER for pair in p.links() or ()]
     followers: dict[int, list[int]] = {}
     for a, b in between:
         followers.setdefault(a, []).append(b)
-    for p in draft.primitives:
+    for p in state.primitives:
         compares = isinstance(p, k.Count) and p.view and (p.all_same or p.all_different) and (p.view, p.all_same)
         if compares and p.certain and (frame := _FRAMES.get(compares)):
             sessions = sorted(term.session for term in p.terms)
@@ -73,9 +73,10 @@ def imply_steps(draft: Draft) -> None:
             members = set(sessions)
             pairs += [(a, b) for a in sessions for b in followers.get(a, ()) if b in members]
             implied += [
-                k.PairCost(p.stake, ((Term(a),), (Term(b),)), "across", Distance(frame, low=1), True) for a, b in pairs
+                k.PairCost(p.penalty, ((Term(a),), (Term(b),)), "across", Distance(frame, low=1), True)
+                for a, b in pairs
             ]
-    draft.primitives += dict.fromkeys(implied)
+    state.primitives += dict.fromkeys(implied)
 
 
 def _ends(terms: Terms, series: Sequence[int], last: bool) -> Terms:
@@ -83,9 +84,9 @@ def _ends(terms: Terms, series: Sequence[int], last: bool) -> Terms:
     return tuple(sorted({series[term.session]: term for term in sorted(terms, reverse=not last)}.values()))
 
 
-def _periodic(draft: Draft, p: k.PairCost) -> list[k.Primitive]:
+def _periodic(state: PresolveState, p: k.PairCost) -> list[k.Primitive]:
     """A week apart in any order is the same time of the week in n different weeks, none n apart; so for days."""
-    horizon, distance = draft.timeline.horizon, p.distance
+    horizon, distance = state.timeline.horizon, p.distance
     if not p.certain or p.same_day or distance != Distance("start", distance.low, distance.low, from_end=False):
         return []
     periods: dict[int | None, tuple[View, Literal["day", "week"]]] = {
@@ -96,7 +97,7 @@ def _periodic(draft: Draft, p: k.PairCost) -> list[k.Primitive]:
         return []
     within, frame = periods[distance.low]
     return [
-        k.Count(p.stake, p.sets, k.TimeBins(within), high=1, distinct=True),
-        k.Count(p.stake, p.sets, k.TimeBins(frame), high=1),
-        k.PairCost(p.stake, p.sets, "farthest", Distance(frame, high=len(p.terms) - 1)),
+        k.Count(p.penalty, p.sets, k.TimeBins(within), high=1, distinct=True),
+        k.Count(p.penalty, p.sets, k.TimeBins(frame), high=1),
+        k.PairCost(p.penalty, p.sets, "farthest", Distance(frame, high=len(p.terms) - 1)),
     ]

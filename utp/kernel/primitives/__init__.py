@@ -1,7 +1,7 @@
 """The primitives, to which every rule and core constraint is lowered. Each module defines one, with its degree."""
 
 from utp.kernel.primitives.any_of import AnyOf, CostFunction
-from utp.kernel.primitives.base import Frame, Origin, Primitive, Stake
+from utp.kernel.primitives.base import Frame, Origin, Penalty, Primitive
 from utp.kernel.primitives.connected import Connected
 from utp.kernel.primitives.cost_table import CostTable, Seats, Starts, Uses
 from utp.kernel.primitives.count import Count, ResourceBins, SetBins, TimeBins
@@ -26,12 +26,12 @@ __all__ = [
     "Origin",
     "PairCost",
     "Pairing",
+    "Penalty",
     "Primitive",
     "ResourceBins",
     "Runs",
     "Seats",
     "SetBins",
-    "Stake",
     "Starts",
     "TimeBins",
     "Uses",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, Self, assert_never
 
 from utp.kernel.decisions import Terms
-from utp.kernel.primitives.base import Placed, Primitive, Stake
+from utp.kernel.primitives.base import Penalty, Placed, Primitive
 
 CostFunction = Literal["linear", "square", "step"]
 
@@ -23,12 +23,12 @@ class AnyOf(Primitive):
 
     @classmethod
     def of(
-        cls, stake: Stake, branches: Iterable[Iterable[Primitive]], function: CostFunction = "linear"
+        cls, penalty: Penalty, branches: Iterable[Iterable[Primitive]], function: CostFunction = "linear"
     ) -> Self | None:
         """Makes one. None if some branch is empty, and so always holds."""
         own = tuple(map(tuple, branches))
-        sets = dict.fromkeys(terms for branch in own for p in branch for terms in (*p.sets, *p.stake.when))
-        return cls(stake, tuple(sets), own, function) if all(own) else None
+        sets = dict.fromkeys(terms for branch in own for p in branch for terms in (*p.sets, *p.penalty.when))
+        return cls(penalty, tuple(sets), own, function) if all(own) else None
 
     def _measure(self, placed: Placed) -> int:
         least = min(sum(p.degree(placed.domains, placed.assignment) for p in branch) for branch in self.branches)
@@ -43,7 +43,7 @@ class AnyOf(Primitive):
                 assert_never(self.function)
 
     def _rebuilt(self, change: Callable[[Primitive], Primitive | None]) -> Self | None:
-        return self.of(self.stake, (filter(None, map(change, branch)) for branch in self.branches), self.function)
+        return self.of(self.penalty, (filter(None, map(change, branch)) for branch in self.branches), self.function)
 
     def _with_sets(self, change: Callable[[Terms], Terms]) -> Self | None:
         return self._rebuilt(lambda p: p.mapped(change))

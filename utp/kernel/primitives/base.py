@@ -30,7 +30,7 @@ class Origin:
 
 
 @dataclass(frozen=True, slots=True)
-class Stake:
+class Penalty:
     """Where a primitive came from, when it applies, and what each unit of its degree costs.
 
     A weight of None is hard. It applies only if each set in `when` has a term that is present.
@@ -74,7 +74,7 @@ class Placed:
 class Primitive(ABC):
     """A constraint on sets of terms, of which only those that are present count. A set may be empty."""
 
-    stake: Stake
+    penalty: Penalty
     sets: tuple[Terms, ...]
 
     @abstractmethod
@@ -84,7 +84,7 @@ class Primitive(ABC):
     def degree(self, domains: Domains, assignment: Assignment) -> int:
         """Measures how badly an assignment breaks it: 0 if it holds."""
         decision = assignment.get
-        if not all(any(term.is_present(decision(term.session)) for term in terms) for terms in self.stake.when):
+        if not all(any(term.is_present(decision(term.session)) for term in terms) for terms in self.penalty.when):
             return 0
         sets = [[term for term in terms if term.is_present(decision(term.session))] for terms in self.sets]
         return self._measure(Placed(domains, assignment, sets))
@@ -121,29 +121,29 @@ class Primitive(ABC):
     @property
     def hard(self) -> bool:
         """Whether it must hold, as opposed to having a price."""
-        return self.stake.weight is None
+        return self.penalty.weight is None
 
     @property
     def certain(self) -> bool:
         """Whether it is hard, and binds all of its terms whatever is decided."""
-        return self.hard and not self.stake.when and not any(term.guard for terms in self.sets for term in terms)
+        return self.hard and not self.penalty.when and not any(term.guard for terms in self.sets for term in terms)
 
     def sessions(self) -> list[int]:
         """Every session that it speaks of, each once."""
-        return list(dict.fromkeys(term.session for terms in (*self.sets, *self.stake.when) for term in terms))
+        return list(dict.fromkeys(term.session for terms in (*self.sets, *self.penalty.when) for term in terms))
 
     def priced(self, weight: int | None, level: int = 0) -> Self:
         """The same primitive with another price. A weight of None makes it hard."""
-        return replace(self, stake=replace(self.stake, weight=weight, level=level))
+        return replace(self, penalty=replace(self.penalty, weight=weight, level=level))
 
     def mapped(self, change: Callable[[Terms], Terms]) -> Self | None:
         """The primitive with each set and condition changed, or None if it can then never be broken."""
-        when = tuple(map(change, self.stake.when))
+        when = tuple(map(change, self.penalty.when))
         changed = self._with_sets(change) if all(when) else None
         if changed is None or not when:
             return changed
         undecided = tuple(terms for terms in when if all(term.guard for term in terms))
-        return replace(changed, stake=replace(self.stake, when=undecided))
+        return replace(changed, penalty=replace(self.penalty, when=undecided))
 
     def _with_sets(self, change: Callable[[Terms], Terms]) -> Self | None:
         sets = tuple(map(change, self.sets))

@@ -25,7 +25,7 @@ class NoOverlap(Primitive):
     @property
     def plain(self) -> bool:
         """Whether it is hard and unconditional, on one set: the form that solvers have special means for."""
-        return self.hard and len(self.sets) == 1 and not self.stake.when
+        return self.hard and len(self.sets) == 1 and not self.penalty.when
 
     @property
     def frame(self) -> Frame:

@@ -10,7 +10,7 @@ from typing import Literal
 
 from utp import bits
 from utp.kernel import primitives as k
-from utp.kernel.cutting import Cutter
+from utp.kernel.blocks import BlockExtractor
 from utp.kernel.decisions import Assignment
 from utp.kernel.encoding.size import TooLarge
 from utp.kernel.pieces import clusters
@@ -38,15 +38,18 @@ class _Builder:
 
     def __init__(self, engine: Engine, problem: Problem, budget: Budget, partial: Assignment, hint: Assignment) -> None:
         self.engine, self.problem, self.budget, self.hint = engine, problem, budget, hint
-        self.cutter, self.assignment = Cutter(problem), dict(partial)
+        self.extractor, self.assignment = BlockExtractor(problem), dict(partial)
         self.random, self._turn = Random(budget.seed), 0
         self._pushes = Counter[int]()  # by series
 
     def run(self) -> Outcome:
-        members, backend = self.cutter.members, self.engine.backend
+        members, backend = self.extractor.members, self.engine.backend
         if len(members) <= backend.whole:  # then it is usually best not cut up
             with suppress(TooLarge):
-                whole, share = self.cutter.cut(members, {}), self.budget.share(_SHARE, 2 * _EFFORT, report=silently)
+                whole, share = (
+                    self.extractor.extract(members, {}),
+                    self.budget.share(_SHARE, 2 * _EFFORT, report=silently),
+                )
                 if (outcome := self.engine.solve(whole, self.hint, share)).status != "unknown":
                     return Outcome(outcome.status, whole.outward(outcome.assignment))
         self.pieces = list(self._pieces())
@@ -64,7 +67,7 @@ class _Builder:
 
     def _pieces(self) -> Iterator[list[int]]:
         """Clusters, the tightest first. One that is too large for a block is cut between its classes."""
-        problem, members, size = self.problem, self.cutter.members, self.engine.backend.block
+        problem, members, size = self.problem, self.extractor.members, self.engine.backend.block
 
         # Sessions share their domains, which may have millions of bits: too many to count, or hash, for each.
         starts = {key: cells.bit_count() for key, cells in {id(cells): cells for cells in problem.domain}.items()}
@@ -86,7 +89,7 @@ class _Builder:
         """Gives the outcome of the whole search if it ends here."""
         free, ceiling, effort = block, inf, _EFFORT
         while not self.budget.exhausted:
-            first, whole = effort == _EFFORT, len(free) == len(self.cutter.members)
+            first, whole = effort == _EFFORT, len(free) == len(self.extractor.members)
             try:
                 verdict = self._attempt(free, effort)
                 if verdict == "infeasible" and first:
@@ -106,7 +109,7 @@ class _Builder:
 
     def _share(self, free: list[int], effort: int) -> Budget:
         self._turn += 1
-        if len(free) == len(self.cutter.members):
+        if len(free) == len(self.extractor.members):
             return self.budget.share(seed=self._turn, report=silently)
         even = len(free) / (len(free) + sum(map(len, self._waiting)))
         fraction = min(_SHARE, _SLACK * even * max(1, effort / _EFFORT))
@@ -115,21 +118,21 @@ class _Builder:
     def _attempt(self, free: list[int], effort: int) -> Verdict:
         """It first tries with each class spread over the term, which leaves the engine few starts."""
         with self.budget.stating():
-            cut = self.cutter.cut(free, self.assignment)
-        for spread in (False,) if len(free) == len(self.cutter.members) or self.hint else (True, False):
-            outcome = self.engine.solve(cut, self.hint, self._share(free, effort), spread)
+            extract = self.extractor.extract(free, self.assignment)
+        for spread in (False,) if len(free) == len(self.extractor.members) or self.hint else (True, False):
+            outcome = self.engine.solve(extract, self.hint, self._share(free, effort), spread)
             if outcome.solved:
-                self.assignment |= cut.outward(outcome.assignment)
+                self.assignment |= extract.outward(outcome.assignment)
             # What was too slow with few starts is split, and not tried with all of them.
             if outcome.solved or (outcome.status == "unknown" and effort == _EFFORT):
                 break
-        return "refuted" if outcome.status == "infeasible" and cut.alone else outcome.status
+        return "refuted" if outcome.status == "infeasible" and extract.alone else outcome.status
 
     def _make_way(self, block: list[int]) -> Verdict:
         """One class pushes its way in. Several are first tried alone, as a conflict usually lies within one course."""
         if len({self.problem.series[anchor] for anchor in block}) == 1:
             return self._push(block)
-        alone = self.engine.solve(self.cutter.cut(block, {}), {}, self._share(block, _EFFORT))
+        alone = self.engine.solve(self.extractor.extract(block, {}), {}, self._share(block, _EFFORT))
         return "refuted" if alone.status == "infeasible" else "unknown"
 
     def _split(self, block: list[int]) -> None:
@@ -144,23 +147,25 @@ class _Builder:
         self._pushes[own := self.problem.series[block[0]]] += 1
         if self._pushes[own] > _PUSHES:
             return "infeasible"
-        cut = self.cutter.cut(block, self.assignment, prices={series: 1 + n for series, n in self._pushes.items()})
-        outcome = self.engine.solve(cut, {}, self._share(block, _PUSHING_EFFORT))
+        extract = self.extractor.extract(
+            block, self.assignment, prices={series: 1 + n for series, n in self._pushes.items()}
+        )
+        outcome = self.engine.solve(extract, {}, self._share(block, _PUSHING_EFFORT))
         if not outcome.solved:
             return "infeasible"
-        self.assignment |= cut.outward(outcome.assignment)
+        self.assignment |= extract.outward(outcome.assignment)
         pushing = set(block)
-        victims = {anchor for n in cut.touched for anchor in self._overlapped(self.problem.primitives[n], pushing)}
-        for session in (session for anchor in victims for session in self.cutter.members[anchor]):
+        victims = {anchor for n in extract.touched for anchor in self._overlapped(self.problem.primitives[n], pushing)}
+        for session in (session for anchor in victims for session in self.extractor.members[anchor]):
             del self.assignment[session]
         self._waiting.extendleft(filter(None, ([a for a in piece if a in victims] for piece in self.pieces)))
         return outcome.status
 
     def _overlapped(self, p: k.Primitive, block: set[int]) -> Iterator[int]:
-        if not isinstance(p, k.NoOverlap) or len(p.sets) > 1 or p.stake.when:
+        if not isinstance(p, k.NoOverlap) or len(p.sets) > 1 or p.penalty.when:
             return
         timeline, spans = self.problem.timeline, dict[int, int]()
-        for session in self.cutter.present(p, self.assignment):
+        for session in self.extractor.present(p, self.assignment):
             cell, anchor = self.assignment[session].cell, self.problem.anchor[session]
             covered = timeline.covers(cell % timeline.width, self.problem.length[session])
             spans[anchor] = spans.get(anchor, 0) | bits.span(cell, cell + covered)
@@ -169,10 +174,10 @@ class _Builder:
 
     def _widened(self, free: list[int], size: float) -> list[int]:
         """With the placed chains that have most to do with these. A piece comes whole, as rules tie it together."""
-        cutter, wider, closeness = self.cutter, dict.fromkeys(free), Counter[int]()
-        sessions = (session for anchor in free for session in cutter.members[anchor])
-        for number, uses in Counter(n for session in sessions for n in cutter.primitives_of[session]).items():
-            present = cutter.present(self.problem.primitives[number], self.assignment)
+        extractor, wider, closeness = self.extractor, dict.fromkeys(free), Counter[int]()
+        sessions = (session for anchor in free for session in extractor.members[anchor])
+        for number, uses in Counter(n for session in sessions for n in extractor.primitives_of[session]).items():
+            present = extractor.present(self.problem.primitives[number], self.assignment)
             for session in present:
                 closeness[self.problem.anchor[session]] += uses * 1000 // len(present) + 1
 

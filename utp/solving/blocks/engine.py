@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from utp.kernel.cutting import Block
+from utp.kernel.blocks import Block
 from utp.kernel.decisions import Assignment
 from utp.kernel.pieces import spread_out
 from utp.kernel.presolve import Infeasible, presolve

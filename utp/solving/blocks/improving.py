@@ -6,7 +6,7 @@ from math import inf
 from random import Random
 
 from utp.kernel import primitives as k
-from utp.kernel.cutting import Cutter
+from utp.kernel.blocks import BlockExtractor
 from utp.kernel.decisions import Assignment
 from utp.kernel.encoding.size import TooLarge
 from utp.kernel.pieces import components
@@ -32,18 +32,18 @@ class _Region:
     size: float
     ceiling: float = inf
     whole_tries: int = 0
-    dear: dict[int, int] = field(default_factory=dict)  # the cost of each primitive that has one
+    costly: dict[int, int] = field(default_factory=dict)  # the cost of each primitive that has one
 
     @cached_property
-    def cutter(self) -> Cutter:
-        return Cutter(self.problem)
+    def extractor(self) -> BlockExtractor:
+        return BlockExtractor(self.problem)
 
     @property
     def unsettled(self) -> bool:
         """Whether it may cost more than it must, and a block of it is not too large to state."""
         totals = [0] * len(self.bound)
-        for number, amount in self.dear.items():
-            totals[self.problem.primitives[number].stake.level] += amount
+        for number, amount in self.costly.items():
+            totals[self.problem.primitives[number].penalty.level] += amount
         return tuple(totals) > self.bound and self.ceiling >= 1
 
 
@@ -65,7 +65,7 @@ class Improver:
                 self._price(region, range(len(region.problem.primitives)))
         while not budget.exhausted and (left := [each for each in self._regions if each.unsettled]):
             budget.report(Progress(len(self.assignment), len(self.assignment), self.total, timetable=self.assignment))
-            self._step(*self.random.choices(left, [len(each.cutter.members) for each in left]))
+            self._step(*self.random.choices(left, [len(each.extractor.members) for each in left]))
         bound = tuple(map(sum, zip(self.problem.floor, *(region.bound for region in self._regions))))
         return Outcome("optimal" if bound == self.total else "feasible", self.assignment, self.total, bound)
 
@@ -76,24 +76,24 @@ class Improver:
     def _price(self, region: _Region, numbers: range | list[int]) -> None:
         for number in numbers:
             p = region.problem.primitives[number]
-            if p.stake.weight and (amount := degree(p, self.problem, self.assignment)):
-                region.dear[number] = p.stake.weight * amount
+            if p.penalty.weight and (amount := degree(p, self.problem, self.assignment)):
+                region.costly[number] = p.penalty.weight * amount
             else:
-                region.dear.pop(number, None)
+                region.costly.pop(number, None)
 
     def _step(self, region: _Region) -> None:
         """Solves one block."""
         self._turn += 1
-        whole = region.size >= len(region.cutter.members)
+        whole = region.size >= len(region.extractor.members)
         by_class, timeline = whole or self.random.random() < _BY_CLASS, self.problem.timeline
-        anchors = set(region.cutter.members) if whole else self._neighbourhood(region, by_class)
+        anchors = set(region.extractor.members) if whole else self._neighbourhood(region, by_class)
         radius = None if by_class else timeline.width * self.random.choice([1, timeline.horizon.days])
         fraction, effort = (
             (_WHOLE_SHARE, _WHOLE_EFFORT * 3 ** min(region.whole_tries, 30)) if whole else (_SHARE, _EFFORT)
         )
         share = self.budget.share(fraction if self.budget.seconds > 2 else 1, effort, seed=self._turn, report=silently)
         with self.budget.stating():
-            block = region.cutter.cut(anchors, self.assignment, radius)
+            block = region.extractor.extract(anchors, self.assignment, radius)
         try:
             outcome = self.engine.solve(block, self.assignment, share)
         except TooLarge:
@@ -116,9 +116,9 @@ class Improver:
 
     def _neighbourhood(self, region: _Region, by_class: bool) -> set[int]:
         """Around a session of a costly primitive: either whole classes, or what is near it in time."""
-        problem, cutter, random = region.problem, region.cutter, self.random
-        weights = [amount / 8 ** problem.primitives[number].stake.level for number, amount in region.dear.items()]
-        (number,) = random.choices(list(region.dear), weights)
+        problem, extractor, random = region.problem, region.extractor, self.random
+        weights = [amount / 8 ** problem.primitives[number].penalty.level for number, amount in region.costly.items()]
+        (number,) = random.choices(list(region.costly), weights)
         primitive = problem.primitives[number]
         centre = random.choice(self._suspects(primitive) or primitive.sessions())
         cell = self.assignment[centre].cell
@@ -132,22 +132,22 @@ class Improver:
             )
 
         for _ in range(4 * int(region.size)):  # a walk along shared primitives, each giving a part of what is missing
-            sessions = sorted(Cutter.present(primitive, self.assignment), key=distance)
+            sessions = sorted(BlockExtractor.present(primitive, self.assignment), key=distance)
             fresh = [a for a in dict.fromkeys(map(problem.anchor.__getitem__, sessions)) if a not in chosen]
             chosen.update(fresh[: max(1, int((region.size - len(chosen)) * 0.7))])
             if len(chosen) >= int(region.size):
                 break
-            session = random.choice(cutter.members[random.choice(sorted(chosen))])
+            session = random.choice(extractor.members[random.choice(sorted(chosen))])
             sharers = (
-                s for choice in problem.choice[2 * session : 2 * session + 2] for s in cutter.sharers.get(choice, ())
+                s for choice in problem.choice[2 * session : 2 * session + 2] for s in extractor.sharers.get(choice, ())
             )
             chosen.update([problem.anchor[s] for s in sharers if by_class and len(chosen) < region.size])
-            primitive = problem.primitives[random.choice(cutter.primitives_of[session] or [number])]
+            primitive = problem.primitives[random.choice(extractor.primitives_of[session] or [number])]
         return chosen
 
     def _suspects(self, primitive: k.Primitive) -> list[int]:
         """The sessions of a day that has a degree on its own, if there is one."""
-        sessions, width = Cutter.present(primitive, self.assignment), self.problem.timeline.width
+        sessions, width = BlockExtractor.present(primitive, self.assignment), self.problem.timeline.width
         days: dict[int, Assignment] = {}
         for session in sessions:
             days.setdefault(self.assignment[session].cell // width, {})[session] = self.assignment[session]

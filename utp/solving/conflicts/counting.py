@@ -6,14 +6,14 @@ from itertools import groupby, pairwise
 
 from utp.kernel import primitives as k
 from utp.kernel.decisions import ROOMS, TEACHERS, Need, Terms
-from utp.solving.conflicts.leftovers import Leftovers
 from utp.solving.conflicts.overloads import overloads
 from utp.solving.conflicts.proof import Proof
+from utp.solving.conflicts.unary_domains import UnaryDomains
 
-Prover = Callable[[Leftovers], Iterator[Proof]]
+Prover = Callable[[UnaryDomains], Iterator[Proof]]
 
 
-def dead_ends(left: Leftovers) -> Iterator[Proof]:
+def dead_ends(left: UnaryDomains) -> Iterator[Proof]:
     """For each class, its sessions that have no start, room or teacher."""
     held = (session for session in left.problem.sessions if session not in left.problem.optional)
     for _, own in groupby(held, key=left.problem.series.__getitem__):
@@ -21,8 +21,8 @@ def dead_ends(left: Leftovers) -> Iterator[Proof]:
             yield found[0]._replace(sessions=[p.sessions[0] for p in found if p.kind == found[0].kind])
 
 
-def _dead_end(left: Leftovers, session: int) -> Proof | None:
-    left.pulse()
+def _dead_end(left: UnaryDomains, session: int) -> Proof | None:
+    left.check_budget()
     if not left.cells[session]:
         return Proof("start", [session])
     rooms, teachers = left.need[2 * session : 2 * session + 2]
@@ -39,7 +39,7 @@ def _meetable(need: Need) -> bool:
     )
 
 
-def services(left: Leftovers) -> Iterator[Proof]:
+def services(left: UnaryDomains) -> Iterator[Proof]:
     """Services that ask for more, or allow less, than their sessions have."""
     counts: dict[Terms, dict[int, k.Count]] = defaultdict(dict)
     for p in left.problem.primitives:
@@ -67,7 +67,7 @@ def _least_among(need: Need, teachers: tuple[int, ...]) -> int:
     return max(need.low - others, len(need.required.intersection(teachers)))
 
 
-def cycles(left: Leftovers) -> Iterator[Proof]:
+def cycles(left: UnaryDomains) -> Iterator[Proof]:
     """One in each knot of orderings. Its sessions are in the order that they must follow."""
     import networkx
 

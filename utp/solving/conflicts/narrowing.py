@@ -6,105 +6,108 @@ from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from utp.solving.budget import Budget, OutOfBudget
-from utp.solving.conflicts.cases import Case
 from utp.solving.conflicts.counting import PROVERS, Prover
-from utp.solving.conflicts.leftovers import Leftovers
 from utp.solving.conflicts.oracle import EFFORT, Oracle
 from utp.solving.conflicts.proof import Proof
+from utp.solving.conflicts.subproblems import Subproblem
+from utp.solving.conflicts.unary_domains import UnaryDomains
 
 Item = TypeVar("Item", bound=Hashable)
-Test = Callable[[Case], bool | None]  # whether it has a timetable; None where that is not known
+Test = Callable[[Subproblem], bool | None]  # whether it has a timetable; None where that is not known
 _COUNTING_EFFORT = 500
 _FEW_SESSIONS = 64  # beyond that, whole classes say it well enough
 
 
 class Core(NamedTuple):
-    case: Case
+    subproblem: Subproblem
     minimal: bool  # without any one of its written rules, its sessions have a timetable
     proof: Proof | None  # in the case's own numbering
     cramped: bool  # its parts' starts have to do with it
 
 
-def counted(case: Case, prover: Prover, proof: Proof, oracle: Oracle) -> Core:
+def counted(subproblem: Subproblem, prover: Prover, proof: Proof, oracle: Oracle) -> Core:
     """From a case in which the prover has found that proof. Its sessions stay, as the count is about them."""
 
-    def by_count(each: Case) -> bool | None:
+    def by_count(each: Subproblem) -> bool | None:
         share.spend(len(each.sessions) / 20)
-        return False if any(prover(Leftovers(each.problem))) else None
+        return False if any(prover(UnaryDomains(each.problem))) else None
 
-    read = {p.stake.origin for p in case.primitives if proof.reads(p)}
-    counting = _Cutter(by_count, share := oracle.budget.share(effort=_COUNTING_EFFORT))
-    case = counting.constraints(counting.rules(case.without(set(case.origins) - read))[0])
-    smaller, minimal = _Cutter(oracle.feasible, oracle.budget).rules(case)
-    return _core(case, minimal, [prover], oracle) if smaller is case else narrowed(smaller, oracle)
+    read = {p.penalty.origin for p in subproblem.primitives if proof.reads(p)}
+    counting = _Shrinker(by_count, share := oracle.budget.share(effort=_COUNTING_EFFORT))
+    subproblem = counting.constraints(counting.rules(subproblem.without(set(subproblem.origins) - read))[0])
+    smaller, minimal = _Shrinker(oracle.feasible, oracle.budget).rules(subproblem)
+    return _core(subproblem, minimal, [prover], oracle) if smaller is subproblem else narrowed(smaller, oracle)
 
 
-def narrowed(case: Case, oracle: Oracle) -> Core:
+def narrowed(subproblem: Subproblem, oracle: Oracle) -> Core:
     """From a case that is known to be infeasible."""
 
-    def by_presolve(each: Case) -> bool | None:
+    def by_presolve(each: Subproblem) -> bool | None:
         with suppress(OutOfBudget):
             return False if oracle.presolved(each) is None else None
         return None
 
-    tests: list[Test] = [by_presolve] * (by_presolve(case) is False)
-    for cutter in (_Cutter(test, oracle.budget) for test in (*tests, oracle.feasible)):
+    tests: list[Test] = [by_presolve] * (by_presolve(subproblem) is False)
+    for shrinker in (_Shrinker(test, oracle.budget) for test in (*tests, oracle.feasible)):
         # Rules go before constraints, so that none stays that the core constraints could stand in for.
-        case, minimal = cutter.rules(cutter.sessions(case, case.base.series.__getitem__))
-        case = cutter.constraints(case)
-    if len(case.sessions) <= _FEW_SESSIONS and (fewer := cutter.sessions(case, int)) is not case:
-        case = cutter.constraints(fewer)
-    return _core(case, minimal, PROVERS, oracle)
+        subproblem, minimal = shrinker.rules(shrinker.sessions(subproblem, subproblem.base.series.__getitem__))
+        subproblem = shrinker.constraints(subproblem)
+    if len(subproblem.sessions) <= _FEW_SESSIONS and (fewer := shrinker.sessions(subproblem, int)) is not subproblem:
+        subproblem = shrinker.constraints(fewer)
+    return _core(subproblem, minimal, PROVERS, oracle)
 
 
-def _core(case: Case, minimal: bool, provers: Iterable[Prover], oracle: Oracle) -> Core:
-    left, timeline = Leftovers(case.problem), case.base.timeline
+def _core(subproblem: Subproblem, minimal: bool, provers: Iterable[Prover], oracle: Oracle) -> Core:
+    left, timeline = UnaryDomains(subproblem.problem), subproblem.base.timeline
     proofs = next(filter(None, (list(prover(left)) for prover in provers)), [])
     if alike := [each for each in proofs if each._replace(sessions=proofs[0].sessions) == proofs[0]]:
         proofs[0] = proofs[0]._replace(sessions=list(dict.fromkeys(s for each in alike for s in each.sessions)))
-    domain, anytime = list(case.base.domain), timeline.horizon.whole_days(-1)
-    for session in case.sessions:
-        domain[session] = timeline.inside(anytime, case.base.length[session]) or timeline.everything
-    free = replace(case, base=replace(case.base, domain=domain))
-    cramped = domain != case.base.domain and oracle.feasible(free, EFFORT / 10) is not False
-    return Core(case, minimal, next(iter(proofs), None), cramped)
+    domain, anytime = list(subproblem.base.domain), timeline.horizon.whole_days(-1)
+    for session in subproblem.sessions:
+        domain[session] = timeline.inside(anytime, subproblem.base.length[session]) or timeline.everything
+    free = replace(subproblem, base=replace(subproblem.base, domain=domain))
+    cramped = domain != subproblem.base.domain and oracle.feasible(free, EFFORT / 10) is not False
+    return Core(subproblem, minimal, next(iter(proofs), None), cramped)
 
 
-class _Cutter:
+class _Shrinker:
     def __init__(self, test: Test, budget: Budget) -> None:
         self._test, self._budget = test, budget
 
-    def sessions(self, case: Case, key: Callable[[int], int]) -> Case:
+    def sessions(self, subproblem: Subproblem, key: Callable[[int], int]) -> Subproblem:
         """Those with the same key go together."""
 
-        def cut(each: Case, gone: set[int]) -> Case:
+        def cut(each: Subproblem, gone: set[int]) -> Subproblem:
             return each.only(session for session in each.sessions if key(session) not in gone)
 
-        return self._shrink(case, lambda each: map(key, reversed(each.sessions)), cut)[0]
+        return self._shrink(subproblem, lambda each: map(key, reversed(each.sessions)), cut)[0]
 
-    def rules(self, case: Case) -> tuple[Case, bool]:
-        def cut(each: Case, gone: set[int]) -> Case:
+    def rules(self, subproblem: Subproblem) -> tuple[Subproblem, bool]:
+        def cut(each: Subproblem, gone: set[int]) -> Subproblem:
             return each.without({origin for origin in each.origins if origin.rule in gone})
 
-        return self._shrink(case, lambda each: (origin.rule for origin in each.origins if origin.rule), cut)
+        return self._shrink(subproblem, lambda each: (origin.rule for origin in each.origins if origin.rule), cut)
 
-    def constraints(self, case: Case) -> Case:
-        return self._shrink(case, lambda each: each.origins[::-1], Case.without)[0]
+    def constraints(self, subproblem: Subproblem) -> Subproblem:
+        return self._shrink(subproblem, lambda each: each.origins[::-1], Subproblem.without)[0]
 
     def _shrink(
-        self, case: Case, items: Callable[[Case], Iterable[Item]], cut: Callable[[Case, set[Item]], Case]
-    ) -> tuple[Case, bool]:
+        self,
+        subproblem: Subproblem,
+        items: Callable[[Subproblem], Iterable[Item]],
+        cut: Callable[[Subproblem, set[Item]], Subproblem],
+    ) -> tuple[Subproblem, bool]:
         """Tries leaving out half of the items, then a quarter, and so on. Says if all that stay are proved needed."""
-        size, certain = len(set(items(case))), True
+        size, certain = len(set(items(subproblem))), True
         while size:
             size = (size + 1) // 2
-            listed = list(dict.fromkeys(items(case)))
+            listed = list(dict.fromkeys(items(subproblem)))
             for first in range(0, len(listed), size):
                 if self._budget.exhausted:
-                    return case, False
-                if (smaller := cut(case, set(listed[first : first + size]))).sessions:
+                    return subproblem, False
+                if (smaller := cut(subproblem, set(listed[first : first + size]))).sessions:
                     verdict = self._test(smaller)
-                    case = smaller if verdict is False else case
+                    subproblem = smaller if verdict is False else subproblem
                     certain &= size > 1 or verdict is not None
             size *= size > 1
-        return case, certain
+        return subproblem, certain

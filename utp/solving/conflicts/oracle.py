@@ -8,9 +8,9 @@ from utp.kernel.presolve import Infeasible, presolve
 from utp.kernel.problem import Problem
 from utp.solving.backend import find_backend, find_heuristic, name_for
 from utp.solving.budget import Budget, OutOfBudget, silently
-from utp.solving.conflicts.cases import Case
-from utp.solving.conflicts.leftovers import Leftovers
 from utp.solving.conflicts.overloads import overloads
+from utp.solving.conflicts.subproblems import Subproblem
+from utp.solving.conflicts.unary_domains import UnaryDomains
 
 EFFORT = 3000
 
@@ -23,24 +23,24 @@ class Oracle:
         search = find_heuristic()
         self.search, self._exact = search, find_backend(name_for("prove"))
 
-    def presolved(self, case: Case) -> Problem | None:
+    def presolved(self, subproblem: Subproblem) -> Problem | None:
         """None if that shows it to be infeasible. Raises OutOfBudget."""
         self.budget.check()
-        self.budget.spend(1 + len(case.sessions) / 20)
+        self.budget.spend(1 + len(subproblem.sessions) / 20)
         try:
-            return presolve(case.problem, self.budget.check)
+            return presolve(subproblem.problem, self.budget.check)
         except Infeasible:
             return None
 
-    def feasible(self, case: Case, effort: float = EFFORT, hint: Assignment | None = None) -> bool | None:
+    def feasible(self, subproblem: Subproblem, effort: float = EFFORT, hint: Assignment | None = None) -> bool | None:
         """None if it cannot tell with that effort."""
         with suppress(OutOfBudget, TooLarge):
-            if (problem := self.presolved(case)) is None:
+            if (problem := self.presolved(subproblem)) is None:
                 return False
-            share = self.budget.share(effort=effort / EFFORT * (10 + len(case.sessions)), report=silently)
+            share = self.budget.share(effort=effort / EFFORT * (10 + len(subproblem.sessions)), report=silently)
             if self.search.construct(problem, share, hint or {}, 0).solved:
                 return True
-            if any(overloads(Leftovers(case.problem, self.budget.check))):
+            if any(overloads(UnaryDomains(subproblem.problem, self.budget.check))):
                 return False
             if self._searching:
                 status = self._exact.solve(problem, self.budget.share(0.25, effort, report=silently), {}).status

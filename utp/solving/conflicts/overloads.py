@@ -9,8 +9,8 @@ from typing import NamedTuple
 from utp import bits
 from utp.kernel import primitives as k
 from utp.kernel.decisions import ROOMS, TEACHERS
-from utp.solving.conflicts.leftovers import Leftovers
 from utp.solving.conflicts.proof import Proof
+from utp.solving.conflicts.unary_domains import UnaryDomains
 
 _MOST_WINDOWS = 64  # that are tried, beside their union
 
@@ -24,9 +24,9 @@ class _Job(NamedTuple):
     lanes: tuple[tuple[int, int], ...]
 
 
-def overloads(left: Leftovers) -> Iterator[Proof]:
-    problem, ruler = left.problem, _Ruler(left)
-    apart = [p for p in problem.primitives if isinstance(p, k.NoOverlap) and p.hard and not p.stake.when]
+def overloads(left: UnaryDomains) -> Iterator[Proof]:
+    problem, ruler = left.problem, _TimeMeasure(left)
+    apart = [p for p in problem.primitives if isinstance(p, k.NoOverlap) and p.hard and not p.penalty.when]
     booked: dict[int, set[int]] = defaultdict(set)  # by resource, the sessions that take turns on it
     found: list[Proof | None] = []
     for terms in dict.fromkeys(p.terms for p in apart if len(p.sets) == 1):
@@ -42,12 +42,12 @@ def overloads(left: Leftovers) -> Iterator[Proof]:
     yield from filter(None, found)
 
 
-def _pools(left: Leftovers, booked: dict[int, set[int]]) -> Iterator[list[_Job]]:
+def _pools(left: UnaryDomains, booked: dict[int, set[int]]) -> Iterator[list[_Job]]:
     """The jobs of each resource, of each set that a session draws on, and of those that overlap."""
     problem = left.problem
     pooled: dict[frozenset[int], list[_Job]] = defaultdict(list)
     for session in (session for session in problem.sessions if session not in problem.optional):
-        left.pulse()
+        left.check_budget()
         for kind in (ROOMS, TEACHERS):
             need = left.usable(session, kind)
             optional = tuple(r for r in need.allowed if r not in need.required)
@@ -67,7 +67,7 @@ def _pools(left: Leftovers, booked: dict[int, set[int]]) -> Iterator[list[_Job]]
 
 
 def _teachers(
-    left: Leftovers, booked: dict[int, set[int]], pooled: dict[frozenset[int], list[_Job]]
+    left: UnaryDomains, booked: dict[int, set[int]], pooled: dict[frozenset[int], list[_Job]]
 ) -> Iterator[list[_Job]]:
     """For each one who has services: those, and the other sessions that are certain to be theirs."""
     jobs: dict[int, list[_Job]] = defaultdict(list)
@@ -84,17 +84,17 @@ def _teachers(
         yield own + [job for job in pooled.get(frozenset([teacher]), ()) if job.sessions[0] not in served[teacher]]
 
 
-class _Ruler:
+class _TimeMeasure:
     """Measures time both in slots and in cells, as the breaks between cells can hide a lack of either."""
 
-    def __init__(self, left: Leftovers) -> None:
-        self.timeline, self._pulse = left.problem.timeline, left.pulse
+    def __init__(self, left: UnaryDomains) -> None:
+        self.timeline, self._check_budget = left.problem.timeline, left.check_budget
         self._cover = cache(self._covered)
 
     def _covered(self, cells: int, length: int) -> tuple[int, int, int]:
         """The slots and the cells that a session can cover from those starts, and the fewest cells that it does."""
         timeline, days = self.timeline, defaultdict(list)
-        self._pulse()
+        self._check_budget()
         for day, marks in enumerate(bits.rows(cells, timeline.width)):
             days[marks].append(day)
         slots, covered, fewest = 0, 0, timeline.width
@@ -111,7 +111,7 @@ class _Ruler:
         """Tries the jobs that lie within each one's window, the narrowest first, and then all of them."""
         alike: dict[tuple[int, tuple[tuple[int, int], ...]], list[_Job]] = defaultdict(list)
         for job in jobs:
-            self._pulse()
+            self._check_budget()
             if any(cells for _, cells in job.lanes):  # any other is a dead end
                 alike[job.length, job.lanes].append(job)
         reach = {key: reduce(or_, (self._cover(cells, key[0])[1] for _, cells in key[1])) for key in alike}
@@ -124,7 +124,7 @@ class _Ruler:
     def _compare(self, batches: list[list[_Job]]) -> Proof | None:
         slots, cells, hours, steps = Counter[int](), Counter[int](), 0, 0
         for batch in batches:
-            self._pulse()
+            self._check_budget()
             (_, _, length, lanes), uses = batch[0], sum(job.uses for job in batch)
             for resource, starts in lanes:
                 slots[resource] |= self._cover(starts, length)[0]

@@ -15,13 +15,13 @@ from utp.model.model import Model
 from utp.sectioning import Unseated
 from utp.sectioning.seating import HINT
 from utp.solving.budget import Budget, OutOfBudget, silently
-from utp.solving.conflicts.cases import whole_case
 from utp.solving.conflicts.conflict import Cited, Conflict
-from utp.solving.conflicts.hunt import Hunt
-from utp.solving.conflicts.leftovers import Leftovers
+from utp.solving.conflicts.enumeration import ConflictEnumerator
 from utp.solving.conflicts.narrowing import Core
 from utp.solving.conflicts.oracle import Oracle
 from utp.solving.conflicts.overloads import overloads
+from utp.solving.conflicts.subproblems import whole_subproblem
+from utp.solving.conflicts.unary_domains import UnaryDomains
 from utp.solving.conflicts.wording import worded
 
 _QUICK_EFFORT = 5000
@@ -39,11 +39,13 @@ def seat_conflicts(error: Unseated) -> list[Conflict]:
 def quick_reasons(model: Model, problem: Problem, budget: Budget) -> list[Conflict]:
     """Those that need no solver. The problem is not presolved."""
     oracle = Oracle(budget.share(effort=_QUICK_EFFORT, report=silently), searching=False)
-    hunt = Hunt(whole_case(model, problem), oracle, culprit_of)
+    enumerator = ConflictEnumerator(whole_subproblem(model, problem), oracle, culprit_of)
     with suppress(OutOfBudget):
-        hunt.count()
-        hunt.propagate()
-    conflicts = (worded(model, core, culprit_of(core), core.minimal and not rules_of(core)) for core in hunt.cores)
+        enumerator.count()
+        enumerator.propagate()
+    conflicts = (
+        worded(model, core, culprit_of(core), core.minimal and not rules_of(core)) for core in enumerator.cores
+    )
     return [replace(conflict, hurried=False) for conflict in conflicts]
 
 
@@ -56,7 +58,7 @@ def plain_bound(model: Model, constraints: list[Constraint], budget: Budget, cou
             floor = presolve(problem, budget.check).floor
         except Infeasible:
             return None
-        return None if counting and any(overloads(Leftovers(problem, budget.check))) else floor
+        return None if counting and any(overloads(UnaryDomains(problem, budget.check))) else floor
     return (0,) * len(model.priorities)
 
 
@@ -82,12 +84,12 @@ def culprit_of(core: Core) -> Origin | None:
         core = -_STUBBORNNESS.index(origin.name) if origin.name in _STUBBORNNESS else 1
         return origin.name != "rank_order", not origin.double_booking, core, origin.rule
 
-    culprit = max(core.case.origins, key=readiness, default=None)
+    culprit = max(core.subproblem.origins, key=readiness, default=None)
     if core.proof and core.proof.overload and culprit and not culprit.rule:  # no one such constraint need end it
-        apart = [origin for origin in core.case.origins if origin.double_booking]
+        apart = [origin for origin in core.subproblem.origins if origin.double_booking]
         return apart[0] if len(apart) == 1 else None
     return culprit
 
 
 def rules_of(core: Core) -> frozenset[int]:
-    return frozenset(origin.rule for origin in core.case.origins) - {0}
+    return frozenset(origin.rule for origin in core.subproblem.origins) - {0}

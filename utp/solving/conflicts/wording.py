@@ -11,9 +11,9 @@ from utp.kinds import RESOURCE_KINDS, Kind
 from utp.model.entities import Part
 from utp.model.model import Model
 from utp.solving.conflicts.conflict import Cited, Conflict
-from utp.solving.conflicts.leftovers import Leftovers
 from utp.solving.conflicts.narrowing import Core
 from utp.solving.conflicts.proof import Proof
+from utp.solving.conflicts.unary_domains import UnaryDomains
 from utp.syntax.printer.rules import one_rule
 from utp.syntax.printer.words import Words
 from utp.times import phrases
@@ -46,13 +46,13 @@ def worded(model: Model, core: Core, culprit: k.Origin | None, minimal: bool) ->
 
 class _Writer:
     def __init__(self, model: Model, core: Core) -> None:
-        self.model, self.index, self.case, self.proof = model, model.index, core.case, core.proof
+        self.model, self.index, self.subproblem, self.proof = model, model.index, core.subproblem, core.proof
         self._narrow = core.minimal
-        self.origins = sorted(self.case.origins, key=lambda origin: (not origin.rule, origin.rule))
-        shown = self.proof.sessions if self.proof else range(len(self.case.sessions))
-        self.sessions = [self.case.sessions[session] for session in shown]
+        self.origins = sorted(self.subproblem.origins, key=lambda origin: (not origin.rule, origin.rule))
+        shown = self.proof.sessions if self.proof else range(len(self.subproblem.sessions))
+        self.sessions = [self.subproblem.sessions[session] for session in shown]
         self.timed = any(
-            not (isinstance(p, k.CostTable | k.Count) and p.reads_resources) for p in self.case.primitives
+            not (isinstance(p, k.CostTable | k.Count) and p.reads_resources) for p in self.subproblem.primitives
         ) or self._is("start")
         self.cramped = core.cramped or self._is("start")
         self.parts = list(dict.fromkeys(self.index.ties("part")[self.index.class_of[s]][0] for s in self.sessions))
@@ -90,8 +90,10 @@ class _Writer:
         return origin.name in ("pin", "past") or (origin.rule > 0 and not origin.double_booking)
 
     def _weeks(self) -> int:
-        cells = set(Leftovers(self.case.problem).cells) if self.timed else set()
-        return bits.of(w for each in cells if each for w in bits.members(self.case.base.timeline.values("week", each)))
+        cells = set(UnaryDomains(self.subproblem.problem).cells) if self.timed else set()
+        return bits.of(
+            w for each in cells if each for w in bits.members(self.subproblem.base.timeline.values("week", each))
+        )
 
     def _draws_on(self, noun: str) -> bool:
         own = ("capacity", "room_use", "fits", "travel") if noun == "rooms" else ("service",)

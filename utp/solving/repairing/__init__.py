@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from utp.kernel import primitives as k
-from utp.kernel.cutting import Cutter
+from utp.kernel.blocks import BlockExtractor
 from utp.kernel.decisions import Assignment
 from utp.kernel.encoding.size import TooLarge
 from utp.kernel.pieces import without_preferences
@@ -12,9 +12,9 @@ from utp.kernel.presolve import Infeasible, presolve
 from utp.kernel.problem import Cost, Problem
 from utp.solving.backend import Backend, Outcome
 from utp.solving.budget import Budget, OutOfBudget, Progress, silently
-from utp.solving.repairing.changes import Old
-from utp.solving.repairing.frontier import Frontier
-from utp.solving.repairing.ghosts import Block
+from utp.solving.repairing.changes import OldTimetable
+from utp.solving.repairing.neighbourhood import Neighbourhood
+from utp.solving.repairing.soft_fixing import SoftFixedProblem
 from utp.solving.searchers import Searcher
 
 _PROVING_SHARE, _BLOCK_SHARE, _NEARING_SHARE = 0.85, 0.3, 0.85  # each of what is then left
@@ -27,7 +27,7 @@ _ORIGIN = k.Origin(0, "the old timetable")
 class Repairer:
     """The problem is not presolved. An outcome is optimal if no repair changes fewer sessions, whatever it costs."""
 
-    def __init__(self, problem: Problem, old: Old, searcher: Searcher, budget: Budget) -> None:
+    def __init__(self, problem: Problem, old: OldTimetable, searcher: Searcher, budget: Budget) -> None:
         self.problem, self.old, self.searcher, self.budget = problem, old, searcher, budget
         self.hard = without_preferences(problem)
         self.best: Assignment | None = None
@@ -60,17 +60,19 @@ class Repairer:
         if (backend := self.searcher.exact()) is None:
             return False
         budget.check()
-        frontier, counted = Frontier(self.hard, tight, self.old, budget.check), False
+        neighbourhood, counted = Neighbourhood(self.hard, tight, self.old, budget.check), False
         while True:
-            outcome = self._solve(backend, block := Block(frontier, vanishing=True), budget)
+            outcome = self._solve(backend, block := SoftFixedProblem(neighbourhood, vanishing=True), budget)
             if not outcome.solved:
                 return outcome.status == "infeasible"
             self._least = max(self._least, outcome.cost if outcome.status == "optimal" else outcome.bound)
             if not (vanished := block.vanished(outcome.assignment)):
                 self._offer(block.outward(outcome.assignment))
             elif not self._reached(2):
-                frontier.set_free(vanished)
-                if (real := self._solve(backend, block := Block(frontier, vanishing=False), budget)).solved:
+                neighbourhood.set_free(vanished)
+                if (
+                    real := self._solve(backend, block := SoftFixedProblem(neighbourhood, vanishing=False), budget)
+                ).solved:
                     self._offer(block.outward(real.assignment))
             if self._reached(2) or not vanished:
                 return False
@@ -81,7 +83,7 @@ class Repairer:
         """Whether the best is proved to change the fewest sessions, and at the second level the fewest starts."""
         return self.best is not None and self.old.distance(self.best)[:levels] <= self._least[:levels]
 
-    def _solve(self, backend: Backend, block: Block, budget: Budget) -> Outcome:
+    def _solve(self, backend: Backend, block: SoftFixedProblem, budget: Budget) -> Outcome:
         budget.check()
         budget.spend(1 + len(block.problem.sessions) / 20)
         try:
@@ -95,7 +97,7 @@ class Repairer:
     def _come_near(self) -> None:
         """Where there is too much to change for a proof, staying put becomes a preference like any other."""
         self.budget.check()
-        time, resource = k.Stake(_ORIGIN, _TIME), k.Stake(_ORIGIN, _RESOURCE)
+        time, resource = k.Penalty(_ORIGIN, _TIME), k.Penalty(_ORIGIN, _RESOURCE)
         wishes = [
             p for s in self.old.was for p in (*self.old.same_start(s, time), *self.old.same_resources(s, resource))
         ]
@@ -108,11 +110,11 @@ class Repairer:
         """The model's preferences decide where the sessions go that change anyway."""
         if not self.problem.floor or not (best := self.best):
             return
-        stake, old = k.Stake(_ORIGIN), self.old
+        penalty, old = k.Penalty(_ORIGIN), self.old
         free = [s for s in best if old.undecided(s) or old.changed(s, best[s])]
-        held = [p for s in free if s in old.was and not old.changed(s, best[s]) for p in old.unchanged(s, stake)]
-        held += [p for s in free if s in old.was and not old.retimed(s, best[s]) for p in old.same_start(s, stake)]
-        block = Cutter(replace(self.problem, primitives=[*self.problem.primitives, *held])).cut(free, best)
+        held = [p for s in free if s in old.was and not old.changed(s, best[s]) for p in old.unchanged(s, penalty)]
+        held += [p for s in free if s in old.was and not old.retimed(s, best[s]) for p in old.same_start(s, penalty)]
+        block = BlockExtractor(replace(self.problem, primitives=[*self.problem.primitives, *held])).extract(free, best)
         share = self.budget.share(effort=_PLEASING_EFFORT, report=silently)
         if (
             free

@@ -13,7 +13,7 @@ from utp.model.timetable import Timetable
 _GONE = -1
 
 
-class Was(NamedTuple):
+class OldDecision(NamedTuple):
     """Each is None where nothing was decided. A start or a resource that the model no longer has is -1."""
 
     cell: int | None
@@ -26,12 +26,12 @@ class Was(NamedTuple):
         return Decision(_GONE if self.cell is None else self.cell, resources - {_GONE})
 
 
-class Old:
+class OldTimetable:
     """The problem is not presolved."""
 
     def __init__(self, model: Model, problem: Problem, timetable: Timetable) -> None:
         self.problem, index, timeline = problem, model.index, problem.timeline
-        self.was: dict[int, Was] = {}
+        self.was: dict[int, OldDecision] = {}
         self.starts: dict[int, int] = {}
 
         def numbers(kind: Kind, names: tuple[str, ...] | None, offset: int) -> frozenset[int] | None:
@@ -46,12 +46,12 @@ class Old:
                     self.starts[session], cell = each.start, timeline.first_from(each.start)
                     cell = cell if 0 <= cell < timeline.size and timeline.point(cell) == each.start else _GONE
                 rooms, teachers = numbers("room", each.rooms, 0), numbers("teacher", each.teachers, len(model.rooms))
-                self.was[session] = Was(cell, rooms, teachers)
+                self.was[session] = OldDecision(cell, rooms, teachers)
         self.hint = {session: was.decision for session, was in sorted(self.was.items())}
 
     def undecided(self, session: int) -> bool:
         """Whether the old timetable leaves anything about it open."""
-        cell, *sets = self.was.get(session) or Was(None, None, None)
+        cell, *sets = self.was.get(session) or OldDecision(None, None, None)
         needs = self.problem.need[2 * session : 2 * session + 2]
         return cell is None or any(taken is None and need.allowed for taken, need in zip(sets, needs))
 
@@ -59,7 +59,7 @@ class Old:
         return session in self.was and self.was[session].cell not in (None, decision.cell)
 
     def changed(self, session: int, decision: Decision) -> bool:
-        _, rooms, teachers = self.was.get(session) or Was(None, None, None)
+        _, rooms, teachers = self.was.get(session) or OldDecision(None, None, None)
         own = frozenset(r for r in decision.resources if self.problem.kind_of(r) == ROOMS)
         moved = rooms not in (None, own) or teachers not in (None, decision.resources - own)
         return moved or self.retimed(session, decision)
@@ -69,18 +69,18 @@ class Old:
         items = assignment.items()
         return sum(self.changed(*item) for item in items), sum(self.retimed(*item) for item in items)
 
-    def same_start(self, session: int, stake: k.Stake) -> Iterator[k.Primitive]:
+    def same_start(self, session: int, penalty: k.Penalty) -> Iterator[k.Primitive]:
         if (cell := self.was[session].cell) is not None:
-            yield k.CostTable(stake, ((self.problem.term(session),),), k.Starts(0 if cell == _GONE else 1 << cell))
+            yield k.CostTable(penalty, ((self.problem.term(session),),), k.Starts(0 if cell == _GONE else 1 << cell))
 
-    def same_resources(self, session: int, stake: k.Stake) -> Iterator[k.Primitive]:
+    def same_resources(self, session: int, penalty: k.Penalty) -> Iterator[k.Primitive]:
         sets = ((self.problem.term(session),),)
         for kind, taken in zip((ROOMS, TEACHERS), self.was[session][1:]):
             allowed = frozenset(self.problem.need_of(session, kind).allowed)
             if taken is not None and not taken <= allowed:
-                yield k.CostTable(stake, sets, k.Starts(0))
+                yield k.CostTable(penalty, sets, k.Starts(0))
             elif taken is not None and allowed:
-                yield k.CostTable(stake, sets, k.Uses(taken, allowed - taken))
+                yield k.CostTable(penalty, sets, k.Uses(taken, allowed - taken))
 
-    def unchanged(self, session: int, stake: k.Stake) -> list[k.Primitive]:
-        return [*self.same_start(session, stake), *self.same_resources(session, stake)]
+    def unchanged(self, session: int, penalty: k.Penalty) -> list[k.Primitive]:
+        return [*self.same_start(session, penalty), *self.same_resources(session, penalty)]

@@ -9,7 +9,7 @@ from utp import bits
 from utp.diagnostics import failure
 from utp.kernel import primitives as k
 from utp.model.model import Model
-from utp.solving.repairing.changes import Old
+from utp.solving.repairing.changes import OldTimetable
 
 
 def point_of(model: Model, since: date | int | str | None) -> int:
@@ -40,10 +40,10 @@ def _parsed(text: str) -> date | int:
     raise failure("usage", f"`{text}` is neither a date nor a week", hint="write `2026-10-05`, or `5` for week 5")
 
 
-def frozen(old: Old, point: int) -> Iterator[k.Primitive]:
+def frozen(old: OldTimetable, point: int) -> Iterator[k.Primitive]:
     """What began before that time point stays as it was, and nothing else moves there."""
-    stake, timeline = k.Stake(k.Origin(0, "the frozen past", name="past")), old.problem.timeline
+    penalty, timeline = k.Penalty(k.Origin(0, "the frozen past", name="past")), old.problem.timeline
     past = {session for session, start in old.starts.items() if start < point}
-    yield from (p for session in sorted(past) for p in old.unchanged(session, stake))
+    yield from (p for session in sorted(past) for p in old.unchanged(session, penalty))
     if rest := tuple(old.problem.term(session) for session in old.problem.sessions if session not in past):
-        yield k.CostTable(stake, (rest,), k.Starts(bits.span(timeline.first_from(point), timeline.size)))
+        yield k.CostTable(penalty, (rest,), k.Starts(bits.span(timeline.first_from(point), timeline.size)))

@@ -11,27 +11,27 @@ from utp.kernel.decisions import ROOMS, TEACHERS, Need
 from utp.kernel.problem import Problem
 from utp.lowering import lower
 from utp.model.model import Model
-from utp.solving.conflicts.cases import Case, whole_case
+from utp.solving.conflicts.subproblems import Subproblem, whole_subproblem
 
 LAST_RESORT = 10**9
 _FEW_SESSIONS = 64  # up to which each session's grid and seats are weighed on their own, and not a class's together
 _FEW_MARKS = 48
 
 
-class Stakes:
-    def __init__(self, model: Model, constraints: list[Constraint], pulse: Callable[[], None]) -> None:
-        self._model, lowered = model, lower(model, constraints, pulse, _further_marks(model))
+class RelaxationPenalties:
+    def __init__(self, model: Model, constraints: list[Constraint], check_budget: Callable[[], None]) -> None:
+        self._model, lowered = model, lower(model, constraints, check_budget, _further_marks(model))
         self._preferences = [p for p in lowered.primitives if not p.hard]
-        strict = whole_case(model, lowered)
+        strict = whole_subproblem(model, lowered)
         needs, domains = self._needs(strict), self._domains(lowered)
         self.bent = needs != strict.base.need  # some session takes rooms or teachers that its part does not allow
         primitives = (*strict.primitives, *self._grids(lowered, domains))
         if len(lowered.sessions) <= _FEW_SESSIONS:
             primitives = tuple(each for p in primitives for each in _by_session(p))
-        self.whole = Case(replace(strict.base, domain=domains, need=needs), strict.sessions, primitives)
-        self.price = {p.stake.origin: _price(p) for p in primitives if p.stake.origin.name != "pin"}
+        self.whole = Subproblem(replace(strict.base, domain=domains, need=needs), strict.sessions, primitives)
+        self.price = {p.penalty.origin: _price(p) for p in primitives if p.penalty.origin.name != "pin"}
 
-    def _needs(self, strict: Case) -> list[Need]:
+    def _needs(self, strict: Subproblem) -> list[Need]:
         """A need that cannot be met asks for what it can have. A pin outranks it."""
         needs = list(strict.base.need)
         for choice, need in enumerate(needs):
@@ -68,17 +68,17 @@ class Stakes:
                     0, f"the starts of {index.id_of('class', number)}", index.part_of[number].span, "grid"
                 )
                 yield k.CostTable(
-                    k.Stake(origin), (tuple(map(lowered.term, sessions)),), k.Starts(lowered.domain[sessions[0]])
+                    k.Penalty(origin), (tuple(map(lowered.term, sessions)),), k.Starts(lowered.domain[sessions[0]])
                 )
 
     def softened(self, dropped: Collection[k.Origin]) -> Problem:
         """Those are preferences, ahead of the model's own: last resorts, then lacks of seats, then the rest."""
         problem = self.whole.without(dropped).problem
-        soft = [p for p in self.whole.primitives if p.stake.origin in dropped]
-        tiers = [0 if _price(p) >= LAST_RESORT else 1 if p.stake.origin.name == "capacity" else 2 for p in soft]
+        soft = [p for p in self.whole.primitives if p.penalty.origin in dropped]
+        tiers = [0 if _price(p) >= LAST_RESORT else 1 if p.penalty.origin.name == "capacity" else 2 for p in soft]
         levels = sorted(set(tiers))
         primitives = [_counting(problem, p).priced(1, levels.index(tier)) for p, tier in zip(soft, tiers)]
-        primitives += [p.priced(p.stake.weight, p.stake.level + len(levels)) for p in self._preferences]
+        primitives += [p.priced(p.penalty.weight, p.penalty.level + len(levels)) for p in self._preferences]
         floor = (0,) * (len(levels) + len(self._model.priorities))
         return replace(problem, primitives=[*problem.primitives, *primitives], floor=floor)
 
@@ -95,15 +95,15 @@ def _further_marks(model: Model) -> list[int]:
 
 
 def _by_session(p: k.Primitive) -> Iterator[k.Primitive]:
-    if p.stake.origin.name in ("grid", "capacity"):
-        yield from (replace(p, stake=k.Stake(replace(p.stake.origin)), sets=((term,),)) for term in p.terms)
+    if p.penalty.origin.name in ("grid", "capacity"):
+        yield from (replace(p, penalty=k.Penalty(replace(p.penalty.origin)), sets=((term,),)) for term in p.terms)
     else:
         yield p
 
 
 def _price(p: k.Primitive) -> int:
     """In violations as the checker counts them, in halves, so that a grid is left before anyone is double-booked."""
-    origin = p.stake.origin
+    origin = p.penalty.origin
     if origin.double_booking or origin.name == "rank_order":
         return LAST_RESORT + 1
     return LAST_RESORT if origin.name == "grid" else 2 * len(p.terms) if origin.name == "capacity" else 2
@@ -111,7 +111,7 @@ def _price(p: k.Primitive) -> int:
 
 def _counting(problem: Problem, p: k.Primitive) -> k.Primitive:
     """A lack of seats as the number of sessions that have it, where that can be said."""
-    if p.stake.origin.name != "capacity" or problem.need_of(p.terms[0].session, ROOMS).high > 1:
+    if p.penalty.origin.name != "capacity" or problem.need_of(p.terms[0].session, ROOMS).high > 1:
         return p
     small = frozenset(room for room, seats in enumerate(problem.capacity) if seats < p.terms[0].size)
-    return k.CostTable(p.stake, (tuple(problem.term(term.session) for term in p.terms),), k.Uses(forbidden=small))
+    return k.CostTable(p.penalty, (tuple(problem.term(term.session) for term in p.terms),), k.Uses(forbidden=small))

@@ -16,55 +16,55 @@ from operator import or_
 
 from utp import bits
 from utp.kernel import primitives as k
-from utp.kernel.cutting import renumbered
+from utp.kernel.blocks import renumbered
 from utp.kernel.decisions import ROOMS, TEACHERS, Assignment, Decision, Need, Term, Terms
 from utp.kernel.problem import Problem
 from utp.kernel.timeline import AFTER
-from utp.solving.repairing.frontier import Frontier
+from utp.solving.repairing.neighbourhood import Neighbourhood
 
 _ORIGIN = k.Origin(0, "the old timetable")
-_MOVED, _RETIMED = k.Stake(_ORIGIN, 1, 0), k.Stake(_ORIGIN, 1, 1)
+_MOVED, _RETIMED = k.Penalty(_ORIGIN, 1, 0), k.Penalty(_ORIGIN, 1, 1)
 
 
-class Block:
+class SoftFixedProblem:
     """Sessions are first numbered 3 * session, plus 1 for a ghost, and plus 2 for a copy with its real resources."""
 
-    def __init__(self, frontier: Frontier, vanishing: bool) -> None:
-        self._whole, self._old, self._free = frontier.problem, frontier.old, frontier.free
-        self._units, self._vanishing = frontier.units(), vanishing
+    def __init__(self, neighbourhood: Neighbourhood, vanishing: bool) -> None:
+        self._whole, self._old, self._free = neighbourhood.problem, neighbourhood.old, neighbourhood.free
+        self._units, self._vanishing = neighbourhood.units(), vanishing
         used = (r for need in self._whole.need for r in need.allowed)
         named = (r for p in self._whole.primitives for r in _named(p))
         self._stays = 1 + max([len(self._whole.capacity), *used, *named])
-        touched = {number for session in self._free for number in frontier.primitives_of[session]}
-        broken, primitives = set(frontier.broken), list[k.Primitive]()
+        touched = {number for session in self._free for number in neighbourhood.primitives_of[session]}
+        broken, primitives = set(neighbourhood.broken), list[k.Primitive]()
         for number in sorted(touched | broken):
-            frontier.pulse()
+            neighbourhood.check_budget()
             p = self._whole.primitives[number]
-            plain = isinstance(p, k.NoOverlap) and len(p.sets) == 1 and not p.stake.when and number not in broken
-            primitives += self._kept_clear(p, frontier.tight) if plain else self._cut(p)
-        primitives += [p for unit in frontier.free_units() for p in self._prices(unit)]
+            plain = isinstance(p, k.NoOverlap) and len(p.sets) == 1 and not p.penalty.when and number not in broken
+            primitives += self._kept_clear(p, neighbourhood.tight) if plain else self._cut(p)
+        primitives += [p for unit in neighbourhood.free_units() for p in self._prices(unit)]
         self._nodes = sorted({*(3 * s for s in self._free), *(node for p in primitives for node in p.sessions())})
-        self._ghosts: dict[int, int] = {}  # by unit, the first of its ghosts
+        self._indicators: dict[int, int] = {}  # by unit, the first of its ghosts
         for node in (node for node in self._nodes if node % 3 == 1 and node // 3 in self._units):
-            self._ghosts.setdefault(self._units[node // 3][0], node)
-        primitives += [p for unit, node in self._ghosts.items() for p in self._fines(unit, node)]
+            self._indicators.setdefault(self._units[node // 3][0], node)
+        primitives += [p for unit, node in self._indicators.items() for p in self._leaving_costs(unit, node)]
         self._new = {node: number for number, node in enumerate(self._nodes)}
         self.problem = self._problem([renumbered(p, self._new) for p in primitives])
 
-    def _ghost(self, session: int, size: int = 1) -> Term:
+    def _indicator(self, session: int, size: int = 1) -> Term:
         return Term(3 * session + 1, (self._stays,), size)
 
     def _cut(self, p: k.Primitive) -> Iterator[k.Primitive]:
         fixed = [session for session in p.sessions() if session not in self._free]
         reads = p.reads_resources
-        if isinstance(p, k.CostTable) and not p.stake.when:  # a session that breaks one is free from the start
+        if isinstance(p, k.CostTable) and not p.penalty.when:  # a session that breaks one is free from the start
             yield from self._with(p, None, ())
             return
         weak = p.partial() if fixed else p
         if weak is not None:
             yield from self._with(weak, None if reads else 1, ())
         if fixed and (reads or weak != p):
-            yield from self._with(p, 2, tuple((self._ghost(session),) for session in fixed))
+            yield from self._with(p, 2, tuple((self._indicator(session),) for session in fixed))
 
     def _kept_clear(self, p: k.Primitive, tight: Problem) -> Iterator[k.Primitive]:
         """A no-overlap as starts that a free chain may not take while a ghost stays, which solvers find far easier."""
@@ -87,11 +87,13 @@ class Block:
                     timeline.followers(AFTER, cell, length[session])[0],
                 )
                 near[size] |= bits.span(first, stop)
-            stake = replace(p.stake, when=((self._ghost(unit),),))
+            penalty = replace(p.penalty, when=((self._indicator(unit),),))
             for (_, guard, _), members in chains.items():
                 cells = reduce(or_, (near[length[s]] >> tight.shift[s] for s in members)) << tight.shift[members[0]]
                 if cells & self._whole.domain[members[0]]:
-                    yield k.CostTable(stake, ((Term(3 * members[0], guard),),), k.Starts(timeline.everything & ~cells))
+                    yield k.CostTable(
+                        penalty, ((Term(3 * members[0], guard),),), k.Starts(timeline.everything & ~cells)
+                    )
 
     def _with(self, p: k.Primitive, copy: int | None, when: tuple[Terms, ...]) -> Iterator[k.Primitive]:
         """With that copy of each fixed session that is present, or with none."""
@@ -101,14 +103,14 @@ class Block:
                 if session in self._free:
                     yield Term(3 * session, guard, size)
                 elif copy and Term(session, guard).is_present(self._old.hint[session]):
-                    yield self._ghost(session, size) if copy == 1 else Term(3 * session + 2, (), size)
+                    yield self._indicator(session, size) if copy == 1 else Term(3 * session + 2, (), size)
 
         if own := p.mapped(lambda terms: tuple(moved(terms))):
-            yield replace(own, stake=replace(own.stake, when=(*own.stake.when, *when)))
+            yield replace(own, penalty=replace(own.penalty, when=(*own.penalty.when, *when)))
 
     def _prices(self, unit: list[int]) -> Iterator[k.Primitive]:
         """Of changing some free sessions that change together."""
-        staying = k.Stake(_ORIGIN, when=((self._ghost(unit[0]),),))
+        staying = k.Penalty(_ORIGIN, when=((self._indicator(unit[0]),),))
         for session in unit:
             for p in self._old.unchanged(session, staying):
                 yield replace(p, sets=((Term(3 * session),),))
@@ -118,10 +120,12 @@ class Block:
             replace(_MOVED, weight=len(unit)), ((Term(3 * unit[0] + 1),),), k.Uses(frozenset([self._stays]))
         )
 
-    def _fines(self, unit: int, node: int) -> Iterator[k.Primitive]:
-        for stake, price in zip((_MOVED, _RETIMED), self._units[unit][1:]):
+    def _leaving_costs(self, unit: int, node: int) -> Iterator[k.Primitive]:
+        for penalty, price in zip((_MOVED, _RETIMED), self._units[unit][1:]):
             if self._vanishing and 0 < price < inf:
-                yield k.CostTable(replace(stake, weight=int(price)), ((Term(node),),), k.Uses(frozenset([self._stays])))
+                yield k.CostTable(
+                    replace(penalty, weight=int(price)), ((Term(node),),), k.Uses(frozenset([self._stays]))
+                )
 
     def _problem(self, primitives: list[k.Primitive]) -> Problem:
         whole, count, spare = self._whole, len(self._nodes), max(self._whole.series, default=0) + 1
@@ -134,7 +138,9 @@ class Block:
             if copy == 1:
                 must = not free and (not self._vanishing or self._units[session][1] == inf)
                 need += [Need(), Need((self._stays,), frozenset([self._stays] * must), int(must), 1)]
-                choice[2 * number + 1] = 2 * (number if free else self._new[self._ghosts[self._units[session][0]]]) + 1
+                choice[2 * number + 1] = (
+                    2 * (number if free else self._new[self._indicators[self._units[session][0]]]) + 1
+                )
             elif copy:
                 for kind in (ROOMS, TEACHERS):
                     taken = frozenset(r for r in self._old.hint[session].resources if whole.kind_of(r) == kind)
@@ -156,7 +162,7 @@ class Block:
         )
 
     def vanished(self, assignment: Assignment) -> list[int]:
-        gone = {unit for unit, node in self._ghosts.items() if not assignment[self._new[node]].resources}
+        gone = {unit for unit, node in self._indicators.items() if not assignment[self._new[node]].resources}
         return [session for session, (unit, _, _) in self._units.items() if unit in gone]
 
     def inward(self, assignment: Assignment) -> Assignment:

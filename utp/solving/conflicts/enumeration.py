@@ -10,23 +10,23 @@ from utp.kernel.problem import Problem
 from utp.solving.auto import Auto
 from utp.solving.backend import Outcome
 from utp.solving.budget import Progress, silently
-from utp.solving.conflicts.cases import Case
 from utp.solving.conflicts.counting import PROVERS, dead_ends
-from utp.solving.conflicts.leftovers import Leftovers
 from utp.solving.conflicts.narrowing import Core, counted, narrowed
 from utp.solving.conflicts.oracle import EFFORT, Oracle
+from utp.solving.conflicts.subproblems import Subproblem
+from utp.solving.conflicts.unary_domains import UnaryDomains
 
 _FEW = 32
 _MOST_SUSPECTS = 600  # sessions, in the first turn
 
 
-class Hunt:
+class ConflictEnumerator:
     """`choose` picks the constraint of a conflict that is set aside. If it picks none, the sessions are.
 
     Each stage may raise OutOfBudget, and what was found until then stands.
     """
 
-    def __init__(self, whole: Case, oracle: Oracle, choose: Callable[[Core], Origin | None]) -> None:
+    def __init__(self, whole: Subproblem, oracle: Oracle, choose: Callable[[Core], Origin | None]) -> None:
         self.whole, self.oracle, self._choose = whole, oracle, choose
         self.cores: list[Core] = []
         self.dropped: set[Origin] = set()
@@ -35,7 +35,7 @@ class Hunt:
         self.strain: dict[int, int] = {}
         self._cleared: set[tuple[tuple[int, ...], frozenset[Origin]]] = set()
 
-    def left(self, sessions: Iterable[int] | None = None) -> Case:
+    def left(self, sessions: Iterable[int] | None = None) -> Subproblem:
         if sessions is None and not self.absent:
             return self.whole.without(self.dropped)
         kept = (s for s in (self.whole.sessions if sessions is None else sessions) if s not in self.absent)
@@ -44,75 +44,75 @@ class Hunt:
     def _record(self, core: Core) -> None:
         self.cores.append(core)
         self.oracle.budget.report(Progress(0, len(self.whole.sessions), conflicts=len(self.cores)))
-        if self.dropped.isdisjoint(core.case.origins):
+        if self.dropped.isdisjoint(core.subproblem.origins):
             if origin := self._choose(core):
                 self.dropped.add(origin)
             else:
-                self.absent.update(core.case.sessions)
+                self.absent.update(core.subproblem.sessions)
 
     def count(self) -> None:
         """All that counting shows of what is left now, even where setting one aside would hide another."""
-        case = self.left()
-        left = Leftovers(case.problem, self.oracle.budget.check)
+        subproblem = self.left()
+        left = UnaryDomains(subproblem.problem, self.oracle.budget.check)
         for prover in PROVERS:
             for proof in prover(left):
-                own = case.only(case.sessions[s] for s in proof.sessions)
+                own = subproblem.only(subproblem.sessions[s] for s in proof.sessions)
                 if prover is not dead_ends:  # it may only follow from one before it
                     own = self.left(own.sessions)
-                if any(each.resources == proof.resources for each in prover(Leftovers(own.problem))):
+                if any(each.resources == proof.resources for each in prover(UnaryDomains(own.problem))):
                     self._record(counted(own, prover, proof, self.oracle))
 
     def propagate(self) -> Problem:
         """Until presolve finds nothing. Gives what it makes of the rest."""
-        while (problem := self.oracle.presolved(case := self.left())) is None:
+        while (problem := self.oracle.presolved(subproblem := self.left())) is None:
             found = len(self.cores)
-            for cluster in self._clusters(case):
+            for cluster in self._clusters(subproblem):
                 while self.oracle.presolved(own := self.left(cluster)) is None:
                     self._record(narrowed(own, self.oracle))
             if len(self.cores) == found:
-                self._record(narrowed(case, self.oracle))
+                self._record(narrowed(subproblem, self.oracle))
         return problem
 
     def search(self) -> None:
         """Until what is left has a timetable. Conflicts are sought around what construction cannot place."""
         budget, turn = self.oracle.budget, 0
         for attempt in count():
-            problem, case = self.propagate(), self.left()
-            hint = {new: self.timetable[old] for new, old in enumerate(case.sessions) if old in self.timetable}
-            patience = min(turn, 1) - 4 * (len(case.sessions) <= _FEW)  # a solver is quicker to refute so few
+            problem, subproblem = self.propagate(), self.left()
+            hint = {new: self.timetable[old] for new, old in enumerate(subproblem.sessions) if old in self.timetable}
+            patience = min(turn, 1) - 4 * (len(subproblem.sessions) <= _FEW)  # a solver is quicker to refute so few
             outcome = self.oracle.search.construct(problem, budget.share(0.3, seed=attempt), hint, patience)
-            if self._keep(case, outcome):
+            if self._keep(subproblem, outcome):
                 return
-            if self._around(case, EFFORT * 3**turn, _MOST_SUSPECTS * 2**turn):
+            if self._around(subproblem, EFFORT * 3**turn, _MOST_SUSPECTS * 2**turn):
                 continue
             share = budget.share(0.5, 20_000 * 3**turn, seed=attempt, report=silently)
             outcome = Auto(True).solve(problem, share, outcome.assignment)
-            if self._keep(case, outcome):
+            if self._keep(subproblem, outcome):
                 return
             if outcome.status == "infeasible":
-                self._record(narrowed(case, self.oracle))
+                self._record(narrowed(subproblem, self.oracle))
             turn = min(turn + 1, 20)
 
-    def _keep(self, case: Case, outcome: Outcome) -> bool:
+    def _keep(self, subproblem: Subproblem, outcome: Outcome) -> bool:
         if outcome.solved or outcome.strain:
-            self.timetable = {case.sessions[s]: decision for s, decision in outcome.assignment.items()}
-            self.strain = {case.sessions[s]: times for s, times in outcome.strain.items()}
+            self.timetable = {subproblem.sessions[s]: decision for s, decision in outcome.assignment.items()}
+            self.strain = {subproblem.sessions[s]: times for s, times in outcome.strain.items()}
         return outcome.solved
 
-    def _clusters(self, case: Case) -> list[list[int]]:
-        return [[case.sessions[s] for s in cluster] for cluster in clusters(case.problem)]
+    def _clusters(self, subproblem: Subproblem) -> list[list[int]]:
+        return [[subproblem.sessions[s] for s in cluster] for cluster in clusters(subproblem.problem)]
 
-    def _around(self, case: Case, effort: int, most: int) -> bool:
+    def _around(self, subproblem: Subproblem, effort: int, most: int) -> bool:
         """Tries each cluster that is not wholly placed, and then more and more of the most strained classes."""
-        found, series = len(self.cores), case.base.series
-        groups = self._clusters(case)
+        found, series = len(self.cores), subproblem.base.series
+        groups = self._clusters(subproblem)
         for cluster in groups:
             if any(session not in self.timetable for session in cluster):
                 self._clear(cluster, effort)
         worst = list(dict.fromkeys(series[s] for s in sorted(self.strain, key=lambda s: -self.strain[s])))
         for size in (2**power for power in range(1, len(worst).bit_length() + 1)):
             classes = set(worst[:size])
-            alone = [session for session in case.sessions if series[session] in classes]
+            alone = [session for session in subproblem.sessions if series[session] in classes]
             tied = [s for cluster in groups if any(series[s] in classes for s in cluster) for s in cluster]
             for sessions in (alone, tied):
                 if len(self.cores) == found and len(sessions) <= most:
@@ -122,11 +122,11 @@ class Hunt:
     def _clear(self, sessions: list[int], effort: int) -> None:
         while True:
             self.oracle.budget.check()
-            case = self.left(sessions)
-            if (key := (case.sessions, frozenset(case.origins))) in self._cleared:
+            subproblem = self.left(sessions)
+            if (key := (subproblem.sessions, frozenset(subproblem.origins))) in self._cleared:
                 return
-            verdict = self.oracle.feasible(case, effort)
+            verdict = self.oracle.feasible(subproblem, effort)
             if verdict is not False:
                 self._cleared.update([key] if verdict else ())
                 return
-            self._record(narrowed(case, self.oracle))
+            self._record(narrowed(subproblem, self.oracle))

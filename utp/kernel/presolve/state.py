@@ -16,11 +16,11 @@ class Infeasible(Exception):
         self.session, self.what, self.origin = session, what, origin
 
 
-class Draft:
+class PresolveState:
     """Its lists are those of `problem`, which therefore follows every change."""
 
-    def __init__(self, original: Problem, pulse: Callable[[], None]) -> None:
-        self.pulse = pulse
+    def __init__(self, original: Problem, check_budget: Callable[[], None]) -> None:
+        self.check_budget = check_budget
         self.timeline = original.timeline
         self.anchor, self.shift = list(original.anchor), list(original.shift)
         self.domain = list(original.domain)
@@ -48,7 +48,7 @@ class Draft:
         changed: list[Primitive] = []
         for count, old in enumerate(self.primitives):
             if not count % 64:
-                self.pulse()
+                self.check_budget()
             changed += change(old)
         self.primitives[:] = changed
 

@@ -19,7 +19,7 @@ _QUICK_EFFORT = 3000
 _LEVEL_SHARE = 0.75  # of what is left, for a priority that has others after it
 
 
-class Descent(ABC):
+class LexicographicSearch(ABC):
     def __init__(self, problem: Problem, budget: Budget, keep: Callable[[Outcome], None] = lambda best: None) -> None:
         self.problem, self.budget, self._keep = problem, budget, keep
         self.best = Outcome("unknown")

@@ -1,6 +1,6 @@
 """Runs the parser's table ahead of it, so that it is fed only tokens that parse.
 
-No keyword is reserved: where both readings fit, a few tokens of lookahead decide. After an error the sieve
+No keyword is reserved: where both readings fit, a few tokens of lookahead decide. After an error this
 goes back to the start of the statement, puts a BAD token in its place, and goes on with the next one.
 """
 
@@ -56,7 +56,7 @@ class Automaton:
         return [kind for kind in terminals if self.reduce(stack, kind)]
 
 
-def sift(tokens: list[Token], automaton: Automaton, source: Source, log: Log) -> list[Token]:
+def parsable_tokens(tokens: list[Token], automaton: Automaton, source: Source, log: Log) -> list[Token]:
     last = tokens[-1] if tokens else Token(END, "", 0, 1, 1)
     end = Token(END, "", line=last.line, column=(last.column or 1) + len(last))
     depth = 0
@@ -64,18 +64,18 @@ def sift(tokens: list[Token], automaton: Automaton, source: Source, log: Log) ->
         if token.type in _DEPTH:
             depth = max(0, depth + _DEPTH[token.type])
             limits.enforce_nesting(depth, Span(source, token.line or 0, token.column or 0))
-    return _Sieve([*tokens, end], automaton, source, log).run()
+    return _ErrorRecovery([*tokens, end], automaton, source, log).run()
 
 
-def sift_prefix(tokens: list[Token], automaton: Automaton) -> tuple[list[Token], list[str]]:
+def parsable_prefix(tokens: list[Token], automaton: Automaton) -> tuple[list[Token], list[str]]:
     """For the beginning of a file: the tokens that parse, and the kinds that may follow them."""
-    sieve = _Sieve([*tokens, Token(END, "", line=0, column=0)], automaton, Source(""), Log())
+    recovery = _ErrorRecovery([*tokens, Token(END, "", line=0, column=0)], automaton, Source(""), Log())
     with suppress(ModelError):
-        sieve.run(until=len(tokens))
-    return sieve.kept, automaton.expected(sieve.stack)
+        recovery.run(until=len(tokens))
+    return recovery.kept, automaton.expected(recovery.stack)
 
 
-class _Sieve:
+class _ErrorRecovery:
     def __init__(self, tokens: list[Token], automaton: Automaton, source: Source, log: Log) -> None:
         self.tokens, self.automaton, self.source, self.log = tokens, automaton, source, log
         self.kept: list[Token] = []

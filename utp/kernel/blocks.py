@@ -29,7 +29,7 @@ class Block:
         return {self.originals[session]: decision for session, decision in assignment.items()}
 
 
-class Cutter:
+class BlockExtractor:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.primitives_of: dict[int, list[int]] = defaultdict(list)  # by session
@@ -49,10 +49,10 @@ class Cutter:
     @staticmethod
     def present(primitive: k.Primitive, assignment: Assignment) -> list[int]:
         """Its sessions that are placed, and that meet their guards."""
-        terms = (term for terms in (*primitive.sets, *primitive.stake.when) for term in terms)
+        terms = (term for terms in (*primitive.sets, *primitive.penalty.when) for term in terms)
         return [term.session for term in terms if term.is_present(assignment.get(term.session))]
 
-    def cut(
+    def extract(
         self,
         anchors: Collection[int],
         assignment: Assignment,
@@ -74,7 +74,7 @@ class Cutter:
             free |= {s: (problem.domain[anchor] & near) << problem.shift[s] for s in self.members[anchor]}
         touched = sorted({number for session in free for number in self.primitives_of[session]})
         builder = _BlockBuilder(self, free, assignment, prices)
-        primitives = [kept for number in touched for kept in builder.cut(problem.primitives[number])]
+        primitives = [kept for number in touched for kept in builder.extract(problem.primitives[number])]
         originals = sorted({*free, *(s for p in primitives for s in p.sessions())})
         new = {old: number for number, old in enumerate(originals)}
         choice, need, first = list[int](), list[Need](), dict[int, int]()
@@ -106,9 +106,9 @@ def renumbered(p: k.Primitive, new: dict[int, int]) -> k.Primitive:
 
 class _BlockBuilder:
     def __init__(
-        self, cutter: Cutter, free: dict[int, int], assignment: Assignment, prices: Mapping[int, int] | None
+        self, extractor: BlockExtractor, free: dict[int, int], assignment: Assignment, prices: Mapping[int, int] | None
     ) -> None:
-        self.cutter, self.problem = cutter, cutter.problem
+        self.extractor, self.problem = extractor, extractor.problem
         self.free, self.assignment, self.prices = free, assignment, prices
         self.alone = True
 
@@ -121,14 +121,14 @@ class _BlockBuilder:
         taken = self.assignment[fixed].resources.intersection(need.allowed)
         return Need.exactly(taken)
 
-    def cut(self, whole: k.Primitive) -> Iterator[k.Primitive]:
+    def extract(self, whole: k.Primitive) -> Iterator[k.Primitive]:
         """What a primitive asks of the free sessions."""
         complete = all(session in self.free or session in self.assignment for session in whole.sessions())
         implied = whole if complete else whole.partial() if whole.hard else None
         if not (p := implied and implied.mapped(self._terms)):
             return
         own = tuple(term for term in p.terms if term.session in self.free)
-        if p.stake.when or len(p.sets) > 1 or isinstance(p, k.AnyOf):
+        if p.penalty.when or len(p.sets) > 1 or isinstance(p, k.AnyOf):
             yield p
         elif isinstance(p, k.CostTable):
             yield from [replace(p, sets=(own,))] if own else ()
@@ -167,7 +167,7 @@ class _BlockBuilder:
         same_day = isinstance(p, k.PairCost) and p.same_day
         prices = self.prices if isinstance(p, k.NoOverlap) else None
         for size in dict.fromkeys(length[term.session] for term in own):
-            known = self.cutter.too_near[distance, same_day, size]
+            known = self.extractor.too_near[distance, same_day, size]
             near: dict[int | None, int] = defaultdict(int)  # by price
             for session in fixed:
                 cell = self.assignment[session].cell
@@ -178,4 +178,4 @@ class _BlockBuilder:
                 near[None if prices is None else prices.get(self.problem.series[session], 1)] |= known[key]
             terms = tuple(Term(term.session, term.guard) for term in own if length[term.session] == size)
             for price, cells in near.items():
-                yield k.CostTable(replace(p.stake, weight=price), (terms,), k.Starts(timeline.everything & ~cells))
+                yield k.CostTable(replace(p.penalty, weight=price), (terms,), k.Starts(timeline.everything & ~cells))

@@ -34,7 +34,7 @@ class _Pool:
         return sorted(taken)
 
 
-def house(department: Department, load: float, feasible: bool, shape: Shape, rng: Random) -> None:
+def add_resources(department: Department, load: float, feasible: bool, shape: Shape, rng: Random) -> None:
     """Classes move to times at which the rooms and teachers so far are free. Those that are tied to others stay."""
     parts, name = department.parts, department.name
     hosted = {kind: [p for p in parts if p.rooms and _ROOM_KINDS[p.kind] == kind] for kind in _ROOM_KINDS.values()}

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from utp.kernel import primitives as k
-from utp.kernel.cutting import renumbered
+from utp.kernel.blocks import renumbered
 from utp.kernel.decisions import ROOMS
 from utp.kernel.problem import Problem
 from utp.model.model import Model
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
+class Subproblem:
     """`base` is not presolved. The primitives are hard, use its numbering, and speak only of `sessions`."""
 
     base: Problem
@@ -22,14 +22,14 @@ class Case:
 
     @cached_property
     def origins(self) -> list[k.Origin]:
-        return list(dict.fromkeys(p.stake.origin for p in self.primitives))
+        return list(dict.fromkeys(p.penalty.origin for p in self.primitives))
 
     @cached_property
     def problem(self) -> Problem:
         """With its sessions numbered afresh."""
         base, new = self.base, {old: number for number, old in enumerate(self.sessions)}
         # Presolve and the back ends take a series' order for granted, so one that is not bound by it falls apart.
-        ordered = {base.series[p.sessions()[0]] for p in self.primitives if p.stake.origin.name == "rank_order"}
+        ordered = {base.series[p.sessions()[0]] for p in self.primitives if p.penalty.origin.name == "rank_order"}
         spare = base.series[-1] + 1 if base.series else 0
         whole = len(new) == len(base.sessions)
         return replace(
@@ -56,14 +56,16 @@ class Case:
                 places[session].append(place)
         return places
 
-    def without(self, origins: Collection[k.Origin]) -> "Case":
-        return Case(self.base, self.sessions, tuple(p for p in self.primitives if p.stake.origin not in origins))
+    def without(self, origins: Collection[k.Origin]) -> "Subproblem":
+        return Subproblem(
+            self.base, self.sessions, tuple(p for p in self.primitives if p.penalty.origin not in origins)
+        )
 
-    def only(self, sessions: Iterable[int]) -> "Case":
+    def only(self, sessions: Iterable[int]) -> "Subproblem":
         kept = set(sessions)
         places = sorted({place for session in kept for place in self._places.get(session, ())})
         cut = (_cut(self.primitives[place], kept) for place in places)
-        return Case(self.base, tuple(sorted(kept)), tuple(filter(None, cut)))
+        return Subproblem(self.base, tuple(sorted(kept)), tuple(filter(None, cut)))
 
 
 def _cut(p: k.Primitive, kept: set[int]) -> k.Primitive | None:
@@ -72,19 +74,19 @@ def _cut(p: k.Primitive, kept: set[int]) -> k.Primitive | None:
     return None if isinstance(cut, k.NoOverlap) and len(cut.sessions()) < 2 else cut
 
 
-def whole_case(model: Model, problem: Problem) -> Case:
+def whole_subproblem(model: Model, problem: Problem) -> Subproblem:
     """Of a problem as it was lowered. The seats that a class needs become a constraint that can be left out."""
     distinct: dict[tuple[int, k.Primitive], k.Primitive] = {}  # students with the same classes are one
     for p in problem.primitives:
         if p.hard:
-            distinct.setdefault((id(p.stake.origin) if _counts_alone(p) else p.stake.origin.rule, p), p)
+            distinct.setdefault((id(p.penalty.origin) if _counts_alone(p) else p.penalty.origin.rule, p), p)
     plain = {need: need._replace(seats=0) for need in set(problem.need)}
     base = replace(problem, need=[plain[need] for need in problem.need])
-    return Case(base, tuple(problem.sessions), (*_seats(model, problem), *distinct.values()))
+    return Subproblem(base, tuple(problem.sessions), (*_seats(model, problem), *distinct.values()))
 
 
 def _counts_alone(p: k.Primitive) -> bool:
-    return all(kind != "student" for kind, _ in p.stake.origin.about)
+    return all(kind != "student" for kind, _ in p.penalty.origin.about)
 
 
 def _seats(model: Model, problem: Problem) -> Iterator[k.Primitive]:
@@ -93,4 +95,4 @@ def _seats(model: Model, problem: Problem) -> Iterator[k.Primitive]:
         need = problem.need_of(sessions[0], ROOMS) if sessions else None
         if need and any(problem.capacity[room] < need.seats for room in need.allowed):
             origin = k.Origin(0, f"the seats for {index.id_of('class', number)}", klass.span, "capacity")
-            yield k.CostTable(k.Stake(origin), (tuple(problem.term(s, need.seats) for s in sessions),), k.Seats())
+            yield k.CostTable(k.Penalty(origin), (tuple(problem.term(s, need.seats) for s in sessions),), k.Seats())

@@ -7,17 +7,17 @@ from utp.kernel.decisions import ROOMS, TEACHERS, Need, Term
 from utp.kernel.problem import Problem
 
 
-class Leftovers:
-    """Of a problem that is not presolved. `pulse` is called often, here and by the provers, and may raise."""
+class UnaryDomains:
+    """Of a problem that is not presolved. `check_budget` is called often, here and by the provers, and may raise."""
 
-    def __init__(self, problem: Problem, pulse: Callable[[], None] = lambda: None) -> None:
-        self.problem, self.pulse = problem, pulse
+    def __init__(self, problem: Problem, check_budget: Callable[[], None] = lambda: None) -> None:
+        self.problem, self.check_budget = problem, check_budget
         self.cells, self.need = list(problem.domain), list(problem.need)  # by session, and by choice
         self._with: dict[tuple[int, int], int] = {}  # by session and resource, the cells in which it may use that
         for p in problem.primitives:
-            if isinstance(p, k.CostTable) and p.hard and not p.stake.when:
+            if isinstance(p, k.CostTable) and p.hard and not p.penalty.when:
                 for term in p.terms:
-                    pulse()
+                    check_budget()
                     if term.session not in problem.optional:
                         self._apply(p.table, term)
         for (session, resource), cells in self._with.items():

@@ -6,14 +6,19 @@ from math import inf
 
 from utp.kernel.primitives import CostTable
 from utp.kernel.problem import Problem, degree
-from utp.solving.repairing.changes import Old
+from utp.solving.repairing.changes import OldTimetable
 
 
-class Frontier:
-    """`problem` is hard and not presolved; `tight` is what presolve makes of it. `pulse` may raise to stop the work."""
+class Neighbourhood:
+    """The classes that a repair may change so far, and the least that it costs to change each other session.
 
-    def __init__(self, problem: Problem, tight: Problem, old: Old, pulse: Callable[[], None] = lambda: None) -> None:
-        self.problem, self.tight, self.old, self.pulse = problem, tight, old, pulse
+    `problem` is hard and not presolved; `tight` is what presolve makes of it.
+    """
+
+    def __init__(
+        self, problem: Problem, tight: Problem, old: OldTimetable, check_budget: Callable[[], None] = lambda: None
+    ) -> None:
+        self.problem, self.tight, self.old, self.check_budget = problem, tight, old, check_budget
         self.primitives_of: dict[int, list[int]] = defaultdict(list)
         self._classes: dict[int, list[int]] = defaultdict(list)
         for number, p in enumerate(problem.primitives):
@@ -26,11 +31,11 @@ class Frontier:
         self.free: set[int] = set()
         self.set_free(session for session in problem.sessions if session not in standing)
         for p in map(problem.primitives.__getitem__, self.broken):
-            if isinstance(p, CostTable) and not p.stake.when:
+            if isinstance(p, CostTable) and not p.penalty.when:
                 self.set_free(s for s in p.sessions() if s in standing and degree(p, problem, {s: standing[s]}))
 
     def _stands(self, session: int) -> bool:
-        self.pulse()
+        self.check_budget()
         old, decision = self.old, self.old.hint[session]
         return not (old.undecided(session) or old.changed(session, decision)) and self.tight.allows({session: decision})
 
@@ -57,7 +62,7 @@ class Frontier:
         tight, hint = self.tight, self.old.hint
         together = defaultdict(list)
         for session in sessions:
-            self.pulse()
+            self.check_budget()
             (cell, resources), anchor = hint[session], tight.anchor[session]
             ties: list[tuple[object, ...]] = [("time", anchor, cell - tight.shift[session])]
             ties *= tight.domain[anchor].bit_count() > 1
