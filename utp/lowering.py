@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import reduce
+from itertools import pairwise
 from operator import or_
 
 from utp import bits
@@ -30,6 +31,7 @@ def lower(
     """State a model and its constraints in primitives. `marks` are further times of day to have cells for."""
     primitives: list[k.Primitive] = []
     problem = _sessions(model, primitives, marks)
+    problem = _without_hopeless(model, problem, primitives) if problem.optional else problem
     primitives += _rank_order(model, problem)
     primitives += _services(model, problem)
     primitives += _room_use(model)
@@ -65,6 +67,8 @@ def to_hint(model: Model, problem: Problem) -> Assignment:
             exact = 0 <= cell < timeline.size and timeline.point(cell) == placement.start
             resources = _numbers(model, ROOMS, placement.rooms) | _numbers(model, TEACHERS, placement.teachers)
             hint[session] = Decision(cell if exact else -1, resources)
+    if model.placed and all(session in hint or session in problem.optional for session in problem.sessions):
+        return dict.fromkeys(problem.optional, LEFT_OUT) | hint  # it is a whole timetable, which leaves those out
     return hint
 
 
@@ -110,9 +114,41 @@ def _sessions(model: Model, primitives: list[k.Primitive], marks: Iterable[int])
         choice=range(2 * count),
         need=need,
         capacity=[_UNLIMITED if room.capacity is None else room.capacity for room in model.rooms],
+        optional=frozenset(index.optional),
         primitives=primitives,
         floor=(0,) * len(model.priorities),
     )
+
+
+def _without_hopeless(model: Model, problem: Problem, primitives: list[k.Primitive]) -> Problem:
+    """Keeps out each optional session that has no start, rooms or teachers, and gives it some to keep domains whole."""
+    index, length, domain, need = model.index, list(problem.length), list(problem.domain), list(problem.need)
+
+    def keep_out(session: int, name: str, noun: str, table: k.Starts | k.Seats, size: int = 1) -> None:
+        klass = index.class_of[session]
+        origin = Origin(0, f"the {noun} {index.id_of('class', klass)}", index.part_of[klass].span, name)
+        primitives.append(k.CostTable(Penalty(origin), ((problem.term(session, size),),), table))
+
+    for session in sorted(problem.optional):
+        if not domain[session]:
+            domain[session] = 1
+            length[session] = min(length[session], model.horizon.slots - problem.timeline.marks[0])
+            keep_out(session, "grid", "starts of", k.Starts(0))
+        for choice, name in enumerate(("rooms", "teachers"), 2 * session):
+            if problem.tightened(own := need[choice]):
+                continue
+            if problem.tightened(unseated := own._replace(seats=0)):
+                need[choice] = unseated
+                keep_out(session, "capacity", "seats for", k.Seats(), own.seats)
+            else:
+                need[choice] = Need()
+                keep_out(session, name, f"{name} of", k.Starts(0))
+    return replace(problem, length=length, domain=domain, need=need)
+
+
+def _held(penalty: Penalty, problem: Problem, session: int) -> k.Primitive:
+    """States that an optional session is held."""
+    return k.Count(penalty, ((problem.term(session),),), k.TimeBins("horizon"), low=1)
 
 
 def _need(model: Model, kind: int, pool: Pool) -> Need:
@@ -126,6 +162,8 @@ def _rank_order(model: Model, problem: Problem) -> Iterator[k.Primitive]:
         if len(sessions) > 1:
             origin = Origin(0, f"the rank order of {model.index.id_of('class', number)}", klass.span, "rank_order")
             yield k.PairCost(Penalty(origin), (tuple(map(problem.term, sessions)),), "listed", AFTER, counted=True)
+            for earlier, later in pairwise(sessions[model.index.part_of[number].held.low :]):
+                yield _held(Penalty(origin, when=((problem.term(later),),)), problem, earlier)
 
 
 def _services(model: Model, problem: Problem) -> Iterator[k.Primitive]:
@@ -166,6 +204,8 @@ def _pins(model: Model, problem: Problem) -> Iterator[k.Primitive]:
         assert session is not None
         penalty = Penalty(Origin(0, f"the pin of {model.index.id_of('session', session)}", pin.span, "pin"))
         sets = ((problem.term(session),),)
+        if session in problem.optional:
+            yield _held(penalty, problem, session)
         if pin.start is not None:
             cells = problem.timeline.starting(model.horizon.between(pin.start, pin.start + 1))
             yield k.CostTable(penalty, sets, k.Starts(cells))

@@ -80,20 +80,20 @@ PREDICATES = (
     _entry(
         "span",
         "from the earliest end to the latest start of two sessions or more",
-        lambda case: [_earliest_end_to_latest_start(case.bookings, case.bookings)] * (len(case.bookings) > 1),
+        lambda case: (_earliest_end_to_latest_start(each, each) for each in case.sets if len(each) > 1),
         "farthest",
     ),
     _entry(
         "last_first_gap",
         "from each set's latest end to the next set's earliest start",
-        lambda case: (_latest_end_to_earliest_start(*sets) for sets in pairwise(case.sets)),
+        lambda case: (_latest_end_to_earliest_start(*sets) for sets in pairwise(case.sets) if all(sets)),
         "nearest",
         queries="many",
     ),
     _entry(
         "first_last_gap",
         "from each set's earliest end to the next set's latest start",
-        lambda case: (_earliest_end_to_latest_start(*sets) for sets in pairwise(case.sets)),
+        lambda case: (_earliest_end_to_latest_start(*sets) for sets in pairwise(case.sets) if all(sets)),
         "farthest",
         queries="many",
     ),

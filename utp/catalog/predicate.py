@@ -55,7 +55,7 @@ class Offence(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Case:
-    """One constraint in a timetable: the bookings that count, none of the sets empty."""
+    """One constraint in a timetable: the bookings that count. A set is empty if all its sessions are left out."""
 
     sets: Sequence[Sequence[Booking]]
     arguments: Mapping[str, Any]

@@ -1,8 +1,8 @@
-"""How much falls in each day or week."""
+"""How much falls in each day or week, or in the whole term."""
 
 from collections.abc import Iterator
 
-from utp.catalog.predicate import Case, Offence, Parameter, ParameterType, Predicate, Scope
+from utp.catalog.predicate import Case, Offence, Parameter, ParameterType, Predicate, Scope, days_in
 from utp.diagnostics import plural
 from utp.kernel import primitives as k
 from utp.times import phrases
@@ -14,7 +14,7 @@ def _entry(name: str, measured: str, bound: ParameterType) -> Predicate:
 
     def meaning(case: Case) -> Iterator[Offence]:
         horizon, arguments = case.horizon, case.arguments
-        size = horizon.in_slots(Length(1, arguments["per"]))
+        size = horizon.slots * days_in(horizon, arguments["per"])
         frames = case.grouped(lambda booking: booking.start // size)
         skip_empty = arguments["frames"] == "active" or not arguments["min"]
         for frame in frames if skip_empty else range(horizon.points // size):
@@ -25,8 +25,10 @@ def _entry(name: str, measured: str, bound: ParameterType) -> Predicate:
                     found, wanted = (
                         phrases.length(horizon, Length(n)) if timed else plural(n, "session") for n in (load, limit)
                     )
-                    when = f"on {phrases.day(horizon, frame)}" if arguments["per"] == "day" else f"in week {frame + 1}"
-                    yield Offence(off, bookings, f"{found} {when}, and the {word} is {wanted}")
+                    when = {"day": f"on {phrases.day(horizon, frame)}", "week": f"in week {frame + 1}"}
+                    yield Offence(
+                        off, bookings, f"{found} {when.get(arguments['per'], 'in all')}, and the {word} is {wanted}"
+                    )
 
     def lower(scope: Scope) -> Iterator[k.Primitive]:
         arguments, length = scope.arguments, scope.problem.length
@@ -39,10 +41,10 @@ def _entry(name: str, measured: str, bound: ParameterType) -> Predicate:
         parameters=(
             Parameter("min", bound, required=False),
             Parameter("max", bound, required=False),
-            Parameter("per", "word", words=("day", "week")),
+            Parameter("per", "word", words=("day", "week", "horizon")),
             Parameter("frames", "word", required=False, default="all", words=("all", "active")),
         ),
-        holds=f"the {measured} in every day or week is in range; with `frames: active`, in those that have any",
+        holds=f"the {measured} in every day or week, or in all, is in range; with `frames: active`, where there is any",
         degree="slots out of range" if timed else "sessions out of range",
         meaning=meaning,
         lower=lower,

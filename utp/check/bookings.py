@@ -1,7 +1,5 @@
 """From a timetable's names to the model's numbers."""
 
-from collections.abc import Sequence
-
 from utp.catalog import Booking
 from utp.check.report import Violation
 from utp.diagnostics import failure, listing, plural
@@ -9,13 +7,20 @@ from utp.kinds import Kind
 from utp.model.model import Model
 from utp.model.timetable import Timetable
 
-# By session; None where it has no start.
-Bookings = Sequence[Booking | None]
+
+class Bookings(list[Booking | None]):
+    """By session; None where it has no start, because it is `left_out` or has yet to be placed."""
+
+    left_out: frozenset[int] = frozenset()
+
+    def is_open(self, session: int) -> bool:
+        """Says whether the session has yet to be placed."""
+        return self[session] is None and session not in self.left_out
 
 
 def read_bookings(model: Model, timetable: Timetable, partial: bool) -> tuple[Bookings, list[Violation]]:
     index, faults = model.index, []
-    bookings: list[Booking | None] = [None] * index.session_count
+    bookings, unlisted = Bookings([None] * index.session_count), set(index.optional)
     known: dict[tuple[Kind, tuple[str, ...]], frozenset[int]] = {}
 
     def numbers(kind: Kind, names: tuple[str, ...], session: int) -> frozenset[int]:
@@ -36,13 +41,15 @@ def read_bookings(model: Model, timetable: Timetable, partial: bool) -> tuple[Bo
             raise failure(
                 "timetable", f"session `{'.'.join(placement.klass)}:{placement.rank}` {problem}", placement.span
             )
+        unlisted.discard(session)
         if placement.start is not None:
             end = placement.start + index.part_of[index.class_of[session]].length
             rooms = numbers("room", tuple(placement.rooms or ()), session)
             teachers = numbers("teacher", tuple(placement.teachers or ()), session)
             bookings[session] = Booking(session, placement.start, end, rooms, teachers)
+    bookings.left_out = frozenset(() if partial else unlisted)
     for klass, sessions in () if partial else zip(index.classes, index.sessions_of):
-        if missing := tuple(index.id_of("session", s) for s in sessions if bookings[s] is None):
+        if missing := tuple(index.id_of("session", s) for s in sessions if bookings.is_open(s)):
             message = f"{plural(len(missing), 'session')} not placed: {listing(missing)}"
             faults.append(Violation(0, "unplaced", missing, message, len(missing), span=klass.span))
     return bookings, faults

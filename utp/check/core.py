@@ -43,6 +43,10 @@ def _sessions(model: Model, bookings: Bookings) -> Iterator[Fault]:
                     "a session must end before the next of its class starts",
                     klass.span,
                 )
+        earlier = range(sessions.start, placed[-1].session) if part.optional and placed else ()
+        if gaps := [index.id_of("session", session) for session in earlier if session in bookings.left_out]:
+            text = f"held without {listing(gaps)}, and a class may leave out only its last ranks"
+            yield "rank_order", placed[-1:], text, klass.span
 
 
 def _off_grid(model: Model, part: Part, booking: Booking) -> str | None:
@@ -85,12 +89,13 @@ def _services(model: Model, bookings: Bookings) -> Iterator[Fault]:
     index = model.index
     for number, (part, classes) in enumerate(zip(index.entities["part"], index.classes_of("part"))):
         assert isinstance(part, Part)
-        own = [bookings[session] for klass in classes for session in index.sessions_of[klass]]
+        sessions = [session for klass in classes for session in index.sessions_of[klass]]
+        own = [bookings[session] for session in sessions]
         given = Counter(teacher for booking in own if booking for teacher in booking.teachers)
         for name, service in part.services if own else ():
             teacher = index.numbers["teacher"][name,]
             count = given[teacher]
-            if count not in service and (count > service.low or all(own)):
+            if count not in service and (count > service.low or not any(map(bookings.is_open, sessions))):
                 share = f"{plural(count, 'session')} of {index.id_of('part', number)}"
                 text = f"{name} gives {share}, and their service is {service}"
                 yield "service", [b for b in own if b and teacher in b.teachers], text, part.span
@@ -126,6 +131,8 @@ def _pins(model: Model, bookings: Bookings) -> Iterator[Fault]:
     index = model.index
     for pin in model.pinned:
         session = index.session(pin.klass, pin.rank)
+        if session is not None and session in bookings.left_out:
+            yield "pin", [], f"{index.id_of('session', session)} is left out, but a pinned session is held", pin.span
         if session is None or (booking := bookings[session]) is None:
             continue
         missed = [] if pin.start is None or pin.start == booking.start else [phrases.moment(model.horizon, pin.start)]

@@ -32,11 +32,11 @@ def offences_of(model: Model, constraint: Constraint, bookings: Bookings) -> lis
     predicate, sets = CATALOG[constraint.rule.predicate], []
     for emap in constraint.emaps:
         placed = [booking for session in emap.sessions if (booking := bookings[session])]
-        if len(placed) < len(emap.sessions) and not predicate.local:
+        if len(placed) < len(emap.sessions) and not predicate.local and any(map(bookings.is_open, emap.sessions)):
             return []
         sets.append(_using(emap, placed))
-    if not all(sets):
-        return []
+        if not sets[-1] and (emap.kind in ("room", "teacher") or not bookings.left_out.issuperset(emap.sessions)):
+            return []
     if predicate.queries == "one" and len(sets) > 1:
         sets = [list(dict.fromkeys(booking for each in sets for booking in each))]
     return list(predicate.meaning(Case(sets, constraint.arguments, model)))

@@ -72,7 +72,8 @@ class Pool:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Part(Entity):
-    sessions: int
+    sessions: int  # the most that a class holds
+    optional: int = 0  # how many of those, the last ranks, it may leave out
     length: int
     starts: Times
     rooms: Pool = Pool()
@@ -81,6 +82,11 @@ class Part(Entity):
     shared: bool = False
     oversize: bool = False
     classes: tuple[Class, ...] = ()
+
+    @property
+    def held(self) -> Bounds:
+        """How many sessions each class holds."""
+        return Bounds(self.sessions - self.optional, self.sessions)
 
     @property
     def inclusive(self) -> bool:

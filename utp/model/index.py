@@ -39,6 +39,7 @@ class Index(Directory):
         self._groups = groups
         self._classes_of: dict[Kind, list[list[int]]] = {}
         self.session_count = 0
+        self.optional: set[int] = set()  # the sessions that may be left out
         for course in courses:
             self._add_course(course)
 
@@ -59,6 +60,7 @@ class Index(Directory):
                 self.headcount.append(sum(self._groups[group].size for group in ties["group"]))
                 self.sessions_of.append(range(self.session_count, self.session_count + part.sessions))
                 self.session_count += part.sessions
+                self.optional.update(range(self.session_count - part.optional, self.session_count))
 
     def numbers_of(self, kind: Kind, names: Sequence[str]) -> tuple[int, ...]:
         numbers = self.numbers[kind]

@@ -162,7 +162,7 @@ class Entities:
         with errors:
             count, length = required(node, ("sessions",), "`sessions`", "sessions 10 of 80min").children
             with errors:
-                fields["sessions"] = self.values.number(count)
+                fields["sessions"], fields["optional"] = self._sessions(count)
             fields["length"] = self.time_values.slots(length, positive=True)
         grids = []
         for starts in node.all("starts"):
@@ -186,6 +186,14 @@ class Entities:
         errors.raise_errors()
         times = Times.union(grids) if grids else self.time_values.horizon.window()
         return Part(**_head(node), **fields, starts=times, classes=tuple(classes))
+
+    def _sessions(self, node: Node) -> tuple[int, int]:
+        """The most sessions that a class holds, and how many of them it may leave out."""
+        held = self.values.bounds(node)
+        if held.high is None:
+            hint = f"give the most that a class may hold, as in `{held.low}..{held.low + 2}`"
+            raise node.error("value", "a range of sessions needs an end", hint)
+        return held.high, held.high - held.low
 
     def _pool(self, node: Node, kind: Kind, allowed: tuple[str, ...]) -> Pool:
         always = [name for each in node.all("including") for name in self.names.members(each.value, kind)]

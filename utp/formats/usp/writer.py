@@ -93,6 +93,8 @@ class _Entities:
         if part.inclusive or part.oversize:
             word = "shared" if part.inclusive else "oversize"
             raise cannot_say(f"`{word}`, which part {self.parts[path]} has", part.span)
+        if part.optional:
+            raise cannot_say(f"`sessions {part.held}`, a range that part {self.parts[path]} has", part.span)
         # A grid that is no product is widened to one here, and narrowed again by a rule.
         weeks, days, slots = (reduce(or_, each) for each in zip((0, 0, 0), *self.horizon.factors(part.starts)))
         grid = tag("dailySlots", numbers(slots, 0)) + tag("days", numbers(days, 1)) + tag("weeks", numbers(weeks, 1))

@@ -68,7 +68,7 @@ def courses(words: Words, lets: Lets) -> Iterator[str]:
 
 def _part(words: Words, lets: Lets, part: Part) -> list[str]:
     horizon = words.model.horizon
-    lines = [f"sessions {part.sessions} of {phrases.length(horizon, Length(part.length))}"]
+    lines = [f"sessions {part.held} of {phrases.length(horizon, Length(part.length))}"]
     lines += [f"starts {grid}" for grid in _grids(horizon, part.starts, lets)]
     if part.rooms != Pool() or part.shared or part.oversize:
         allowed = lets.offer("rooms", words.members("room", part.rooms.allowed))
