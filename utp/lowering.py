@@ -15,6 +15,7 @@ from utp.kernel.decisions import LEFT_OUT, ROOMS, TEACHERS, Assignment, Decision
 from utp.kernel.primitives import Origin, Penalty
 from utp.kernel.problem import Problem
 from utp.kernel.timeline import AFTER, Timeline
+from utp.kinds import Kind
 from utp.model.entities import Part, Pool
 from utp.model.model import Model
 from utp.model.timetable import Placement, Timetable
@@ -217,6 +218,10 @@ def _pins(model: Model, problem: Problem) -> Iterator[k.Primitive]:
                 )
 
 
+def _about(constraint: Constraint) -> tuple[tuple[Kind, int], ...]:
+    return tuple([(emap.kind, emap.entity) for emap in constraint.emaps if emap.kind])
+
+
 class _Rules:
     def __init__(self, model: Model, problem: Problem) -> None:
         self.model, self.problem = model, problem
@@ -231,10 +236,23 @@ class _Rules:
             weight, level, by_headcount = self._price(constraint)
             if weight == 0:
                 continue
-            about = tuple([(emap.kind, emap.entity) for emap in constraint.emaps if emap.kind])
-            origin = Origin(rule.number, text, rule.span, rule.predicate, about)
+            origin = Origin(rule.number, text, rule.span, rule.predicate, _about(constraint))
+            yield from self._conjunction(constraint, Penalty(origin, weight, level), by_headcount)
+
+    def _conjunction(self, constraint: Constraint, penalty: Penalty, by_headcount: bool) -> Iterator[k.Primitive]:
+        """Lowers a constraint to primitives whose degrees add up to its own."""
+        if not constraint.sides:
             for piece in constraint.built_in:
-                yield from self._primitives(piece, Penalty(origin, weight, level), by_headcount)
+                yield from self._primitives(piece, penalty, by_headcount)
+        elif constraint.rule.predicate == "and":
+            for side in constraint.sides:
+                # Double-booking is the last thing to be relaxed, so it must not give way along with another side.
+                origin = replace(penalty.origin, about=_about(side), side=side.rule.predicate)
+                own = replace(penalty, origin=origin) if origin.double_booking else penalty
+                yield from self._conjunction(side, own, by_headcount)
+        else:
+            branches = (self._conjunction(side, penalty, by_headcount) for side in constraint.sides)
+            yield from filter(None, [k.AnyOf.of(penalty, branches)])
 
     def _primitives(self, constraint: Constraint, penalty: Penalty, by_headcount: bool) -> Iterator[k.Primitive]:
         """Lowers one built-in predicate. It applies only if every room and teacher of its e-maps is used."""

@@ -88,7 +88,7 @@ class _Context:
 
     def word(self, word: str, following: str) -> TokenType:
         lead, last = self.recent[-2:]
-        if following == "(" and word not in _FILTER:
+        if following == "(" and word not in (*_FILTER, "rule", "prefer"):
             return Name.Function
         if following == ":" and last == "," and self.brackets[-1:] == ["("]:
             return Name.Attribute

@@ -9,6 +9,7 @@ from datetime import date, timedelta
 from pathlib import Path
 
 from utp.builder import values as v
+from utp.builder.calls import Formula, rule_body
 from utp.builder.queries import Filter, Query, each
 from utp.builder.values import Count, Length, Name, Pick, Picks, Times, Variable, absent
 from utp.diagnostics import Log, ModelError, Source, Span
@@ -167,13 +168,18 @@ class Builder:
                 each for each in node.walk() if each.kind == "klass"
             )
 
-    def rule(self, predicate: str, *queries: Query | Variable, title: str | None = None, **arguments: object) -> None:
-        """Arguments are named as in the manual; write `from_` and `break_` for the two that Python reserves."""
+    def rule(
+        self, predicate: str | Formula, *queries: Query | Variable, title: str | None = None, **arguments: object
+    ) -> None:
+        """Adds a hard rule: a predicate with its queries and arguments, or a formula such as `call(...) | call(...)`.
+
+        Arguments are named as in the manual; write `from_` and `break_` for the two that Python reserves.
+        """
         self._add_rule(lambda: f"rule {self._call(predicate, queries, title, arguments)}")
 
     def prefer(
         self,
-        predicate: str,
+        predicate: str | Formula,
         *queries: Query | Variable,
         title: str | None = None,
         weight: int = 1,
@@ -189,13 +195,15 @@ class Builder:
 
         self._add_rule(text)
 
-    def _call(self, predicate: str, queries: Iterable[object], title: str | None, given: Mapping[str, object]) -> str:
-        for query in queries:
-            if not isinstance(query, Query | Variable):
-                raise TypeError(f"expected a query, found {query!r}: `each(kind)` gives one, and values are named")
-        written = [query.name if isinstance(query, Variable) else str(query) for query in queries]
-        written += v.arguments(self._catalog.get(predicate), given)
-        return f"{'' if absent(title) else f'{v.string(title)}: '}{v.name(predicate)}({', '.join(written)})"
+    def _call(
+        self,
+        predicate: str | Formula,
+        queries: tuple[Query | Variable, ...],
+        title: str | None,
+        given: Mapping[str, object],
+    ) -> str:
+        body = rule_body(predicate, queries, given, self._catalog)
+        return body if absent(title) else f"{v.string(title)}: {body}"
 
     def _add_rule(self, text: Callable[[], str]) -> None:
         (self._loops[-1] if self._loops else self._top).extend(self._nodes(text))

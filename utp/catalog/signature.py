@@ -3,12 +3,32 @@
 from typing import Any
 
 from utp.catalog import signature_of
-from utp.diagnostics import failure, plural
+from utp.diagnostics import Log, failure, plural
 from utp.model.rules import Rule
 from utp.times.horizon import Length
 
 
 def check_rule(rule: Rule) -> None:
+    """Raises ModelError if a predicate of the rule cannot take what it is given."""
+    errors = Log()
+    for call in rule.calls():
+        with errors:
+            _check_call(call)
+    errors.raise_errors()
+    if rule.sides and rule.preference and rule.preference.per_student:
+        _check_headcounts(rule)
+
+
+def _check_headcounts(rule: Rule) -> None:
+    """Makes sure that `per student` weighs all sides alike: by one group or student, or each session by its class."""
+    people = [next((q for q in call.queries if q.kind in ("group", "student")), None) for call in rule.calls()]
+    named = {query and (query.kind, query.own) for query in people}
+    if any(people) and not (len(named) == 1 and people[0] and people[0].names_one):
+        message = "`per student` needs every side to name the same group or student, or none to name any"
+        raise failure("per-student", message, rule.span, "use `for g in group { ... }`, and query `g` on each side")
+
+
+def _check_call(rule: Rule) -> None:
     predicate = signature_of(rule)
     arguments: dict[str, Any] = dict(rule.arguments)
     usage = f"it is written `{predicate.signature()}`"

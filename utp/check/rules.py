@@ -23,11 +23,24 @@ def rule_violations(
         merged = any(emap.kind == "student" for emap in constraint.emaps)
         alike.setdefault((id(constraint.arguments), emaps) if merged else id(constraint), []).append(constraint)
     for same in alike.values():
-        if offences := [each for piece in same[0].built_in for each in offences_of(model, piece, bookings)]:
+        if offences := offences_of(model, same[0], bookings, _counts_heads(same[0])):
             yield _violation(model, same, offences, anonymous)
 
 
-def offences_of(model: Model, constraint: Constraint, bookings: Bookings) -> list[Offence]:
+def offences_of(model: Model, constraint: Constraint, bookings: Bookings, by_heads: bool = False) -> list[Offence]:
+    """Judges one constraint. Of alternatives that all fail, it gives the offences of the one that fails least.
+
+    With `by_heads`, that is the one whose offending sessions have the fewest students.
+    """
+    if not constraint.sides:
+        return [offence for piece in constraint.built_in for offence in _judged(model, piece, bookings)]
+    sides = [offences_of(model, side, bookings, by_heads) for side in constraint.sides]
+    if constraint.rule.predicate == "and":
+        return [offence for side in sides for offence in side]
+    return min(sides, key=lambda side: (by_heads and _heads(model, side), sum(offence.amount for offence in side)))
+
+
+def _judged(model: Model, constraint: Constraint, bookings: Bookings) -> list[Offence]:
     """Judges one constraint of a built-in predicate."""
     predicate, sets = CATALOG[constraint.rule.predicate], []
     for emap in constraint.emaps:
@@ -63,11 +76,12 @@ def _violation(model: Model, same: list[Constraint], offences: list[Offence], an
         if emaps[0].kind not in (None, "session")
     ]
     subject = f" for {listing(dict.fromkeys(subjects))}" if subjects else ""
+    lead = "no alternative holds; in the nearest, " * (rule.predicate == "or")
     return Violation(
         rule.number,
         rule.predicate,
         session_ids(model, (booking for offence in offences for booking in offence.bookings)),
-        f"{rule}{subject}: {'; '.join(sentences)}",
+        f"{rule}{subject}: {lead}{'; '.join(sentences)}",
         degree=sum(offence.amount for offence in offences),
         cost=_cost(model, same[0], offences) * len(same),
         priority=rule.preference.priority if rule.preference else None,
@@ -80,13 +94,27 @@ def _entities(model: Model, emaps: Iterable[EMap]) -> dict[str, None]:
 
 
 def _cost(model: Model, constraint: Constraint, offences: list[Offence]) -> int:
-    preference, index = constraint.rule.preference, model.index
+    preference = constraint.rule.preference
     if preference is None:
         return 0
     degree = sum(offence.amount for offence in offences)
-    people = next((emap for emap in constraint.emaps if emap.kind in ("group", "student")), None)
-    if preference.per_student and people is None:
-        degree = sum(index.headcount[index.class_of[b.session]] for offence in offences for b in offence.bookings)
-    elif preference.per_student and people and people.kind == "group":
+    if _counts_heads(constraint):
+        degree = _heads(model, offences)
+    elif preference.per_student and (people := _people(constraint)) and people.kind == "group":
         degree *= model.groups[people.entity].size
     return preference.weight * degree
+
+
+def _people(constraint: Constraint) -> EMap | None:
+    return next((emap for emap in constraint.emaps if emap.kind in ("group", "student")), None)
+
+
+def _counts_heads(constraint: Constraint) -> bool:
+    """Says whether each session that offends is paid for once for each student of its class."""
+    preference = constraint.rule.preference
+    return preference is not None and preference.per_student and _people(constraint) is None
+
+
+def _heads(model: Model, offences: list[Offence]) -> int:
+    index = model.index
+    return sum(index.headcount[index.class_of[b.session]] for offence in offences for b in offence.bookings)

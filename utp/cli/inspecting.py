@@ -8,7 +8,7 @@ from utp.check import Report
 from utp.cli.output import DONE, INFEASIBLE, diagnostic_json, print_json, say, show, violation_json
 from utp.diagnostics import Log, plural
 from utp.flatten import constraints
-from utp.flatten.records import emap_text
+from utp.flatten.records import constraint_text
 from utp.solving.backend import backend_names, find_backend
 
 
@@ -57,7 +57,7 @@ def flatten(options: Namespace) -> int:
     for rule, own in groupby(found, key=lambda constraint: constraint.rule):
         say(f"{rule}{f', at {rule.span}' if rule.span else ''}")
         for constraint in own:
-            say(f"  {rule.predicate}({'; '.join(emap_text(model.index, emap) for emap in constraint.emaps)})")
+            say(f"  {constraint_text(model.index, constraint)}")
     say(f"{plural(model.rules_written, 'rule')}, {plural(len(found), 'constraint')}")
     return DONE
 

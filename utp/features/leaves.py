@@ -25,6 +25,7 @@ def features_of(model: Model, grouped: Model) -> list[str]:
     owners = [course for course in model.courses if any(part.sessions and part.classes for part in course.parts)]
     sharing = {part.inclusive for part in parts if part.rooms.allowed}
     first, last = (calendar.date_of(day, horizon) for day in (0, horizon.day_count - 1)) if calendar else (None, None)
+    calls = (call for each in constraints for call in (each.built_in if each.sides else [each]))
     held = {
         "course-hierarchy": any(not course.event for course in owners),
         "event": any(course.event for course in owners),
@@ -41,7 +42,7 @@ def features_of(model: Model, grouped: Model) -> list[str]:
         "some-exclusive": len(sharing) == 2,
         **dict(_demands("teacher", [part.teachers.count for part in parts])),
         "teaching.session-overlap": _kept_apart(grouped, constraints, "teacher"),
-        "service": any(map(_has_service, parts)) or any(map(_counts_sessions, constraints)),
+        "service": any(map(_has_service, parts)) or any(map(_counts_sessions, calls)),
         "attending.session-overlap": _kept_apart(grouped, constraints, "group"),
         "sectioning": any(klass.groups for klass in index.classes),
     }
@@ -76,7 +77,7 @@ def _is_disjunctive(constraint: Constraint) -> bool:
 def _kept_apart(model: Model, constraints: Sequence[Constraint], kind: Kind) -> bool:
     """Whether a hard `no_overlap` covers all the sessions of some, and of each that is in several classes."""
     index, by_owner = model.index, defaultdict[int | None, set[frozenset[int]]](set)
-    hard = (piece for each in constraints if not each.rule.preference for piece in each.built_in)
+    hard = (piece for each in constraints if not each.rule.preference for piece in each.binding)
     emaps = (each.emaps[0] for each in hard if each.rule.predicate == "no_overlap" and len(each.emaps) == 1)
     for emap in {
         (each.kind, each.entity * (each.kind == "teacher"), id(each.sessions)): each

@@ -6,23 +6,51 @@ from itertools import product
 from typing import Any
 
 from utp.catalog import Signature, signature_of
+from utp.diagnostics import ModelError, failure, listing
 from utp.flatten.engine import Bindings, EMap, Engine
 from utp.model.model import Model
+from utp.model.queries import Query
 from utp.model.rules import Loop, Rule
 
 
 @dataclass(frozen=True, slots=True)
 class Constraint:
-    """A rule's predicate on one tuple of e-maps. In `arguments`, rooms and teachers are numbers."""
+    """A rule's predicate on one tuple of e-maps. In `arguments`, rooms and teachers are numbers.
+
+    That of a rule with `or` or `and` has a constraint for each of its `sides` that can fail, and all their e-maps.
+    """
 
     rule: Rule
     emaps: tuple[EMap, ...]
     arguments: Mapping[str, Any]
     pieces: tuple["Constraint", ...] | None = None  # for a user's predicate, the built-in ones that it stands for
+    sides: tuple["Constraint", ...] = ()
 
     @property
     def built_in(self) -> tuple["Constraint", ...]:
+        """Lists the constraints of built-in predicates in it, even those that are only alternatives."""
+        if self.sides:
+            return tuple([piece for side in self.sides for piece in side.built_in])
         return (self,) if self.pieces is None else self.pieces
+
+    @property
+    def binding(self) -> tuple["Constraint", ...]:
+        """Lists the constraints of built-in predicates that must each hold for it to hold."""
+        if not self.sides:
+            return self.built_in
+        return () if self.rule.predicate == "or" else tuple([piece for side in self.sides for piece in side.binding])
+
+    def mapped(self, change: Callable[["Constraint"], "Constraint | None"]) -> "Constraint | None":
+        """Changes the constraint of each predicate in it. None, given or returned, is one that always holds."""
+        return _joined(self.rule, [side.mapped(change) for side in self.sides]) if self.sides else change(self)
+
+
+def _joined(rule: Rule, sides: Sequence[Constraint | None]) -> Constraint | None:
+    """Joins the constraints of a rule's sides. One that always holds drops out of an `and`, and meets an `or`."""
+    kept = tuple(filter(None, sides))
+    if not kept or (rule.predicate == "or" and len(kept) < len(sides)):
+        return None
+    return Constraint(rule, tuple(dict.fromkeys(emap for side in kept for emap in side.emaps)), {}, sides=kept)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -36,16 +64,56 @@ class Definition(Signature):
 def flatten(model: Model) -> list[Constraint]:
     engine, found = Engine(model.index), list[Constraint]()
     for rule in model.rules:
-        expand = rule.definition.expander(model) if rule.definition else None
-        found += (replace(each, pieces=expand(each)) if expand else each for each in flatten_rule(rule, engine))
+        found += _expanded(rule, flatten_rule(rule, engine), model)
     return found
 
 
+def _expanded(rule: Rule, constraints: Iterator[Constraint], model: Model) -> Iterator[Constraint]:
+    """Gives each constraint of a user's predicate its pieces."""
+    expanders = {call.predicate: call.definition.expander(model) for call in rule.calls() if call.definition}
+
+    def with_pieces(constraint: Constraint) -> Constraint:
+        expand = expanders.get(constraint.rule.predicate)
+        return replace(constraint, pieces=expand(constraint)) if expand else constraint
+
+    return filter(None, (each.mapped(with_pieces) for each in constraints)) if expanders else constraints
+
+
 def flatten_rule(rule: Rule, engine: Engine) -> Iterator[Constraint]:
+    """Yields a rule's constraints. Raises ModelError if a query beside `or` or `and` gives several e-maps."""
     for bindings in iterations(rule.loops, engine):
-        arguments = resolve_arguments(rule, engine, bindings)
-        for emaps in product(*(engine.emaps(query, bindings) for query in rule.queries)):
-            yield Constraint(rule, emaps, arguments)
+        if not rule.sides:
+            arguments = resolve_arguments(rule, engine, bindings)
+            for emaps in product(*(engine.emaps(query, bindings) for query in rule.queries)):
+                yield Constraint(rule, emaps, arguments)
+        elif constraint := _side(rule, engine, bindings):
+            yield constraint
+
+
+def _side(rule: Rule, engine: Engine, bindings: Bindings) -> Constraint | None:
+    """Gives the one constraint that a side stands for, or None if it holds for want of an e-map."""
+    if rule.sides:
+        return _joined(rule, [_side(side, engine, bindings) for side in rule.sides])
+    emaps = tuple(filter(None, [only_emap(query, engine, bindings) for query in rule.queries]))
+    return (
+        None if len(emaps) < len(rule.queries) else Constraint(rule, emaps, resolve_arguments(rule, engine, bindings))
+    )
+
+
+def only_emap(query: Query, engine: Engine, bindings: Bindings) -> EMap | None:
+    """Gives the e-map of a query in a rule with `or` or `and`, if it has one. Raises ModelError if it has several."""
+    emaps = engine.emaps(query, bindings)
+    if len(emaps) > 1:
+        owners = listing((engine.index.id_of(emap.kind, emap.entity) for emap in emaps if emap.kind), most=2)
+        raise several_emaps(query, f"gives {len(emaps):,} e-maps ({owners})")
+    return emaps[0] if emaps else None
+
+
+def several_emaps(query: Query, cause: str) -> ModelError:
+    """Words the error for a query in a rule with `or` or `and` that is not limited to one e-map."""
+    message = f"this query {cause}, and in a rule with `or` or `and` a query may give one at most"
+    hint = f"to speak of each {query.kind}, put the rule in `for x in {query.kind} {{ ... }}` and query `x`"
+    return failure("several-emaps", message, query.span, hint)
 
 
 def iterations(loops: Sequence[Loop], engine: Engine, outer: Bindings | None = None) -> Iterator[Bindings]:

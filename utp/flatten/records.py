@@ -1,10 +1,10 @@
 """Constraints as plain data, and e-maps in words."""
 
 from itertools import groupby
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from utp import bits
-from utp.flatten.constraints import flatten
+from utp.flatten.constraints import Constraint, flatten
 from utp.flatten.engine import EMap
 from utp.model.index import Index
 from utp.model.model import Model
@@ -21,6 +21,7 @@ class ConstraintRecord(TypedDict):
     rule: int
     predicate: str
     emaps: list[EMapRecord]
+    sides: NotRequired[list["ConstraintRecord"]]  # where the predicate is "or" or "and"
 
 
 def constraint_records(model: Model) -> list[ConstraintRecord]:
@@ -31,10 +32,22 @@ def constraint_records(model: Model) -> list[ConstraintRecord]:
         entity = index.id_of(emap.kind, emap.entity) if emap.kind else None
         return {"type": emap.kind or "all", "entity": entity, "sessions": [ids[s] for s in emap.sessions]}
 
-    return [
-        {"rule": each.rule.number, "predicate": each.rule.predicate, "emaps": list(map(plain, each.emaps))}
-        for each in flatten(model)
-    ]
+    def record(constraint: Constraint, number: int) -> ConstraintRecord:
+        emaps = list(map(plain, constraint.emaps))
+        found: ConstraintRecord = {"rule": number, "predicate": constraint.rule.predicate, "emaps": emaps}
+        if constraint.sides:
+            found["sides"] = [record(side, number) for side in constraint.sides]
+        return found
+
+    return [record(each, each.rule.number) for each in flatten(model)]
+
+
+def constraint_text(index: Index, constraint: Constraint) -> str:
+    """Writes a constraint's predicates and their e-maps on one line."""
+    if not constraint.sides:
+        return f"{constraint.rule.predicate}({'; '.join(emap_text(index, emap) for emap in constraint.emaps)})"
+    texts = [(constraint_text(index, side), side.rule.predicate == "or") for side in constraint.sides]
+    return f" {constraint.rule.predicate} ".join(f"({text})" if loose else text for text, loose in texts)
 
 
 def emap_text(index: Index, emap: EMap, most: int | None = None) -> str:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from utp import limits
 from utp.catalog import signature_of
 from utp.diagnostics import Diagnostic, Log, Span, did_you_mean, listing
-from utp.flatten.constraints import iterations
+from utp.flatten.constraints import flatten_rule, iterations, only_emap, several_emaps
 from utp.flatten.engine import Bindings, EMap, Engine
 from utp.flatten.minimums import unreachable_minimums
 from utp.flatten.review_entities import review_clashes, review_entities
@@ -59,14 +59,18 @@ class Reviewer:
                 log.extend(finding.diagnostics)
                 for kind, numbers in finding.kept_apart.items():
                     kept_apart[kind] |= numbers
-            _review_reading(rule, model, log)
+            elif rule.sides:
+                _review_unsectioned_sides(rule, log)
+            for call in rule.calls():
+                _review_reading(call, model, log)
         review_clashes(model, kept_apart, log)
         review_entities(model, log)
 
     def _find(self, rule: Rule, total: int) -> _Finding:
         log, kept_apart = Log(), defaultdict[Kind | None, set[int]](set)
-        constraints = _review_rule(rule, self.engine, total, kept_apart, log) - total
-        log.extend(unreachable_minimums(rule, self.engine))
+        constraints = (_review_sides if rule.sides else _review_rule)(rule, self.engine, total, kept_apart, log) - total
+        for call in rule.calls():
+            log.extend(unreachable_minimums(call, self.engine))
         return _Finding(constraints, kept_apart, log.sorted())
 
 
@@ -79,8 +83,41 @@ def selects_people(query: Query) -> bool:
     return not {query.kind, *(atom.kind for atom in atoms(query.filter))}.isdisjoint(("group", "student"))
 
 
-def _review_rule(rule: Rule, engine: Engine, total: int, kept_apart: dict[Kind | None, set[int]], log: Log) -> int:
-    """Warns of queries that select nothing, and gives `total` with this rule's constraints added."""
+def _review_sides(rule: Rule, engine: Engine, total: int, kept_apart: dict[Kind | None, set[int]], log: Log) -> int:
+    """Reviews each predicate of a rule with `or` or `and`, and gives `total` with the rule's constraints added."""
+    _enforce_repeats(replace(rule, queries=()), engine)
+    for query in rule.queries:
+        with log:
+            for rounds, bindings in enumerate(iterations(rule.loops, engine), 1):
+                limits.enforce(rounds, limits.CONSTRAINTS, "repeats of a rule", rule.span)
+                only_emap(query, engine, bindings)
+    if log.failed:
+        return total
+    for call in rule.calls():
+        _review_rule(call, engine, 0, defaultdict(set), log, f"this side of {rule} always holds")
+    for constraint in flatten_rule(rule, engine):
+        total += len(constraint.built_in)
+        limits.enforce(total, limits.CONSTRAINTS, "constraints", rule.span, _TOO_MANY)
+        for piece in (each for each in constraint.binding if each.rule.predicate == "no_overlap"):
+            for emap in piece.emaps:
+                kept_apart[emap.kind].update(_covered(emap))
+    return total
+
+
+def _review_unsectioned_sides(rule: Rule, log: Log) -> None:
+    """Refuses the queries that may give one e-map under one sectioning, and several under another."""
+    for query in rule.queries:
+        if selects_people(query) and query.kind and not query.names_one:
+            log.extend(several_emaps(query, "may give several e-maps once students are in groups").diagnostics)
+
+
+def _review_rule(
+    rule: Rule, engine: Engine, total: int, kept_apart: dict[Kind | None, set[int]], log: Log, outcome: str = ""
+) -> int:
+    """Warns of queries that select nothing, and gives `total` with this rule's constraints added.
+
+    `outcome` says what comes of a side that cannot fail.
+    """
     _enforce_repeats(rule, engine)
     rounds, largest = 0, 0
     empty: list[list[Bindings]] = [[] for _ in rule.queries]
@@ -105,10 +142,11 @@ def _review_rule(rule: Rule, engine: Engine, total: int, kept_apart: dict[Kind |
         return total
     if largest == 1 and signature_of(rule).relates and rule.queries[0].kind in (*COURSE_KINDS, "session"):
         message = f"each constraint of {rule} has a single session, so the rule has no effect"
+        message = f"`{rule.predicate}` has a single session here, so {outcome}" if outcome else message
         log.warn("lone-session", message, rule.queries[0].span, "to compare classes, query `each part` or `all`")
     for query, failures in zip(rule.queries, empty):
         if len(failures) == rounds:
-            message = f"this query selects nothing, so {rule} has no effect"
+            message = f"this query selects nothing, so {outcome or f'{rule} has no effect'}"
             log.warn("empty-query", message, query.span, why_empty(query, engine, failures[0]))
         elif failures:
             names = listing(_describe(rule, engine, bindings) for bindings in failures)

@@ -10,7 +10,7 @@ from pathlib import Path
 from utp import limits
 from utp.catalog import CATALOG
 from utp.diagnostics import Diagnostic, Log, ModelError, Source
-from utp.flatten.constraints import iterations
+from utp.flatten.constraints import flatten_rule, iterations
 from utp.flatten.engine import Engine
 from utp.flatten.review import Reviewer
 from utp.formats.language import unsheeted
@@ -76,7 +76,7 @@ class Analysis:
     def written_rules(self, name: str) -> Iterator[tuple[Node, Rule]]:
         by_span = {rule.span: rule for rule in self.rules.rules if rule.span and rule.span.source.name == name}
         for node in (node for top in self.trees.get(name, ()) if top.kind in ("rule", "loop") for node in top.walk()):
-            if node.kind == "rule" and (rule := by_span.get(node.all("NAME")[0].span)):
+            if node.kind == "rule" and (rule := by_span.get(node.calls()[0].value.span)):
                 yield node, rule
 
     def count(self, rule: Rule) -> int | None:
@@ -87,7 +87,7 @@ class Analysis:
                 for rounds, bindings in enumerate(iterations(rule.loops, engine)):
                     limits.enforce(rounds, _MOST_REPEATS, "repeats", None)
                     total += prod(len(engine.emaps(query, bindings)) for query in rule.queries)
-                return total
+                return sum(1 for _ in flatten_rule(rule, engine)) if rule.sides else total
         return None
 
 

@@ -65,7 +65,7 @@ class Completer:
             if "LABEL" in context.expected and context.keyword in (*KIND_TOKENS, "EVENT"):
                 yield from self._labels([KIND_TOKENS.get(context.keyword, "part")])
         elif context.keyword in ("RULE", "PREFER") and not context.call:
-            yield from self._predicates() if "RPAR" not in (token.type for token in statement) else self._values()
+            yield from self._values() if statement[-1].type in ("WEIGHT", "PRIORITY") else self._predicates()
         elif statement and statement[-1].type == "DOT":
             yield from self._children(statement)
         else:

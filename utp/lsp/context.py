@@ -40,10 +40,9 @@ class Context:
     @property
     def call(self) -> Call | None:
         """If the cursor is between a predicate's brackets."""
-        kinds = [token.type for token in self.statement]
-        if self.keyword not in ("RULE", "PREFER") or kinds.count("LPAR") <= kinds.count("RPAR"):
+        if self.keyword not in ("RULE", "PREFER") or (first := _open_call(self.statement)) is None:
             return None
-        first, arguments, depth = kinds.index("LPAR"), [list[Token]()], 0
+        arguments, depth = [list[Token]()], 0
         for token in self.statement[first + 1 :]:
             depth += (token.type in ("LPAR", "LBRACE")) - (token.type in ("RPAR", "RBRACE"))
             if token.type == "COMMA" and not depth:
@@ -51,6 +50,18 @@ class Context:
             else:
                 arguments[-1].append(token)
         return Call(CATALOG.get(self.statement[first - 1]), arguments)
+
+
+def _open_call(statement: list[Token]) -> int | None:
+    """Finds the bracket that follows a predicate's name and is not yet closed. Other brackets only group."""
+    first, depth = None, 0
+    for at, token in enumerate(statement):
+        if first is None and token.type == "LPAR" and statement[at - 1].type == "NAME":
+            first = at
+        if first is not None:
+            depth += (token.type == "LPAR") - (token.type == "RPAR")
+            first = first if depth else None
+    return first
 
 
 def context_at(before: str) -> Context | None:

@@ -42,8 +42,8 @@ def constraints_text(analysis: Analysis, rule: Rule) -> str | None:
 def hover(analysis: Analysis, name: str, place: Place) -> tuple[Node, str] | None:
     """What is under the cursor, and Markdown about it."""
     for node in (node for top in analysis.trees.get(name, ()) if holds(top, place) for node in top.walk()):
-        if node.kind == "rule" and holds(word := node.all("NAME")[0], place) and word.text in CATALOG:
-            rule = next((rule for own, rule in analysis.written_rules(name) if own is node), None)
+        if node.kind == "call" and holds(word := node.value, place) and word.text in CATALOG:
+            rule = next((rule for own, rule in analysis.written_rules(name) if holds(own, place)), None)
             count = rule and constraints_text(analysis, rule)
             parts = [_code(CATALOG[word.text].signature()), describe_predicate(CATALOG[word.text])]
             return word, "\n\n".join([*parts, *([f"Rule {rule.number}: {count}."] if rule and count else [])])
@@ -74,11 +74,12 @@ def closed_up(project: Project, name: str, place: Place) -> Project:
 
 def _argument_end(source: Source, broken: Node, place: Place) -> Place:
     """The first comma between arguments that follows the cursor, or else the end of the statement."""
-    depth = 0
+    brackets: list[str] = []
     for token in lex(between(source, (broken.span.line, 1), broken.end)):
         at = broken.span.line + (token.line or 1) - 1, token.column or 1
-        depth += (token in "({") - (token in ")}") if at >= start_of(broken) else 0
-        if token == "," and depth == 1 and at >= place:
+        if at >= start_of(broken):
+            brackets = [*brackets, token] if token in ("(", "{") else brackets[:-1] if token in (")", "}") else brackets
+        if token == "," and brackets[-1:] == ["("] and at >= place:
             return at
     return broken.end
 

@@ -53,8 +53,9 @@ def _heading(node: Node) -> tuple[Node, str, str]:
         name, *title = node.value.children
         return name, name.word, " ".join([node.text, *(each.word for each in title)])
     if node.kind == "rule":
-        predicate, title = node.all("NAME")[0], node.all("title")
-        return predicate, title[0].value.word if title else predicate.text, f"{node.text} {predicate.text}"
+        predicates, title = [call.value for call in node.calls()], node.all("title")
+        names = ", ".join(dict.fromkeys(each.text for each in predicates))
+        return predicates[0], title[0].value.word if title else names, f"{node.text} {names}"
     if node.kind == "loop":
         head = between(node.span.source, start_of(node), node.all("kind", "pick", "where")[-1].end)
         return node.value, " ".join(head.split()), ""
@@ -75,8 +76,8 @@ def _typed(analysis: Analysis, name: str) -> Iterator[tuple[Place, str, str]]:
     for node in (node for top in analysis.trees[name] for node in top.walk()):
         if node.kind == "NAME":
             known.setdefault(start_of(node), "keyword" if node.text in ("last", "unlimited") else None)
-        elif node.kind in ("rule", "named"):
-            known[start_of(node.all("NAME")[0])] = "function" if node.kind == "rule" else "parameter"
+        elif node.kind in ("call", "named"):
+            known[start_of(node.all("NAME")[0])] = "function" if node.kind == "call" else "parameter"
     for node, (kind, _), _ in analysis.symbols.by_file[name]:
         known[start_of(node)] = "decorator" if kind == "label" else _OF_SYMBOL.get(kind, "enumMember")
     source, ends = analysis.sources[name], dict[int, int]()

@@ -84,7 +84,7 @@ class Symbols:
         elif node.kind == "path" or name:
             yield from self._steps(node)
         else:
-            predicate = node.all("NAME") if node.kind in ("rule", "named") else []
+            predicate = node.all("NAME") if node.kind in ("call", "named") else []
             yield from self._all(tuple(child for child in node.children if child not in predicate), parent, variables)
 
     def _steps(self, node: Node) -> Iterator[Mention]:

@@ -80,6 +80,11 @@ class Query:
     ranks: Ranks | None = None
     span: Span | None = field(default=None, compare=False, repr=False)
 
+    @property
+    def names_one(self) -> bool:
+        """Says whether it picks a single entity, by its name or by the variable of a `for`."""
+        return self.own is not None and len(self.own) == 1 and not isinstance(self.own[0], Label)
+
     def variables(self) -> list[str]:
         picks = [*(self.own or ()), *(pick for atom in atoms(self.filter) for pick in atom.selection)]
         return sorted({pick.name for pick in picks if isinstance(pick, Variable)})

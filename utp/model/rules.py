@@ -1,6 +1,7 @@
-"""Rules as they are written: a predicate, its queries and its arguments."""
+"""Rules as they are written: a predicate with its queries and arguments, or several that `or` and `and` join."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from utp.diagnostics import Span
@@ -34,6 +35,12 @@ class Loop:
 
 @dataclass(frozen=True, slots=True)
 class Rule:
+    """One predicate with its queries and arguments, or several `sides` that are joined.
+
+    With sides, its `predicate` is "or" or "and", and its `queries` are all of theirs.
+    The number, price, title and loops are those of the whole rule: a side has none. `calls` lends them to it.
+    """
+
     number: int  # from 1 in source order; 0 where implied
     predicate: str
     queries: tuple[Query, ...]
@@ -43,6 +50,24 @@ class Rule:
     loops: tuple[Loop, ...] = ()
     span: Span | None = field(default=None, compare=False, repr=False)
     definition: "Definition | None" = field(default=None, compare=False, repr=False)  # of a user's own predicate
+    sides: tuple["Rule", ...] = ()
+
+    def calls(self) -> Iterator["Rule"]:
+        """Yields each predicate in it as a rule of its own, in the order written."""
+        if not self.sides:
+            yield self
+        for call in (call for side in self.sides for call in side.calls()):
+            yield replace(call, number=self.number, preference=self.preference, title=self.title, loops=self.loops)
+
+    def joined(self, write: Callable[["Rule"], str], space: str = " ") -> str:
+        """Writes each predicate with `write`, and joins them. `space` goes before each `or` and `and`."""
+        texts = [(side.joined(write, space), side.predicate == "or") for side in self.sides]
+        return f"{space}{self.predicate} ".join(f"({x})" if loose else x for x, loose in texts) or write(self)
+
+    @property
+    def formula(self) -> str:
+        """Names its predicates and how they are joined, as in `(gap or span) and same_rooms`."""
+        return self.joined(lambda call: call.predicate)
 
     @property
     def private(self) -> bool:
@@ -50,4 +75,4 @@ class Rule:
 
     def __str__(self) -> str:
         name = f"rule {self.number}" if self.number else "the implied rule"
-        return f'{name} "{self.title}"' if self.title else f"{name} ({self.predicate})"
+        return f'{name} "{self.title}"' if self.title else f"{name} ({self.formula})"

@@ -6,6 +6,7 @@ last word on what it proposes.
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from random import Random
@@ -13,6 +14,7 @@ from typing import TypeVar
 
 from utp.check.bookings import read_bookings
 from utp.check.rules import offences_of
+from utp.diagnostics import ModelError
 from utp.flatten.constraints import Constraint, flatten_rule
 from utp.flatten.engine import Engine
 from utp.flatten.review import needs_groups, selects_people
@@ -77,15 +79,20 @@ class Fit:
         model = self.choices.model
         attended = {session for klass in classes for session in model.index.sessions_of[klass]}
         once, each = 0, 0 if self.is_listed(classes) else self._hard * _LEVEL
-        for constraint in self._of_every_class(picks):
-            rule, preference = constraint.rule, constraint.rule.preference
+
+        def narrowed(call: Constraint) -> Constraint | None:
             emaps = tuple(
                 replace(emap, sessions=tuple(sorted(attended.intersection(emap.sessions))))
                 if selects_people(query)
                 else emap
-                for query, emap in zip(rule.queries, constraint.emaps)
+                for query, emap in zip(call.rule.queries, call.emaps)
             )
-            degree = sum(o.amount for o in offences_of(model, replace(constraint, emaps=emaps), self._bookings))
+            judged = all(emap.sessions for emap in emaps) and not call.rule.definition
+            return replace(call, emaps=emaps) if judged else None
+
+        for constraint in filter(None, (whole.mapped(narrowed) for whole in self._of_every_class(picks))):
+            rule, preference = constraint.rule, constraint.rule.preference
+            degree = sum(offence.amount for offence in offences_of(model, constraint, self._bookings))
             if preference is None:
                 each += self._hard * degree
                 continue
@@ -108,12 +115,14 @@ class Fit:
             index = with_sections(model, [Section("", (student,), tuple(model.index.paths["class"]))]).index
             own = {"group": len(model.groups), "student": index.numbers["student"][student,]}
             engine, rules = Engine(index), (rule for rule in model.rules if needs_groups(rule) and not rule.definition)
-            self._constraints[picks] = [
-                constraint
-                for rule in rules
-                for constraint in flatten_rule(rule, engine)
-                if all(own.get(emap.kind or "", emap.entity) == emap.entity for emap in constraint.emaps)
-            ]
+            found = self._constraints[picks] = []
+            for rule in rules:
+                with suppress(ModelError):  # a side may have several e-maps only because every class is attended
+                    found += [
+                        constraint
+                        for constraint in flatten_rule(rule, engine)
+                        if all(own.get(emap.kind or "", emap.entity) == emap.entity for emap in constraint.emaps)
+                    ]
         return self._constraints[picks]
 
 

@@ -29,9 +29,9 @@ def _whole_model(model: Model, path: Path) -> Model:
     """Reads a `.utp` timetable as the model with groups that it also is."""
     from utp.files import read_source
     from utp.formats.language import read_text
-    from utp.syntax.elaborate import catalog_with
+    from utp.syntax.elaborate import catalog_of
 
-    catalog, log = catalog_with(rule.definition for rule in model.rules if rule.definition), Log()
+    catalog, log = catalog_of(model), Log()
     return read_text(read_source(path, log), path, log, catalog)
 
 

@@ -59,24 +59,32 @@ def _count_overflow(model: Model, choices: Choices) -> None:
 
 def _implied(rule: Rule, engine: Engine, partial: set[tuple[str, int]]) -> Iterator[Constraint]:
     """Yields what follows from a rule, when the e-maps of the `partial` people may lack some of their sessions."""
-    if rule.definition:  # it may read headcounts and groups in any way
+    if rule.definition:
         return
+    # A user's predicate may read headcounts and groups in any way, so as a side it is taken to hold.
+    constraints = filter(None, (each.mapped(_if_built_in) for each in flatten_rule(rule, engine)))
     if not partial or not needs_groups(rule):
-        yield from flatten_rule(rule, engine)
+        yield from constraints
         return
     filters = [query.filter for query in (*rule.queries, *(loop.over for loop in rule.loops))]
     if any(map(_excludes_people, filters)):  # fewer classes for them would mean more sessions for the rule
         return
     filtered = any(atom.kind in _PEOPLE for each in filters for atom in atoms(each))
     weakened: dict[int, tuple[object, Mapping[str, Any] | None]] = {}  # by id; each keeps its original alive
-    for constraint in flatten_rule(rule, engine):
-        if not filtered and partial.isdisjoint((emap.kind, emap.entity) for emap in constraint.emaps):
-            yield constraint
-            continue
-        if (key := id(constraint.arguments)) not in weakened:
-            weakened[key] = constraint.arguments, CATALOG[rule.predicate].for_subsets(constraint.arguments)
-        if (arguments := weakened[key][1]) is not None:
-            yield replace(constraint, arguments=arguments)
+
+    def weaker(call: Constraint) -> Constraint | None:
+        if not filtered and partial.isdisjoint((emap.kind, emap.entity) for emap in call.emaps):
+            return call
+        if (key := id(call.arguments)) not in weakened:
+            weakened[key] = call.arguments, CATALOG[call.rule.predicate].for_subsets(call.arguments)
+        return None if (arguments := weakened[key][1]) is None else replace(call, arguments=arguments)
+
+    # Neither a sum nor a least of degrees rises when one of them falls, so each side is weakened on its own.
+    yield from filter(None, (each.mapped(weaker) for each in constraints))
+
+
+def _if_built_in(call: Constraint) -> Constraint | None:
+    return None if call.rule.definition else call
 
 
 def _excludes_people(filter: Filter | None) -> bool:

@@ -41,6 +41,11 @@ def catalog_with(predicates: Iterable[Definition]) -> Mapping[str, Signature]:
     return catalog
 
 
+def catalog_of(model: Model) -> Mapping[str, Signature]:
+    """Gives the built-in predicates, and those of the user's own that the model's rules call."""
+    return catalog_with(call.definition for rule in model.rules for call in rule.calls() if call.definition)
+
+
 def elaborate(items: list[Node | Model], source: Source, log: Log, catalog: Mapping[str, Signature] = CATALOG) -> Model:
     model = read_all(items, source, log, catalog).model
     log.raise_errors()
@@ -97,7 +102,7 @@ def elaborate_timetable(items: list[Node | Model], source: Source, base: Model, 
     """The timetable in a whole model, or in a file of `place` statements for `base`."""
     if all(isinstance(item, Node) and item.kind in ("place", "pin", "let", "broken") for item in items):
         items = [replace(base, rules=(), placed=Timetable(), pinned=Timetable()), *items]
-    model = elaborate(items, source, log, catalog_with(rule.definition for rule in base.rules if rule.definition))
+    model = elaborate(items, source, log, catalog_of(base))
     timetable = model.placed.over(model.pinned)
     if model.horizon.from_monday() != base.horizon.from_monday():
         log.error("horizon", "this timetable has another horizon than the model", Span(source))

@@ -18,6 +18,7 @@ _INDENT, _CONTINUATION = 2, 4
 class _Word(NamedTuple):
     token: Token
     spaced: bool  # from the one before it, if they are on one line
+    joins: bool  # it is an `or` or an `and` between the sides of a rule
 
 
 def formatted(source: Source) -> str:
@@ -55,7 +56,8 @@ def _spaced(items: list[Tree[Token] | Token], kind: str) -> Iterator[_Word]:
         owner, text = trail[-1], str(token)
         closes = text in (",", ")", ".", "..", ":") or (text == "}" and owner == "set")
         ends_range = opening and owner in ("range", "weekday", "dates", "clocks") and text != "{"
-        yield _Word(token, not (glued or closes or ends_range or (text == "(" and owner == "rule")))
+        spaced = not (glued or closes or ends_range or (text == "(" and owner == "call"))
+        yield _Word(token, spaced, owner in ("any_of", "all_of"))
         ranks = owner in ("pick", "place", "pin") or (owner == "entry" and "pick" in trail)
         glued, opening = text in ("(", ".") or (text == "{" and owner == "set") or (text == ":" and ranks), text == ".."
 
@@ -106,12 +108,13 @@ class _Page:
         self._blank = self._fresh = False
 
     def _line(self, words: list[_Word], indent: int) -> None:
-        """A line breaks at each comment, and after a comma if what follows it, up to the next, would not fit."""
+        """Writes a statement. It breaks at each comment, and after a comma or before a side that would not fit."""
         self._comments(self._gap(words[0].token), indent)
         self._add(" " * indent + words[0].token)
-        for number, (token, spaced) in enumerate(words[1:], 1):
+        for number, (token, spaced, joins) in enumerate(words[1:], 1):
             gap = self._gap(token)
-            full = words[number - 1].token == "," and len(self._lines[-1]) + _piece(words, number) > WIDTH
+            may_break = joins or words[number - 1].token == ","
+            full = may_break and len(self._lines[-1]) + _piece(words, number) > WIDTH
             if any(gap) or full:
                 self._comments(gap, indent + _CONTINUATION, keep_blanks=False)
                 self._add(" " * (indent + _CONTINUATION * (token not in ("}", ")"))) + token)
@@ -124,9 +127,12 @@ class _Page:
 
 
 def _piece(words: list[_Word], first: int) -> int:
+    """Measures what goes on one line from that word: up to the next side, and after a comma up to the next comma."""
     size = 0
     for number in range(first, len(words)):
+        if words[number].joins and number > first:
+            break
         size += words[number].spaced + len(words[number].token)
-        if words[number].token == ",":
+        if words[number].token == "," and not words[first].joins:
             break
     return size

@@ -1,5 +1,7 @@
 """Words for syntax errors."""
 
+from itertools import pairwise
+
 from lark import Token
 
 from utp.diagnostics import did_you_mean, listing
@@ -50,9 +52,13 @@ _CHARACTERS = {
     ";": "statements need nothing between them, and the items of a set are split by commas",
     "/": "a comment begins with `#`, and a date is written 2026-10-01",
     "[": "a set is written with braces, `{a, b}`",
+    "|": "alternatives are joined by the word `or`",
+    "&": "conditions are joined by the word `and`",
     "@": "a label is written with no space, `@lab`",
 }
 _NEAR_KEYWORDS = {"rank": "ranks", "teachers": "teacher", "rooms": "room", "groups": "group", "classes": "class"}
+_RULE, _CONNECTIVES, _PRICE = ("rule", "prefer"), ("or", "and"), ("weight", "per", "priority")
+INSIDE_A_CALL = "`or` and `and` join whole predicates, as in `p(q, mon) or p(q, tue)`; a set is `{mon, tue}`"
 _UNITS = ("min", "h", "slot", "slots", "day", "days", "week", "weeks")
 
 
@@ -76,7 +82,7 @@ def describe(
     blamed = before if token.line != before.line and token.value in (*openers, *_FORMS, "}") else token
     if blamed is not token:
         message = f"expected {_choices(expected, openers)} after `{before}`"
-    return blamed, message, _hint(tokens[first], before, token, expected)
+    return blamed, message, _sides_hint(tokens[first : at + 1]) or _hint(tokens[first], before, token, expected)
 
 
 def _choices(expected: list[str], openers: list[str]) -> str:
@@ -86,6 +92,32 @@ def _choices(expected: list[str], openers: list[str]) -> str:
     words = sorted(_TOKENS.get(k, f"`{k}`") for k in rest if k != "$END" and (k != "STRING" or "NAME" not in rest))
     ended = ["the next statement"] if len(rest) < len(expected) else []
     return listing(words + ended, most=7, joint="or")
+
+
+def _sides_hint(statement: list[Token]) -> str | None:
+    """Finds what is wrong with how a rule joins its predicates, if the last of these tokens fails for that."""
+    if len(statement) < 3 or statement[0] not in _RULE:
+        return None
+    *_, earlier, before, token = statement
+    calls: list[bool] = []  # for each open bracket, whether it follows a predicate
+    for lead, each in pairwise(statement[:-1]):
+        calls = [*calls, lead.type == "NAME"] if each == "(" else calls[:-1] if each == ")" else calls
+    if any(calls):
+        unclosed = token == "(" and earlier in _CONNECTIVES
+        return INSIDE_A_CALL if unclosed or token in _CONNECTIVES else None
+    if before in ("not", "if", "unless"):
+        return 'only `or` and `and` join predicates: write "if A then B" as the predicate that forbids A, `or` B'
+    if before in _RULE and earlier in _CONNECTIVES:
+        return f"a side is missing, or this `{before}` is too many: it stands once, before the first side"
+    if (token in _CONNECTIVES and before not in (*_CONNECTIVES, "(")) or (calls and token in _PRICE):
+        return "a weight or a priority is that of the whole rule, and comes after the last side"
+    if before in _CONNECTIVES and token.type == "STRING":
+        return "a title is that of the whole rule, and comes before the first side"
+    if before in _CONNECTIVES or earlier in _CONNECTIVES or (before == ")" and calls):
+        return "sides are joined like `(same_day(q) or same_rooms(q)) and gap(q, max: 1h)`"
+    if before == ")" and token.type == "NAME" and token.line == before.line and not did_you_mean(token, _PRICE):
+        return "to join two predicates, put `or` or `and` between them"
+    return None
 
 
 def _hint(opener: Token, before: Token, token: Token, expected: list[str]) -> str | None:

@@ -21,7 +21,7 @@ from utp.times.horizon import Length
 from utp.times.windows import Times
 
 _REPEATABLE = ("window", "grid", "chains", "rooms", "teachers")
-_NOT_ARGUMENTS = ("title", "weight", "per_student", "priority")
+_CONNECTIVES = {"any_of": "or", "all_of": "and"}
 
 
 class Rules:
@@ -60,7 +60,35 @@ class Rules:
                 self._statement(child, (*loops, Loop(node.value.word, over)))
 
     def _rule(self, node: Node, loops: tuple[Loop, ...], variables: Variables) -> Rule:
-        name, *given = (child for child in node.children if child.kind not in _NOT_ARGUMENTS)
+        errors = Log()
+        with errors:
+            body = self._side(node.all("call", "grouped", *_CONNECTIVES)[0], loops, variables)
+        with errors:
+            preference = self._preference(node)
+        errors.raise_errors()
+        title = found.value.word if (found := node.one("title")) else None
+        number = 0 if node.text == "implied" else self.written
+        rule = replace(body, number=number, preference=preference, title=title, loops=loops)
+        check_rule(rule)
+        return rule
+
+    def _side(self, node: Node, loops: tuple[Loop, ...], variables: Variables) -> Rule:
+        """Reads a predicate, or several that are joined. Brackets that change nothing leave no trace."""
+        while node.kind == "grouped":
+            node = node.value
+        if node.kind == "call":
+            return self._call(node, loops, variables)
+        errors, word, sides = Log(), _CONNECTIVES[node.kind], list[Rule]()
+        for child in node.children:
+            with errors:
+                side = self._side(child, loops, variables)
+                sides += side.sides if side.sides and side.predicate == word else [side]
+        errors.raise_errors()
+        queries = tuple(query for side in sides for query in side.queries)
+        return Rule(0, word, queries, span=sides[0].span, sides=tuple(sides))
+
+    def _call(self, node: Node, loops: tuple[Loop, ...], variables: Variables) -> Rule:
+        name, *given = node.children
         errors, queries = Log(), list[Query]()
         predicate = self.catalog.get(name.text)
         while given and self._is_query(given[0], predicate, len(queries), variables):
@@ -69,8 +97,6 @@ class Rules:
                 queries[-1] = self.queries.query(written := given.pop(0), variables)
                 self.asked.append((written, queries[-1], loops))
         with errors:
-            preference = self._preference(node)
-        with errors:
             if predicate is None:
                 hint = did_you_mean(name.text, self.catalog) or "docs/reference/predicates.md lists them"
                 raise name.error("unknown-predicate", f"no predicate is named `{name.text}`", hint)
@@ -78,12 +104,8 @@ class Rules:
                 raise self._no_query(name, given)
             arguments = self._arguments(predicate, name, given, variables)
         errors.raise_errors()
-        title = found.value.word if (found := node.one("title")) else None
         definition = predicate if isinstance(predicate, Definition) else None
-        number = 0 if node.text == "implied" else self.written
-        rule = Rule(number, name.text, tuple(queries), arguments, preference, title, loops, name.span, definition)
-        check_rule(rule)
-        return rule
+        return Rule(0, name.text, tuple(queries), arguments, span=name.span, definition=definition)
 
     def _is_query(self, node: Node, predicate: Signature | None, count: int, variables: Variables) -> bool:
         if bare_name(node) in variables:  # after the first query it may be the rooms or teachers

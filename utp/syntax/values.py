@@ -8,6 +8,7 @@ from utp import limits
 from utp.diagnostics import Log, ModelError, did_you_mean
 from utp.model.entities import Bounds
 from utp.model.queries import Ranks
+from utp.syntax.mistakes import INSIDE_A_CALL
 from utp.syntax.nodes import Node
 
 T = TypeVar("T")
@@ -125,7 +126,7 @@ class Values:
         name = bare_name(node) if node.kind == "path" else None
         if name is None:
             return mismatch(node, wanted, hint)
-        guess = did_you_mean(name, self.lets)
+        guess = INSIDE_A_CALL if name in ("or", "and") else did_you_mean(name, self.lets)
         return self.unknown(node, name, f"expected {wanted}, and `{name}` is not declared", guess or hint)
 
     def number(self, node: Node, least: int = 0) -> int:

@@ -20,6 +20,7 @@ const STATEMENT = words("model include horizon calendar let event rule prefer fo
 const PROPERTY = words(
   "starts zone skip closed capacity size takes sessions of rooms teachers including max within weight per priority at by",
 );
+const RULE = words("rule prefer");
 const FLAG = words("shared oversize");
 const [IN, EACH, ALL, RANKS, LAST] = ["in", "each", "all", "ranks", "last"].map(words);
 
@@ -65,7 +66,7 @@ const quoted = (/** @type {string} */ begin, /** @type {string} */ name) => ({
 /** Brackets that are left open end at the next rule, for the same reason. */
 const bracketed = (/** @type {string} */ begin, /** @type {string} */ end, /** @type {object[]} */ patterns) => ({
   begin,
-  end: String.raw`(${end})|^(?=\s*${words("rule prefer")}\s+(?:"|${NAME}\())`,
+  end: String.raw`(${end})|^(?=\s*${RULE}(?:\s+(?:"|${NAME}\()|\s*\())`,
   beginCaptures: { 0: { name: "punctuation.section.brackets.begin.utp" } },
   endCaptures: { 1: { name: "punctuation.section.brackets.end.utp" } },
   patterns,
@@ -117,7 +118,7 @@ const argument = [
 
 const call = {
   ...bracketed("", String.raw`\)`, argument),
-  begin: String.raw`(?!${IN}|${LOGIC})(${NAME})\s*(\()`,
+  begin: String.raw`(?!${IN}|${LOGIC}|${RULE})(${NAME})\s*(\()`,
   beginCaptures: { 1: { name: "entity.name.function.utp" }, 2: { name: "punctuation.section.brackets.begin.utp" } },
 };
 

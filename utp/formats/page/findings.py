@@ -60,7 +60,7 @@ def _key(number: int, predicate: str) -> str:
 
 
 def _rule(rule: Rule) -> Json:
-    row: Json = {"number": rule.number, "title": rule.title, "predicate": rule.predicate}
+    row: Json = {"number": rule.number, "title": rule.title, "predicate": rule.formula}
     if rule.span and rule.span.line:
         # The page gets published, and the author's folders are no part of the timetable.
         row["source"] = f"{PurePath(rule.span.source.name).name}:{rule.span.line}"

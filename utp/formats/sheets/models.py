@@ -91,8 +91,9 @@ def _around(items: Sequence[Node | Model]) -> _Around:
 
 def _kept_apart(nodes: Sequence[Node]) -> Iterator[str]:
     """The kinds for which a rule, hard or soft, already says `no_overlap(each KIND)`."""
-    for node in (node for node in nodes if node.kind == "rule" and node.all("NAME")[0].text == "no_overlap"):
-        yield from (query.value.text for query in node.all("query") if [x.kind for x in query.children] == ["kind"])
+    for call, *others in (node.calls() for node in nodes if node.kind == "rule"):
+        queries = call.all("query") if call.value.text == "no_overlap" and not others else []
+        yield from (query.value.text for query in queries if [x.kind for x in query.children] == ["kind"])
 
 
 def _translated(books: list[Book], around: _Around) -> _Statements:

@@ -44,6 +44,8 @@ def write_rules(model: Model, log: Log) -> tuple[list[str], dict[int, str]]:
 
 def _elements(rules: list[Rule], model: Model, selectors: SelectorWriter) -> Iterator[str]:
     """The rules of one number have the same queries. Each round of their `for` blocks is an element."""
+    if rules[0].sides:
+        raise cannot_say(f"the `{rules[0].predicate}` between the sides of {rules[0]}", rules[0].span)
     for bindings in iterations(rules[0].loops, selectors.engine):
         queries = _selectors(rules[0], bindings, selectors)
         constraints = [

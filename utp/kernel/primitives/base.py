@@ -22,11 +22,13 @@ class Origin:
     span: Span | None = None
     name: str = ""  # its predicate, or what the checker calls the core constraint
     about: tuple[tuple[Kind, int], ...] = ()  # entities, by their numbers in the model
+    side: str = ""  # the predicate of a side of an `and` that is an origin of its own, as it forbids double-booking
 
     @property
     def double_booking(self) -> bool:
         """Whether it keeps a person or a room from being in two sessions at once."""
-        return self.name in ("no_overlap", "room_use") and any(kind in RESOURCE_KINDS for kind, _ in self.about)
+        keeps_apart = (self.side or self.name) in ("no_overlap", "room_use")
+        return keeps_apart and any(kind in RESOURCE_KINDS for kind, _ in self.about)
 
 
 @dataclass(frozen=True, slots=True)

@@ -28,6 +28,7 @@ _STEMS = {
     "rank_order": "the rank order of",
     "pin": "the pin of",
 }
+_HOLDS = {"or": "at least one of its sides holds", "and": "all of its sides hold"}
 _REMEDIES = {
     "service": "change the services",
     "capacity": "allow a larger room, split the class, or mark its part `oversize`",
@@ -97,9 +98,12 @@ class _Writer:
 
     def _draws_on(self, noun: str) -> bool:
         own = ("capacity", "room_use", "fits", "travel") if noun == "rooms" else ("service",)
-        return self._is(noun) or any(
-            origin.name in own or origin.name.endswith(noun) or noun[:-1] in dict(origin.about)
-            for origin in self.origins
+        numbers, names = {origin.rule for origin in self.origins}, [origin.name for origin in self.origins]
+        names += [call.predicate for r in self.model.rules if r.sides and r.number in numbers for call in r.calls()]
+        return (
+            self._is(noun)
+            or any(name in own or name.endswith(noun) for name in names)
+            or any(noun[:-1] in dict(origin.about) for origin in self.origins)
         )
 
     def _names(self, people: Iterable[tuple[Kind, int]]) -> list[str]:
@@ -173,7 +177,9 @@ class _Writer:
             )
             if origin.rule and (rule := next(same, None)):
                 text = one_rule(rule, Words(self.model))
-                yield Cited(origin.span, f"{text}  # {rule.number}: {signature_of(rule).holds}")
+                yield Cited(
+                    origin.span, f"{text}  # {rule.number}: {_HOLDS.get(rule.predicate) or signature_of(rule).holds}"
+                )
             elif origin.name == "pin" or (origin.name == "capacity" and len(self.parts) == 1):
                 yield Cited(origin.span, origin.text)
 

@@ -4,22 +4,27 @@ import re
 from collections import Counter
 
 WIDTH = 110
+BREAK = "\n"  # in a text for `wrap`: a space, or a new line if all up to the next would not fit
 _WORD = re.compile(r'(?:"(?:[^"\\]|\\.)*"|[^ "])+(?:(?<=:) [^ "]+)?')
 
 
 def wrap(text: str, indent: int = 0) -> str:
-    """Breaks after commas where it can, and never inside a string."""
+    """Breaks a long line at each BREAK and after each comma where it must, and never inside a string."""
     if indent + len(text) <= WIDTH:
-        return " " * indent + text
-    pieces = [""]
-    for word in _WORD.findall(text):
-        pieces[-1] += f" {word}"
-        pieces += [""] * word.endswith(",")
-    lines = [" " * indent + pieces[0][1:]]
-    for piece in pieces[1:]:
-        if len(lines[-1]) + len(piece) > WIDTH:
-            lines.append(" " * (indent + 3))
-        lines[-1] += piece
+        return " " * indent + text.replace(BREAK, " ")
+    lines: list[str] = []
+    for run in text.split(BREAK):
+        pieces = [""]
+        for word in _WORD.findall(run):
+            pieces[-1] += f" {word}"
+            pieces += [""] * word.endswith(",")
+        for number, piece in enumerate(pieces):
+            if not lines:
+                lines.append(" " * indent + piece[1:])
+            elif len(lines[-1]) + (len(piece) if number else 1 + len(run)) > WIDTH:
+                lines.append(" " * (indent + 3) + piece)
+            else:
+                lines[-1] += piece
     return "\n".join(lines)
 
 

@@ -9,7 +9,7 @@ from utp.kinds import COURSE_KINDS, Kind
 from utp.model.entities import Bounds
 from utp.model.queries import And, Atom, Filter, Label, Name, Not, Or, Pick, Query, Ranks, Selection
 from utp.model.rules import Loop, Rule
-from utp.syntax.printer.layout import Lets, wrap
+from utp.syntax.printer.layout import BREAK, Lets, wrap
 from utp.syntax.printer.words import Words, label, name, string
 from utp.times import phrases
 from utp.times.horizon import Length
@@ -31,7 +31,7 @@ def _nested(rules: list[Rule], outer: tuple[Loop, ...], words: Words, lets: Lets
     depth, printer = len(outer), _Printer(words, lets, [loop.variable for loop in outer])
     for (loop,), members in groupby(rules, key=lambda rule: rule.loops[depth : depth + 1] or (None,)):
         if loop is None:
-            yield from (wrap(printer.rule(rule), 2 * depth) for rule in members)
+            yield from (wrap(printer.rule(rule, BREAK), 2 * depth) for rule in members)
         else:
             yield wrap(f"for {name(loop.variable)} in {printer.query(loop.over).removeprefix('each ')} {{", 2 * depth)
             yield from _nested(list(members), (*outer, loop), words, lets)
@@ -42,16 +42,19 @@ class _Printer:
     def __init__(self, words: Words, lets: Lets, variables: Sequence[str]) -> None:
         self.words, self.lets, self.variables = words, lets, variables
 
-    def rule(self, rule: Rule) -> str:
-        given = dict(rule.arguments)
-        values = [v for p in signature_of(rule).parameters if p.name in given for v in self._values(p, given[p.name])]
+    def rule(self, rule: Rule, space: str = " ") -> str:
         title = "" if rule.title is None else f"{string(rule.title)}: "
-        call = f"{title}{rule.predicate}({', '.join([*map(self.query, rule.queries), *values])})"
+        call = title + rule.joined(self._call, space)
         if (preference := rule.preference) is None:
             return f"rule {call}"
         weight = f" weight {preference.weight}" * (preference.weight != 1)
         priority = f" priority {preference.priority}" * (preference.priority != 1)
         return f"prefer {call}{weight}{' per student' * preference.per_student}{priority}"
+
+    def _call(self, rule: Rule) -> str:
+        given = dict(rule.arguments)
+        values = [v for p in signature_of(rule).parameters if p.name in given for v in self._values(p, given[p.name])]
+        return f"{rule.predicate}({', '.join([*map(self.query, rule.queries), *values])})"
 
     def _values(self, parameter: Parameter, value: Any) -> list[str]:
         horizon = self.words.model.horizon
