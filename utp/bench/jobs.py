@@ -27,6 +27,7 @@ Answer = dict[str, Any]
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Job:
+    """One run: a model's file, a back end and the limits. It can be sent to another machine."""
     suffix: str
     content: bytes = field(repr=False)
     backend: str = "auto"
@@ -43,7 +44,7 @@ class Job:
 
 
 def packed(model: Model, path: Path | None) -> tuple[str, bytes]:
-    """A suffix and a file that need no other file."""
+    """Return a model as the suffix and content of a file that needs no other file."""
     if path and path.suffix.lower() in _SELF_CONTAINED:
         return path.suffix.lower(), read_bytes(path)
     return ".utp", api.dumps(model).encode()
@@ -123,7 +124,7 @@ def _answer(folder: Path, code: int) -> Answer:
 
 
 def checked(model: Model, answer: Answer) -> tuple[Answer, Timetable | None]:
-    """A timetable that is not what its run says, by our own checker, makes the status "wrong"."""
+    """Score an answer's timetable with our own checker. If it is not what its run says, the status becomes "wrong"."""
     if (text := answer.get("timetable")) is None:
         return answer, None
     try:

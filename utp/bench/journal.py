@@ -28,6 +28,7 @@ Record = dict[str, Any]
 
 
 class Journal:
+    """The records of an experiment's runs by their keys, kept in a file so that none is repeated."""
     def __init__(self, path: Path) -> None:
         check_writable(path)
         self._path, self.records = path, dict[str, Record]()
@@ -45,6 +46,7 @@ class Journal:
                 self.records[record["key"]] = {key: record[key] for key in FIELDS}
 
     def add(self, run: Run, answer: Answer) -> Record:
+        """Record a run's answer, and return the record once it is on disk."""
         known = answer | {"instance": run.instance.name, "backend": run.entry, "seed": run.job.seed}
         record = {key: round(value, 3) if isinstance(value := known.get(key), float) else value for key in FIELDS}
         with self._path.open("a", encoding="utf-8") as file:

@@ -25,6 +25,7 @@ _KEYS: dict[str, tuple[type, ...]] = {
 
 
 class Instance(NamedTuple):
+    """A model that an experiment runs, with the file that is sent to each run."""
     name: str
     model: Model
     suffix: str
@@ -34,18 +35,20 @@ class Instance(NamedTuple):
 
 
 class Run(NamedTuple):
+    """One instance with one back end and one seed."""
     instance: Instance
     entry: str  # a back end, perhaps with options, as in `milp:solver=cbc`
     job: Job
 
     @property
     def key(self) -> str:
-        """The same for a run that would only repeat this one."""
+        """A digest of the job, which is the same for a run that would only repeat this one."""
         return hashlib.sha256(repr(self.job).encode() + self.job.content).hexdigest()[:20]
 
 
 @dataclass(slots=True, kw_only=True)
 class Plan:
+    """An experiment: its instances, back ends, seeds and limits, and the text around its tables."""
     title: str = "Results"
     before: str = ""
     after: str = ""
@@ -59,6 +62,7 @@ class Plan:
     instances: list[Instance] = field(default_factory=list)
 
     def runs(self) -> Iterator[Run]:
+        """Yield every run, seed by seed."""
         limit = self.time_limit or (None if self.effort else api.TIME_LIMIT)
         for seed in range(self.seeds):
             for each in self.instances:
@@ -82,6 +86,7 @@ class Plan:
 
 
 def backend_of(entry: str) -> tuple[str, dict[str, str]]:
+    """Split an entry such as `milp:solver=cbc` into a back end's name and its options."""
     name, _, rest = entry.partition(":")
     pairs = [each.partition("=") for each in rest.split(",") if each]
     if not all(sign for _, sign, _ in pairs):
@@ -90,7 +95,10 @@ def backend_of(entry: str) -> tuple[str, dict[str, str]]:
 
 
 def plan_of(paths: Sequence[Path], sizes: Sequence[int], flags: Mapping[str, Any]) -> Plan:
-    """Each path is a model, or a plan in TOML. A flag that is given overrules a plan."""
+    """Make one plan from files, sizes to generate, and flags.
+
+    Each path is a model, or a plan in TOML. A flag that is given overrules a plan.
+    """
     settings, instances, log = dict[str, Any](), list[Instance](), Log()
     for path in paths:
         with log:

@@ -14,6 +14,7 @@ from utp.diagnostics import printable
 
 
 def scaling(plan: Plan, cells: Cells) -> bytes:
+    """Plot each back end's time and memory against the number of sessions."""
     instances = sorted(plan.instances, key=lambda each: each.model.index.session_count)
     settings: Any = {"svg.hashsalt": "utpc", "svg.fonttype": "none", "text.parse_math": False, "font.size": 9}
     with rc_context(settings):

@@ -15,7 +15,7 @@ _CONNECTING, _POLL, _ASKING = 10, 0.1, 0.5  # seconds
 
 
 def locally(jobs: Sequence[Job], at_once: int) -> Generator[tuple[int, Answer], None, None]:
-    """Each job's number and answer, as it ends."""
+    """Run jobs on this machine, and yield each one's number and answer as it ends."""
     stop, pool = Event(), ThreadPoolExecutor(at_once)
     try:
         futures = {pool.submit(run, job, stop.is_set): number for number, job in enumerate(jobs)}
@@ -26,7 +26,7 @@ def locally(jobs: Sequence[Job], at_once: int) -> Generator[tuple[int, Answer], 
 
 
 class Cluster:
-    """Dask hands the job of a worker that dies to another."""
+    """Runs jobs on a Dask cluster, which hands the job of a worker that dies to another."""
 
     def __init__(self, address: str) -> None:
         try:
@@ -44,6 +44,7 @@ class Cluster:
         self._signal = f"utpc-{uuid.uuid4()}"
 
     def threads(self) -> int:
+        """Count the threads of all the workers."""
         return sum(self._client.nthreads().values())
 
     def compiling(self) -> float:
@@ -60,11 +61,12 @@ class Cluster:
             Signal(self._signal, self._client).set()
 
     def close(self) -> None:
+        """Stop the runs, and disconnect from the scheduler."""
         self.stop()
         self._client.close()
 
     def answers(self, jobs: Sequence[Job]) -> Iterator[tuple[int, Answer] | None]:
-        """Each job's number and answer, as it ends, and None now and then while none does."""
+        """Run jobs, and yield each one's number and answer as it ends, and None now and then while none does."""
         waiting = {self._client.submit(_remotely, job, self._signal, pure=False): n for n, job in enumerate(jobs)}
         while waiting:
             if self._client.status != "running":

@@ -23,7 +23,10 @@ _MARGIN = 2.0  # seconds, in which the answers come back and are checked
 
 
 def solve_on(address: str, model: Model, path: Path, template: Job, budget: Budget) -> Result:
-    """`template` has the options. With `auto`, back ends vary as well as seeds."""
+    """Solve a model on every thread of a cluster, and return the best result.
+
+    `template` has the options. With `auto`, back ends vary as well as seeds.
+    """
     with closing(Cluster(address)) as cluster:
         if not (threads := cluster.threads()):
             raise failure(

@@ -22,7 +22,7 @@ _SIZES = {"Rooms": "rooms", "Teachers": "teachers", "Students": "students", "Ses
 
 
 def middle(records: Sequence[Record], key: str) -> float | None:
-    """The median, if most of the runs have an answer."""
+    """Return the median of a figure, or None unless most of the runs have an answer."""
     values = [each[key] for each in records if each["status"] in ANSWERED]
     return median(values) if 2 * len(values) > len(records) else None
 
@@ -33,7 +33,7 @@ def _status(records: Sequence[Record]) -> str:
 
 
 def _cost(records: Sequence[Record]) -> str:
-    """A run with no timetable counts as the dearest."""
+    """Write the median cost. A run with no timetable counts as the dearest."""
     costs: list[tuple[int, list[int]]] = [
         (0, each["cost"]) if each["status"] in ANSWERED[:2] else (1, []) for each in records
     ]
@@ -45,12 +45,13 @@ def _sizes(instance: Instance) -> list[int]:
 
 
 def every_run(cells: Cells) -> Rows:
+    """Tabulate the runs, one in each row."""
     plain = ({**each, "cost": " / ".join(map(str, each["cost"] or ()))} for own in cells.values() for each in own)
     return [[*FIELDS], *([each[key] for key in FIELDS] for each in plain)]
 
 
 def table(plan: Plan, cells: Cells) -> Rows:
-    """As the paper's Table 5: an instance in each row, and columns for each back end."""
+    """Tabulate as the paper's Table 5 does: an instance in each row, and columns for each back end."""
     figures = {"BT": "build_seconds", "ST": "solve_seconds", "MB": "megabytes"}
     rows: Rows = [
         ["instance", *_SIZES.values(), *(f"{b} {word}" for b in plan.backends for word in ("status", "cost", *figures))]
@@ -91,6 +92,7 @@ def _times(records: Sequence[Record]) -> str:
 
 
 def page(plan: Plan, cells: Cells, plot: str, local: bool) -> str:
+    """Write the results as Markdown. `plot` is the address of the figure, and `local` says that the runs were here."""
     published = list(dict.fromkeys(heading for each in plan.instances for heading in each.published))
     priced = any(each["cost"] for own in cells.values() for each in own)
 

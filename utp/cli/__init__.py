@@ -13,7 +13,7 @@ from utp.diagnostics import ModelError, failure, printable
 
 
 def run() -> None:
-    """The entry point, which owns the process."""
+    """Run the command line and end the process. This is the entry point of `utpc`."""
     gc.set_threshold(200_000, 50, 100)  # a model is a great many small objects and almost no cycles
     _replace_closed_streams()
     for stream in (sys.stdout, sys.stderr):
@@ -42,7 +42,7 @@ def _replace_closed_streams() -> None:
 
 
 def main(words: Sequence[str], started: float | None = None) -> int:
-    """`started` is when the time limit began, by time.monotonic."""
+    """Run one command and return its exit status. `started` is when the time limit began, by time.monotonic."""
     try:
         options = parser().parse_args(words)
     except SystemExit as stop:

@@ -15,6 +15,7 @@ _EXITS = (
 
 
 def parser() -> ArgumentParser:
+    """Build the parser of all commands. Each sets `command` to the function that runs it."""
     top = ArgumentParser(
         prog="utpc", description="Compiles and solves university timetables.", epilog=_EXITS, allow_abbrev=False
     )

@@ -1,4 +1,4 @@
-"""`diff`, and how `repair` shows its changes."""
+"""Runs `diff`, and words the changes that `repair` shows."""
 
 from argparse import Namespace
 
@@ -12,6 +12,7 @@ from utp.times import phrases
 
 
 def diff(options: Namespace) -> int:
+    """List what differs between two timetables, for each teacher and group."""
     model, log = api.load(options.model), Log(forgiving=True)
     old, new = (api.read_timetable(model, path, log) for path in (options.old, options.new))
     model = api.with_groups(model, new)
@@ -44,6 +45,7 @@ def _by_person(changes: list[Change], kind: str) -> dict[str, list[Change]]:
 
 
 def change_json(model: Model, change: Change) -> dict[str, object]:
+    """Describe one session's change for `--json`."""
     def side(each: Placement | None) -> dict[str, object] | None:
         if each is None:
             return None
@@ -54,6 +56,7 @@ def change_json(model: Model, change: Change) -> dict[str, object]:
 
 
 def change_text(model: Model, change: Change) -> str:
+    """Describe one session's change in a line."""
     was, now = (_words(model, each) for each in (change.before, change.after))
     if not (change.before and change.after):
         return f"{change.session}  {'added' if change.after else 'removed'}: {' '.join(filter(None, now or was))}"

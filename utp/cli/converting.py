@@ -1,4 +1,4 @@
-"""`convert`, `section`, `export`, `init` and `compile`."""
+"""Runs the commands that write files without a search: `convert`, `section`, `export`, `init` and `compile`."""
 
 import os
 import re
@@ -30,12 +30,14 @@ from utp.solving.compiling import Compiled
 
 
 def convert(options: Namespace) -> int:
+    """Write a model in other formats."""
     model = api.load(options.model)
     check_outputs(options.output, model)
     return _write({path: formats.model_text(path, model) for path in options.output}, model.diagnostics, options)
 
 
 def section(options: Namespace) -> int:
+    """Put enrolled students into groups, and list those or write the model with them."""
     model = api.load(options.model)
     check_outputs(options.output, model)
     try:
@@ -92,6 +94,7 @@ def _no_sectioning(reason: str, model: Model, options: Namespace) -> int:
 
 
 def export(options: Namespace) -> int:
+    """Write a timetable in other formats, with a warning if it breaks hard constraints."""
     model, log = api.load(options.model), Log()
     timetable = api.read_timetable(model, options.timetable, log)
     model = api.with_groups(model, timetable)
@@ -106,6 +109,7 @@ def export(options: Namespace) -> int:
 
 
 def init(options: Namespace) -> int:
+    """Write a workbook and its rules to start from. Nothing is overwritten."""
     from utp.formats.sheets.starter import starter
 
     contents = {options.folder / name: content for name, content in starter().items()}
@@ -126,6 +130,7 @@ def _quoted(path: str) -> str:
 
 
 def compile(options: Namespace) -> int:
+    """Write a model as a solver's own input, to files or to standard output."""
     extensions = find_compiler(options.backend).extensions
     for path in (path for path in options.output if path.suffix.lower() not in extensions):
         hint = f"the extension picks the format: use {listing(extensions, joint='or')}"

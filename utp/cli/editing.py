@@ -1,4 +1,4 @@
-"""`fmt` and `lsp`."""
+"""Runs the commands for editing models: `fmt` and `lsp`."""
 
 from argparse import Namespace
 from pathlib import Path
@@ -11,6 +11,7 @@ _UNFORMATTED = 1
 
 
 def fmt(options: Namespace) -> int:
+    """Rewrite files in the canonical layout, or with `--check` only name those that would change."""
     log, changed = Log(), []
     for path in options.files:
         with log:
@@ -27,7 +28,7 @@ def fmt(options: Namespace) -> int:
 
 
 def _reformatted(path: Path, log: Log) -> bytes | None:
-    """None if it is as it should be. Its encoding and its line ends stay."""
+    """Return a file's new content, or None if it is as it should be. Its encoding and its line ends stay."""
     from utp.syntax.formatter import formatted
 
     if path.suffix.lower() != ".utp":
@@ -39,6 +40,7 @@ def _reformatted(path: Path, log: Log) -> bytes | None:
 
 
 def lsp(options: Namespace) -> int:
+    """Serve an editor on standard input and output."""
     from utp.lsp.server import serve
 
     return serve()

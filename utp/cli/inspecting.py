@@ -1,4 +1,4 @@
-"""`check`, `flatten` and `backends`."""
+"""Runs the commands that only report: `check`, `flatten` and `backends`."""
 
 from argparse import Namespace
 from itertools import groupby
@@ -13,6 +13,7 @@ from utp.solving.backend import backend_names, find_backend
 
 
 def check(options: Namespace) -> int:
+    """Report a model's diagnostics, and score a timetable if there is one."""
     model, log = api.load(options.model), Log()
     timetable = api.read_timetable(model, options.timetable, log) if options.timetable else None
     model = api.with_groups(model, timetable)
@@ -48,6 +49,7 @@ def _print_report(report: Report) -> None:
 
 
 def flatten(options: Namespace) -> int:
+    """List the constraints that each rule stands for."""
     model = api.with_groups(api.load(options.model))
     show(model.diagnostics, brief=True)
     if options.json:
@@ -63,6 +65,7 @@ def flatten(options: Namespace) -> int:
 
 
 def backends(options: Namespace) -> int:
+    """List the back ends that are installed."""
     described = {"auto": "the default: search and cp in turns, each for as long as it pays"}
     described |= {name: find_backend(name).description for name in backend_names()}
     if options.json:

@@ -1,4 +1,4 @@
-"""Ctrl-C, and the time limit while a file is being read."""
+"""Handles Ctrl-C, and the time limit while a file is being read."""
 
 import signal
 import time
@@ -13,7 +13,7 @@ _ECHO = 1.0  # seconds; a wrapper such as `timeout` may deliver one Ctrl-C twice
 
 @contextmanager
 def stopping(stop: Event) -> Iterator[None]:
-    """A first Ctrl-C sets `stop`."""
+    """Make a first Ctrl-C set `stop`, and a later one raise KeyboardInterrupt."""
     times: list[float] = []
 
     def interrupt() -> None:
@@ -28,7 +28,7 @@ def stopping(stop: Event) -> Iterator[None]:
 
 @contextmanager
 def alarm(seconds: float) -> Iterator[None]:
-    """Raises OutOfBudget."""
+    """Raise OutOfBudget in the block after so many seconds, on systems that have timers."""
 
     def ring() -> None:
         raise OutOfBudget

@@ -18,7 +18,10 @@ _OF_A_KIND = 3
 
 
 def show(diagnostics: Iterable[Diagnostic], brief: bool = False) -> None:
-    """With `brief`, only the first few warnings of a kind. One that says a query selects nothing is always shown."""
+    """Print diagnostics on standard error.
+
+    With `brief`, only the first few of each kind of warning that comes in bulk are shown.
+    """
     seen: Counter[str] = Counter()
     hidden = 0
     for diagnostic in diagnostics:
@@ -36,18 +39,22 @@ def show(diagnostics: Iterable[Diagnostic], brief: bool = False) -> None:
 
 
 def say(line: str) -> None:
+    """Print a line of the result, with any control characters made harmless."""
     print(printable(line))
 
 
 def print_json(data: Mapping[str, object]) -> None:
+    """Print the result as one line of JSON."""
     print(json.dumps(data))
 
 
 def diagnostic_json(diagnostic: Diagnostic) -> dict[str, object]:
+    """Describe a diagnostic for `--json`."""
     return {key: getattr(diagnostic, key) for key in ("severity", "code", "message", "file", "line", "column", "hint")}
 
 
 def violation_json(violation: Violation) -> dict[str, object]:
+    """Describe a violation for `--json`, with its cost and priority if it is soft."""
     keys = ("rule", "predicate", "sessions", "message", "degree", *(("cost", "priority") if violation.priority else ()))
     return {key: getattr(violation, key) for key in keys}
 
@@ -72,7 +79,7 @@ def check_outputs(paths: Sequence[Path], model: Model) -> None:
 
 
 def _same_file(path: Path, other: str) -> bool:
-    """Also through a link, or where the file system ignores case."""
+    """Say whether two paths are one file, also through a link or where the file system ignores case."""
     try:
         return path.samefile(other)
     except (OSError, ValueError):
@@ -80,11 +87,12 @@ def _same_file(path: Path, other: str) -> bool:
 
 
 def publication(options: Namespace) -> Publication:
+    """Gather the flags that say how a timetable is to be saved."""
     return Publication(options.output, options.starts, options.zone, options.split, options.private)
 
 
 def write_all(contents: Mapping[Path, str | bytes]) -> None:
-    """Each file that can be written is, even if another cannot."""
+    """Write each file that can be written, even if another cannot."""
     log = Log()
     for path, content in contents.items():
         with log:

@@ -16,6 +16,7 @@ _COMPILING = "note: compiling the search. This is done once, takes some 15 s, an
 
 @contextmanager
 def showing_progress() -> Iterator[Callable[[Progress], None]]:
+    """Show a status line on a terminal during the block. Yields the function to report progress to."""
     latest: list[Progress | None] = [None]
     began, finished = time.monotonic(), Event()
 

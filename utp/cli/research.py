@@ -1,4 +1,4 @@
-"""`features`, `generate` and `bench`."""
+"""Runs the commands for experiments: `features`, `generate` and `bench`."""
 
 import sys
 from argparse import Namespace
@@ -27,6 +27,7 @@ _LOST_IN_XML = {
 
 
 def features(options: Namespace) -> int:
+    """Classify a model in the UTP paper's feature model, and report its size and load."""
     from utp.features import tree
     from utp.features.leaves import features_of
     from utp.features.profile import loads_of, size_of
@@ -67,6 +68,7 @@ def features(options: Namespace) -> int:
 
 
 def generate(options: Namespace) -> int:
+    """Write a pseudo-random model from a recipe and the flags."""
     from utp.generating import instance
     from utp.generating.recipe import read_toml, recipe_of
 
@@ -103,6 +105,7 @@ def generate(options: Namespace) -> int:
 
 
 def bench(options: Namespace) -> int:
+    """Do the runs of an experiment that are not in its journal yet, and write its tables."""
     from utp.bench import report
     from utp.bench.journal import Journal
     from utp.bench.plan import plan_of

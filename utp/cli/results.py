@@ -28,7 +28,10 @@ _EXITS = {"infeasible": INFEASIBLE, "relaxed": INFEASIBLE, "unknown": NO_ANSWER}
 
 
 def finish(result: Result, options: Namespace, stopped: bool | None, old: Timetable | None = None) -> int:
-    """`stopped` is None if the model was not even read. `old` is what a repair began from."""
+    """Save and print a result, and return the exit status.
+
+    `stopped` is None if the model was not even read. `old` is what a repair began from.
+    """
     model, timetable = result.model, result.timetable
     written = [] if timetable is None else publication(options).write(model, timetable)
     changes = differences(model, old, timetable) if old is not None and timetable is not None else []
@@ -104,6 +107,7 @@ def _print_hardest(classes: list[str]) -> None:
 
 
 def finish_explanation(explanation: Explanation, diagnostics: Sequence[Diagnostic], options: Namespace) -> int:
+    """Print the conflicts that `explain` has found, and return the exit status."""
     status, conflicts = explanation.status, explanation.conflicts
     if options.json:
         print_json(

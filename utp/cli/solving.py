@@ -1,4 +1,4 @@
-"""`solve`, `repair`, `explain` and `decode`."""
+"""Runs the commands that look for a timetable: `solve`, `repair`, `explain` and `decode`."""
 
 import time
 from argparse import Namespace
@@ -27,6 +27,7 @@ _READING_GRACE = 1.0  # seconds, so that a very short limit still gets a small f
 
 
 def solve(options: Namespace) -> int:
+    """Find a timetable, here or on a cluster."""
     own = {key: value for key in ("solver", "method") if (value := getattr(options, key)) is not None} | dict(
         options.option
     )
@@ -57,6 +58,7 @@ def _with_warnings(result: Result) -> Result:
 
 
 def repair(options: Namespace) -> int:
+    """Make a timetable valid again with the fewest changes."""
     if (model := _read_in_time(options, budget := _budget(options))) is None:
         return _unread(options)
     log = Log(forgiving=True)
@@ -84,6 +86,7 @@ def _searched(
 
 
 def explain(options: Namespace) -> int:
+    """Say why a model has no timetable."""
     if (model := _read_in_time(options, budget := _budget(options))) is None:
         return finish_explanation(Explanation("unknown"), (), options)
     with stopping(budget.stop):
@@ -94,6 +97,7 @@ def explain(options: Namespace) -> int:
 
 
 def decode(options: Namespace) -> int:
+    """Turn a solver's answer to a compiled model into a checked timetable."""
     model = _load(options)
     result = SectionedProgram(model, options.backend, options.presolve).decode(options.answer)
     _show_new(result, model)
@@ -121,7 +125,7 @@ def _read_in_time(options: Namespace, budget: Budget) -> Model | None:
 
 
 def _load(options: Namespace) -> Model:
-    """Also finds out now, not after the search, whether the timetable can be written."""
+    """Read the model, and find out now, not after the search, whether the timetable can be written."""
     model = api.load(options.model)
     check_outputs(options.output, model)
     publication(options).check(model, log := Log())

@@ -1,4 +1,4 @@
-"""Readers and writers, by file extension. A new format is a module with a `FORMAT`, and a line here."""
+"""Finds the reader or writer of a file by its extension. A new format is a module with a `FORMAT`, and a line here."""
 
 from importlib import import_module
 from pathlib import Path
@@ -19,32 +19,37 @@ _OTHER_SHEETS = (".xls", ".xlsm", ".ods", ".numbers", ".tsv")
 
 
 def read_model(path: Path, log: Log) -> Model:
+    """Read a model in the format that the file's extension names."""
     model: Model = _job(path, "read_model", "a model cannot be read from")(path, log)
     return model
 
 
 def read_book(path: Path, log: Log) -> Book | None:
-    """None if it is no spreadsheet."""
+    """Read a spreadsheet as text in cells. Return None if the file is no spreadsheet."""
     reader = _format(path.suffix.lower()).read_book if path.suffix.lower() in _MODULES else None
     return reader(path, log) if reader else None
 
 
 def read_timetable(path: Path, model: Model, log: Log) -> Timetable:
+    """Read a timetable of the model, in the format that the file's extension names."""
     timetable: Timetable = _job(path, "read_timetable", "a timetable cannot be read from")(path, model, log)
     return timetable
 
 
 def model_text(path: Path, model: Model) -> str | bytes:
+    """Return a model as the content of a file with that extension."""
     text: str | bytes = _job(path, "write_model", "a model cannot be written to")(model)
     return text
 
 
 def timetable_text(path: Path, model: Model, timetable: Timetable) -> str | bytes:
+    """Return a timetable as the content of a file with that extension."""
     text: str | bytes = _job(path, "write_timetable", "a timetable cannot be written to")(model, timetable)
     return text
 
 
 def holds_models(path: Path) -> bool:
+    """Say whether a model can be read from a file with that extension."""
     return path.suffix.lower() in _MODULES and _format(path.suffix.lower()).read_model is not None
 
 

@@ -1,4 +1,4 @@
-"""`.ics` calendars. Times are written in UTC, which every reader takes alike on both sides of a clock change."""
+"""Writes `.ics` calendars. Times are in UTC, which every reader takes alike on both sides of a clock change."""
 
 import hashlib
 import json
@@ -29,7 +29,7 @@ _LONGEST_NAME = 60  # bytes, in the name of a file
 
 
 def dated(model: Model, starts: date | None, zone: str | None) -> Model:
-    """With those as its calendar, or as what its own lacks. Raises ModelError if they contradict it."""
+    """Give a model a first day and a time zone. Raises ModelError if they contradict its own calendar."""
     own = model.calendar
     for what, given, known in (("starts on", starts, own and own.starts), ("is in", zone, own and own.zone)):
         if given and known and given != known:
@@ -69,6 +69,7 @@ class _Calendars:
         self._events: dict[tuple[object, ...], bytes] = {}
 
     def text(self, title: str, records: Iterable[Record]) -> bytes:
+        """Write one calendar, with an event for each record."""
         from icalendar import Calendar as Document
 
         document = Document()
@@ -83,7 +84,7 @@ class _Calendars:
         return b"".join([head, *(list(map(self._event, records)) or [_UTC_ZONE]), end, tail])
 
     def _event(self, record: Record) -> bytes:
-        """It is in several calendars, and is written once."""
+        """Write a session's event, only once although it is in several calendars."""
         from icalendar import Event
 
         key = record["course"], record["part"], record["class"], record["rank"]
@@ -144,7 +145,7 @@ def _write(model: Model, timetable: Timetable) -> bytes:
 
 
 def split(model: Model, timetable: Timetable) -> dict[str, bytes]:
-    """By the name of a file, a calendar for each group, teacher and room, even one with no session."""
+    """Write a calendar for each group, teacher and room, even one with no session. The keys are file names."""
     calendars, entities = _Calendars(model), list(by_entity(model, timetable))
     namesakes, files = Counter((kind, entity.name.casefold()) for kind, entity, _ in entities), {}
     for kind, entity, records in entities:

@@ -12,7 +12,10 @@ from utp.model.timetable import Timetable
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Format:
-    """Each job is None where the format cannot do it. A writer raises ModelError for what it cannot say."""
+    """The readers and writers of one file format.
+
+    Each job is None where the format cannot do it. A writer raises ModelError for what it cannot say.
+    """
 
     read_book: Callable[[Path, Log], Book] | None = None  # if what it means can depend on the files that include it
     read_model: Callable[[Path, Log], Model] | None = None

@@ -1,4 +1,4 @@
-"""`.utp` files."""
+"""Reads and writes `.utp` files, and opens the files that they include."""
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -18,10 +18,12 @@ from utp.syntax.printer import print_model
 
 
 def read_text(source: Source, path: Path | None, log: Log, catalog: Mapping[str, Signature] = CATALOG) -> Model:
+    """Read a model from text in the language. Includes are found relative to `path`."""
     return elaborate(unsheeted(statements(source, path, open_included, log), open_included, log), source, log, catalog)
 
 
 def open_included(path: Path, log: Log) -> Source | Model | Book:
+    """Open an included file: `.utp` as text, a spreadsheet as cells, and any other as a model."""
     log.files.append(str(path))
     if path.suffix.lower() == ".utp":
         return read_source(path, log)
@@ -35,7 +37,7 @@ def open_included(path: Path, log: Log) -> Source | Model | Book:
 def unsheeted(
     items: Sequence[Node | Model | Book], opener: Callable[[Path, Log], object], log: Log
 ) -> list[Node | Model]:
-    """With statements in place of spreadsheets."""
+    """Replace each spreadsheet among the items by the statements that it stands for."""
     if not any(isinstance(item, Book) for item in items):
         return [item for item in items if not isinstance(item, Book)]
     from utp.formats.sheets.models import with_sheets

@@ -1,4 +1,4 @@
-"""Our own timetable file, in JSON. docs/reference/formats.md describes it."""
+"""Reads and writes our own timetable file, in JSON. docs/reference/formats.md describes it."""
 
 import json
 import re
@@ -97,7 +97,7 @@ def _sections(rows: Any, source: Source) -> Iterator[Section]:
 
 
 def _number(text: str) -> float:
-    """Spreadsheets and data frames write 1 as 1.0."""
+    """Read a JSON number as an integer if it is whole, as spreadsheets and data frames write 1 as 1.0."""
     return int(value) if (value := float(text)).is_integer() else value
 
 

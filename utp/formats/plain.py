@@ -1,4 +1,4 @@
-"""A timetable for people to read, day by day."""
+"""Writes a timetable as plain text for people to read, day by day."""
 
 from itertools import groupby
 
@@ -12,6 +12,7 @@ _WIDEST = 40  # a rare long entry should not push every other line apart
 
 
 def timetable_text(model: Model, timetable: Timetable) -> str:
+    """List the placed sessions in aligned columns, under a heading for each day."""
     horizon = model.horizon
     placed = sorted((p for p in timetable if p.start is not None), key=lambda p: p.start or 0)
     rows = [_row(model, placement) for placement in placed]

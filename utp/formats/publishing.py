@@ -1,4 +1,4 @@
-"""The files that a timetable is saved as."""
+"""Saves a timetable as the files that the user has asked for."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -19,7 +19,9 @@ _SECONDS_A_SESSION = {".ics": 0.0005, ".xlsx": 0.0005, ".html": 0.0002}
 
 @dataclass(frozen=True, slots=True)
 class Publication:
-    """`starts` and `zone` date the calendars and pages. With `split`, `x.ics` comes with a folder `x` of calendars.
+    """The files that a timetable is to be saved as, and the options for them.
+
+    `starts` and `zone` date the calendars and pages. With `split`, `x.ics` comes with a folder `x` of calendars.
 
     With `private`, a page shows the private titles of rules too.
     """
@@ -31,7 +33,7 @@ class Publication:
     private: bool = False
 
     def check(self, model: Model, log: Log) -> None:
-        """Finds out before a search whether it can be written."""
+        """Find out before a search whether the files can be written."""
         suffixes = {path.suffix.lower() for path in self.paths}
         if (self.split and ".ics" not in suffixes) or ((self.starts or self.zone) and suffixes.isdisjoint(_DATED)):
             raise failure(
@@ -49,11 +51,14 @@ class Publication:
                 log.warn("mid-week", message, whole_file(path), "to keep those days free, give the model a `calendar`")
 
     def seconds(self, model: Model) -> float:
-        """About how long it takes to write."""
+        """Estimate how long the files take to write."""
         return model.index.session_count * sum(_SECONDS_A_SESSION.get(path.suffix.lower(), 0) for path in self.paths)
 
     def write(self, model: Model, timetable: Timetable) -> list[Path]:
-        """Each file that can be written is, even if another cannot. Gives the files, and the folders of calendars."""
+        """Write each file that can be written, even if another cannot.
+
+        Return the files, and the folders of calendars.
+        """
         log, done = Log(), []
         for path in self.paths:
             with log:

@@ -1,4 +1,4 @@
-"""`.ctt`: instances of ITC-2007 track 3, with curricula."""
+"""Reads `.ctt` files: instances of ITC-2007 track 3, with curricula."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
@@ -86,6 +86,7 @@ class _Instance:
         self.sessions = 0
 
     def course(self, line: list[Word]) -> None:
+        """Read a line of the section COURSES."""
         self.courses[_new(line[0], self.courses)] = line
         _, _, lectures, days, students = shaped(line, "course teacher lectures days students")
         self.sessions += lectures.number("the number of lectures")
@@ -94,12 +95,14 @@ class _Instance:
         students.number("the number of students")
 
     def room(self, line: list[Word]) -> None:
+        """Read a line of the section ROOMS."""
         name, seats = shaped(line, "room seats")
         self.rooms[_new(name, self.rooms)] = Room(
             name=name.text, capacity=seats.number("a room's size"), span=name.span
         )
 
     def curriculum(self, line: list[Word]) -> None:
+        """Read a line of the section CURRICULA."""
         name, count, *members = line if len(line) > 1 else shaped(line, "curriculum count course...")
         if count.number("the number of courses") != len(members):
             raise count.error(f"this says {count.text}, and {len(members)} courses follow")
@@ -108,6 +111,7 @@ class _Instance:
             self.curricula_of[self._known(member)][name.text] = None
 
     def unavailability(self, line: list[Word]) -> None:
+        """Read a line that closes one period to a course."""
         course, day, period = shaped(line, "course day period")
         self.closed[self._known(course)] |= Times.product(
             1 << day.number("the day", most=self.horizon.days - 1),
@@ -120,7 +124,7 @@ class _Instance:
         return course.text
 
     def model(self, name: str | None, span: Span) -> Model:
-        """A curriculum is a group of no size. The students of a course are a group of their own."""
+        """Build the model. A curriculum is a group of no size, and a course's students are a group of their own."""
         groups, teachers, courses = dict(self.curricula), dict[str, Teacher](), []
         for course, teacher, lectures, days, students in self.courses.values():
             own = f"{course.text}-students"

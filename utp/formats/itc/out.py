@@ -1,4 +1,7 @@
-"""`.out`: a line `course room day period` for each lecture, in any order. Its course is a class of the model."""
+"""Reads and writes `.out` files: a line `course room day period` for each lecture, in any order.
+
+The file's course is a class of the model.
+"""
 
 from collections import defaultdict
 from pathlib import Path

@@ -1,4 +1,7 @@
-"""`.sln`: a line `slot room` for each session in model order, both from 0. `-1 -1` is not placed."""
+"""Reads and writes `.sln` files: a line `slot room` for each session in model order, both from 0.
+
+`-1 -1` is not placed.
+"""
 
 from pathlib import Path
 

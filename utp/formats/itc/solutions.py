@@ -11,10 +11,12 @@ _OTHERWISE = "use `.json` or `.utp` for this model's timetables"
 
 
 def unsayable(extension: str, cause: str, span: Span | None) -> ModelError:
+    """Make the error for something that a solution file cannot hold."""
     return failure("unsayable", f"a `{extension}` file {cause}", span, _OTHERWISE)
 
 
 def require_sayable(model: Model, extension: str) -> None:
+    """Refuse a model unless each session has exactly one room and no choice of teachers."""
     for number, part in enumerate(model.index.part_of):
         name, teachers = model.index.id_of("class", number), part.teachers
         if (part.rooms.count.low, part.rooms.count.high) != (1, 1):
@@ -26,12 +28,13 @@ def require_sayable(model: Model, extension: str) -> None:
 
 
 def placement(model: Model, klass: int, rank: int, start: int, room: str, span: Span) -> Placement:
+    """Place a session at a start and in a room, with all the teachers of its part."""
     index = model.index
     return Placement(index.paths["class"][klass], rank, start, (room,), index.part_of[klass].teachers.allowed, span)
 
 
 def room_of(model: Model, placement: Placement, extension: str) -> int | None:
-    """The number of its room, or None if it has no start."""
+    """Return the number of a placement's room, or None if it has no start."""
     if placement.start is None:
         return None
     rooms, name = placement.rooms or (), f"{'.'.join(placement.klass)}:{placement.rank}"

@@ -1,4 +1,7 @@
-"""`.tim`: instances of ITC-2002 and of ITC-2007 track 2. Everything is numbered from 0, and named by its number."""
+"""Reads `.tim` files: instances of ITC-2002 and of ITC-2007 track 2.
+
+Everything is numbered from 0, and named by its number.
+"""
 
 from bisect import bisect_right
 from itertools import accumulate, compress
@@ -22,21 +25,27 @@ Matrix = list[list[int]]
 
 
 class _Numbers:
-    """A file has up to a million, so a number's place is worked out only when it is needed."""
+    """Reads a file's numbers in order.
+
+    A file has up to a million, so a number's place is worked out only when it is needed.
+    """
 
     def __init__(self, source: Source) -> None:
         self.source, self.all, self.read = source, source.text.split(), 0
         self._ends = list(accumulate(len(line.split()) for line in source.lines))
 
     def word(self, place: int) -> Word:
+        """Return the number at an index as a word, with its line and column."""
         line = bisect_right(self._ends, place)
         return words(self.source, line + 1)[place - self._ends[line]]
 
     def next(self, what: str) -> int:
+        """Read the next number. `what` names it in an error."""
         self._skip(1, what)
         return self.word(self.read - 1).number(what)
 
     def matrix(self, rows: int, columns: int, what: str, least: int = 0) -> Matrix:
+        """Read the next numbers as a matrix whose entries are from `least` to 1."""
         first, values = self.read, {str(value): value for value in range(least, 2)}
         self._skip(rows * columns, what)
         flat = [

@@ -19,6 +19,7 @@ _SCRIPTS = ("dom", "term", "time", "route", "lanes", "week", "overview", "charts
 
 
 def page_text(model: Model, timetable: Timetable) -> str:
+    """Write a timetable as a web page that holds all that it needs."""
     # `solve` tries each writer on an empty timetable before it searches, and must not be kept waiting.
     data: Json = term(model, timetable) | {"report": findings(model, timetable) if timetable else None}
     style = "\n".join(_read(f"styles/{name}.css") for name in _STYLES)

@@ -1,4 +1,4 @@
-"""What the checker finds, rule by rule, as `scripts/rules.js` reads it."""
+"""Turns what the checker finds into data for `scripts/rules.js`, rule by rule."""
 
 from collections import defaultdict
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The horizon, the entities and the sessions, as `scripts/term.js` reads them."""
+"""Turns the horizon, the entities and the sessions into data for `scripts/term.js`."""
 
 from typing import Any
 
@@ -19,6 +19,7 @@ class _Roster:
         self._numbers = {row["name"]: number for number, row in enumerate(rows)}
 
     def numbers(self, names: tuple[str, ...] | None) -> list[int]:
+        """Return the number of each name, adding a row for one that the model lacks."""
         for name in names or ():
             if name not in self._numbers:
                 self._numbers[name] = len(self.rows)
@@ -27,6 +28,7 @@ class _Roster:
 
 
 def term(model: Model, timetable: Timetable) -> Json:
+    """Describe the model and the timetable as the data that the page draws."""
     index = model.index
     rosters = {
         "group": _Roster([_entity(group, size=group.size) for group in model.groups]),

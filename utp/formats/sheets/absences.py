@@ -1,4 +1,4 @@
-"""Lists of people and times: when they cannot be scheduled, when alone they can, and what they prefer."""
+"""Reads lists of people and times: when they cannot be scheduled, when alone they can, and what they prefer."""
 
 import re
 from collections import defaultdict

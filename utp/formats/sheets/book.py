@@ -11,12 +11,12 @@ class Dated(str):
 
 
 class Faulty(str):
-    """In place of a value, why the cell has none."""
+    """The reason why a cell has no value, held in place of its text."""
 
 
 @dataclass(eq=False, slots=True)
 class Grid:
-    """Rows and columns count from 1. No cell is empty, and no row."""
+    """The cells of one sheet. Rows and columns count from 1. No cell is empty, and no row."""
 
     sheet: Sheet
     rows: dict[int, dict[int, str]]
@@ -37,6 +37,7 @@ class Grid:
 
 @dataclass(eq=False)
 class Book:
+    """The sheets of one workbook, or the single sheet of a CSV file."""
     path: Path
     grids: list[Grid]
 

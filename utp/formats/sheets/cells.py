@@ -1,4 +1,4 @@
-"""What people type in a cell. Each reader raises ModelError, with no place, where it would have to guess."""
+"""Reads what people type in a cell. Each reader raises ModelError, with no place, where it would have to guess."""
 
 import json
 import re
@@ -35,21 +35,24 @@ _SERIALS = range(30_000, 80_000)  # days since 1900 that are dates of our times
 
 
 def wrong(text: str, wanted: str, hint: str | None = None) -> ModelError:
+    """Make the error for a cell that does not hold what is wanted."""
     if isinstance(text, Dated):
         hint = "the spreadsheet has made a date of it: format the column as text, and type it again"
     return failure("cell", f"expected {wanted}, found `{text[:60]}`", hint=hint)
 
 
 def is_nothing(text: str) -> bool:
+    """Say whether a cell is empty, or has only a dash or a word for "none"."""
     return not text or text.casefold() in _NOTHING
 
 
 def is_date(text: str) -> bool:
+    """Say whether a cell looks like a date."""
     return isinstance(text, Dated) or bool(re.search(r"\d+([-/.])\w+\1\d+|\b20\d\d\b", text))
 
 
 def name(text: str) -> str:
-    """In double quotes it is as in the language. A whole number may have come out as `101.0`."""
+    """Read a name. In double quotes it is as in the language. A whole number may have come out as `101.0`."""
     if isinstance(text, Dated):
         raise wrong(text, "a name")
     if re.fullmatch(_QUOTED, text):
@@ -59,7 +62,7 @@ def name(text: str) -> str:
 
 
 def written(text: str | None, listed: bool = False) -> str | None:
-    """A name as a cell, or as an item of one, that reads back the same."""
+    """Write a name as a cell, or as an item of one, so that it reads back the same."""
     if text is None:
         return None
     plain = text == text.strip() == name(text) and not is_nothing(text) and text.replace("\n", "").isprintable()
@@ -68,11 +71,12 @@ def written(text: str | None, listed: bool = False) -> str | None:
 
 
 def joined(names: Iterable[str]) -> str:
+    """Write several names in one cell, so that they read back the same."""
     return "; ".join(written(each, listed=True) or "" for each in names)
 
 
 def pieces(text: str, known: Collection[str] = (), commas: bool = True) -> list[str]:
-    """Split at semicolons and line breaks, or if there are none then at commas. A known name is never split."""
+    """Split a cell at semicolons and line breaks, or if there are none then at commas. A known name is never split."""
     if isinstance(text, Dated):
         raise wrong(text, "names")
     if is_nothing(text) or name(text) in known:
@@ -92,6 +96,7 @@ def pieces(text: str, known: Collection[str] = (), commas: bool = True) -> list[
 
 
 def whole(text: str) -> int:
+    """Read a whole number, which may have thousands separators or an exponent."""
     plain = re.sub(r"(?<=\d)[\s'\u2019](?=\d{3}\b)", "", text)
     if re.fullmatch(r"\d(\.\d{1,15})?[eE]\+?\d?\d", plain) and (exact := Fraction(plain)).denominator == 1:
         return int(exact)
@@ -103,12 +108,14 @@ def whole(text: str) -> int:
 
 
 def bounds(text: str) -> Bounds:
+    """Read a number or a range, such as `2`, `1-3` or `2+`."""
     if found := re.fullmatch(r"(\d{1,18})\s*(?:\.\.|[-\u2013+]|to)\s*(\d{1,18})?", text):
         return Bounds(int(found[1]), int(found[2]) if found[2] else None)
     return Bounds(whole(text), whole(text))
 
 
 def flag(text: str) -> bool:
+    """Read a yes or a no. An empty cell is a no."""
     if (word := text.casefold()) in ("yes", "y", "x", "true", "1", "1.0", "\u2713"):
         return True
     if word in ("no", "n", "false", "0", "0.0") or is_nothing(text):
@@ -117,7 +124,7 @@ def flag(text: str) -> bool:
 
 
 def length(text: str, heading: str, clock: bool) -> str:
-    """In the words of the language. The heading may give the unit."""
+    """Read a length, and put it in the words of the language. The heading may give the unit."""
     plain, amount = re.sub(r"\s+", "", text.casefold()), r"(\d{1,9}(?:[.,]\d{1,12})?)"
     if re.fullmatch(amount, plain):
         units = {"min": r"\bmin", "h": r"\b(h|hrs?|hours?)\b", "slots": r"\b(slot|period)"}
@@ -141,6 +148,7 @@ def length(text: str, heading: str, clock: bool) -> str:
 
 
 def day_of_year(text: str) -> date:
+    """Read a date. One whose day and month could be swapped is refused."""
     plain = re.sub(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+|[ t]00:00(?::00)?$", "", text.casefold())
     parts = re.findall(r"\d+|[^\W\d]{3,}", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", plain))
     if len(parts) == 1 and parts[0].isdecimal() and len(parts[0]) == 5 and int(parts[0]) in _SERIALS:

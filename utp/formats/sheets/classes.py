@@ -1,4 +1,4 @@
-"""The list of classes. Rows of one course and kind are one part; what they do not share becomes implied rules."""
+"""Reads the list of classes. Rows of one course and kind are one part; what they do not share becomes implied rules."""
 
 import re
 from collections import defaultdict
@@ -55,6 +55,7 @@ class _Part:
 
 
 class Classes:
+    """Gathers rows into courses and parts, and writes those as statements."""
     def __init__(self, entities: Entities, term: Term, kinds: Kinds, log: Log) -> None:
         self._entities, self._term, self._kinds, self._log = entities, term, kinds, log
         self._parts: dict[tuple[Path, _Shape], _Part] = {}
@@ -62,6 +63,7 @@ class Classes:
         self._spellings: dict[str, str] = {}  # of courses, by their plain forms
 
     def read(self, row: Row) -> None:
+        """Add a row's class to its part. A row with other sessions or needs begins a new part."""
         errors, fields = Log(), list[object]()
         for reader in (self._path, self._shape, self._class):
             with errors:
@@ -133,6 +135,7 @@ class Classes:
         return _Class(row, None if row["class"].text == NO_CLASS else name, groups, options | {"starts": grid})
 
     def write(self, script: Script) -> None:
+        """Write the courses, and then their implied rules, to the script."""
         for part in self._parts.values():
             for number, klass in enumerate(part.classes, 1):
                 klass.name = klass.name if klass.name != "" else "all" if len(part.classes) == 1 else str(number)

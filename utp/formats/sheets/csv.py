@@ -1,4 +1,4 @@
-"""`.csv` files, with any of the usual separators."""
+"""Reads and writes `.csv` files, with any of the usual separators."""
 
 import csv
 import io
@@ -21,6 +21,7 @@ _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
 def read_book(path: Path, log: Log) -> Book:
+    """Read a CSV file as a book of one sheet. The separator is guessed, unless a `sep=` line gives it."""
     text, sheet = as_source("", read_text(path, log)[0]).text, Sheet(str(path))
     if text.startswith(("PK\x03\x04", "\xd0\xcf")) or "\0" in text:
         raise failure("sheet", "this is not text", Span(sheet), "if it is a workbook, name it `.xlsx`")
@@ -60,7 +61,7 @@ def _unguarded(cell: str) -> str:
 
 
 def write_rows(rows: Rows) -> str:
-    """With the mark without which Excel takes UTF-8 for a code page."""
+    """Write rows as CSV, with the byte order mark without which Excel takes UTF-8 for a code page."""
     writer = csv.writer(out := io.StringIO())
     for row in rows:
         cells = ("" if cell is None else str(cell) for cell in row)

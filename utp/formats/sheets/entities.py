@@ -1,4 +1,4 @@
-"""The lists of rooms, teachers, groups, enrolments and courses, and the names that no list declares."""
+"""Reads the lists of rooms, teachers, groups, enrolments and courses, and the names that no list declares."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -21,10 +21,12 @@ _ROLES = {
 
 
 def labels_in(cell: Cell) -> list[str]:
+    """Read the labels in a cell, each with or without its `@`."""
     return [cells.name(piece.removeprefix("@")) for piece in cell.read(cells.pieces)]
 
 
 def head(keyword: str, name: str, at: Cell, title: Cell | None = None, labels: Sequence[str] = ()) -> Piece:
+    """Write the beginning of a declaration: its keyword, name, title and labels."""
     named = [keyword, words.name(name), *([words.string(title.read(cells.name))] if title else [])]
     return " ".join([*named, *map(words.label, labels)]), at.span
 
@@ -41,7 +43,10 @@ def _cells_naming(kind: str, tables: Sequence[Table]) -> list[Cell]:
 
 
 class Entities:
-    """`elsewhere` has the names that other files declare, by kind, and their `let`s."""
+    """Collects the entities that the sheets declare or use.
+
+    `elsewhere` has the names that other files declare, by kind, and their `let`s.
+    """
 
     def __init__(self, tables: Sequence[Table], elsewhere: Mapping[str, Collection[str]], log: Log) -> None:
         self._log, self._elsewhere = log, elsewhere
@@ -83,6 +88,7 @@ class Entities:
                 raise row["groups"].error(f"no group is named `{group}`", "add it to the list of groups")
 
     def names(self, cell: Cell, kind: str) -> list[str]:
+        """Read the names in a cell that lists entities of one kind."""
         return list(map(cells.name, self._pieces(cell, kind)))
 
     def _pieces(self, cell: Cell, kind: str) -> list[str]:
@@ -95,14 +101,17 @@ class Entities:
         return self._namings[kind].split(cell).together
 
     def anyone(self, cell: Cell) -> list[str]:
-        """The names in a cell that may hold teachers, groups and rooms alike. The classes have been read."""
+        """Read the names in a cell that may hold teachers, groups and rooms alike. The classes must have been read."""
         if "who" not in self._namings:
             known = {name for kind in self._namings for name in (*self._known[kind], *self.used[kind])}
             self._namings["who"] = Naming("teacher", known, (), self._log)
         return self.names(cell, "who")
 
     def picks(self, cell: Cell, kind: str, declaring: bool = True) -> list[str]:
-        """Names and labels, in the words of the language. A label needs no `@` if nothing has that name."""
+        """Read a cell's names and labels, in the words of the language.
+
+        A label needs no `@` if nothing has that name.
+        """
         found = []
         for piece in self._pieces(cell, kind):
             name = cells.name(piece.removeprefix("@"))
@@ -115,9 +124,11 @@ class Entities:
         return list(dict.fromkeys(found))
 
     def kinds_of(self, name: str) -> list[str]:
+        """List which of a teacher, a group and a room have this name."""
         return [kind for kind in ("teacher", "group", "room") if name in self._known[kind] or name in self.used[kind]]
 
     def course_head(self, name: str, at: Cell) -> Piece:
+        """Write the beginning of a course's declaration. `declare` then leaves that course out."""
         rows = self._declared["course"].pop(name, _Entity()).rows
         return self._head("course", name, rows) if rows else head("course", name, at)
 
@@ -127,16 +138,18 @@ class Entities:
 
     @property
     def shared_students(self) -> bool:
+        """Whether some student is in more than one group."""
         members = [name for group in self._declared["group"].values() for name in group.members]
         return len(members) > len(set(members))
 
     def has(self, kind: str) -> bool:
+        """Say whether the sheets use any entity of a kind. Enrolments count as groups."""
         return bool(self.used[kind]) or (
             kind == "group" and any(each.members for each in self._declared["student"].values())
         )
 
     def declare(self, script: Script, classes: Script) -> None:
-        """Once the classes have been read. A course that has none comes after them."""
+        """Write the declarations, once the classes have been read. A course that has none comes after them."""
         for kind, own in self._declared.items():
             for name, entity in own.items():
                 with self._log:
@@ -172,6 +185,7 @@ class Entities:
 
 
 def agreed(rows: Sequence[Row], column: str, owner: str) -> Cell | None:
+    """Return the cell that some rows give for a column, if any. Raises ModelError if they differ."""
     given = [row[column] for row in rows if row[column]]
     for cell in (cell for cell in given if cell.text != given[0].text):
         raise cell.error(f"{owner} is given another {column} here than at {given[0].span}")

@@ -1,4 +1,4 @@
-"""A heading's remark in brackets, which can change what its whole column means."""
+"""Reads a heading's remark in brackets, which can change what its whole column means."""
 
 import re
 from collections.abc import Mapping
@@ -53,4 +53,5 @@ def is_row_of_units(cells: Mapping[str, str]) -> bool:
 
 
 def with_unit(heading: str, unit: str | None) -> str:
+    """Add a unit from the row below the header to a heading, in brackets."""
     return f"{heading} ({unit.strip('()[]')})" if unit and unit != "-" else heading

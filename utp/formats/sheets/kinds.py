@@ -1,4 +1,4 @@
-"""The column `kind`, in which `Lab`, `lab` and `lab.` are one word. A rule for `@lab` must miss none of them."""
+"""Reads the column `kind`, in which `Lab`, `lab` and `lab.` are one word. A rule for `@lab` must miss none of them."""
 
 import unicodedata
 from collections import Counter, defaultdict
@@ -12,6 +12,7 @@ from utp.formats.sheets.tables import Row
 
 
 class Kinds:
+    """Counts the spellings of each kind of class, to name and label parts by them."""
     def __init__(self, rows: Sequence[Row], log: Log) -> None:
         self._log, self._counts = log, defaultdict[str, Counter[str]](Counter)
         self._in_course: dict[tuple[str, str], set[str]] = defaultdict(set)
@@ -27,7 +28,7 @@ class Kinds:
         return max(counts, key=lambda each: (counts[each], unicodedata.is_normalized("NFKC", each), -len(each), each))
 
     def part_name(self, row: Row) -> str:
-        """The kind as it is written, unless its course spells it in several ways."""
+        """Name a row's part by its kind as it is written, unless its course spells that in several ways."""
         kind = row["kind"].read(cells.name)
         if (usual := self._usual(kind)) != kind:
             self._log.note("spelling", f"`{kind}` is read as the kind `{usual}`", row["kind"].span)

@@ -1,4 +1,4 @@
-"""When and how often a class meets, by the columns `sessions`, `starts`, `days`, `weeks` and `every`."""
+"""Reads when and how often a class meets, from the columns `sessions`, `starts`, `days`, `weeks` and `every`."""
 
 import re
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ _PERIODS = {"weekly": 1, "week": 1, "fortnightly": 2, "fortnight": 2, "other wee
 
 
 def session_count(row: Row, term: Term) -> int:
-    """How many sessions the class has in the whole term."""
+    """Count the sessions that the class has in the whole term."""
     number, weekly = _stated_sessions(row)
     return number * len(_weeks(row, term)) if weekly else number
 

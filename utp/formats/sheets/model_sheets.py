@@ -1,4 +1,4 @@
-"""A whole model as sheets that read back the same."""
+"""Writes a whole model as sheets that read back the same."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -19,7 +19,7 @@ _IN_A_CELL = 100  # of a group's students; the rest go on in further rows
 
 
 def model_sheets(model: Model) -> dict[str, Rows]:
-    """A column that is empty throughout is left out, and so is a sheet."""
+    """Lay a model out as rows, by sheet. A column that is empty throughout is left out, and so is a sheet."""
     listed = list(dict.fromkeys(name for group in model.groups for name in group.students))
     plain = not any(s.title or s.labels or s.courses for s in model.students) and listed == [
         s.name for s in model.students

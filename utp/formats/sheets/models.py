@@ -51,13 +51,14 @@ _READ: WeakKeyDictionary[Book, tuple[tuple[object, ...], _Statements]] = WeakKey
 
 
 def read_model(book: Book, log: Log) -> Model:
+    """Read a model from one workbook or CSV file, and from the lists beside it."""
     return elaborate(with_sheets([book], formats.read_book, log), Source(str(book.path)), log)
 
 
 def with_sheets(
     items: Sequence[Node | Model | Book], opener: Callable[[Path, Log], object], log: Log
 ) -> list[Node | Model]:
-    """Each book's rules are numbered where it is included."""
+    """Replace the books among a model's items by statements. Each book's rules are numbered where it is included."""
     items = list(with_neighbours(items, opener, log))
     books, around = (
         [item for item in items if isinstance(item, Book)],

@@ -35,6 +35,7 @@ _LONGEST = 200  # characters of a text that may be several names
 
 
 class Named(NamedTuple):
+    """The names that one cell holds."""
     names: list[str]  # each as it is written
     together: bool = False  # all at once, and not a choice among them
 
@@ -181,7 +182,7 @@ def _cut(text: str) -> tuple[list[str], set[str]]:
 
 
 def parts_of(text: str) -> list[str]:
-    """What stands between anything that could join two names, but for a space or a dash."""
+    """Split a text at anything that could join two names, but for a space or a dash."""
     return [part for line in re.split(r"[;\n]", text[:_LONGEST]) for part in _cut(line.strip())[0] if part]
 
 
@@ -197,7 +198,7 @@ def _are_codes_alike(names: list[str]) -> bool:
 
 @lru_cache(65_536)
 def plain_form(name: str) -> str:
-    """What stays of a name without its case, accents, spaces, stops, or the shape of quotes and dashes."""
+    """Strip a name of its case, accents, spaces, stops, and the shape of its quotes and dashes."""
     letters = unicodedata.normalize("NFKD", name).casefold().translate(_STRAIGHTENED)
     return "".join(c for c in letters if not (c.isspace() or c in ".," or unicodedata.combining(c)))
 

@@ -1,4 +1,7 @@
-"""The files beside a list of classes. Those that are plainly its other lists are read, and the rest are named."""
+"""Looks at the files beside a list of classes.
+
+Those that are plainly its other lists are read, and the rest are named.
+"""
 
 import os
 from collections.abc import Callable, Iterator, Sequence
@@ -21,7 +24,7 @@ _HINT = "to have it read, `include` both in a `.utp` file"
 
 
 def with_neighbours(items: Sequence[Item], opener: Callable[[Path, Log], object], log: Log) -> Iterator[Item]:
-    """The items, and after each CSV file of classes those beside it that are named as the other sheets are."""
+    """Yield the items, and after each CSV file of classes those beside it that are named as the other sheets are."""
     seen = {os.path.realpath(item.path) for item in items if isinstance(item, Book)}
     for item in items:
         yield item
@@ -66,7 +69,7 @@ def _is_csv(path: Path) -> bool:
 
 
 def _opened(path: Path, opener: Callable[[Path, Log], object], place: Span, log: Log) -> Iterator[Book]:
-    """Nothing, if it holds classes or a timetable in spite of its name."""
+    """Yield the file as a book, unless it holds classes or a timetable in spite of its name."""
     own = Log()
     book = opener(path, own)
     assert isinstance(book, Book)

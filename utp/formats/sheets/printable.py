@@ -1,4 +1,4 @@
-"""A timetable as a grid for each week of each group, teacher and room."""
+"""Lays a timetable out as a grid for each week of each group, teacher and room."""
 
 from bisect import bisect_left
 from collections import defaultdict
@@ -26,6 +26,7 @@ class Block(NamedTuple):
 
 
 class WeekGrid(NamedTuple):
+    """One printed grid, for one or more weeks that look alike."""
     title: str
     days: list[str]
     times: list[str]  # at which any of its weeks has a session start
@@ -33,6 +34,7 @@ class WeekGrid(NamedTuple):
 
 
 class Pages(NamedTuple):
+    """The grids of one group, teacher or room, which share a sheet."""
     name: str
     grids: list[WeekGrid]
 
@@ -45,7 +47,7 @@ class _Entry(NamedTuple):
 
 
 def pages(model: Model, timetable: Timetable) -> Iterator[Pages]:
-    """Weeks that look alike share a grid."""
+    """Lay out the grids of each group, teacher and room that has sessions. Weeks that look alike share a grid."""
     horizon = model.horizon
     days = [phrases.weekday(horizon, day).capitalize() for day in range(horizon.days)]
     for kind, entity, records in by_entity(model, timetable):

@@ -13,7 +13,7 @@ _WIDEST_HEADER = 200
 
 
 class Role(NamedTuple):
-    """Each column has its name and then other headings for it, split by commas.
+    """A kind of list that a sheet can hold. Each column has its name and then other headings for it, split by commas.
 
     A heading among the `stand_ins` is less sure, and counts only where the column has none of its own.
     """
@@ -24,6 +24,7 @@ class Role(NamedTuple):
     stand_ins: tuple[str, ...] = ()
 
     def column(self, heading: str) -> str | None:
+        """Return the name of the column that a heading stands for, if any."""
         return _headings(self.columns).get(simplified(heading))
 
 
@@ -84,12 +85,13 @@ _OTHER_NAMES = {"enrollment": ENROLMENTS, "student": ENROLMENTS, "unavailable": 
 
 @lru_cache(4096)
 def simplified(heading: str) -> str:
-    """Without case, accents, punctuation, a plural, or a remark in brackets."""
+    """Strip a heading of its case, accents, punctuation, plural, and any remark in brackets."""
     plain = unicodedata.normalize("NFKD", re.sub(r"\(.*\)|\[.*\]", "", heading[:100])).casefold()
     return re.sub(r"(?<=ss)es$|(?<!s)s$", "", "".join(filter(str.isalnum, plain)))
 
 
 def known_headings(cells: Iterable[str]) -> int:
+    """Count the cells that are a heading in some kind of list."""
     return sum(any(role.column(cell) for role in (*MODEL_ROLES, TIMETABLE)) for cell in islice(cells, 100))
 
 
@@ -130,7 +132,7 @@ _COUNTED = ("session", "numberofsession", "lesson", "meeting")
 
 
 def fit(role: Role, cells: Mapping[int, str], named: bool) -> float:
-    """How well a row would serve as the header of such a list. 0 if it cannot."""
+    """Score how well a row would serve as the header of such a list: 0 if it cannot."""
     cells = dict(islice(cells.items(), _WIDEST_HEADER))
     columns = columns_of(role, cells)
     found = set(columns.values())

@@ -12,7 +12,10 @@ Piece = tuple[str, Span]
 
 
 class Script:
-    """Each piece is a line of its own, so a line's number leads back to its cell."""
+    """Collects text in the language, and parses it so that errors point at cells.
+
+    Each piece is a line of its own, so a line's number leads back to its cell.
+    """
 
     def __init__(self) -> None:
         self._lines: list[str] = []
@@ -20,7 +23,7 @@ class Script:
         self._implied: set[int] = set()
 
     def add(self, *pieces: Piece, implied: bool = False) -> None:
-        """An implied rule has no number."""
+        """Append pieces of text. An implied rule gets no number."""
         for text, span in pieces:
             for line in text.split("\n"):
                 self._lines.append(line)
@@ -28,10 +31,11 @@ class Script:
                 self._implied.update([len(self._lines)] * implied)
 
     def words(self, pattern: str) -> Iterator[re.Match[str]]:
-        """Outside quoted names."""
+        """Find a pattern in the text, outside quoted names and comments."""
         return re.finditer(pattern, re.sub(r'"(?:[^"\\\n]|\\.)*"|#.*', "", "\n".join(self._lines)))
 
     def nodes(self, log: Log) -> list[Node]:
+        """Parse the text into statements, each node placed at the cell that it came from."""
         own, nodes = Log(), tuple[Node, ...]()
         with own:
             nodes = parse(Source("", "\n".join(self._lines)), own)

@@ -56,4 +56,5 @@ _SHEETS: dict[str, Rows] = {
 
 
 def starter() -> dict[str, str | bytes]:
+    """Return the content of each starting file, by its name."""
     return {"term.utp": _RULES, "term.xlsx": workbook(_SHEETS)}

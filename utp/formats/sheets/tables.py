@@ -21,6 +21,7 @@ _REMARKS = ("note", "comment", "remark", "unnamed")
 
 @dataclass(frozen=True, slots=True)
 class Cell:
+    """The text of a cell, its place, and the heading of its column. It is false if it is empty."""
     text: str
     span: Span
     heading: str
@@ -29,7 +30,7 @@ class Cell:
         return bool(self.text)
 
     def read(self, reader: Callable[[str], T]) -> T:
-        """What the reader raises is placed here."""
+        """Apply a reader to the text. Any error that it raises is placed at this cell."""
         if isinstance(self.text, Faulty):
             raise self.error(self.text)
         try:
@@ -38,11 +39,13 @@ class Cell:
             raise ModelError(replace(each, span=self.span) for each in error.diagnostics) from None
 
     def error(self, message: str, hint: str | None = None) -> ModelError:
+        """Make an error that points at this cell."""
         return failure("cell", message, self.span, hint)
 
 
 @dataclass(frozen=True, slots=True)
 class Row:
+    """A row of a table, indexed by the names of columns. A column that the table lacks gives an empty cell."""
     table: "Table"
     number: int
     texts: Mapping[int, str]
@@ -52,6 +55,7 @@ class Row:
         return Cell(self.texts.get(column, ""), Span(self.table.sheet, self.number, column or min(self.texts)), heading)
 
     def need(self, name: str) -> Cell:
+        """Return the cell of a column, and raise ModelError if it is empty."""
         if not (cell := self[name]):
             raise cell.error(f"this row has no {name}", "fill it in, or merge it with the cell above")
         return cell
@@ -59,6 +63,7 @@ class Row:
 
 @dataclass(eq=False, slots=True)
 class Table:
+    """A sheet that has been recognised as one kind of list, with its columns and rows."""
     role: Role
     sheet: Sheet
     columns: dict[str, tuple[int, str]]  # by name: its number, and its heading as written
@@ -68,7 +73,7 @@ class Table:
 
 
 def header_in(grid: Grid, roles: Iterable[Role]) -> tuple[Role, int] | None:
-    """The list that a sheet holds, of those, and the row of its header."""
+    """Find which of these kinds of list a sheet holds, and the row of its header."""
     named, rows = role_named(grid.name), islice(grid.rows.items(), _HEADER_WITHIN)
     fits = [(score, -at, role) for at, cells in rows for role in roles if (score := fit(role, cells, role is named))]
     if not fits:
@@ -78,7 +83,7 @@ def header_in(grid: Grid, roles: Iterable[Role]) -> tuple[Role, int] | None:
 
 
 def table_in(grid: Grid, roles: Iterable[Role], log: Log) -> Table | None:
-    """None if no row is the header of any of those."""
+    """Read a sheet as one of these kinds of list. Return None if no row is the header of any."""
     if not (found := header_in(grid, roles)):
         return None
     role, top = found
@@ -180,7 +185,7 @@ def _check_width(grid: Grid, number: int, cells: Mapping[int, str], top: int, lo
 
 
 def no_header(grid: Grid, role: Role) -> ModelError:
-    """Says what the likeliest row lacks."""
+    """Make the error for a sheet with no header, which says what the likeliest row lacks."""
     rows = list(islice(grid.rows.items(), _HEADER_WITHIN))
     number, cells = max(rows, key=lambda row: known_headings(row[1].values()), default=(1, {}))
     found = columns_of(role, cells).values()

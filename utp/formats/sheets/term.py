@@ -1,4 +1,4 @@
-"""The term's settings. A horizon that nobody gives is made to fit the classes."""
+"""Reads the term's settings. A horizon that nobody gives is made to fit the classes."""
 
 import re
 from collections.abc import Sequence
@@ -19,7 +19,10 @@ _USUAL_WEEKS, _USUAL_SLOT, _MORNING, _EVENING = 12, 30, 8 * 60, 18 * 60
 
 
 class Term:
-    """`horizon` is that of another file, if `has_horizon` and it could be read."""
+    """Holds the settings, and writes the horizon and calendar from them.
+
+    `horizon` is that of another file, if `has_horizon` and it could be read.
+    """
 
     def __init__(
         self, rows: Sequence[Row], has_horizon: bool, horizon: Horizon | None, lets: frozenset[str], log: Log
@@ -59,10 +62,13 @@ class Term:
                 self._step = int(self._slot[:-3] if self._slot.endswith("min") else 0) or _USUAL_SLOT
 
     def starts(self, text: str) -> str | None:
+        """Put a cell's start times in the words of the language. Return None for any time."""
         return times.starts(text, self.clock, self._lets)
 
     def default_starts(self, length: Cell) -> str | None:
-        """On the half hours, if the slots allow, and so as to end by the evening."""
+        """Choose starts for a class that gives none: on the half hours, if the slots allow, and so as to end by the
+        evening.
+        """
         if cell := self._settings.get("starts"):
             return cell.read(self.starts)
         if not self.clock:
@@ -74,16 +80,20 @@ class Term:
         return "{" + ", ".join(f"{at // 60:02}:{at % 60:02}" for at in range(first, last + 1, step)) + "}"
 
     def needs_weeks(self, count: int) -> None:
+        """Make the term at least this many weeks long, unless its length is stated."""
         self._weeks = max(self._weeks, count)
 
     @property
     def week_count(self) -> int:
+        """The number of weeks: as stated, or else as many as the classes need."""
         return min(self._stated_weeks or self._weeks, limits.TIME_POINTS)
 
     def keeps_apart(self) -> bool:
+        """Say whether rules against double-booking people are implied, which the setting `no clashes` decides."""
         return "no clashes" not in self._settings or self._settings["no clashes"].read(cells.flag)
 
     def write(self, script: Script, classes: Script, others: Sequence[Script], whole: Span) -> None:
+        """Write the model's name, horizon and calendar. What no one states is guessed from the other scripts."""
         settings = self._settings
         if name := settings.get("name"):
             with self._log:

@@ -1,4 +1,4 @@
-"""Times, days, weeks and dates as people type them, in the words of the language."""
+"""Puts times, days, weeks and dates, as people type them, into the words of the language."""
 
 import re
 
@@ -68,7 +68,7 @@ def _hours(text: str) -> str:
 
 
 def starts(text: str, clock: bool, lets: frozenset[str]) -> str | None:
-    """None for any time."""
+    """Read start times, or the name of a `let`. Return None for any time."""
     if text.casefold() in _EVERYTHING or text in lets:
         return text if text in lets else None
     plain = _normal(_hours(text) if clock and not isinstance(text, Dated) else text)
@@ -76,7 +76,7 @@ def starts(text: str, clock: bool, lets: frozenset[str]) -> str | None:
 
 
 def time_of_day(text: str, clock: bool) -> str:
-    """`08:30`, or without a clock a slot's number."""
+    """Read one time as `08:30`, or without a clock as a slot's number."""
     plain = _normal(_hours(text)) if clock else text.casefold().removeprefix("slot").strip().removesuffix(".0")
     if not re.fullmatch(r"\d\d:[0-5]\d" if clock else r"\d{1,9}", plain):
         raise wrong(text, *(("a time of day", "write it like `8:30`") if clock else ("a slot's number",)))
@@ -84,6 +84,7 @@ def time_of_day(text: str, clock: bool) -> str:
 
 
 def days(text: str) -> str | None:
+    """Read days of the week, by name or by number. Return None for every day."""
     if text.casefold() in _EVERYTHING:
         return None
     plain = _normal(text.casefold().replace("weekdays", "mon-fri").removesuffix(".0"))
@@ -95,6 +96,7 @@ def days(text: str) -> str | None:
 
 
 def weeks(text: str) -> str | None:
+    """Read weeks and ranges of weeks. Return None for every week."""
     if text.casefold() in _EVERYTHING:
         return None
     plain = re.sub(_DASH, "..", re.sub(r"weeks?|\bw(?=\d)|[{}]|\.0$", "", text.casefold())).replace(";", ",").strip()
@@ -111,6 +113,7 @@ def week_numbers(stated: str, count: int) -> list[int]:
 
 
 def dates(text: str) -> str:
+    """Read dates and stretches of dates."""
     found = []
     for item in re.split(r"[;\n]|,(?!\s*\d{4}\s*(?:$|[;,\n]|-\s|to))(?<![a-z],)", text.strip("{}")):
         ends = re.split(r"\s*(?:\.\.|\u2013|\bto\b|\s-\s|(?<=[./]\d{4})-)\s*", item.strip())

@@ -1,4 +1,4 @@
-"""A timetable as a list with a row for each session, which people may edit."""
+"""Reads and writes a timetable as a list with a row for each session, which people may edit."""
 
 import re
 from collections import defaultdict
@@ -23,6 +23,7 @@ _REDUNDANT = "change both, or empty one"
 
 
 def listed(model: Model, timetable: Timetable) -> Rows:
+    """Write a timetable as a header and a row for each session, in time order."""
     dated, clock = ["date"] * bool(model.calendar), model.horizon.clock
     rows: Rows = [
         ["course", "part", "class", "rank", "week", "day", *dated, "start", "end", "rooms", "teachers", "groups"]
@@ -44,7 +45,10 @@ def listed(model: Model, timetable: Timetable) -> Rows:
 
 
 def sheets(model: Model, timetable: Timetable) -> dict[str, Rows]:
-    """With the groups that were made for it: each row has one of a group's students or classes."""
+    """Write a timetable's sheets: its sessions, and any groups that were made for it.
+
+    Each row of the second has one of a group's students or classes.
+    """
     made: Rows = []
     for name, students, paths in model.sections:
         made += ([written(name), written(student), None, None, None] for student in students)
@@ -53,6 +57,7 @@ def sheets(model: Model, timetable: Timetable) -> dict[str, Rows]:
 
 
 def read_timetable(book: Book, model: Model, log: Log) -> Timetable:
+    """Read a timetable from the lists of sessions and of sections in a book."""
     tables = [table for grid in book.grids if (table := table_in(grid, (roles.TIMETABLE, roles.SECTIONS), log))]
     lists = [table for table in tables if table.role is roles.TIMETABLE]
     if not book.grids:
@@ -90,6 +95,7 @@ class _Spelling:
         self._index, self._log, self._by_form = model.index, log, dict[Kind, dict[str, set[str]]]()
 
     def of(self, kind: Kind, cell: Cell, name: str) -> str:
+        """Return the model's spelling of a name, or the name itself unless exactly one is like it."""
         name = self._index.spelling(kind, name)
         if self._index.named(kind, name):
             return name
@@ -162,7 +168,10 @@ def _slot(cell: Cell, model: Model, exact: bool = True) -> int:
 
 
 def _day(row: Row, model: Model, log: Log) -> int:
-    """Counted over the horizon. A date and a week or day must agree, as either may be the one that was edited."""
+    """Read a row's day, counted over the horizon.
+
+    A date and a week or day must agree, as either may be the one that was edited.
+    """
     horizon = model.horizon
     week = row["week"].read(_week) if row["week"] else None
     weekday = _weekday(row["day"], model) if row["day"] else None
@@ -204,13 +213,13 @@ def _dated_from_monday(when: date, day: int, calendar: Calendar, horizon: Horizo
 
 
 def _may_be(cell: Cell, when: date) -> bool:
-    """A spreadsheet saves dates in its own order, which the week and the day then settle."""
+    """Say whether a cell can be this date, with its day and month in either order."""
     found = re.fullmatch(r"(\d\d?)[/-](\d\d?)[/-](\d\d)?(\d\d)", cell.text)
     return bool(found and {int(found[1]), int(found[2])} == {when.day, when.month} and int(found[4]) == when.year % 100)
 
 
 def _week(text: str) -> int:
-    """One outside the horizon is for the checker to report."""
+    """Read a week's number. One outside the horizon is for the checker to report."""
     return -cells.whole(text[1:]) if text.startswith("-") else cells.whole(text.casefold().removeprefix("week").strip())
 
 

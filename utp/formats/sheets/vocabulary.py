@@ -64,7 +64,7 @@ _PERIODS = _any_of("(bi)?weekly fortnight* days? daily months? monthly jour mois
 
 
 def words_of(text: str) -> list[str]:
-    """Its words, without case, accents or numbers. `daysOff` and `days_off` have two."""
+    """Split a text into words, without case, accents or numbers. `daysOff` and `days_off` have two."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text[:300]).replace("'", "").replace("\u2019", "")
     plain = "".join(c for c in unicodedata.normalize("NFKD", spaced).casefold() if not unicodedata.combining(c))
     return re.findall(r"[^\W\d_]+", plain)
@@ -111,6 +111,7 @@ def is_of_people(name: str) -> bool:
 
 
 def is_of_holidays(name: str) -> bool:
+    """Say whether a name speaks of holidays or closures."""
     return _has(words_of(name), _HOLIDAY)
 
 
@@ -134,6 +135,7 @@ def without_weekly(text: str) -> str | None:
 
 
 def is_whole_term(text: str) -> bool:
+    """Say whether these words say no more than `per term` or `in total`."""
     return not _without(words_of(text), _PER, _LINKS, _WHOLE_TERM) and not re.search(r"\d", text)
 
 

@@ -1,4 +1,4 @@
-"""`.xlsx` workbooks. Each library is imported when it is first needed."""
+"""Reads and writes `.xlsx` workbooks. Each library is imported when it is first needed."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""A workbook's cells as the text that they show. No formula is run.
+"""Reads a workbook's cells as the text that they show. No formula is run.
 
 openpyxl's own sheets make an object for every cell of a range, however large, so its cell parser is driven from here.
 """
@@ -34,6 +34,7 @@ _LARGEST_OTHER_PART = 32 * 2**20  # of those that are read whole
 
 
 def read_book(path: Path) -> Book:
+    """Read a workbook's sheets. Raises ModelError if it is damaged, locked or too large."""
     data, place = read_bytes(path), whole_file(path)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise failure(
@@ -79,7 +80,7 @@ class _Reader:
         self._struck = {number for number, style in enumerate(self._styles.cell_styles) if style.fontId in struck}
 
     def _elements(self, stream: IO[bytes], names: tuple[str, ...]) -> Iterator[Any]:
-        """Each is let go once it is used, and so is all that lies outside them."""
+        """Yield the elements with these names. Each is let go once it is used, and so is all that lies outside them."""
         tags, trail, inside = {_NS + name for name in names}, [], 0
         for event, element in iterparse(stream, ("start", "end")):
             if event == "start":
@@ -95,6 +96,7 @@ class _Reader:
                 trail[-1].clear()
 
     def grids(self) -> Iterator[Grid]:
+        """Yield the cells of each worksheet, but for those that we wrote for printing."""
         for sheet, relation in self._reader.parser.find_sheets():
             if "worksheet" in relation.Type:
                 with self._archive.open(relation.target) as stream:

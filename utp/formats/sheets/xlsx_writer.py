@@ -1,4 +1,4 @@
-"""Lists and printable grids as a workbook. Text is always written as text."""
+"""Writes lists and printable grids as a workbook. Text is always written as text."""
 
 import io
 import re
@@ -18,6 +18,7 @@ _INK, _PALE = "#1F3A5F", "#E8EEF6"
 
 
 def workbook(lists: Mapping[str, Rows], printable: Iterable[Pages] = ()) -> bytes:
+    """Write a workbook with a sheet for each list, and then one for each set of pages."""
     book = Workbook(out := io.BytesIO(), {"in_memory": True})
     book.set_properties({"created": datetime(2000, 1, 1)})  # so that the same content gives the same bytes
     writer = _Writer(book)
@@ -62,6 +63,7 @@ class _Writer:
             raise failure("unsayable", f"a cell holds {LONGEST_CELL:,} characters, and `{text[:40]}...` has more")
 
     def add_list(self, name: str, rows: Rows) -> None:
+        """Add a sheet of rows, with a frozen header and a filter."""
         if len(rows) > _MOST_ROWS:
             raise failure("unsayable", f"a sheet holds {_MOST_ROWS:,} rows, and `{name}` needs {len(rows):,}")
         sheet, widths = self._sheet(name), [len(str(heading)) + 3 for heading in rows[0]]
@@ -97,6 +99,7 @@ class _Writer:
             sheet.set_row(row, min(_TALLEST, _LINE_HEIGHT * height + 4))
 
     def add_pages(self, pages: Pages) -> None:
+        """Add a sheet of week grids, each on a page of its own."""
         sheet, at, breaks, days = self._sheet(pages.name), 1, [], len(pages.grids[0].days)
         self._text(sheet, 0, 0, PRINTABLE, "note")
         for grid in pages.grids:

@@ -1,4 +1,4 @@
-"""What bears on no timetable and has no place in the format: titles, the clock and the calendar.
+"""Keeps what bears on no timetable and has no place in the format: titles, the clock and the calendar.
 
 It travels as JSON in a `<?utpc ...?>` instruction, which other readers pass over.
 """
@@ -18,12 +18,14 @@ from utp.times.horizon import MINUTES_PER_DAY, Calendar, Horizon, week_order
 
 
 class Annex(NamedTuple):
+    """What a file's `<?utpc ...?>` instruction adds to it."""
     horizon: Horizon
     calendar: Calendar | None
     titles: dict[str, str]  # by kind and id, as in `teacher ada` and `rule 3`
 
 
 def write_annex(model: Model, rule_titles: dict[int, str]) -> list[str]:
+    """Write the instruction as a list of one line, or of none if it would say nothing."""
     index, horizon, calendar = model.index, model.horizon, model.calendar
     titles = {f"rule {number}": title for number, title in rule_titles.items()}
     for kind in KINDS:
@@ -38,6 +40,7 @@ def write_annex(model: Model, rule_titles: dict[int, str]) -> list[str]:
 
 
 def read_annex(document: Element, horizon: Horizon) -> Annex:
+    """Read a document's instruction, if it has one, and apply it to the horizon."""
     element = document.one("?utpc")
     if element is None:
         return Annex(horizon, None, {})

@@ -20,6 +20,7 @@ _UNITS: dict[str, Unit] = {"slot": "slot", "day": "day", "week": "week"}
 
 
 class ConstraintReader:
+    """Translates one `<constraint>` and its parameters."""
     def __init__(self, instance: Instance, element: Element, queries: tuple[Query, ...], midnight: bool) -> None:
         """`midnight` says whether any session can start in slot 0."""
         self.instance, self.horizon, self.log = instance, instance.horizon, instance.log
@@ -29,6 +30,7 @@ class ConstraintReader:
         self._unread = list(self.parameters)
 
     def calls(self) -> list[Call]:
+        """List the predicates and arguments that it stands for: none if it repeats a core constraint."""
         key = key_of(self.name)
         if key in CORE:
             return []

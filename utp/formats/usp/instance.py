@@ -15,6 +15,7 @@ from utp.times.windows import Times
 
 
 def read_horizon(root: Element) -> Horizon:
+    """Read the numbers of weeks, days and slots from the root element."""
     weeks, days, slots = (root.number(name, 1) for name in ("nrWeeks", "nrDaysPerWeek", "nrSlotsPerDay"))
     limits.enforce(weeks * days * slots, limits.TIME_POINTS, "time points", root.span)
     clock = has_clock(slots)
@@ -22,16 +23,23 @@ def read_horizon(root: Element) -> Horizon:
 
 
 def has_clock(slots: int) -> bool:
-    """The format does not say. A few slots a day are periods, and not the day cut into equal pieces."""
+    """Guess whether slots are times of day, as the format does not say.
+
+    A few slots a day are periods, and not the day cut into equal pieces.
+    """
     return slots >= 24 and MINUTES_PER_DAY % slots == 0
 
 
 def read_grid(horizon: Horizon, weeks: Element, days: Element, daily: Element) -> Times:
+    """Read the starts that lists of weeks, days and daily slots allow."""
     return horizon.window(weeks.mask(1, horizon.weeks), days.mask(1, horizon.days), daily.mask(0, horizon.slots))
 
 
 class Instance:
-    """Of an entity that is declared twice the last counts, and keeps what the first contains."""
+    """Reads a file's entities, and finds them by id.
+
+    Of an entity that is declared twice the last counts, and keeps what the first contains.
+    """
 
     def __init__(self, root: Element, horizon: Horizon, titles: dict[str, str], log: Log) -> None:
         self.horizon, self.titles, self.log = horizon, titles, log
@@ -99,6 +107,7 @@ class Instance:
         return self.paths[kind].get(name, [])
 
     def guess(self, kind: Kind, name: str) -> str | None:
+        """Suggest an id that is close to an unknown one."""
         return did_you_mean(name, self.paths[kind])
 
     def _people(self, kind: Kind, references: dict[str, Element]) -> tuple[str, ...]:

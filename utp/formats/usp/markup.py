@@ -1,4 +1,4 @@
-"""Pieces of XML text, in which users' text stays text."""
+"""Writes pieces of XML text, in which users' text stays text."""
 
 import re
 from collections.abc import Iterable
@@ -15,11 +15,13 @@ _ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def cannot_say(what: str, span: Span | None, hint: str | None = None) -> ModelError:
+    """Make the error for something that USP XML cannot express."""
     usual = "write a `.utp` file, or the timetable alone as `.json`"
     return failure("unsayable", f"USP XML cannot say {what}", span, hint or usual)
 
 
 def escape(text: str) -> str:
+    """Escape text for XML. Raises ModelError for a control character."""
     if not _SPECIAL.search(text):
         return text
     if _ILLEGAL.search(text):
@@ -28,26 +30,32 @@ def escape(text: str) -> str:
 
 
 def tag(name: str, content: str = "", /, **attributes: object) -> str:
-    """`content` is markup already. An attribute that is None is left out, and a final `_` is dropped."""
+    """Write an element.
+
+    `content` is markup already. An attribute that is None is left out, and a final `_` is dropped.
+    """
     given = "".join([f' {k.rstrip("_")}="{escape(str(v))}"' for k, v in attributes.items() if v is not None])
     return f"<{name}{given}>{content}</{name}>" if content else f"<{name}{given}/>"
 
 
 def block(name: str, children: Iterable[str], /, **attributes: object) -> str:
-    """An element with a line for each child."""
+    """Write an element with a line for each child."""
     lines = "".join(["\n" + child for child in children if child]).replace("\n", "\n  ")
     return tag(name, lines and lines + "\n", **attributes)
 
 
 def references(kind: str, ids: Iterable[str]) -> str:
+    """Write a list of entities of one kind, each by its `refId`."""
     return tag(
         f"{kind}es" if kind == "class" else f"{kind}s", "".join([f'<{kind} refId="{escape(each)}"/>' for each in ids])
     )
 
 
 def numbers(mask: int, base: int) -> str:
+    """Write a bit set as ranges such as `1-3,5`, in which bit 0 is `base`."""
     return ",".join(bounds(Bounds(first + base, stop - 1 + base)) for first, stop in bits.runs(mask))
 
 
 def bounds(value: Bounds) -> str:
+    """Write a range as `3`, `1-5` or `2-`."""
     return str(value).replace("..", "-")

@@ -30,7 +30,7 @@ _REPEATING_THE_CORE = """
 
 
 def key_of(name: str) -> str:
-    """The same for camelCase and snake_case, singular and plural, `slot` and `start`."""
+    """Reduce a name to a key that is the same for camelCase and snake_case, singular and plural, `slot` and `start`."""
     return name.strip().lower().replace("_", "").replace("start", "slot").removesuffix("s")
 
 

@@ -1,4 +1,4 @@
-"""From a USP XML file to a model, or to a timetable."""
+"""Reads a USP XML file as a model, or as a timetable."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -27,6 +27,7 @@ from utp.model.timetable import Section, Timetable
 
 
 def read_model(path: Path, log: Log) -> Model:
+    """Read a model, with any timetable in it, and add the rules that the format implies."""
     document, root = _open(path, log)
     report_unknown(root, log)
     annex = read_annex(document, read_horizon(root))
@@ -59,6 +60,7 @@ def read_model(path: Path, log: Log) -> Model:
 
 
 def read_timetable(path: Path, model: Model, log: Log) -> Timetable:
+    """Read the `<solution>` of a file as a timetable of the given model."""
     document, root = _open(path, log)
     horizon = model.horizon
     for name, own in (("nrDaysPerWeek", horizon.days), ("nrSlotsPerDay", horizon.slots)):

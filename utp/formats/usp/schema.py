@@ -50,6 +50,7 @@ _REMARKS = ("comment", "description", "documentation", "annotation", "note")  # 
 
 
 def report_unknown(root: Element, log: Log) -> None:
+    """Warn of each element and attribute that is not read. One that a rule may depend on is an error."""
     reported: set[tuple[str, str]] = set()
 
     def unknown(parent: Element, name: str, child: Element | None, known: frozenset[str], in_rule: bool) -> None:

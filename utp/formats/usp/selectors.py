@@ -35,10 +35,12 @@ Clauses = list[list[_Test]]
 
 
 class Selectors:
+    """Translates the selectors of an instance's rules into queries."""
     def __init__(self, instance: Instance) -> None:
         self.instance, self.log = instance, instance.log
 
     def query(self, element: Element) -> Query:
+        """Read a `<selector>` or a `<sessions>` as a query."""
         kind, own, clauses, ranks = self._selector(element) if element.tag == "selector" else self._sessions(element)
         if kind in (*COURSE_KINDS, "session"):
             # A plain first test of its own kind reads better as the query's selection, and means the same.
@@ -171,6 +173,7 @@ def _clause(tests: list[_Test]) -> Filter:
 
 
 def kind_of(word: str, element: Element, attribute: str) -> Kind:
+    """Read the name of a kind of entity, in the singular or the plural."""
     if word.lower() not in _KINDS:
         hint = did_you_mean(word, KINDS) or f"the types are {listing(KINDS, most=len(KINDS))}"
         raise element.error(f"`{word}` is no type of entity", attribute, hint)

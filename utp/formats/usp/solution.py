@@ -10,6 +10,7 @@ from utp.model.timetable import Placement, Timetable
 
 
 def read_solution(root: Element, model: Model, log: Log) -> Timetable:
+    """Read the placements of a file. Ranks count from 0 if one of them is 0, and otherwise from 1."""
     index, elements = model.index, root.all("solution", "sessions", "session")
     classes = {index.id_of("class", number): number for number in range(len(index.classes))}
     base = 0 if any(each.attributes.get("rank", "").strip() == "0" for each in elements) else 1

@@ -1,4 +1,4 @@
-"""XML as elements that know their place. No entity is expanded and no DTD is fetched."""
+"""Parses XML into elements that know their place. No entity is expanded and no DTD is fetched."""
 
 import re
 from dataclasses import dataclass, field
@@ -16,7 +16,7 @@ _COUNTS = {"none": "0", "single": "1", "multiple": "1-"}
 
 @dataclass(slots=True, eq=False)
 class Element:
-    """A processing instruction is an element too, whose tag begins with `?`."""
+    """An XML element and its place. A processing instruction is one too, whose tag begins with `?`."""
 
     tag: str
     attributes: dict[str, str]
@@ -28,48 +28,57 @@ class Element:
 
     @property
     def span(self) -> Span:
+        """The place of its opening tag."""
         return Span(self.source, self.line, self.column, len(self.tag) + 1)
 
     def place(self, attribute: str) -> Span:
-        """Where an attribute's value is, if that is on the element's first line."""
+        """Find an attribute's value, if that is on the element's first line, and otherwise the tag."""
         line = self.source.lines[self.line - 1]
         found = re.compile(rf"""\s{re.escape(attribute)}\s*=\s*("[^"]*"|'[^']*')""").search(line, self.column - 1)
         return Span(self.source, self.line, found.start(1) + 1, len(found[1])) if found else self.span
 
     def all(self, *path: str) -> list["Element"]:
+        """List the descendants that a path of tags leads to."""
         found = [self]
         for tag in path:
             found = [child for each in found for child in each.children if child.tag == tag]
         return found
 
     def one(self, tag: str) -> "Element | None":
+        """Return the child with a tag, if there is one. A second is an error."""
         found = self.all(tag)
         if len(found) > 1:
             raise found[1].error(f"`<{self.tag}>` has a second `<{tag}>`")
         return found[0] if found else None
 
     def child(self, tag: str) -> "Element":
+        """Return the child with a tag, of which there must be exactly one."""
         if (found := self.one(tag)) is None:
             raise self.error(f"`<{self.tag}>` has no `<{tag}>`")
         return found
 
     def need(self, attribute: str) -> str:
+        """Return an attribute that must be there and not be empty."""
         if value := self.attributes.get(attribute):
             return value
         raise self.error(f"`<{self.tag}>` has no `{attribute}`", hint=did_you_mean(attribute, self.attributes))
 
     def references(self, *path: str) -> dict[str, "Element"]:
+        """Map each `refId` at the end of a path of tags to its element."""
         return {each.need("refId"): each for each in self.all(*path)}
 
     def error(self, message: str, attribute: str | None = None, hint: str | None = None) -> ModelError:
+        """Make an error that points at this element, or at one of its attributes."""
         return failure("xml", message, self.place(attribute) if attribute else self.span, hint)
 
     # Each of these reads an attribute, or with None the element's text.
 
     def value(self, attribute: str | None) -> str:
+        """Read text, without white space at its ends."""
         return (self.need(attribute) if attribute else self.text).strip()
 
     def number(self, attribute: str | None = None, least: int | None = 0) -> int:
+        """Read a whole number, which must be at least `least` unless that is None."""
         text = self.value(attribute)
         if not re.fullmatch(r"[-+]?[0-9]+", text):
             raise self.error(f"expected a whole number, found `{text}`", attribute)
@@ -79,15 +88,17 @@ class Element:
         return number
 
     def bounds(self, attribute: str | None = None) -> Bounds:
+        """Read one range, or one of the words `none`, `single` and `multiple`."""
         text = self.value(attribute)
         return self._range(_COUNTS.get(text, text), attribute)
 
     def ranges(self, attribute: str | None = None, text: str | None = None) -> list[Bounds]:
+        """Read ranges with commas between them. `text`, if given, is read in place of the whole value."""
         text = re.sub(r"[{}]", "", self.value(attribute) if text is None else text)
         return [self._range(piece, attribute) for piece in text.split(",") if piece.strip()]
 
     def mask(self, base: int, count: int) -> int:
-        """The listed numbers among the `count` that begin at `base`, as bits."""
+        """Read the listed numbers among the `count` that begin at `base`, as bits."""
         mask = 0
         for each in self.ranges():
             mask |= bits.span(each.low - base, count if each.high is None else min(each.high + 1 - base, count))
@@ -107,7 +118,7 @@ class Element:
 
 
 def parse(source: Source) -> Element:
-    """The document: an element whose children are the root and the instructions beside it."""
+    """Parse a document into an element whose children are the root and the instructions beside it."""
     parser = expat.ParserCreate()
     parser.buffer_text = True
     stack = [Element("", {}, source, 1, 1)]

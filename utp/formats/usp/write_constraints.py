@@ -18,6 +18,7 @@ Parameters = list[tuple[str, object]]
 
 
 def write_constraint(rule: Rule, arguments: Mapping[str, Any], model: Model) -> str:
+    """Write a rule's predicate and resolved arguments. Raises ModelError if the format cannot say them."""
     if (preference := rule.preference) and (preference.weight != 1 or preference.per_student):
         raise cannot_say(f"the weight of {rule}", rule.span)
     if preference and preference.priority != model.priorities[0]:

@@ -25,7 +25,7 @@ _FILLER = block(
 
 
 def write_rules(model: Model, log: Log) -> tuple[list[str], dict[int, str]]:
-    """The `<rule>` elements, and the titles by their numbers."""
+    """Write the `<rule>` elements, and return them with the titles by their numbers."""
     selectors, written, titles = SelectorWriter(model), list[str](), dict[int, str]()
     numbered = [rule for rule in model.rules if rule.number]
     for number, rules in groupby(numbered, key=lambda rule: rule.number):
@@ -61,7 +61,7 @@ def _elements(rules: list[Rule], model: Model, selectors: SelectorWriter) -> Ite
 
 
 def _selectors(rule: Rule, bindings: Bindings, selectors: SelectorWriter) -> list[str]:
-    """None at all if the rule stands for no constraint, and a query of it cannot be written."""
+    """Write a rule's queries: none at all if it stands for no constraint, and one of them cannot be written."""
     predicate, texts = signature_of(rule), []
     for query in rule.queries:
         pieces = [selectors.selector(query, bindings)] if query.kind else selectors.by_course(query, bindings)

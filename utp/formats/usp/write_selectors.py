@@ -24,13 +24,14 @@ class _Clause(NamedTuple):
 
 
 class SelectorWriter:
+    """Writes the queries of one model as `<selector>` or `<sessions>` elements."""
     def __init__(self, model: Model) -> None:
         self.index, self.engine = model.index, Engine(model.index)
         self._events = any(course.event for course in model.courses)
         self._most = max(map(len, self.index.sessions_of), default=1)
 
     def selector(self, query: Query, bindings: Bindings) -> str | None:
-        """For a query of one kind. None if it selects nothing and cannot be written as it was said."""
+        """Write a query of one kind. Return None if it selects nothing and cannot be written as it was said."""
         assert query.kind
         if text := self._as_said(query.kind, query, bindings):
             return text
@@ -38,14 +39,14 @@ class SelectorWriter:
         return self._listed(query.kind, emaps, query) if emaps else None
 
     def by_course(self, query: Query, bindings: Bindings) -> list[str]:
-        """The sessions of `all`, as one selector for each course. Each gives one e-map."""
+        """Write the sessions of `all` as one selector for each course. Each gives one e-map."""
         found: dict[str, list[int]] = {}
         for session in (s for emap in self.engine.emaps(query, bindings) for s in emap.sessions):
             found.setdefault(self.index.paths["class"][self.index.class_of[session]][0], []).append(session)
         return [self._listed("course", (EMap(None, 0, tuple(sessions)),), query) for sessions in found.values()]
 
     def across_courses(self, query: Query, bindings: Bindings) -> str:
-        """The sessions of `all`, as one selector that gives an e-map for each course."""
+        """Write the sessions of `all` as one selector that gives an e-map for each course."""
         return self._listed("course", self.engine.emaps(query, bindings), query)
 
     def _as_said(self, kind: Kind, query: Query, bindings: Bindings) -> str | None:

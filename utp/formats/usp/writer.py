@@ -1,4 +1,4 @@
-"""From a model to USP XML, version 0.3."""
+"""Writes a model as USP XML, version 0.3."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -19,6 +19,7 @@ T = TypeVar("T")
 
 
 def write_model(model: Model) -> str:
+    """Write a model and its placements. Raises ModelError that names all that the format cannot say."""
     log = Log()
     entities, horizon = _Entities(model, log), model.horizon
     rules, titles = write_rules(model, log)
@@ -63,7 +64,7 @@ class _Entities:
         return ids
 
     def each(self, write: Callable[[T], str], items: Iterable[T]) -> list[str]:
-        """So that one run names all that cannot be said."""
+        """Write every item and log those that fail, so that one run names all that cannot be said."""
         written = []
         for item in items:
             with self.log:
@@ -71,12 +72,15 @@ class _Entities:
         return written
 
     def room(self, room: Room) -> str:
+        """Write a `<room>`. An unlimited capacity is -1."""
         return tag("room", **_head(room), capacity=-1 if room.capacity is None else min(room.capacity, ANY_SIZE))
 
     def student(self, student: Student) -> str:
+        """Write a `<student>`, with the courses that they take."""
         return tag("student", references("course", student.courses) * bool(student.courses), **_head(student))
 
     def group(self, group: Group) -> str:
+        """Write a `<group>`, with its students and its classes."""
         classes = self.index.classes_of("group")[self.index.numbers["group"][group.name,]]
         members = [
             references("student", group.students),
@@ -85,6 +89,7 @@ class _Entities:
         return block("group", members, **_head(group), headCount=group.size)
 
     def course(self, course: Course) -> str:
+        """Write a `<course>`, with its parts and classes."""
         return block(
             "course", self.each(lambda part: self._part(course.path_of(part), part), course.parts), **_head(course)
         )
@@ -117,6 +122,7 @@ class _Entities:
         return tag("class", **_head(klass, self.classes[path]), parent=parent, maxHeadCount=klass.limit)
 
     def session(self, placement: Placement) -> str:
+        """Write what is decided of one `<session>`."""
         content = ""
         if placement.start is not None:
             week, day, slot = self.horizon.moment(placement.start)
