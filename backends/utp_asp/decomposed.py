@@ -44,6 +44,7 @@ class _Rules(Target):
         self._rules, self._defined, self._title = ["v(1)."], {TRUE}, ""
 
     def lines(self) -> Iterator[str]:
+        """Yield a choice rule for each free variable, and then all other rules."""
         free = (number for number in range(1, len(self._widths)) if number not in self._defined)
         yield from ("{" + ";".join(self.atoms({number: 1})[0]) + "}." for number in free)
         yield from self._rules
@@ -58,6 +59,7 @@ class _Rules(Target):
         return weights, sum(factor * self._lowest[number] for number, factor in terms.items())
 
     def define(self, literal: Literal, bodies: Iterable[str], facts: Iterable[str] = ()) -> None:
+        """Make a variable true exactly when one of the bodies holds, so that it is not free."""
         self._defined.add(literal)
         self._rules.append(" ".join([*facts, *(f"v({literal}) :- {body}." for body in bodies)]))
 

@@ -1,4 +1,4 @@
-"""A problem as the facts that kernel.lp describes."""
+"""Writes a problem as the facts that kernel.lp describes."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -15,15 +15,17 @@ from utp_asp.limits import LARGEST, within_range
 
 
 def fact(name: str, *arguments: int | str) -> str:
+    """Write one fact."""
     return f"{name}({','.join(map(str, arguments))})."
 
 
 def quoted(text: str) -> str:
+    """Write text as a string term."""
     return '"' + printable(text).replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
 class Facts:
-    """With `lanes`, hard sharing of time is stated moment by moment, which only time-asp.lp reads."""
+    """Writes a problem's facts. With `lanes`, hard sharing of time is stated by moments, for time-asp.lp alone."""
 
     def __init__(self, problem: Problem, lanes: bool) -> None:
         self.problem, self.timeline, self.horizon = problem, problem.timeline, problem.timeline.horizon
@@ -31,7 +33,7 @@ class Facts:
         self._bundles: dict[tuple[int, ...], int] = {}
 
     def all(self) -> Iterator[str]:
-        """The whole instance: facts for the primitives that kernel.lp knows, and rules for the others."""
+        """Yield the whole instance: facts for the primitives that kernel.lp knows, and rules for the others."""
         yield fact("horizon", self.horizon.day_count, self.horizon.slots)
         yield from self._sessions()
         if sum(map(_most_paid, self.problem.primitives)) > LARGEST:
@@ -56,6 +58,7 @@ class Facts:
         yield from rules_of(replace(self.problem, primitives=decomposed)) if decomposed else ()
 
     def names(self, names: Names) -> Iterator[str]:
+        """Yield facts that name the sessions, resources and primitives, for people who read the program."""
         problem = self.problem
         yield from (fact("session_name", s, quoted(names.session(s))) for s in problem.sessions)
         used = {r for s in problem.sessions for kind in (ROOMS, TEACHERS) for r in problem.need_of(s, kind).allowed}
@@ -63,6 +66,7 @@ class Facts:
         yield from (fact("origin", n, quoted(p.penalty.origin.text)) for n, p in enumerate(problem.primitives))
 
     def hints(self, hint: Assignment) -> Iterator[str]:
+        """Yield the facts that steer the search towards an assignment."""
         for session, (cell, resources) in hint.items():
             if cell >= 0:
                 yield fact("hint_start", session, self.timeline.point(cell))

@@ -19,6 +19,7 @@ _OPTIMUM = re.compile(r'(?:Optimization +:|"Costs": *\[)([\d\s,]+)')
 
 
 def program_text(problem: Problem, layer: str, *further: Iterable[str]) -> str:
+    """Join the encoding, the problem's facts and any further lines into one program."""
     encoding = [
         files("utp_asp").joinpath(name).read_text(encoding="utf-8") for name in ("kernel.lp", f"time-{layer}.lp")
     ]
@@ -27,7 +28,7 @@ def program_text(problem: Problem, layer: str, *further: Iterable[str]) -> str:
 
 
 def read_atoms(problem: Problem, text: str) -> Assignment:
-    """From `start` and `take`, as clingo or clingcon prints them. A session with no start is left out."""
+    """Read an assignment from `start` and `take`, as clingo or clingcon prints them. It may be partial."""
     starts, taken = dict[int, int](), dict[int, set[int]]()
     for name, owner, value in _ATOM.findall(text):
         if name == "start":
@@ -48,6 +49,7 @@ def read_atoms(problem: Problem, text: str) -> Assignment:
 
 
 class AspProgram:
+    """A problem as the text of a clingo or clingcon program."""
     def __init__(self, problem: Problem, layer: str, names: Names) -> None:
         self.problem, self._layer = problem, layer
         self.live = program_text(problem, layer, Facts(problem, False).names(names))
@@ -56,7 +58,7 @@ class AspProgram:
         return self.live.encode()
 
     def moment(self, session: int) -> tuple[Any, Any, Any, Any]:
-        """For clingo, an atom that binds a variable, and terms of that. For clingcon, a linear term for the start."""
+        """Give clingo an atom that binds a variable, and terms of that; give clingcon a linear term for the start."""
         problem, horizon = self.problem, self.problem.timeline.horizon
         if self._layer == "casp":
             shift = problem.shift[session] // problem.timeline.width * horizon.slots
@@ -73,7 +75,7 @@ class AspProgram:
         return f"uses({session},{self.problem.kind_of(resource)},{resource})"
 
     def read(self, answer: Any) -> Outcome:
-        """The shown atoms of an answer set, with clingcon's values, as text or as anything that prints so."""
+        """Read the shown atoms of an answer set, with clingcon's values, as text or as anything that prints so."""
         if answer is None:
             return Outcome("unknown")
         return answered(self.problem, "feasible", read_atoms(self.problem, str(answer)), LIVE_ANSWER)

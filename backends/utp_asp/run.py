@@ -19,6 +19,7 @@ _CONFLICTS_PER_EFFORT = 5
 
 
 def solve(problem: Problem, budget: Budget, hint: Assignment, keep: Callable[[Outcome], None], layer: str) -> Outcome:
+    """Ground and solve a problem, passing each better timetable to `keep`."""
     began = time.monotonic()
     control = clingo.Control(_flags(budget, bool(hint), bool(problem.floor)), message_limit=0)
     theory = _ground(control, program_text(problem, layer, Facts(problem, False).hints(hint)), layer)

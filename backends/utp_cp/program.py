@@ -32,6 +32,7 @@ _STATUS_TAG = b"\x08"
 
 
 class CpProgram:
+    """A problem as a CP-SAT model with named variables and one objective."""
     def __init__(self, problem: Problem, names: Names) -> None:
         self.problem, self.target = problem, CpTarget(named=True)
         self.encoding = Encoding(Variables(problem, Logic(self.target), names))
@@ -58,7 +59,7 @@ class CpProgram:
         return self._outcome(answer.response_proto, LIVE_ANSWER)
 
     def moment(self, session: int) -> tuple[Any, Any, Any, Any]:
-        """The variables are added when they are first asked for."""
+        """Return variables for a session's start, week, day and slot, adding them when they are first asked for."""
         if session not in self._moments:
             model, timeline, variables = self.target.model, self.problem.timeline, self.encoding.variables
             horizon, axis = timeline.horizon, variables.start(session)

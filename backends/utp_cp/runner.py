@@ -22,7 +22,7 @@ _GRACE = 10  # polls, after which a solver that was told to stop is left to end 
 def run(
     model: cp_model.CpModel, budget: Budget, mode: Mode, offer: Callable[[list[int]], None]
 ) -> tuple[Status, int | None]:
-    """`offer` is given the values of each solution. With a solution comes a lower bound on the objective."""
+    """Run the solver, passing each solution's values to `offer`. Return a status, and with a solution a lower bound."""
     if budget.exhausted:
         return "unknown", None
     solver, listener, pool = (
@@ -58,6 +58,7 @@ class _Listener(cp_model.CpSolverSolutionCallback):
         self.offer: Callable[[list[int]], None] | None = offer
 
     def on_solution_callback(self) -> None:
+        """Pass a solution on, unless the run has been given up."""
         if offer := self.offer:
             offer(list(self.response_proto.solution))
 

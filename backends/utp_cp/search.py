@@ -1,4 +1,4 @@
-"""The descent through the priorities, on CP-SAT."""
+"""Minimises the priorities one after another, on CP-SAT."""
 
 from utp.plugin import Budget, Status
 from utp.plugin.compiling import Encoding, LexicographicSearch, Linear, Logic, Mode, Names, Variables
@@ -7,6 +7,7 @@ from utp_cp.target import CpTarget
 
 
 class CpSearch(LexicographicSearch):
+    """Keeps one CP-SAT model, and gives it a new objective and hint for each run."""
     def encode(self) -> Encoding:
         self.target = CpTarget(named=False)
         return Encoding(Variables(self.problem, Logic(self.target, self.budget.check), Names()))

@@ -91,12 +91,14 @@ class CpTarget(Target):
         return list(found)
 
     def minimise(self, cost: Linear) -> None:
+        """Replace the objective. A constant leaves the model with none."""
         self.proto.clear_objective()
         if cost.terms:
             _fill(self.proto.objective, cost.terms)
             self.proto.objective.offset = cost.constant
 
     def suggest(self, values: dict[int, int]) -> None:
+        """Replace the solution hint."""
         self.proto.clear_solution_hint()
         if values:
             self.proto.solution_hint.vars.extend([variable - 1 for variable in values])

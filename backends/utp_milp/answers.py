@@ -16,12 +16,14 @@ _COST_ROW = re.compile(r"(?m)^ *\d+ cost ")  # HiGHS lists it when it imitates G
 
 
 class Answer(NamedTuple):
+    """What a solver's solution file says."""
     status: str  # the solver's own words, in lower case
     values: dict[int, float]  # by variable; some solvers leave out those that are 0
     bound: float | None  # on the objective
 
 
 def read_answer(text: str) -> Answer:
+    """Find the status, the values and the bound in a solution file. What it lacks is left empty."""
     status = "".join(found.groups("")).lower() if (found := _STATUS.search(text)) else ""
     pairs = [(number, value) for value, number in _TABLE_VALUE.findall(text)] or _VALUE.findall(text)
     values = {int(number): float(value) for number, value in reversed(pairs)}  # a name's first value is the primal one

@@ -16,7 +16,7 @@ _LONGEST = 70  # characters of users' text in a name; CBC takes 100 in all
 
 
 class PyomoModel:
-    """`x[n]` is the encoding's variable n, and `rows[n]` its nth row."""
+    """A target's rows and columns in Pyomo: `x[n]` is the encoding's variable n, and `rows[n]` its nth row."""
 
     def __init__(self, target: MilpTarget) -> None:
         self.target, self.live = target, pyo.ConcreteModel("timetable")
@@ -28,7 +28,7 @@ class PyomoModel:
         self.update(Linear())
 
     def update(self, objective: Linear) -> None:
-        """Also takes in the rows that have been added since."""
+        """Set the objective, and take in the rows that have been added since the last call."""
         add = self.live.rows.add
         for terms, low, high, _ in self.target.rows[len(self.live.rows) :]:
             add((self._sum(terms), low) if low == high else (low, self._sum(terms), high))
@@ -36,7 +36,7 @@ class PyomoModel:
         self.live.cost.set_value(self.expression(objective))
 
     def expression(self, value: Linear) -> Any:
-        """The variable that is always 1 carries the constant, which not every file format has."""
+        """Translate an expression. The variable that is always 1 carries the constant, which some formats lack."""
         return self._sum({**value.terms, 1: value.constant})
 
     def _sum(self, terms: dict[int, int]) -> Any:
@@ -46,10 +46,11 @@ class PyomoModel:
         )
 
     def completed(self, values: dict[int, float], numbers: range) -> list[int]:
-        """A variable that is in no row is not given to the solver, and may as well be at its least."""
+        """Round the variables' values. One that is in no row is not given to the solver, and takes its least."""
         return [round(values[n]) if n in values else self.target.columns[n].low for n in numbers]
 
     def holds(self, values: dict[int, float]) -> bool:
+        """Say whether the values meet every row once they are rounded."""
         whole = {n: round(values.get(n, column.low)) for n, column in self.target.columns.items()}
         sums = (
             (sum(factor * whole[n] for n, factor in terms.items()), low, high)
@@ -62,7 +63,10 @@ class PyomoModel:
         return leaves_no_room(self.objective, values, bound)
 
     def write(self, path: Path) -> None:
-        """Names are plain words that lead back to sessions and rules, and end in a number that is theirs alone."""
+        """Write the model to a file.
+
+        Names lead back to sessions and rules, and end in a number that is theirs alone.
+        """
         columns, rows = self.target.columns, self.target.rows
         labels = {id(x): f"x{_plain(columns[n].name)}_v{n}" for n, x in self.variables.items()}
         titles = {title: _plain(title) for title in {row.title for row in rows}}

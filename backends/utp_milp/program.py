@@ -25,6 +25,7 @@ from utp_milp.variables import IndexedVariables
 
 
 class MilpProgram:
+    """A problem as a Pyomo model with named variables and one objective."""
     def __init__(self, problem: Problem, names: Names) -> None:
         target = MilpTarget()
         self.encoding = formulate(problem, Logic(target), names)
@@ -53,7 +54,7 @@ class MilpProgram:
         return self.model.expression(count([self.encoding.variables.uses(session, resource)]))
 
     def read(self, answer: Any) -> Outcome:
-        """The values are in the model. What Pyomo's `solve` gave says only whether there are any."""
+        """Read the values that are in the model. What Pyomo's `solve` gave says only whether there are any."""
         if "infeasible" in str(getattr(getattr(answer, "solver", answer), "termination_condition", "")).lower():
             return Outcome("infeasible")
         values = {number: x.value for number, x in self.model.variables.items() if x.value is not None}

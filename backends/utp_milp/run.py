@@ -1,4 +1,4 @@
-"""The descent through the priorities, on a MILP solver. It runs in a worker process, as solvers overrun limits."""
+"""Minimises the priorities one after another, on a MILP solver. It runs in a worker, as solvers overrun limits."""
 
 from collections.abc import Callable
 
@@ -11,6 +11,7 @@ from utp_milp.target import MilpTarget
 
 
 def solve(problem: Problem, budget: Budget, hint: Assignment, keep: Callable[[Outcome], None], solver: str) -> Outcome:
+    """Solve a problem with the named solver, passing each better timetable to `keep`."""
     descent = _MilpSearch(problem, budget, keep)
     descent.solver = find_solver(solver)
     return descent.run(hint)

@@ -26,6 +26,7 @@ _OPTIONS = {"cbc": ("sec", "randomCbcSeed", "ratio", "maxNodes"), "glpk": ("tmli
 
 @cache
 def find_solver(name: str) -> Solver:
+    """Return a function that runs the named solver. Raises ModelError if Pyomo cannot find it."""
     if name == "highs":
         return _highs
     logging.disable()
@@ -36,7 +37,7 @@ def find_solver(name: str) -> Solver:
 
 
 def _highs(model: PyomoModel, hint: dict[int, int], budget: Budget, offer: Offer) -> Status:
-    """Through a file, which is several times faster than Pyomo's own interface and lets us see each solution."""
+    """Run HiGHS through a file, which is several times faster than Pyomo's interface and lets us see each solution."""
     began, highs = time.monotonic(), highspy.Highs()  # type: ignore[no-untyped-call]
     highs.silent()
     with TemporaryDirectory() as folder:

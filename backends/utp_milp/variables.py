@@ -7,6 +7,7 @@ from utp.plugin.compiling import FALSE, TRUE, Linear, Literal, Logic, Names, Tab
 
 
 class IndexedVariables(TabulatedVariables):
+    """Variables in which each chain takes exactly one of its literals in `at`."""
     def __init__(self, problem: Problem, logic: Logic, names: Names, named: bool) -> None:
         self.at: dict[int, dict[int, Literal]] = {}  # by anchor and cell
         self._named = named
@@ -29,7 +30,7 @@ class IndexedVariables(TabulatedVariables):
         return {literal: int(each == cell) for each, literal in self.at[anchor].items() if literal != TRUE}
 
     def among(self, session: int, cells: int) -> Linear:
-        """1 if the session starts in one of the cells, and otherwise 0."""
+        """Return an expression that is 1 if the session starts in one of the cells, and otherwise 0."""
         anchor = self.problem.anchor[session]
         return count(
             map(

@@ -19,4 +19,5 @@ CATALOG: Mapping[str, Predicate] = MappingProxyType(
 
 
 def signature_of(rule: Rule) -> Signature:
+    """Return the signature of a rule's predicate, whether the user or the catalog defines it."""
     return rule.definition or CATALOG[rule.predicate]

@@ -1,4 +1,4 @@
-"""The shape of a day."""
+"""Predicates on the shape of a day: its idle time, breaks, runs and travel."""
 
 from collections.abc import Iterator
 from itertools import accumulate, pairwise

@@ -10,6 +10,7 @@ from utp.times import phrases
 
 
 def overlapping(bookings: Iterable[Booking]) -> Iterator[tuple[Booking, Booking]]:
+    """Yield each pair of bookings that overlap, the earlier first."""
     ordered = sorted(bookings, key=lambda booking: booking.start)
     for i, first in enumerate(ordered):
         j = i + 1

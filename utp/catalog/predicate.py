@@ -21,7 +21,10 @@ ParameterType = Literal[
 
 @dataclass(frozen=True, slots=True)
 class Parameter:
-    """A `distance` keeps its unit; a `length` is whole slots. `window`, `grid` and `chains` may repeat."""
+    """A predicate's parameter.
+
+    A `distance` keeps its unit; a `length` is slots. Windows, grids and chains may repeat.
+    """
 
     name: str
     type: ParameterType
@@ -32,6 +35,7 @@ class Parameter:
 
 
 def days_in(horizon: Horizon, frame: str) -> int:
+    """Count the days in a frame: "day", "week" or "horizon"."""
     return {"day": 1, "week": horizon.days, "horizon": horizon.day_count}[frame]
 
 
@@ -63,22 +67,27 @@ class Case:
 
     @property
     def bookings(self) -> Sequence[Booking]:
+        """The first set, which for most predicates is the only one."""
         return self.sets[0]
 
     @property
     def horizon(self) -> Horizon:
+        """The weeks, days and slots of the model."""
         return self.model.horizon
 
     def in_time_order(self) -> list[Booking]:
+        """Sort the first set by start, then by end, then by session."""
         return sorted(self.bookings, key=lambda b: (b.start, b.end, b.session))
 
     def grouped(self, key: Callable[[Booking], Any]) -> dict[Any, list[Booking]]:
+        """Group the first set by a key, each group in time order."""
         groups: dict[Any, list[Booking]] = {}
         for booking in self.in_time_order():
             groups.setdefault(key(booking), []).append(booking)
         return groups
 
     def by_day(self) -> dict[int, list[Booking]]:
+        """Group the first set by day, counted over the horizon."""
         slots = self.horizon.slots
         return self.grouped(lambda b: b.start // slots)
 
@@ -95,13 +104,15 @@ class Scope:
 
     @property
     def terms(self) -> Terms:
+        """The first set, which for most predicates is the only one."""
         return self.sets[0]
 
     def resources(self, kind: int, numbers: Iterable[int]) -> frozenset[int]:
-        """Rooms or teachers, from their numbers in the model."""
+        """Number rooms or teachers as the kernel does, from their numbers in the model."""
         return frozenset(number + kind * len(self.problem.capacity) for number in numbers)
 
     def days(self, frame: str) -> int:
+        """Count the days in a frame: "day", "week" or "horizon"."""
         return days_in(self.problem.timeline.horizon, frame)
 
     def candidates(self, kind: int) -> frozenset[int]:
@@ -111,7 +122,10 @@ class Scope:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Signature:
-    """With `queries` "one", several are taken as their union; "many" needs two or more; "any" keeps them apart."""
+    """How a predicate is called and described.
+
+    With `queries` "one", several are taken as their union; "many" needs two or more; "any" keeps them apart.
+    """
 
     name: str
     holds: str
@@ -122,7 +136,7 @@ class Signature:
     relates: bool = False  # it compares sessions, so it always holds of a single one
 
     def arguments(self) -> list[str]:
-        """As `signature` shows them: the queries, and then each parameter."""
+        """List the queries and then each parameter, as `signature` shows them."""
         queries = {"one": "q", "many": "q1, q2, ...", "any": "q1, q2, ..."}[self.queries]
         shown = [
             p.name if p.name in (p.type, "n") else f"{p.name}: {' or '.join(p.words) or p.type}"
@@ -131,11 +145,13 @@ class Signature:
         return [queries, *shown]
 
     def signature(self) -> str:
+        """Show how a call is written, for help and error messages."""
         return f"{self.name}({', '.join(self.arguments())})"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Predicate(Signature):
+    """A catalog entry: `meaning` is what the checker judges by, and `lower` states it in primitives."""
     meaning: Callable[[Case], Iterable[Offence]]
     lower: Callable[[Scope], Iterable[Primitive]]
     local: bool = False  # an offence stands whatever else is placed, so a partial timetable can be judged

@@ -131,10 +131,10 @@ def _adjacent_rooms(case: Case) -> Iterator[Offence]:
         unreached, pieces = set(rooms), 0
         while unreached:
             pieces += 1
-            neighbourhood = {unreached.pop()}
-            while neighbourhood:
-                neighbourhood = {near for room in neighbourhood for near in neighbours.get(room, ())} & unreached
-                unreached -= neighbourhood
+            frontier = {unreached.pop()}
+            while frontier:
+                frontier = {near for room in frontier for near in neighbours.get(room, ())} & unreached
+                unreached -= frontier
         if pieces > 1:
             yield Offence(pieces - 1, together, f"{_names(case, ROOMS, rooms)} are not next to each other")
 

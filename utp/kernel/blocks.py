@@ -15,7 +15,7 @@ from utp.kernel.timeline import AFTER, Distance
 
 @dataclass(frozen=True, slots=True)
 class Block:
-    """Its problem numbers the sessions afresh, in the same order. Its floor is 0."""
+    """Some chains of a problem as a problem of their own, with sessions renumbered in order and a floor of 0."""
 
     problem: Problem
     originals: list[int]  # by session of the block
@@ -23,13 +23,16 @@ class Block:
     alone: bool  # nothing fixed bears on it, so if it has no timetable then the whole problem has none
 
     def inward(self, assignment: Assignment) -> Assignment:
+        """Translate an assignment of the whole problem into the block's numbering."""
         return {new: assignment[old] for new, old in enumerate(self.originals) if old in assignment}
 
     def outward(self, assignment: Assignment) -> Assignment:
+        """Translate an assignment of the block into the whole problem's numbering."""
         return {self.originals[session]: decision for session, decision in assignment.items()}
 
 
 class BlockExtractor:
+    """Indexes a problem once, so that many blocks can be cut out of it quickly."""
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.primitives_of: dict[int, list[int]] = defaultdict(list)  # by session
@@ -48,7 +51,7 @@ class BlockExtractor:
 
     @staticmethod
     def present(primitive: k.Primitive, assignment: Assignment) -> list[int]:
-        """Its sessions that are placed, and that meet their guards."""
+        """List a primitive's sessions that are placed, and that meet their guards."""
         terms = (term for terms in (*primitive.sets, *primitive.penalty.when) for term in terms)
         return [term.session for term in terms if term.is_present(assignment.get(term.session))]
 
@@ -59,9 +62,10 @@ class BlockExtractor:
         radius: int | None = None,
         prices: Mapping[int, int] | None = None,
     ) -> Block:
-        """With a `radius`, the free chains may move only so many cells from where they are.
+        """Make the block in which these chains are free.
 
-        With `prices`, by series and 1 unless given, they may overlap fixed sessions, each at its price.
+        With a `radius`, they may move only so many cells from where they are. With `prices`, by series and 1 unless
+        given, they may overlap fixed sessions, each at its price.
         """
         problem = self.problem
         free: dict[int, int] = {}  # by session, its domain
@@ -113,6 +117,7 @@ class _BlockBuilder:
         self.alone = True
 
     def need(self, choice: int, sharers: Collection[int]) -> Need:
+        """Return a choice's need in the block: exactly what a fixed session has taken, if one shares the choice."""
         need = self.problem.need[choice]
         fixed = next((s for s in sharers if s in self.assignment and s not in self.free), None)
         if fixed is None:
@@ -122,7 +127,7 @@ class _BlockBuilder:
         return Need.exactly(taken)
 
     def extract(self, whole: k.Primitive) -> Iterator[k.Primitive]:
-        """What a primitive asks of the free sessions."""
+        """Yield what a primitive asks of the free sessions."""
         complete = all(session in self.free or session in self.assignment for session in whole.sessions())
         implied = whole if complete else whole.partial() if whole.hard else None
         if not (p := implied and implied.mapped(self._terms)):

@@ -136,7 +136,7 @@ class Domains:
         return seated and need.low <= len(taken) <= need.high and need.required <= taken <= set(need.allowed)
 
     def tightened(self, need: Need) -> Need | None:
-        """The same sets, with what none of them has removed and what all have required. None if there is no set."""
+        """Remove from a need what none of its sets has, and require what all have. Return None if there is no set."""
         allowed, required, low, high, seats = need
         if not required.issubset(allowed) or len(required) > high:
             return None

@@ -12,7 +12,7 @@ from utp.times.windows import Times
 
 
 def checkpoints(problem: Problem) -> list[int]:
-    """Marks such that sessions which overlap all cover one of them: the last start before each end."""
+    """Find marks such that sessions which overlap all cover one of them: the last start before each end."""
     timeline = problem.timeline
     kinds = {(problem.domain[s], problem.length[s]) for s in problem.sessions}
     starts = {(mark, length) for cells, length in kinds for mark in bits.members(timeline.values("daily", cells))}
@@ -21,7 +21,7 @@ def checkpoints(problem: Problem) -> list[int]:
 
 
 def bundles(problem: Problem, terms: Terms) -> list[tuple[Term, tuple[int, ...]]]:
-    """Sessions of one series and size that are present together: the first's term, and all of them."""
+    """Group the sessions of one series and size that are present together. Each group comes with its first term."""
     found: dict[object, list[Term]] = {}
     for term in terms:
         choices = tuple(problem.choice_of(term.session, resource) for resource in term.guard)
@@ -40,7 +40,7 @@ def edges(problem: Problem, sessions: Iterable[int]) -> list[int]:
 
 @lru_cache(64)
 def stretches(timeline: Timeline, slots: int, size: int, lengths: tuple[int, ...]) -> dict[int, dict[int, int]]:
-    """The stretches of a window that are worth keeping free, by first slot: by length, the marks that touch it."""
+    """Find the stretches of a window worth keeping free. By first slot and length, return the marks that touch one."""
     ends = {mark + length for mark in timeline.marks for length in lengths}
     found: dict[int, dict[int, int]] = {}
     for first, stop in bits.runs(slots):

@@ -16,7 +16,7 @@ def links(p: Primitive) -> list[Link] | None:
 
 
 def holding(problem: Problem, link: Link) -> int:
-    """For a link within one chain: the cells of the anchor in which it holds."""
+    """Return the cells of the anchor in which a link within one chain holds."""
     a, b, distance = link
     timeline = problem.timeline
     first, length, second = problem.shift[a], problem.length[a], problem.shift[b]

@@ -15,7 +15,7 @@ _FEW_ROOMS = 2
 
 
 def components(problem: Problem) -> list[Problem]:
-    """Problems that share no session, choice or primitive, smallest first. Their floors are 0."""
+    """Split a problem into those that share no session, choice or primitive, smallest first. Their floors are 0."""
     groups = _connected(problem, problem.primitives)
     home = {session: number for number, group in enumerate(groups) for session in group}
     primitives: list[list[k.Primitive]] = [[] for _ in groups]
@@ -29,7 +29,7 @@ def components(problem: Problem) -> list[Problem]:
 
 
 def clusters(problem: Problem) -> list[list[int]]:
-    """Sessions that hard rules tie to each other by more than sharing time. One is often a course."""
+    """Group the sessions that hard rules tie to each other by more than sharing time. A group is often a course."""
     return _connected(problem, (p for p in problem.primitives if p.certain and p.ties_sessions))
 
 
@@ -46,7 +46,7 @@ def _connected(problem: Problem, primitives: Iterable[k.Primitive]) -> list[list
 
 
 def spread_out(problem: Problem) -> Problem:
-    """With each of a series' chains kept near its even share of the term, at round times and in a few rooms."""
+    """Narrow a problem so that each chain stays near its even share of the term, at round times and in a few rooms."""
     domain, timeline = list(problem.domain), problem.timeline
     for step in (1, 2, 3, 6, 15, 30, *(60 << power for power in range(20))):
         marks = [mark for mark, slot in enumerate(timeline.marks) if not slot % step]
@@ -80,12 +80,12 @@ def _few_rooms(problem: Problem, choice: int) -> Need:
 
 
 def without_preferences(problem: Problem) -> Problem:
-    """With only its hard primitives."""
+    """Return the problem with only its hard primitives."""
     return replace(problem, primitives=[p for p in problem.primitives if p.hard], floor=())
 
 
 def without_optional(problem: Problem) -> Problem:
-    """With every optional session left out. A primitive that is left with no session goes, even if broken."""
+    """Leave every optional session out. A primitive that is left with no session goes, even if broken."""
     optional = problem.optional
     cut = (p.mapped(lambda terms: tuple(t for t in terms if t.session not in optional)) for p in problem.primitives)
     held = [session for session in problem.sessions if session not in optional]
@@ -93,6 +93,6 @@ def without_optional(problem: Problem) -> Problem:
 
 
 def hardened(problem: Problem, levels: int) -> Problem:
-    """With the preferences of the first so many levels made hard."""
+    """Make the preferences of the first so many levels hard."""
     primitives = [p.priced(None) if not p.hard and p.penalty.level < levels else p for p in problem.primitives]
     return replace(problem, primitives=primitives)

@@ -41,7 +41,9 @@ AFTER = Distance(low=0)
 
 
 class Timeline:
-    """Cell `day * width + k` runs from `marks[k]` to the next mark. A set of cells is the bits of an integer.
+    """Numbers the possible starts as cells, and a set of cells is the bits of an integer.
+
+    Cell `day * width + k` runs from `marks[k]` to the next mark.
 
     Two sessions overlap exactly when one covers the other's start, so no cell needs to begin at an end.
     Every day has the same marks, which makes a move by whole days a shift of bits.
@@ -60,6 +62,7 @@ class Timeline:
         return Timeline, (self.horizon, self.marks)  # without what it has remembered
 
     def point(self, cell: int) -> int:
+        """Return the time point at which a cell begins."""
         day, mark = divmod(cell, self.width)
         return day * self.horizon.slots + self.marks[mark]
 
@@ -69,10 +72,11 @@ class Timeline:
         return day * self.width + bisect_left(self.marks, slot)
 
     def covers(self, mark: int, length: int) -> int:
-        """How many cells a session covers from a mark."""
+        """Count the cells that a session covers from a mark."""
         return bisect_left(self.marks, self.marks[mark] + length) - mark
 
     def starting(self, times: Times) -> int:
+        """Return the cells that begin at one of the times."""
         return self.inside(times, 1)
 
     def inside(self, times: Times, length: int) -> int:
@@ -116,13 +120,13 @@ class Timeline:
         return folded if size == 1 else bits.of(i for i, row in enumerate(bits.rows(folded, size)) if row)
 
     def with_values(self, view: View, values: int) -> int:
-        """The inverse of `values`."""
+        """Return the cells on which a view has any of the values, which are bits."""
         size, count = self.digit(view)
         block = bits.spread(bits.span(0, size), size, values)
         return bits.repeat(block, size * count, self.size // (size * count))
 
     def digit(self, view: View) -> tuple[int, int]:
-        """Each view is one digit of a cell's number: how many cells a step is, and how many steps there are."""
+        """Describe a view as one digit of a cell's number: how many cells a step is, and how many steps there are."""
         horizon, width = self.horizon, self.width
         match view:
             case "start":
@@ -145,7 +149,7 @@ class Timeline:
         return {"start": 1, "day": self.horizon.slots, "week": self.horizon.slots * self.horizon.days}[view]
 
     def measure(self, distance: Distance, first: int, length: int, second: int) -> int:
-        """How far cell `second` is after a session of `length` in cell `first`."""
+        """Measure how far cell `second` is after a session of `length` in cell `first`."""
         if distance.view == "start":
             return self.point(second) - self.point(first) - length * distance.from_end
         return self.value(distance.view, second) - self.value(distance.view, first)

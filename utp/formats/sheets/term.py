@@ -66,9 +66,7 @@ class Term:
         return times.starts(text, self.clock, self._lets)
 
     def default_starts(self, length: Cell) -> str | None:
-        """Choose starts for a class that gives none: on the half hours, if the slots allow, and so as to end by the
-        evening.
-        """
+        """Choose starts for a class that gives none: on the half hours if the slots allow, ending by the evening."""
         if cell := self._settings.get("starts"):
             return cell.read(self.starts)
         if not self.clock:

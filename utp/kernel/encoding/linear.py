@@ -10,6 +10,7 @@ Ranges = Sequence[tuple[int, int]]  # ascending, both ends included
 
 
 class Linear:
+    """A linear expression: a factor for each of some variables, and a constant."""
     __slots__ = ("constant", "terms")
 
     def __init__(self, terms: dict[int, int] | None = None, constant: int = 0) -> None:
@@ -17,6 +18,7 @@ class Linear:
 
     @staticmethod
     def total(parts: Iterable["Linear"]) -> "Linear":
+        """Add up expressions in one pass."""
         terms, constant = dict[int, int](), 0
         for part in parts:
             constant += part.constant
@@ -35,7 +37,7 @@ class Linear:
 
 
 class Task(NamedTuple):
-    """Takes `demand` from `start` for `size` steps, if it is present."""
+    """An interval that takes `demand` from `start` for `size` steps, if it is present."""
 
     start: Linear  # one variable at most
     size: int
@@ -53,19 +55,20 @@ class Target(ABC):
         """Adds the next variable."""
 
     @abstractmethod
-    def clause(self, literals: Sequence[Literal]) -> None: ...
+    def clause(self, literals: Sequence[Literal]) -> None:
+        """Require at least one of the literals to hold."""
 
     @abstractmethod
     def linear(self, terms: dict[int, int], ranges: Ranges, when: Sequence[Literal]) -> None:
-        """The sum is in one of the ranges if all of `when` hold."""
+        """Require the sum to be in one of the ranges if all of `when` hold."""
 
     def section(self, title: str) -> None:  # noqa: B027
         """Says where the constraints that follow come from."""
 
     def disjoint(self, tasks: Sequence[Task]) -> bool:
-        """No two of the tasks overlap. Gives False if that is not taken natively."""
+        """Require that no two tasks overlap. Return False if that is not taken natively."""
         return False
 
     def cumulative(self, tasks: Sequence[Task], capacity: int) -> bool:
-        """The tasks that run at once demand no more than `capacity`. Gives False if that is not taken natively."""
+        """Keep the demand of the tasks that run at once within `capacity`. Return False if that is not native."""
         return False

@@ -1,4 +1,4 @@
-"""About how large an encoding will be, worked out before any of it is built."""
+"""Estimates how large an encoding will be, before any of it is built."""
 
 from typing import Literal
 
@@ -43,15 +43,15 @@ class Estimate:
         self.starts = {s: counts[problem.domain[s]] for s in problem.sessions}
 
     def of(self, p: Primitive) -> int:
-        """About how many constraints a primitive takes."""
+        """Estimate how many constraints a primitive takes."""
         return int(decomposition_of(type(p)).size(p, self))
 
     def positions(self, terms: Terms) -> int:
-        """What it takes to say something of each one's start."""
+        """Estimate what it takes to say something of each term's start."""
         return sum(self.starts[term.session] for term in terms) if self.style == "indexed" else len(terms)
 
     def sharing_time(self, p: Primitive) -> int:
-        """What it takes to limit the terms that are on at once: moment by moment if it is hard, or else by pairs."""
+        """Estimate what it takes to limit the terms that are on at once: by moments if it is hard, or else by pairs."""
         if not p.hard or len(p.sets) > 1 or self.style == "paired":
             return sum(map(len, p.sets)) * sum(map(self.positions, p.sets))
         bundles = indexing.bundles(self.problem, p.terms) if self.style == "indexed" else ()

@@ -23,7 +23,7 @@ def decomposition_of(kind: type[Primitive]) -> ModuleType:
 
 
 class Statement:
-    """The sum of `penalties` is never less than the degree, and can always be made equal to it.
+    """One primitive being encoded. The sum of `penalties` is never less than its degree, and can be made equal to it.
 
     The primitive binds only where `condition` holds, which is how a branch of alternatives is stated.
     """
@@ -55,7 +55,7 @@ class Statement:
 
     @cached_property
     def on(self) -> Literal:
-        """That the primitive applies."""
+        """The literal that says that the primitive applies."""
         met = (self.logic.any_of(map(self.variables.present, terms)) for terms in self.primitive.penalty.when)
         return self.logic.all_of([self._condition, *met])
 
@@ -89,11 +89,11 @@ class Statement:
             self.logic.between(value - off, None, high, when)
 
     def present_in(self, member: Member, cells: int) -> Literal:
-        """That a term is present and starts in one of the cells."""
+        """Return the literal that a term is present and starts in one of the cells."""
         return self.logic.all_of([member[1], self.variables.starts_in(member[0], cells)])
 
     def may_meet(self, a: int, b: int) -> bool:
-        """False only if the two sessions can never be on at the same time."""
+        """Say whether two sessions may be on at the same time. False is certain, and True is not."""
         problem = self.problem
         if problem.series[a] == problem.series[b]:
             return False
@@ -102,7 +102,7 @@ class Statement:
         return bool(self.variables.days(a) & self.variables.days(b))
 
     def by_day(self) -> dict[int, list[Member]]:
-        """For each day, the terms that may fall on it."""
+        """List for each day the terms that may fall on it."""
         days = defaultdict(list)
         for member in self.terms:
             for day in bits.members(self.variables.days(member[0])):

@@ -14,7 +14,7 @@ from utp.kernel.timeline import Distance, View
 
 
 class Variables:
-    """Starts count in cells if every session covers as many wherever it starts, and otherwise in slots."""
+    """The variables of a problem. Starts count in cells if no session's length in cells varies, or else in slots."""
 
     def __init__(self, problem: Problem, logic: Logic, names: Names) -> None:
         self.problem, self.timeline, self.logic = problem, problem.timeline, logic
@@ -88,14 +88,16 @@ class Variables:
             logic.between(seats, need.seats, None, [TRUE if need.low else logic.any_of(takes.values())])
 
     def uses(self, session: int, resource: int) -> Literal:
-        """That a session is held and takes a resource, or for `HELD` just that it is held."""
+        """Return the literal that a session is held and takes a resource, or for `HELD` just that it is held."""
         takes = TRUE if resource == HELD else self.takes[self.problem.choice_of(session, resource)].get(resource, FALSE)
         return self.logic.all_of([self.held[session], takes]) if session in self.held else takes
 
     def present(self, term: Term) -> Literal:
+        """Return the literal that a term is present."""
         return self.logic.any_of(self.uses(term.session, r) for r in term.guard) if term.guard else TRUE
 
     def start(self, session: int) -> Linear:
+        """Return a session's start, in cells or in slots."""
         return self.starts[self.problem.anchor[session]] + self._days_after(session) * self.day_size
 
     def days(self, session: int) -> int:
@@ -109,6 +111,7 @@ class Variables:
         return self.problem.shift[session] // self.timeline.width
 
     def task(self, session: int, present: Literal, demand: int = 1) -> Task:
+        """Return a session as an interval, in the same unit as its start."""
         return Task(
             self.start(session),
             self._sizes[self.problem.length[session], self.problem.domain[session]],
@@ -117,10 +120,12 @@ class Variables:
         )
 
     def restrict(self, session: int, cells: int, when: list[Literal]) -> None:
+        """Require a session to start in one of the cells if all of `when` hold."""
         anchor = self.problem.anchor[session]
         self.logic.within(self.starts[anchor], self._among(anchor, cells >> self.problem.shift[session]), when)
 
     def starts_in(self, session: int, cells: int) -> Literal:
+        """Return the literal that a session starts in one of the cells."""
         anchor = self.problem.anchor[session]
         domain = self.problem.domain[anchor]
         cells = domain & cells >> self.problem.shift[session]
@@ -143,7 +148,7 @@ class Variables:
         return [(self._on_axis(first), self._on_axis(stop - 1)) for first, stop in self._runs(anchor, cells)]
 
     def view(self, session: int, view: View) -> Linear:
-        """Days and weeks are their numbers. Any other is equal for two sessions exactly when the view is."""
+        """Return a view of a start. Days and weeks are their numbers; any other can only be compared for equality."""
         anchor, days = self.problem.anchor[session], self.timeline.horizon.days
         weeks, rest = divmod(self._days_after(session), days)
         match view:
@@ -175,7 +180,7 @@ class Variables:
         self.logic.equal(whole, self._made[major, anchor, days_after] * size + self._made[minor, anchor, days_after])
 
     def slot(self, session: int) -> Linear:
-        """The time of day."""
+        """Return a session's time of day, in slots."""
         timeline, anchor = self.timeline, self.problem.anchor[session]
         steps = {b - a for a, b in pairwise(timeline.marks)}
         if not self.in_cells:
@@ -207,7 +212,7 @@ class Variables:
         return self._made["point", anchor, 0] + self._days_after(session) * slots + length
 
     def decode(self, value: Callable[[int], int]) -> Assignment:
-        """From the values of the variables."""
+        """Read an assignment from the values of the variables."""
         problem, assignment = self.problem, {}
         cells = {s: self._cell(s, value) for s in problem.sessions if problem.anchor[s] == s}
         taken = {c: frozenset(r for r, literal in takes.items() if value(literal)) for c, takes in self.takes.items()}
@@ -217,7 +222,7 @@ class Variables:
         return assignment | {s: LEFT_OUT for s, held in self.held.items() if not value(held)}
 
     def encode(self, hint: Assignment) -> dict[int, int]:
-        """Values for the variables that a hint speaks of, each once."""
+        """Turn a hint into values for the variables that it speaks of."""
         problem, values = self.problem, dict[int, int]()
         for s in (s for s in problem.sessions if s in hint):
             cell, resources = hint[s]
@@ -237,7 +242,7 @@ def _ranges(mask: int) -> Ranges:
 
 
 class TabulatedVariables(Variables, ABC):
-    """For solvers with a literal for each start, to which every view of a start is a table of its cells."""
+    """Variables for solvers with a literal for each start, to which every view of a start is a table of its cells."""
 
     @abstractmethod
     def _function(self, name: str, session: int, of: Callable[[int], int]) -> Linear:

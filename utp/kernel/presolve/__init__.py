@@ -15,7 +15,7 @@ __all__ = ["Infeasible", "presolve"]
 
 
 def presolve(problem: Problem, check_budget: Callable[[], None] = lambda: None) -> Problem:
-    """Raises Infeasible where that shows on the way. `check_budget` is called often, and may raise to stop the work."""
+    """Simplify a problem, or raise Infeasible. `check_budget` is called often, and may raise to stop the work."""
     state = PresolveState(problem, check_budget)
     drop_duplicates(state)
     _settle_resources(state)

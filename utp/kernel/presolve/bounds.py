@@ -13,7 +13,10 @@ _MOST_BITS = 2**31  # each narrowed domain is an integer of its own
 
 
 def propagate_bounds(state: PresolveState) -> None:
-    """Leaves no certain distance that lies wholly within chains, and every domain in step with its anchor's."""
+    """Narrow starts by certain distances.
+
+    This leaves none wholly within chains, and each domain in step with its anchor's.
+    """
     between: list[tuple[Link, k.Origin]] = []
 
     def collect(p: k.Primitive) -> Iterator[k.Primitive]:

@@ -1,4 +1,4 @@
-"""Sessions that move as one."""
+"""Ties sessions that move as one into chains."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -8,7 +8,7 @@ from utp.kernel.presolve.state import Infeasible, PresolveState
 
 
 def tie_chains(state: PresolveState) -> None:
-    """Leaves no certain primitive that fixes starts a whole number of days apart: those are chains."""
+    """Make chains of starts that are certainly a whole number of days apart. This leaves no primitive that says so."""
     parent, offset = list(state.anchor), list(state.shift)
     origins: dict[int, k.Origin] = {}
 

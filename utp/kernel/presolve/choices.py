@@ -9,7 +9,7 @@ from utp.kernel.presolve.state import Infeasible, PresolveState
 
 
 def merge_choices(state: PresolveState) -> None:
-    """Leaves no certain `Count` that asks for the same set: its sessions share one choice."""
+    """Give one choice to sessions that must take the same set. This leaves no certain `Count` that asks for it."""
     choice = state.choice
 
     def root(of: int) -> int:
@@ -79,7 +79,7 @@ def _propagate(state: PresolveState, count: k.Count, resource: int) -> bool:
 
 
 def resolve_guards(state: PresolveState) -> bool:
-    """Leaves only guards that can go either way, and no primitive that cannot be broken. False if it was idle."""
+    """Drop guards that are decided, and primitives that cannot be broken. Return False if no choice had changed."""
     narrowed, state.narrowed = state.narrowed, set()
     if not narrowed:
         return False

@@ -1,4 +1,4 @@
-"""Rules on one session at a time."""
+"""Simplifies the rules that speak of one session at a time."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,7 +9,7 @@ from utp.kernel.presolve.state import PresolveState
 
 
 def absorb_restrictions(state: PresolveState) -> None:
-    """Leaves no hard `CostTable` on a term that is always present: those are in domains and needs.
+    """Move each hard `CostTable` on a term that is always present into domains and needs.
 
     So are those on an optional session, unless they leave it nothing: it is then for the table to keep it out.
     """
@@ -43,7 +43,10 @@ def _absorbed(state: PresolveState, p: k.CostTable, term: Term) -> bool:
 
 
 def join_guarded_starts(state: PresolveState) -> None:
-    """Leaves one hard `Starts` for each chain and resource of a choice. A resource with no start left is taken away."""
+    """Merge hard `Starts` into one for each chain and resource of a choice.
+
+    A resource with no start left is removed.
+    """
     problem, optional = state.problem, state.problem.optional
     joined: dict[tuple[int, int, int], tuple[k.Primitive, Term, int]] = {}
 
@@ -69,7 +72,7 @@ def join_guarded_starts(state: PresolveState) -> None:
 
 
 def settle_preferences(state: PresolveState) -> None:
-    """Leaves no term of a `Starts` that cannot offend; those that must are in the problem's floor."""
+    """Drop each term of a `Starts` that cannot offend, and add those that must to the problem's floor."""
     floor = list(state.problem.floor)
 
     def settle(p: k.Primitive) -> Iterator[k.Primitive]:

@@ -1,4 +1,4 @@
-"""Primitives that others already say."""
+"""Removes primitives that others already say."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -10,7 +10,7 @@ from utp.kernel.presolve.state import PresolveState
 
 
 def drop_duplicates(state: PresolveState) -> None:
-    """Leaves each primitive once, a soft one with the sum of its weights. So students with the same classes are one."""
+    """Keep each primitive once, a soft one with the sum of its weights. So students with the same classes are one."""
     copies: dict[k.Primitive, int] = {}
     for p in state.primitives:
         copies[p] = copies.get(p, 0) + 1
@@ -21,7 +21,7 @@ def drop_duplicates(state: PresolveState) -> None:
 
 
 def join_no_overlaps(state: PresolveState) -> None:
-    """Leaves no hard `NoOverlap` within another. Two that must not overlap each other become one.
+    """Drop each hard `NoOverlap` that is within another, and merge two that must not overlap each other.
 
     `Gaps` within one are marked as `apart`.
     """

@@ -1,4 +1,4 @@
-"""What rank order already says."""
+"""Simplifies primitives by what rank order already says."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -21,7 +21,7 @@ _FRAMES: dict[tuple[View, bool], Literal["day", "week"]] = {
 
 
 def use_rank_order(state: PresolveState) -> None:
-    """Leaves no neighbours in time within one series, and no certain pair across two sets that another implies."""
+    """Replace neighbours in time within one series by listed ones, and drop certain pairs that another implies."""
     series = state.problem.series
 
     def simplify(p: k.Primitive) -> Iterator[k.Primitive]:
@@ -41,7 +41,7 @@ def use_rank_order(state: PresolveState) -> None:
 
 
 def split_off_certain(state: PresolveState) -> None:
-    """Leaves the first ranks of a class, which are always held, in primitives of their own where that says the same.
+    """Put the first ranks of a class, which are always held, in primitives of their own where that says the same.
 
     They can then become a chain, or share a choice, in spite of the optional ranks after them.
     """

@@ -17,7 +17,7 @@ class Infeasible(Exception):
 
 
 class PresolveState:
-    """Its lists are those of `problem`, which therefore follows every change."""
+    """A problem that the passes can change. Its lists are those of `problem`, which follows every change."""
 
     def __init__(self, original: Problem, check_budget: Callable[[], None]) -> None:
         self.check_budget = check_budget
@@ -45,6 +45,7 @@ class PresolveState:
                 self.narrowed.add(choice)
 
     def rewrite(self, change: Callable[[Primitive], Iterable[Primitive]]) -> None:
+        """Replace each primitive by those that `change` gives for it."""
         changed: list[Primitive] = []
         for count, old in enumerate(self.primitives):
             if not count % 64:
@@ -64,9 +65,11 @@ class PresolveState:
         return True
 
     def starts(self, session: int) -> int:
+        """Return the cells in which a session may still start, by its anchor's domain."""
         return self.domain[self.anchor[session]] << self.shift[session]
 
     def set_need(self, choice: int, need: Need, origin: Origin | None) -> None:
+        """Give a choice a narrower need, tightened. Raises Infeasible if no set meets it."""
         if need not in self._tight:
             self._tight[need] = self.problem.tightened(need)
         tight = self._tight[need]

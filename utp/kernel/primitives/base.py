@@ -53,11 +53,11 @@ class Placed:
         self.cell = {session: assignment[session].cell for sessions in self.sets for session in sessions}
 
     def start(self, session: int) -> int:
-        """The time point at which it starts."""
+        """Return the time point at which a session starts."""
         return self.timeline.point(self.cell[session])
 
     def end(self, session: int) -> int:
-        """The time point just after its last slot."""
+        """Return the time point just after a session's last slot."""
         return self.start(session) + self.domains.length[session]
 
     def in_time_order(self) -> list[int]:
@@ -102,7 +102,7 @@ class Primitive(ABC):
 
     @property
     def frame(self) -> Frame | None:
-        """Says if each day, or each week, is judged on its own, so that a change in one leaves the others alone."""
+        """The day or week, if each is judged on its own, so that a change in one leaves the others alone."""
         return None
 
     @property

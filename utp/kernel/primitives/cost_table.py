@@ -13,7 +13,7 @@ class Starts:
     cells: int = field(repr=False)
 
     def degree(self, domains: Domains, decision: Decision, size: int) -> int:
-        """Looks up one decision."""
+        """Return what a term of that size is charged for its start."""
         return 0 if self.cells >> decision.cell & 1 else size
 
 
@@ -25,7 +25,7 @@ class Uses:
     forbidden: frozenset[int] = frozenset()
 
     def degree(self, domains: Domains, decision: Decision, size: int) -> int:
-        """Looks up one decision."""
+        """Return what a term of that size is charged for its rooms and teachers."""
         return 0 if self.required <= decision.resources and self.forbidden.isdisjoint(decision.resources) else size
 
     def narrowed(self, domains: Domains, need: Need, kind: int, size: int) -> Need:
@@ -39,7 +39,7 @@ class Seats:
     """Charges a term that has a room for as much of its size as its rooms do not seat."""
 
     def degree(self, domains: Domains, decision: Decision, size: int) -> int:
-        """Looks up one decision."""
+        """Count the students that a decision's rooms do not seat."""
         rooms = domains.taken(decision, ROOMS)
         return max(0, size - sum(domains.capacity[room] for room in rooms)) if rooms else 0
 

@@ -20,7 +20,7 @@ class TimeBins:
         return (domains.timeline.value(self.view, decision.cell),)
 
     def number(self, domains: Domains) -> int:
-        """How many bins there are."""
+        """Count the bins."""
         return domains.timeline.digit(self.view)[1]
 
 
@@ -35,7 +35,7 @@ class ResourceBins:
         return self.resources & decision.resources
 
     def number(self, domains: Domains) -> int:
-        """How many bins there are."""
+        """Count the bins."""
         return len(self.resources)
 
 
@@ -50,7 +50,7 @@ class SetBins:
         return (domains.taken(decision, self.kind),)
 
     def number(self, domains: Domains) -> int:
-        """How many bins there are that a lower bound would apply to."""
+        """Count the bins that a lower bound would apply to."""
         return 0
 
 

@@ -25,7 +25,7 @@ class Idle:
     allowance: int
 
     def amounts(self, day: int, busy: Busy) -> Iterable[int]:
-        """Measures one day."""
+        """Measure one day's idle time beyond the allowance."""
         whole = max(end for _, end in busy) - busy[0][0]
         return [max(0, whole - sum(end - start for start, end in busy) - self.allowance * (len(busy) - 1))]
 
@@ -37,7 +37,7 @@ class Gaps:
     apart: bool = False
 
     def amounts(self, day: int, busy: Busy) -> Iterable[int]:
-        """Measures one day."""
+        """Add up one day's gaps."""
         return [sum(_pauses(busy))]
 
 
@@ -48,7 +48,7 @@ class Runs:
     pause: int
 
     def amounts(self, day: int, busy: Busy) -> Iterable[int]:
-        """Measures one day."""
+        """List the length of each of one day's runs."""
         breaks = [0, *(place for place, gap in enumerate(_pauses(busy), 1) if gap > self.pause), len(busy)]
         return [stop - first for first, stop in pairwise(breaks)]
 
@@ -61,7 +61,7 @@ class Break:
     length: int
 
     def amounts(self, day: int, busy: Busy) -> Iterable[int]:
-        """Measures one day."""
+        """Give 1 if the day lacks its break, 0 if it has it, and nothing if it is outside the window."""
         free = slots = self.window.on(day)
         for start, end in busy:
             free &= ~bits.span(start, end)

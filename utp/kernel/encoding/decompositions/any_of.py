@@ -8,7 +8,7 @@ from utp.kernel.encoding.statement import Statement
 
 
 def encode(p: k.AnyOf, s: Statement) -> None:
-    """States the primitive."""
+    """Choose a branch, and decompose its primitives under that choice."""
     logic, penalties = s.logic, list[Linear]()
     must_hold = s.hard or p.function == "step"
     when = s.unless_paid() if must_hold else [s.on]
@@ -23,7 +23,7 @@ def encode(p: k.AnyOf, s: Statement) -> None:
 
 
 def size(p: k.AnyOf, estimate: Estimate) -> int:
-    """Estimates the constraints."""
+    """Add up the sizes of all the branches."""
     return sum(estimate.of(member.priced(1)) for member in p.members())
 
 

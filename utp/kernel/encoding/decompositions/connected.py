@@ -9,10 +9,7 @@ from utp.kernel.encoding.statement import Statement
 
 
 def encode(p: k.Connected, s: Statement) -> None:
-    """States the primitive.
-
-    Each use of a room hangs from a lower one at its start, or is a root. A start has one free root.
-    """
+    """Hang each use of a room from a lower one at its start, or make it a root. A start has one free root."""
     logic, variables = s.logic, s.variables
     near = p.edges | {(b, a) for a, b in p.edges}
     used = {
@@ -44,5 +41,5 @@ def encode(p: k.Connected, s: Statement) -> None:
 
 
 def size(p: k.Connected, estimate: Estimate) -> int:
-    """Estimates the constraints."""
+    """Estimate the size as one constraint for each pair of uses of rooms."""
     return sum(len(estimate.problem.need_of(term.session, ROOMS).allowed) for term in p.terms) ** 2

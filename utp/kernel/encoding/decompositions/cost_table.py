@@ -10,7 +10,7 @@ from utp.kernel.encoding.statement import Statement
 
 
 def encode(p: k.CostTable, s: Statement) -> None:
-    """States the primitive."""
+    """Restrict each term's start or resources, unless it is paid for."""
     uses, logic = s.variables.uses, s.logic
     for (session, present), size in zip(s.terms, s.sizes):
         match p.table:
@@ -33,5 +33,5 @@ def encode(p: k.CostTable, s: Statement) -> None:
 
 
 def size(p: k.CostTable, estimate: Estimate) -> int:
-    """Estimates the constraints."""
+    """Estimate the size as one constraint for each term."""
     return len(p.terms)

@@ -16,7 +16,7 @@ from utp.kernel.timeline import View
 
 
 def encode(p: k.Count, s: Statement) -> None:
-    """States the primitive."""
+    """Compare the terms if they must be all the same or all different, and otherwise bound the sums."""
     if p.all_same:
         _all_same(p, s)
     elif p.view and _compares_pairs(p, s.timeline.digit(p.view)[1]):
@@ -33,7 +33,7 @@ def encode(p: k.Count, s: Statement) -> None:
 
 
 def size(p: k.Count, estimate: Estimate) -> int:
-    """Estimates the constraints."""
+    """Estimate the size by terms and bins, or by pairs of terms where those are compared."""
     terms, positions, bins = len(p.terms), estimate.positions(p.terms), p.bins.number(estimate.problem)
     if not (p.all_same or (p.view and _compares_pairs(p, bins))):
         return 3 * sum(min(bins, estimate.starts[term.session]) if p.view else bins for term in p.terms)

@@ -11,7 +11,7 @@ from utp.kernel.encoding.statement import Statement
 
 
 def encode(p: k.Cumulative, s: Statement) -> None:
-    """States the primitive."""
+    """Pass it to the solver's own constraint, or else bound the load at each cell where a term may start."""
     logic, timeline = s.logic, s.timeline
     tasks = [s.variables.task(session, present, size) for (session, present), size in zip(s.terms, s.sizes)]
     if s.plain and logic.target.cumulative(tasks, p.capacity):
@@ -24,5 +24,5 @@ def encode(p: k.Cumulative, s: Statement) -> None:
 
 
 def size(p: k.Cumulative, estimate: Estimate) -> int:
-    """Estimates the constraints."""
+    """Estimate the size as for any sharing of time."""
     return estimate.sharing_time(p)

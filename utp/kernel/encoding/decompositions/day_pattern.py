@@ -19,7 +19,7 @@ Amount = tuple[Linear, list[Literal]]  # at least the true amount, and the condi
 
 
 def encode(p: k.DayPattern, s: Statement) -> None:
-    """States the primitive."""
+    """Bound the amounts of each day, or their sums over each stretch of days."""
     sums, by_day = defaultdict(list), s.by_day()
     for day in bits.members(p.pattern.window.days) if isinstance(p.pattern, k.Break) else by_day:
         for amount, when in _amounts(p, s, day, by_day[day]):
@@ -33,7 +33,7 @@ def encode(p: k.DayPattern, s: Statement) -> None:
 
 
 def size(p: k.DayPattern, estimate: Estimate) -> int:
-    """Estimates the constraints."""
+    """Estimate the size by the terms' starts, or by their days for a pattern that needs no more."""
     starts = [estimate.starts[term.session] for term in p.terms]
     if isinstance(p.pattern, k.Runs) or p.pattern == k.Gaps(apart=False):
         return 16 * sum(starts)

@@ -10,7 +10,7 @@ from utp.kernel.encoding.statement import Statement
 
 
 def encode(p: k.NoOverlap, s: Statement) -> None:
-    """States the primitive."""
+    """Make one hard set disjoint, and otherwise keep apart each pair that may meet, unless it is paid for."""
     logic, task = s.logic, s.variables.task
     if s.hard and len(s.sets) == 1:
         logic.disjoint([task(session, logic.all_of([present, s.on])) for session, present in s.terms])
@@ -28,5 +28,5 @@ def encode(p: k.NoOverlap, s: Statement) -> None:
 
 
 def size(p: k.NoOverlap, estimate: Estimate) -> int:
-    """Estimates the constraints."""
+    """Estimate the size as for any sharing of time."""
     return estimate.sharing_time(p)

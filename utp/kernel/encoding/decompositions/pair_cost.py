@@ -14,7 +14,7 @@ from utp.kernel.timeline import AFTER, Distance
 
 
 def encode(p: k.PairCost, s: Statement) -> None:
-    """States the primitive."""
+    """Bound the distance of each pair that the pairing may pick."""
     match p.pairing:
         case "listed":
             _pairs(p, s, s.neighbours())
@@ -30,7 +30,7 @@ def encode(p: k.PairCost, s: Statement) -> None:
 
 
 def size(p: k.PairCost, estimate: Estimate) -> int:
-    """Estimates the constraints."""
+    """Estimate the size by the number of pairs that may count."""
     terms, native = len(p.terms), estimate.style == "native"
     if p.pairing == "listed" or (p.spaced and native):
         return estimate.positions(p.terms)
@@ -77,7 +77,10 @@ def _using(s: Statement, session: int, resources: frozenset[int]) -> Literal:
 
 
 def _spaced(p: k.PairCost, s: Statement) -> bool:
-    """Gives False if a distance that holds only within a day could reach into the next."""
+    """State a least distance as disjoint tasks.
+
+    Return False if it holds only within a day, and could reach the next.
+    """
     distance, tasks = p.distance, []
     for session, present in s.terms:
         size = (distance.low or 0) + s.problem.length[session] * (distance.view == "start" and distance.from_end)
