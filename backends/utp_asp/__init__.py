@@ -11,6 +11,7 @@ _MOST_RULES = 4_000_000
 
 class AspBackend(Compiler):
     """Solves with clingo, in a worker process. `layer` picks the encoding of time."""
+
     description = "answer-set programming, with clingo"
     extensions = (".lp",)
     layer: ClassVar[str] = "asp"
@@ -35,5 +36,6 @@ class AspBackend(Compiler):
 
 class CaspBackend(AspBackend):
     """Solves with clingcon, whose integer variables stand for starts."""
+
     description = "constraint answer-set programming, with clingcon"
     layer = "casp"

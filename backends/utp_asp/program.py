@@ -50,6 +50,7 @@ def read_atoms(problem: Problem, text: str) -> Assignment:
 
 class AspProgram:
     """A problem as the text of a clingo or clingcon program."""
+
     def __init__(self, problem: Problem, layer: str, names: Names) -> None:
         self.problem, self._layer = problem, layer
         self.live = program_text(problem, layer, Facts(problem, False).names(names))

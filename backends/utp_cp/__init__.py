@@ -8,6 +8,7 @@ _MOST_CONSTRAINTS = 3_000_000
 
 class CpBackend(Compiler):
     """Solves with CP-SAT, on the standard decomposition with no-overlap and cumulative native."""
+
     description = "constraint programming, with CP-SAT from OR-Tools"
     extensions = (".pbtxt", ".pb")
     block = 64

@@ -33,6 +33,7 @@ _STATUS_TAG = b"\x08"
 
 class CpProgram:
     """A problem as a CP-SAT model with named variables and one objective."""
+
     def __init__(self, problem: Problem, names: Names) -> None:
         self.problem, self.target = problem, CpTarget(named=True)
         self.encoding = Encoding(Variables(problem, Logic(self.target), names))

@@ -8,6 +8,7 @@ from utp_cp.target import CpTarget
 
 class CpSearch(LexicographicSearch):
     """Keeps one CP-SAT model, and gives it a new objective and hint for each run."""
+
     def encode(self) -> Encoding:
         self.target = CpTarget(named=False)
         return Encoding(Variables(self.problem, Logic(self.target, self.budget.check), Names()))

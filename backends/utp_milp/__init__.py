@@ -8,6 +8,7 @@ _MOST_ROWS = 1_500_000
 
 class MilpBackend(Compiler):
     """Solves with a MILP solver, in a worker process."""
+
     description = "mixed-integer programming, with Pyomo and HiGHS; `--solver` picks another"
     extensions = (".lp", ".mps")
     options = ("solver",)

@@ -17,6 +17,7 @@ _COST_ROW = re.compile(r"(?m)^ *\d+ cost ")  # HiGHS lists it when it imitates G
 
 class Answer(NamedTuple):
     """What a solver's solution file says."""
+
     status: str  # the solver's own words, in lower case
     values: dict[int, float]  # by variable; some solvers leave out those that are 0
     bound: float | None  # on the objective

@@ -26,6 +26,7 @@ from utp_milp.variables import IndexedVariables
 
 class MilpProgram:
     """A problem as a Pyomo model with named variables and one objective."""
+
     def __init__(self, problem: Problem, names: Names) -> None:
         target = MilpTarget()
         self.encoding = formulate(problem, Logic(target), names)

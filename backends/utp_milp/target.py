@@ -8,6 +8,7 @@ from utp.plugin.compiling import Linear, Literal, Ranges, Target, count
 
 class Column(NamedTuple):
     """An integer variable, with its bounds."""
+
     low: int
     high: int
     name: str
@@ -15,6 +16,7 @@ class Column(NamedTuple):
 
 class Row(NamedTuple):
     """A linear constraint, with the name of the rule that it comes from. A bound of None is no bound."""
+
     terms: dict[int, int]
     low: int | None
     high: int | None
@@ -27,6 +29,7 @@ OWN = 10**9
 
 class MilpTarget(Target):
     """Collects the rows and columns of a model, each row once."""
+
     precision = 40  # of a double's 53 bits, with room for a solver's tolerances
 
     def __init__(self) -> None:

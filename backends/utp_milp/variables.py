@@ -8,6 +8,7 @@ from utp.plugin.compiling import FALSE, TRUE, Linear, Literal, Logic, Names, Tab
 
 class IndexedVariables(TabulatedVariables):
     """Variables in which each chain takes exactly one of its literals in `at`."""
+
     def __init__(self, problem: Problem, logic: Logic, names: Names, named: bool) -> None:
         self.at: dict[int, dict[int, Literal]] = {}  # by anchor and cell
         self._named = named

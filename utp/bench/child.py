@@ -66,6 +66,7 @@ def _solve(job: Job, folder: Path) -> Answer:
 
 def main(folder: Path) -> None:
     """Solve the job in a folder, write the answer there, and exit. The process also ends if its parent does."""
+
     def outlive_no_one() -> None:
         os.read(0, 1)
         os._exit(1)

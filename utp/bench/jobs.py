@@ -28,6 +28,7 @@ Answer = dict[str, Any]
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Job:
     """One run: a model's file, a back end and the limits. It can be sent to another machine."""
+
     suffix: str
     content: bytes = field(repr=False)
     backend: str = "auto"

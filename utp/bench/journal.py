@@ -29,6 +29,7 @@ Record = dict[str, Any]
 
 class Journal:
     """The records of an experiment's runs by their keys, kept in a file so that none is repeated."""
+
     def __init__(self, path: Path) -> None:
         check_writable(path)
         self._path, self.records = path, dict[str, Record]()

@@ -26,6 +26,7 @@ _KEYS: dict[str, tuple[type, ...]] = {
 
 class Instance(NamedTuple):
     """A model that an experiment runs, with the file that is sent to each run."""
+
     name: str
     model: Model
     suffix: str
@@ -36,6 +37,7 @@ class Instance(NamedTuple):
 
 class Run(NamedTuple):
     """One instance with one back end and one seed."""
+
     instance: Instance
     entry: str  # a back end, perhaps with options, as in `milp:solver=cbc`
     job: Job
@@ -49,6 +51,7 @@ class Run(NamedTuple):
 @dataclass(slots=True, kw_only=True)
 class Plan:
     """An experiment: its instances, back ends, seeds and limits, and the text around its tables."""
+
     title: str = "Results"
     before: str = ""
     after: str = ""

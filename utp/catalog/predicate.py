@@ -152,6 +152,7 @@ class Signature:
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Predicate(Signature):
     """A catalog entry: `meaning` is what the checker judges by, and `lower` states it in primitives."""
+
     meaning: Callable[[Case], Iterable[Offence]]
     lower: Callable[[Scope], Iterable[Primitive]]
     local: bool = False  # an offence stands whatever else is placed, so a partial timetable can be judged

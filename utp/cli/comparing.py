@@ -46,6 +46,7 @@ def _by_person(changes: list[Change], kind: str) -> dict[str, list[Change]]:
 
 def change_json(model: Model, change: Change) -> dict[str, object]:
     """Describe one session's change for `--json`."""
+
     def side(each: Placement | None) -> dict[str, object] | None:
         if each is None:
             return None

@@ -1,4 +1,4 @@
-"""Which features a model has."""
+"""Works out which features a model has."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -16,7 +16,7 @@ Grids = Counter[tuple[Times, int]]  # how many sessions have each set of starts 
 
 
 def features_of(model: Model, grouped: Model) -> list[str]:
-    """In the order of the tree. `grouped` is the model once it has been sectioned, if it needs that."""
+    """List a model's features in the order of the tree. `grouped` is the model after sectioning, if it needs that."""
     index, horizon, calendar = model.index, model.horizon, model.calendar
     parts = [part for course in model.courses for part in course.parts if part.sessions and part.classes]
     grids, constraints = Grids(), flatten(grouped)
@@ -70,7 +70,7 @@ def _counts_sessions(constraint: Constraint) -> bool:
 
 
 def _is_disjunctive(constraint: Constraint) -> bool:
-    """It says what a resource is, and orchestrates nothing."""
+    """Say whether it only keeps a resource from being double-booked, which is no scheduling concern."""
     return constraint.rule.predicate == "no_overlap" and all(emap.kind in RESOURCE_KINDS for emap in constraint.emaps)
 
 

@@ -1,4 +1,4 @@
-"""How large a model is, and how busy."""
+"""Measures how large a model is, and how busy."""
 
 from statistics import fmean
 
@@ -10,6 +10,7 @@ from utp.times.windows import Times
 
 
 def size_of(model: Model) -> dict[str, int]:
+    """Count a model's sessions, entities, rules and weeks."""
     index = model.index
     return {
         "sessions": index.session_count,
@@ -26,7 +27,7 @@ def size_of(model: Model) -> dict[str, int]:
 
 
 def loads_of(model: Model) -> dict[str, dict[str, float]]:
-    """For rooms, teachers and groups: the mean and the most of their shares of the time in which any session can run.
+    """Measure the mean and the highest load of rooms, teachers and groups, as shares of the time open to any session.
 
     A session that has a choice is spread evenly over its options, once services and required ones have their part.
     """
@@ -52,7 +53,7 @@ def loads_of(model: Model) -> dict[str, dict[str, float]]:
 
 
 def _shares(part: Part, kind: Kind) -> dict[str, float]:
-    """Of the part's sessions."""
+    """Estimate the share of the part's sessions that each room or teacher has."""
     pool, total = part.rooms if kind == "room" else part.teachers, part.sessions * len(part.classes) or 1
     shares = dict.fromkeys(pool.allowed, 0.0) | {
         name: own.low / total for name, own in part.services if kind == "teacher"

@@ -14,13 +14,14 @@ _NARROWING |= {"teaching.session-overlap", "attending.session-overlap"}
 
 
 class Clause(NamedTuple):
-    """If all of `when` hold, so does one of `then`."""
+    """A constraint on features: if all of `when` hold, so does one of `then`."""
 
     when: tuple[str, ...]
     then: tuple[str, ...]
     why: str
 
     def broken(self, known: Mapping[str, bool]) -> bool:
+        """Say whether the features that are decided already violate it."""
         return all(known.get(name) is True for name in self.when) and all(
             known.get(name) is False for name in self.then
         )
@@ -28,11 +29,13 @@ class Clause(NamedTuple):
 
 @cache
 def data() -> dict[str, Any]:
+    """Load `model.toml`, once."""
     return tomllib.loads(Path(__file__).with_name("model.toml").read_text(encoding="utf-8"))
 
 
 @cache
 def branches() -> dict[str, list[str]]:
+    """Map each branch of the tree to its leaves."""
     return {
         name: [leaf for key in own if key != "mandatory" for leaf in own[key]]
         for name, own in data()["branches"].items()
@@ -40,11 +43,14 @@ def branches() -> dict[str, list[str]]:
 
 
 def names() -> list[str]:
+    """List every feature: each branch, and then its leaves."""
     return [name for branch, leaves in branches().items() for name in (branch, *leaves)]
 
 
 @cache
 def clauses() -> tuple[Clause, ...]:
+    """List what a valid configuration must meet: the tree's own structure, and the constraints across it."""
+
     def of_branch(name: str, own: Mapping[str, Any]) -> Iterator[Clause]:
         yield from [Clause((), (name,), f"every instance has `{name}`")] * own.get("mandatory", False)
         yield from (Clause((leaf,), (name,), f"`{leaf}` is a kind of `{name}`") for leaf in branches()[name])
@@ -61,13 +67,16 @@ def clauses() -> tuple[Clause, ...]:
 
 
 def faults(configuration: Collection[str]) -> list[str]:
-    """Empty if it is valid."""
+    """List the reasons why a configuration is not valid: none if it is."""
     known = {name: name in configuration for name in names()}
     return list(dict.fromkeys(clause.why for clause in clauses() if clause.broken(known)))
 
 
 def completed(require: Iterable[str], forbid: Iterable[str], liked: Collection[str]) -> set[str]:
-    """A valid configuration, with the liked features where there is a choice. Raises ModelError if there is none."""
+    """Find a valid configuration, with the liked features where there is a choice.
+
+    Raises ModelError if there is none.
+    """
     asked = [(name, on) for own, on in ((require, True), (forbid, False)) for each in own for name in _meant(each)]
     for name in (name for name, on in asked if on and (name, False) in asked):
         raise failure("features", f"`{name}` is both required and forbidden")
@@ -103,7 +112,7 @@ def _search(known: dict[str, bool], liked: Collection[str], rules: Iterable[Clau
 
 
 def obstacles(configuration: Collection[str], table: str) -> dict[str, list[str]]:
-    """By class of "problems" or by "schemas": what keeps it from covering the configuration."""
+    """List for each column of a table, "problems" or "schemas", what keeps it from covering the configuration."""
     leaves = [leaf for own in branches().values() for leaf in own if leaf in configuration and leaf not in _NARROWING]
     return {
         name: [leaf for leaf in leaves if leaf not in column["has"]]

@@ -32,6 +32,8 @@ class _Draw(Generic[T]):
 
 
 class Planner:
+    """Draws departments, curricula and courses at random, and plants times for their classes."""
+
     def __init__(self, recipe: Recipe, shape: Shape, rng: Random) -> None:
         self._recipe, self._shape, self._rng, self._left = recipe, shape, rng, recipe.sessions
         features = shape.features
@@ -51,6 +53,7 @@ class Planner:
         self._sectioned = cache(self._section)
 
     def departments(self) -> list[Department]:
+        """Add curricula to the departments in turn, until they have all the sessions that are asked for."""
         wanted = self._recipe.departments or -(-self._left // _SESSIONS_A_DEPARTMENT)
         departments = [Department(f"d{number}") for number in range(1, wanted + 1)]
         for number in count():

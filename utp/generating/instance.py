@@ -1,4 +1,4 @@
-"""From a recipe to a model."""
+"""Generates a model from a recipe."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -29,12 +29,14 @@ _FIRST_DAY = date(2030, 1, 7)
 
 
 class Instance(NamedTuple):
+    """A generated model, and the timetable that it was built around."""
+
     model: Model
     planted: Timetable  # valid if the recipe is feasible
 
 
 def generate(recipe: Recipe) -> Instance:
-    """Raises ModelError if the features contradict each other, or there are too few sessions to show them all."""
+    """Generate an instance. Raises ModelError if the features contradict each other, or need more sessions."""
     weeks = {"require": ["single-week"]} if recipe.weeks == 1 else {"forbid": ["single-week"] * bool(recipe.weeks)}
     require, forbid = [*recipe.require, *weeks.get("require", ())], [*recipe.forbid, *weeks.get("forbid", ())]
     features = tree.completed(require, forbid, _USUAL)
@@ -58,13 +60,13 @@ def _attempt(recipe: Recipe, shape: Shape, rng: Random) -> Instance:
     term = Builder(name, weeks=shape.weeks, days=WEEKDAYS[: shape.days], slot=timedelta(minutes=_SLOT))
     if "full-period" not in features:
         term.calendar(_FIRST_DAY, skip=_FIRST_DAY + timedelta(weeks=shape.weeks // 2))
-    wishes = (packs := Packs(departments, recipe, shape, rng)).rules()
+    rules = (packs := Packs(departments, recipe, shape, rng)).rules()
     for department in departments:
         _add_department(term, department, packs, shape)
     for feature in ("teaching.session-overlap", "attending.session-overlap"):
         if feature in features:
             term.rule("no_overlap", each("teacher" if feature.startswith("teaching") else "group"))
-    for predicate, queries, arguments in wishes:
+    for predicate, queries, arguments in rules:
         term.rule(predicate, *queries, title=None, **arguments)
     return Instance(model := term.build(), _planted(model, departments, shape))
 

@@ -15,17 +15,23 @@ _SOME = 0.4
 
 
 class RuleTemplate(NamedTuple):
+    """A rule to be added, as the arguments of `Builder.rule`."""
+
     predicate: str
     queries: tuple[Query, ...]
     arguments: dict[str, object] = {}  # noqa: RUF012
 
 
 def concerns_of(predicate: str) -> set[str]:
+    """Return the concerns of the feature model that a predicate belongs to."""
     return {concern for concern, predicates in data()["concerns"].items() if predicate in predicates}
 
 
 class Packs:
-    """In a feasible instance, the planted timetable meets every rule. The parts must carry `labels` for them."""
+    """Chooses an instance's rules.
+
+    In a feasible instance, the planted timetable meets every rule. The parts must carry `labels` for them.
+    """
 
     def __init__(self, departments: Sequence[Department], recipe: Recipe, shape: Shape, rng: Random) -> None:
         self._departments, self._recipe, self._shape, self._rng = departments, recipe, shape, rng
@@ -33,10 +39,11 @@ class Packs:
         self.labels: dict[Part, list[str]] = {part: [part.kind] for part in self._parts}
 
     def rules(self) -> list[RuleTemplate]:
+        """List the pack's rules that the features allow, and some for each concern that is still missing."""
         features = self._shape.features
-        found = [wish for wish in self._pack() if concerns_of(wish.predicate).issubset(features)]
+        found = [rule for rule in self._pack() if concerns_of(rule.predicate).issubset(features)]
         for concern in data()["concerns"]:
-            if concern in features and not any(concern in concerns_of(wish.predicate) for wish in found):
+            if concern in features and not any(concern in concerns_of(rule.predicate) for rule in found):
                 found += getattr(self, f"_{concern}")()
         return found
 

@@ -1,4 +1,4 @@
-"""The times of the timetable that an instance is built around. No back end has a part in them."""
+"""Finds the times of the timetable that an instance is built around. No back end has a part in them."""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -31,11 +31,12 @@ def plant(parts: Sequence[Part], busy: dict[str, int], shape: Shape, rng: Random
 
 
 def periods_of(part: Part, starts: Sequence[int]) -> int:
+    """Return the periods that a part's sessions fill from these starts, as bits."""
     return bits.of(start + step for start in starts for step in range(part.span))
 
 
 def times_for(part: Part, taken: int, shape: Shape, rng: Random) -> list[int]:
-    """For one of its classes; empty if there are none. Later parts of a course lean towards later weeks."""
+    """Draw starts for one class of a part, or none if it does not fit. Later parts lean towards later weeks."""
     free = bits.repeat(bits.span(0, PERIODS + 1 - part.span), PERIODS, shape.periods // PERIODS)
     free &= ~(taken | taken >> (part.span - 1))
     if part.weekly:

@@ -24,6 +24,8 @@ _LOADS = 0.05, 0.9
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Recipe:
+    """The generator's settings. The same recipe always gives the same instance."""
+
     sessions: int = 500
     seed: int = 0
     pack: str = "medium"
@@ -40,6 +42,7 @@ class Recipe:
 
 
 def read_toml(path: Path) -> tuple[dict[str, Any], Source]:
+    """Read a TOML file, and return its values with its text, for errors to point at."""
     source = read_source(path, Log())
     try:
         return tomllib.loads(source.text), source
@@ -50,6 +53,7 @@ def read_toml(path: Path) -> tuple[dict[str, Any], Source]:
 
 
 def place_of(source: Source | None, key: str) -> Span | None:
+    """Find where a key is set in a TOML file, or else point at the whole file."""
     if source is None:
         return None
     found = re.search(rf"(?m)(?:^|[{{,])[ \t]*({re.escape(key)})\s*=", source.text)
@@ -57,7 +61,7 @@ def place_of(source: Source | None, key: str) -> Span | None:
 
 
 def recipe_of(values: Mapping[str, Any], source: Source | None = None) -> Recipe:
-    """Raises ModelError for each key that is unknown or out of range."""
+    """Make a recipe from settings. Raises ModelError for each key that is unknown or out of range."""
     log, known = Log(), [each.name for each in fields(Recipe)]
     for key, value in values.items():
         if key not in known:

@@ -24,9 +24,11 @@ class _Pool:
         return name
 
     def idlest(self, count: int, rng: Random) -> list[str]:
+        """Pick so many of the least busy, with some randomness."""
         return sorted(self.busy, key=lambda name: (self.busy[name].bit_count() + 1) * rng.uniform(0.5, 1))[:count]
 
     def take(self, count: int, periods: int, clashing: bool, liked: Sequence[str], rng: Random) -> list[str]:
+        """Book so many for the periods, the `liked` first, adding new ones if too few are free and none may clash."""
         order = dict.fromkeys([*liked, *self.idlest(len(self.busy), rng)])
         taken = [name for name in order if clashing or not self.busy[name] & periods][:count]
         taken += [self._add() for _ in range(count - len(taken))]
@@ -35,7 +37,10 @@ class _Pool:
 
 
 def add_resources(department: Department, load: float, feasible: bool, shape: Shape, rng: Random) -> None:
-    """Classes move to times at which the rooms and teachers so far are free. Those that are tied to others stay."""
+    """Give a department its rooms and teachers.
+
+    Classes move to times at which the rooms and teachers so far are free. Those that are tied to others stay.
+    """
     parts, name = department.parts, department.name
     hosted = {kind: [p for p in parts if p.rooms and _ROOM_KINDS[p.kind] == kind] for kind in _ROOM_KINDS.values()}
     rooms = {kind: _Pool(f"{name}-{kind}-", [(p, p.rooms) for p in own], load, shape) for kind, own in hosted.items()}

@@ -1,4 +1,4 @@
-"""Who teaches how many classes of each part, by a constraint model."""
+"""Decides who teaches how many classes of each part, by a constraint model."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -21,11 +21,12 @@ class _Duty(NamedTuple):
 
     @property
     def periods(self) -> int:
+        """The number of periods that it takes in the whole term."""
         return self.part.sessions * self.part.span * len(self.classes)
 
 
 def staff(department: Department, feasible: bool, rng: Random) -> None:
-    """It starts from the teachers that the classes have, who have no clash."""
+    """Share a department's classes evenly among its teachers, starting from those that the classes have."""
     duties, count = sorted(_duties(department, feasible), key=lambda duty: -duty.periods), len(department.teachers)
     total = sum(duty.periods * duty.part.teachers for duty in duties)
     first = [list(map(department.teachers.index, duty.classes[0].teachers)) for duty in duties]

@@ -33,6 +33,7 @@ class Block:
 
 class BlockExtractor:
     """Indexes a problem once, so that many blocks can be cut out of it quickly."""
+
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.primitives_of: dict[int, list[int]] = defaultdict(list)  # by session

@@ -55,7 +55,7 @@ def keeping(model: Model, earlier: Iterable[Section]) -> Model:
 
 
 def plain_shortages(model: Model) -> list[Shortage]:
-    """Those that a count shows."""
+    """List the shortages of seats that a count shows, with no search."""
     return Seating(model, {courses: len(names) for courses, names in cohorts_of(model).items()}, False).shortages()
 
 
@@ -117,7 +117,7 @@ def _still_fitting(model: Model, earlier: Iterable[Section]) -> Iterator[Section
 
 
 def _reviewed(model: Model) -> Model:
-    """With the warnings that need its groups. Raises ModelError if they take it past a limit."""
+    """Add the warnings that need the model's groups. Raises ModelError if they take it past a limit."""
     log = Log()
     log.extend(each for each in model.diagnostics if each.code != "ungrouped")
     review(model, log)

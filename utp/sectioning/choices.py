@@ -22,7 +22,7 @@ _MOST_GROUPS = 200  # among those that have a choice
 
 
 class Peers(NamedTuple):
-    """Students of one cohort whom no rule tells apart. `picks` are the names and labels by which rules select them."""
+    """Interchangeable students: of one cohort, and told apart by no rule. `picks` are what rules select them by."""
 
     cohort: int
     picks: frozenset[Pick]
@@ -60,6 +60,7 @@ class Choices:
 
     @cached_property
     def peers(self) -> list[Peers]:
+        """The students of each cohort, split into sets that no rule tells apart."""
         used, students = set(_student_picks(self.model)), {each.name: each for each in self.model.students}
         alike: dict[tuple[int, frozenset[Pick]], list[str]] = defaultdict(list)
         for cohort, names in enumerate(self.cohorts):
@@ -90,6 +91,7 @@ class Choices:
 
     @property
     def forced(self) -> bool:
+        """Whether no cohort has any choice of classes."""
         return all(map(self.is_forced, range(len(self.cohorts))))
 
     def routes(self, cohort: int, most: int = _FEW) -> list[tuple[int, ...]]:

@@ -60,17 +60,21 @@ class Fit:
         return max(0, least - model.index.headcount[klass])
 
     def is_listed(self, classes: tuple[int, ...]) -> bool:
+        """Say whether a group's classes are among the `routes`, as any are if there are none."""
         own = tuple(klass for klass in classes if klass not in self._unlisted)
         return not self.routes or not own or own in self.routes
 
     def of_group(self, enrolment: Enrolment, students: int) -> int:
+        """Return the cost of a group of so many students with this enrolment."""
         once, each = self._costs(self.choices.peers[enrolment.peers].picks, enrolment.classes) if students else (0, 0)
         return once + each * students
 
     def of_class(self, klass: int, students: int) -> int:
+        """Return the cost of the students who have no seat in the class's rooms."""
         return self._hard * max(0, students - self.seats[klass])
 
     def of_sectioning(self, sectioning: Sectioning) -> int:
+        """Add up the costs of all groups and classes."""
         groups = sum(self.of_group(*each) for each in sectioning)
         return groups + sum(self.of_class(*each) for each in _loads(sectioning).items())
 

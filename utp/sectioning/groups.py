@@ -20,6 +20,7 @@ def cohorts_of(model: Model) -> dict[tuple[int, ...], list[str]]:
 
 
 def free_names(model: Model) -> Iterator[str]:
+    """Yield the names `g1`, `g2` and so on that no group or student has."""
     taken = {each.name for each in (*model.groups, *model.students)}
     return (name for number in count(1) if (name := f"g{number}") not in taken)
 

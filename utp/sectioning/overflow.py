@@ -6,16 +6,21 @@ from random import Random
 from utp.sectioning.plan import DraftGroup, Plan
 from utp.sectioning.seating import Route
 
-_HEAT = 0.35  # times the root of a group's size, in students
+_TEMPERATURE = 0.35  # times the root of a group's size, in students
 _SAMPLE = 12  # of a part's classes, from which the emptiest is tried
 
 
 class OverflowRepair:
+    """Moves groups and students out of overfull classes, by annealing at a fixed temperature."""
+
     def __init__(self, plan: Plan) -> None:
         self.plan, self.seating, self.random, self.work = plan, plan.seating, Random(0), 0
 
     def run(self, patience: int, resizing: bool) -> bool:
-        """Says whether every class is now within its seats."""
+        """Try up to `patience` moves, and say whether every class is then within its seats.
+
+        With `resizing`, students may change groups too.
+        """
         plan, random, excess = self.plan, self.random, self.plan.excess
         for _ in range(patience if plan.over else 0):
             self.work += 1
@@ -26,7 +31,7 @@ class OverflowRepair:
                 self._hand_over(group, klass)
             else:
                 self._reroute(group, klass)
-            if plan.excess > excess - _HEAT * group.size**0.5 * log(1 - random.random()):
+            if plan.excess > excess - _TEMPERATURE * group.size**0.5 * log(1 - random.random()):
                 plan.back_to(mark)
             if not (excess := plan.excess):
                 break
@@ -40,7 +45,10 @@ class OverflowRepair:
         plan.set(other, other.size + amount, other.classes)
 
     def _reroute(self, group: DraftGroup, klass: int) -> None:
-        """To another class of that part. If that is then too full, another group there may come the other way."""
+        """Move a group to another class of that part.
+
+        If that is then too full, another group may come the other way.
+        """
         plan, part = self.plan, self.seating.part_of[klass]
         classes = self.seating.classes[part]
         sample = self.random.sample(classes, min(len(classes), self.random.choice([2, _SAMPLE])))

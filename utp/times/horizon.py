@@ -16,13 +16,15 @@ Unit = Literal["slot", "day", "week"]
 
 @dataclass(frozen=True, slots=True)
 class Length:
+    """A length of time that keeps its unit: slots, days or weeks."""
+
     amount: int
     unit: Unit = "slot"
 
 
 @dataclass(frozen=True, slots=True)
 class Horizon:
-    """`weeks` of `days` of `slots`. With a clock, the slots divide the day from midnight to midnight."""
+    """The time of a term: `weeks` of `days` of `slots`. With a clock, the slots run from midnight to midnight."""
 
     weeks: int
     days: int
@@ -52,17 +54,21 @@ class Horizon:
 
     @property
     def day_count(self) -> int:
+        """The number of teaching days in all its weeks."""
         return self.weeks * self.days
 
     @property
     def points(self) -> int:
+        """The number of time points, which are the slots of all its days."""
         return self.day_count * self.slots
 
     @property
     def slot_minutes(self) -> int:
+        """The length of a slot in minutes, which means something only with a clock."""
         return MINUTES_PER_DAY // self.slots
 
     def point(self, week: int, day: int, slot: int) -> int:
+        """Return the time point of a week and a day, which count from 1, and a slot, which counts from 0."""
         return ((week - 1) * self.days + day - 1) * self.slots + slot
 
     def moment(self, point: int) -> tuple[int, int, int]:
@@ -71,6 +77,7 @@ class Horizon:
         return day // self.days + 1, day % self.days + 1, slot
 
     def in_slots(self, length: Length) -> int:
+        """Convert a length to slots. A week has only its teaching days."""
         return length.amount * {"slot": 1, "day": self.slots, "week": self.days * self.slots}[length.unit]
 
     def window(self, weeks: int = -1, days: int = -1, slots: int = -1) -> Times:
@@ -79,6 +86,7 @@ class Horizon:
         return Times.product(bits.spread(days, self.days, weeks), slots & bits.span(0, self.slots))
 
     def whole_days(self, days: int) -> Times:
+        """Return all the times of some days, which are bits that count over the horizon."""
         return Times.product(days & bits.span(0, self.day_count), bits.span(0, self.slots))
 
     def between(self, first: int, stop: int) -> Times:
@@ -92,7 +100,7 @@ class Horizon:
         return self.whole_days(bits.span(first_day, last_day + 1)) - before - after
 
     def factors(self, times: Times) -> list[tuple[int, int, int]]:
-        """`times` as a union of (weeks, days, slots) products, for `window`."""
+        """Split a set of times into (weeks, days, slots) products, as `window` takes them."""
         products = []
         for days, slots in times.pairs:
             weekly: dict[int, int] = {}
@@ -107,14 +115,14 @@ class Horizon:
 
 
 def week_order(weekdays: Iterable[int]) -> tuple[int, ...]:
-    """Weekdays in the order in which they pass, in a week that begins on the first one given."""
+    """Sort weekdays in the order in which they pass, in a week that begins on the first one given."""
     days = list(dict.fromkeys(weekdays))
     return tuple(sorted(days, key=lambda day: (day - days[0]) % 7))
 
 
 @dataclass(frozen=True, slots=True)
 class Calendar:
-    """Week 1 is the first calendar week, from that of `starts`, that is not skipped."""
+    """The dates of a term. Week 1 is the first calendar week, from that of `starts`, that is not skipped."""
 
     starts: date
     zone: str | None = None
@@ -133,6 +141,7 @@ class Calendar:
         return week * horizon.days + weekdays.index(when.weekday()) if 0 <= week < horizon.weeks else None
 
     def date_of(self, day: int, horizon: Horizon) -> date:
+        """Return the date of a teaching day, counted from 0."""
         week, weekday = divmod(day, horizon.days)
         first = horizon.week_of(self.starts) + timedelta(weeks=week)
         for skipped in self.skipped:

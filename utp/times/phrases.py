@@ -8,32 +8,35 @@ from utp.times.windows import Times
 
 
 def clock(horizon: Horizon, slot: int) -> str:
+    """Write a slot as a time such as `08:30`."""
     hours, minutes = divmod(slot * horizon.slot_minutes, 60)
     return f"{hours:02}:{minutes:02}"
 
 
 def weekday(horizon: Horizon, day: int) -> str:
-    """A day of the week, counting from 0."""
+    """Name a day of the week, counted from 0."""
     return WEEKDAYS[horizon.weekdays[day]] if horizon.weekdays else f"day {day + 1}"
 
 
 def day(horizon: Horizon, number: int) -> str:
-    """A day of the horizon, counting from 0."""
+    """Name a day of the horizon, counted from 0, as in `week 2 mon`."""
     return f"week {number // horizon.days + 1} {weekday(horizon, number % horizon.days)}"
 
 
 def daily(horizon: Horizon, slot: int, slots: int = 0) -> str:
-    """A time of day, or with `slots` the stretch that starts then."""
+    """Write a time of day, or with `slots` the stretch that starts then."""
     if horizon.clock:
         return clock(horizon, slot) + (f"..{clock(horizon, slot + slots)}" if slots else "")
     return f"slots {slot}..{slot + slots - 1}" if slots > 1 else f"slot {slot}"
 
 
 def moment(horizon: Horizon, point: int, slots: int = 0) -> str:
+    """Write a time point as in `week 2 mon 08:30`, or with `slots` the stretch that starts then."""
     return f"{day(horizon, point // horizon.slots)} {daily(horizon, point % horizon.slots, slots)}"
 
 
 def length(horizon: Horizon, value: Length) -> str:
+    """Write a length as in `90min`, `2h` or `3slots`."""
     sign, amount = "-" * (value.amount < 0), abs(value.amount)
     if value.unit != "slot" or not horizon.clock:
         return f"{sign}{amount}{value.unit}{'s' * (amount != 1)}"
@@ -45,19 +48,23 @@ def length(horizon: Horizon, value: Length) -> str:
 
 
 def braces(items: list[str]) -> str:
+    """Write a set of items, with no braces around a single one."""
     return items[0] if len(items) == 1 else "{" + ", ".join(items) + "}"
 
 
 def ranges(mask: int, word: Callable[[int], str]) -> str:
+    """Write a bit set as ranges such as `{1..3, 5}`, naming each end by `word`."""
     runs = [(word(first), word(stop - 1)) for first, stop in bits.runs(mask)]
     return braces([first if first == last else f"{first}..{last}" for first, last in runs])
 
 
 def weeks(mask: int) -> str:
+    """Write a bit set of weeks, as in `weeks 1..6`."""
     return _numbered("week", mask, 1)
 
 
 def weekdays(horizon: Horizon, mask: int) -> str:
+    """Write a bit set of the days of a week, by name if they have names."""
     if horizon.weekdays is None:
         return _numbered("day", mask, 1)
     first = horizon.week_start
@@ -66,12 +73,12 @@ def weekdays(horizon: Horizon, mask: int) -> str:
 
 
 def teaching_week(horizon: Horizon) -> str:
-    """What follows `days` in a horizon."""
+    """Write what follows `days` in a horizon."""
     return weekdays(horizon, bits.span(0, horizon.days)) if horizon.weekdays else str(horizon.days)
 
 
 def slots(horizon: Horizon, mask: int, starts: bool = False) -> str:
-    """Times of day. A run of one slot is a bare time among `starts`, and a range in a window."""
+    """Write a bit set of times of day. A run of one slot is a bare time among `starts`, and a range in a window."""
     if not horizon.clock:
         return _numbered("slot", mask, 0)
     runs = bits.runs(mask)
@@ -79,6 +86,7 @@ def slots(horizon: Horizon, mask: int, starts: bool = False) -> str:
 
 
 def window(horizon: Horizon, times: Times, starts: bool = False) -> str:
+    """Write a set of times by its weeks, days and slots, leaving out those that are whole."""
     products = []
     for week_set, day_set, slot_set in horizon.factors(times):
         words = [

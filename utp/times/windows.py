@@ -18,10 +18,12 @@ class Times:
 
     @staticmethod
     def product(days: int, slots: int) -> "Times":
+        """Make the set of these slots on each of these days."""
         return Times(((days, slots),) if days and slots else ())
 
     @staticmethod
     def union(sets: Iterable["Times"]) -> "Times":
+        """Make the set of the times that are in any of the sets."""
         whole = Times()
         for times in sets:
             whole |= times
@@ -44,9 +46,11 @@ class Times:
 
     @property
     def days(self) -> int:
+        """The days on which it has any slot, as bits."""
         return sum(days for days, _ in self.pairs)
 
     def size(self) -> int:
+        """Count its time points."""
         return sum(days.bit_count() * slots.bit_count() for days, slots in self.pairs)
 
     def on(self, day: int) -> int:

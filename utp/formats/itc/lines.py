@@ -10,6 +10,7 @@ from utp.diagnostics import ModelError, Source, Span, failure, plural
 
 class Word(NamedTuple):
     """A piece of text between white space, and where it is."""
+
     text: str
     span: Span
 

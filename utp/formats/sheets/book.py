@@ -38,6 +38,7 @@ class Grid:
 @dataclass(eq=False)
 class Book:
     """The sheets of one workbook, or the single sheet of a CSV file."""
+
     path: Path
     grids: list[Grid]
 

@@ -56,6 +56,7 @@ class _Part:
 
 class Classes:
     """Gathers rows into courses and parts, and writes those as statements."""
+
     def __init__(self, entities: Entities, term: Term, kinds: Kinds, log: Log) -> None:
         self._entities, self._term, self._kinds, self._log = entities, term, kinds, log
         self._parts: dict[tuple[Path, _Shape], _Part] = {}

@@ -13,6 +13,7 @@ from utp.formats.sheets.tables import Row
 
 class Kinds:
     """Counts the spellings of each kind of class, to name and label parts by them."""
+
     def __init__(self, rows: Sequence[Row], log: Log) -> None:
         self._log, self._counts = log, defaultdict[str, Counter[str]](Counter)
         self._in_course: dict[tuple[str, str], set[str]] = defaultdict(set)

@@ -36,6 +36,7 @@ _LONGEST = 200  # characters of a text that may be several names
 
 class Named(NamedTuple):
     """The names that one cell holds."""
+
     names: list[str]  # each as it is written
     together: bool = False  # all at once, and not a choice among them
 

@@ -27,6 +27,7 @@ class Block(NamedTuple):
 
 class WeekGrid(NamedTuple):
     """One printed grid, for one or more weeks that look alike."""
+
     title: str
     days: list[str]
     times: list[str]  # at which any of its weeks has a session start
@@ -35,6 +36,7 @@ class WeekGrid(NamedTuple):
 
 class Pages(NamedTuple):
     """The grids of one group, teacher or room, which share a sheet."""
+
     name: str
     grids: list[WeekGrid]
 

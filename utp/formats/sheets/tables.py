@@ -22,6 +22,7 @@ _REMARKS = ("note", "comment", "remark", "unnamed")
 @dataclass(frozen=True, slots=True)
 class Cell:
     """The text of a cell, its place, and the heading of its column. It is false if it is empty."""
+
     text: str
     span: Span
     heading: str
@@ -46,6 +47,7 @@ class Cell:
 @dataclass(frozen=True, slots=True)
 class Row:
     """A row of a table, indexed by the names of columns. A column that the table lacks gives an empty cell."""
+
     table: "Table"
     number: int
     texts: Mapping[int, str]
@@ -64,6 +66,7 @@ class Row:
 @dataclass(eq=False, slots=True)
 class Table:
     """A sheet that has been recognised as one kind of list, with its columns and rows."""
+
     role: Role
     sheet: Sheet
     columns: dict[str, tuple[int, str]]  # by name: its number, and its heading as written

@@ -19,6 +19,7 @@ from utp.times.horizon import MINUTES_PER_DAY, Calendar, Horizon, week_order
 
 class Annex(NamedTuple):
     """What a file's `<?utpc ...?>` instruction adds to it."""
+
     horizon: Horizon
     calendar: Calendar | None
     titles: dict[str, str]  # by kind and id, as in `teacher ada` and `rule 3`

@@ -21,6 +21,7 @@ _UNITS: dict[str, Unit] = {"slot": "slot", "day": "day", "week": "week"}
 
 class ConstraintReader:
     """Translates one `<constraint>` and its parameters."""
+
     def __init__(self, instance: Instance, element: Element, queries: tuple[Query, ...], midnight: bool) -> None:
         """`midnight` says whether any session can start in slot 0."""
         self.instance, self.horizon, self.log = instance, instance.horizon, instance.log

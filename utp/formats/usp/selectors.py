@@ -36,6 +36,7 @@ Clauses = list[list[_Test]]
 
 class Selectors:
     """Translates the selectors of an instance's rules into queries."""
+
     def __init__(self, instance: Instance) -> None:
         self.instance, self.log = instance, instance.log
 

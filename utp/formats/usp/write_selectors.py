@@ -25,6 +25,7 @@ class _Clause(NamedTuple):
 
 class SelectorWriter:
     """Writes the queries of one model as `<selector>` or `<sessions>` elements."""
+
     def __init__(self, model: Model) -> None:
         self.index, self.engine = model.index, Engine(model.index)
         self._events = any(course.event for course in model.courses)

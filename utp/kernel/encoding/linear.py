@@ -11,6 +11,7 @@ Ranges = Sequence[tuple[int, int]]  # ascending, both ends included
 
 class Linear:
     """A linear expression: a factor for each of some variables, and a constant."""
+
     __slots__ = ("constant", "terms")
 
     def __init__(self, terms: dict[int, int] | None = None, constant: int = 0) -> None:

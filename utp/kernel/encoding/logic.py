@@ -12,6 +12,7 @@ _CHECK_EVERY = 256
 
 class Logic:
     """Posts variables and constraints to a target. A constraint binds only if all the literals of `when` hold."""
+
     def __init__(self, target: Target, check_budget: Callable[[], None] = lambda: None) -> None:
         self.target, self.check_budget, self._said = target, check_budget, 0
         self._bounds = [(0, 0), (1, 1)]
