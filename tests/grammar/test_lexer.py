@@ -34,6 +34,10 @@ rule p(
   each class in (lab:1 or lab:2),
   max: 2, per: week,
 )
+rule (p(all) or q(each class in a or b)) and (
+  p(t) or (q(room a))
+)
+prefer(p(all)or q(all))weight 1
 pin c.p.k:1 at week 1 mon 08:00 in a by b  place c.p.k:1
 """
 

@@ -144,6 +144,11 @@ PART = 'include "tour.utp"\ncourse c "é😀" { part p { '
         (HEAD + "same_day(all)\nprefer gap(all, min: 0) |", "weight priority rule", "ada gap"),
         ('include "tour.utp"\nfor c in course @core {\n rule gap(each class in |', "c algo", "ada"),
         ('include "tour.utp"\nfor c in course { rule same_day(c) }\nrule gap(|', "each", "c"),
+        (HEAD + "same_day(all) |", "or and weight", "gap ada"),
+        (HEAD + "same_day(all) or |", "gap periodic", "each ada bells"),
+        (HEAD + "(same_day(all) and (|", "gap periodic", "each ada"),
+        (HEAD + "(same_day(all) or gap(each class in (lab or exam), |", "min: max:", "gap every:"),
+        (HEAD + "same_day(all) or same_day(all in lab or |", "algo @lab", "gap"),
         (PART + "|", "sessions starts class", "rule ada"),
         (PART + "rooms 1 of |", "amphi @seminar", "ada g1"),
         (PART + "teachers 1 of {ada: 2, |", "bao @cs", "amphi"),
@@ -175,6 +180,7 @@ def test_a_completion_replaces_the_word_and_quotes_it(editor, typed):
     [
         ("free_window(each |", "q"),
         ("free_window(all, {mon, |", "window"),
+        ("(gap(all, min: 0) or free_window(all, |", "window"),
         ("free_window(all, fri, min: |", "min: length"),
     ],
 )
@@ -199,6 +205,8 @@ def test_signature_help(editor, call, active):
         ("gap(each cl|ass in @lab, min: 1day) room r capacity x  rule nothing(all)", ["3 e-maps"]),
         ("same_day(all) for p in part @lab { rule same_day(ea|ch class in p ranks 1) }", ["p = lab: algo.lab.a:1"]),
         ("same_day(q) let |q = each group in english", ["3 e-maps, 18 sessions"]),
+        ("same_day(all) or same_ro|oms(class lab.a)", ["the same set of rooms", "Rule 15: 1 constraint"]),
+        ("(same_day(all) or gap(cl|ass lab.a, min: ", ["1 e-map, 6 sessions"]),
         ("allowed_grids(all, bel|ls)", ["let bells = {08:00"]),
     ],
 )
@@ -247,6 +255,7 @@ def renamed(editor, name):
     [
         ("same_day(teacher a|da)", r"\bada\b", "Adèle M", '"Adèle M"'),
         ("same_day(all in al|go.lab)", r"\balgo\b", "rule", '"rule"'),
+        ("(same_day(teacher ada) or same_week(teacher a|da))", r"\bada\b", "or", '"or"'),
         ("same_day(all in @l|ab)", r"@lab\b", "tp", "@tp"),
         ("allowed_grids(all, be|lls)", r"\bbells\b", "times", "times"),
     ],
@@ -306,6 +315,15 @@ def test_outline(editor):
         ("self-study", ["all"]),
     ]
     assert re.fullmatch(r"(?s)part workshop \{.*\{g3\}\n  \}", covered(editor.text, parts[0].range))
+
+
+def test_a_rule_with_alternatives_is_one_rule(editor):
+    (wrong,) = editor.write(HEAD + "same_day(all) or same_rooms(each teacher)")
+    assert (wrong.code, covered(editor.text, wrong.range)) == ("several-emaps", "each teacher")
+    assert editor.write('include "tour.utp"\nfor t in teacher { prefer (same_day(t) or same_rooms(t)) }') == []
+    (block,) = editor.ask("document_symbol", t.DocumentSymbolParams)[1:]
+    (hint,) = editor.ask("inlay_hint", t.InlayHintParams, range=editor.whole())
+    assert ([rule.name for rule in block.children], hint.label) == (["same_day, same_rooms"], "3 constraints")
 
 
 def test_semantic_tokens(editor):
