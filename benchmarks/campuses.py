@@ -9,6 +9,7 @@ from measure import checked, heading, row
 
 
 def main(model: Path) -> None:
+    """Generate each campus into the file `model`, solve it with each seed, and print a table."""
     parser = ArgumentParser(description=__doc__)
     sizes = "the campuses' sizes (default: 2600 9200 26000)"
     parser.add_argument("--sessions", type=count, nargs="+", default=[2600, 9200, 26000], metavar="N", help=sizes)

@@ -7,6 +7,7 @@ from measure import checked, heading, row
 
 
 def main() -> None:
+    """Solve each instance on the command line, and print a table."""
     epilog = "Any other flag goes to `utpc solve`. Write each as one word, such as --workers=1 or --backend=evolve."
     parser = ArgumentParser(description=__doc__, epilog=epilog, allow_abbrev=False)
     parser.add_argument("instances", type=data_file, nargs="+", metavar="INSTANCE", help="a .ctt or .tim file")

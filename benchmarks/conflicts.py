@@ -7,6 +7,7 @@ from measure import checked, heading, row, utpc
 
 
 def main() -> None:
+    """Explain and relax each model on the command line, and print a table."""
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("models", type=data_file, nargs="+", metavar="FILE", help="a USP XML file with no timetable")
     add_time_limit(parser)

@@ -20,6 +20,7 @@ RULES = ["same_rooms(each class ranks 1..{})", "sessions_workload(each teacher, 
 
 
 async def main(model: Path, rules: Path, edits: int) -> None:
+    """Edit the file `rules` through a language server, and print how long the answers took."""
     head = f"include {json.dumps(str(model.resolve()))}\n"
     rules.write_text(head + f"prefer {RULES[0].format(2)}")
     cold = [utpc("check", rules).seconds for _ in range(min(5, edits))]

@@ -38,6 +38,7 @@ def year(students: int, rng: Random) -> str:
 
 
 def main(model: Path) -> None:
+    """Write a year of students to the file `model`, section and solve it, and print the times."""
     parser = ArgumentParser(description=__doc__)
     add_count(parser, "--students", 10_000, "how many students there are")
     students = parser.parse_args().students

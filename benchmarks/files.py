@@ -8,6 +8,7 @@ from measure import checked, heading, row
 
 
 def main() -> None:
+    """Solve each file on the command line with each seed, and print a table."""
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("models", type=data_file, nargs="+", metavar="FILE", help="a USP XML file")
     parser.add_argument("--backend", default="auto", metavar="NAME", help="see `utpc backends` (default: auto)")

@@ -9,6 +9,7 @@ from measure import checked, heading, row
 
 
 def main(model: Path) -> None:
+    """Generate an instance of each pack into the file `model`, solve it, and print a table."""
     parser = ArgumentParser(description=__doc__)
     add_count(parser, "--sessions", 10_000, "the size of each instance")
     add_time_limit(parser)

@@ -14,6 +14,8 @@ _ANSWERED = (0, 1, 3)  # the exit statuses for done, infeasible and out of time
 
 
 class Process(NamedTuple):
+    """How a process ended, what it printed, and the time and peak memory that it took."""
+
     status: int
     output: str
     errors: str

@@ -80,6 +80,7 @@ def browse(model: utp.Model, path: Path, runs: int, chromium: str) -> None:
 
 
 def main(source: Path, path: Path) -> None:
+    """Generate a campus into `source`, write its page to `path`, and print the time of each step."""
     parser = ArgumentParser(description=__doc__)
     add_count(parser, "--sessions", 10_000, "the size of the campus")
     add_count(parser, "--runs", 5, "how many times each step is timed")

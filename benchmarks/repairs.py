@@ -47,6 +47,7 @@ def with_rules(campus: Path, rules: str) -> Path:
 
 
 def main(folder: Path) -> None:
+    """Print a table of repairs and one of explanations, keeping the files in `folder`."""
     parser = ArgumentParser(description=__doc__)
     add_count(parser, "--sessions", 2600, "the size of each campus")
     add_count(parser, "--absences", 5, "how many absences are tried on each campus")

@@ -16,6 +16,7 @@ prefer allowed_slots(all, 08:00..17:00)
 
 
 def main(folder: Path) -> None:
+    """Solve the campus with each back end and print the costs, keeping the files in `folder`."""
     parser = ArgumentParser(description=__doc__, epilog="`auto` is also run with a tenth of the time limit.")
     add_count(parser, "--sessions", 2600, "the size of the campus")
     add_time_limit(parser)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from utp.plugin import LEFT_OUT, Assignment, Cost, Decision, Outcome, Problem, Status, failure
-from utp.plugin.compiling import LIVE_ANSWER, Log, Names, answered, read_source, whole_file
+from utp.plugin.compiling import LIVE_ANSWER, Log, Names, Program, answered, read_source, whole_file
 from utp_asp.facts import Facts
 
 INSTANCE = "% The instance\n"
@@ -48,15 +48,19 @@ def read_atoms(problem: Problem, text: str) -> Assignment:
     }
 
 
-class AspProgram:
+class AspProgram(Program):
     """A problem as the text of a clingo or clingcon program."""
 
     def __init__(self, problem: Problem, layer: str, names: Names) -> None:
         self.problem, self._layer = problem, layer
-        self.live = program_text(problem, layer, Facts(problem, False).names(names))
+        self._text = program_text(problem, layer, Facts(problem, False).names(names))
+
+    @property
+    def live(self) -> Any:
+        return self._text
 
     def dump(self, extension: str) -> bytes:
-        return self.live.encode()
+        return self._text.encode()
 
     def moment(self, session: int) -> tuple[Any, Any, Any, Any]:
         """Give clingo an atom that binds a variable, and terms of that; give clingcon a linear term for the start."""

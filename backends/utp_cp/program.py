@@ -19,6 +19,7 @@ from utp.plugin.compiling import (
     Log,
     Logic,
     Names,
+    Program,
     Variables,
     answered,
     read_bytes,
@@ -31,7 +32,7 @@ from utp_cp.target import CpTarget
 _STATUS_TAG = b"\x08"
 
 
-class CpProgram:
+class CpProgram(Program):
     """A problem as a CP-SAT model with named variables and one objective."""
 
     def __init__(self, problem: Problem, names: Names) -> None:

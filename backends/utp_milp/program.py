@@ -11,6 +11,7 @@ from utp.plugin.compiling import (
     Log,
     Logic,
     Names,
+    Program,
     answered,
     count,
     read_source,
@@ -24,7 +25,7 @@ from utp_milp.target import MilpTarget
 from utp_milp.variables import IndexedVariables
 
 
-class MilpProgram:
+class MilpProgram(Program):
     """A problem as a Pyomo model with named variables and one objective."""
 
     def __init__(self, problem: Problem, names: Names) -> None:
@@ -32,7 +33,10 @@ class MilpProgram:
         self.encoding = formulate(problem, Logic(target), names)
         self.model = PyomoModel(target)
         self.model.update(self.encoding.objective())
-        self.live = self.model.live
+
+    @property
+    def live(self) -> Any:
+        return self.model.live
 
     def dump(self, extension: str) -> bytes:
         with TemporaryDirectory() as folder:

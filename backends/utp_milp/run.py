@@ -12,9 +12,9 @@ from utp_milp.target import MilpTarget
 
 def solve(problem: Problem, budget: Budget, hint: Assignment, keep: Callable[[Outcome], None], solver: str) -> Outcome:
     """Solve a problem with the named solver, passing each better timetable to `keep`."""
-    descent = _MilpSearch(problem, budget, keep)
-    descent.solver = find_solver(solver)
-    return descent.run(hint)
+    search = _MilpSearch(problem, budget, keep)
+    search.solver = find_solver(solver)
+    return search.run(hint)
 
 
 class _MilpSearch(LexicographicSearch):

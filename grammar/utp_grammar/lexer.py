@@ -78,6 +78,7 @@ class _Context:
         self.recent = ("",) * 4
 
     def advance(self, kind: TokenType, text: str) -> None:
+        """Take note of the next token."""
         if text in ("(", "{"):
             self.brackets.append(text)
         elif text in (")", "}"):
@@ -87,6 +88,7 @@ class _Context:
         self.recent = (*self.recent[1:], text if kind in _SYNTAX else "")
 
     def word(self, word: str, following: str) -> TokenType:
+        """Decide what kind of token a word is, from those before it and the one that follows."""
         lead, last = self.recent[-2:]
         if following == "(" and word not in (*_FILTER, "rule", "prefer"):
             return Name.Function
@@ -128,6 +130,7 @@ class UtpLexer(Lexer):
     filenames = ["*.utp"]  # noqa: RUF012
 
     def get_tokens_unprocessed(self, text: str) -> Iterator[tuple[int, TokenType, str]]:
+        """Yield each token's offset, kind and text, as Pygments asks."""
         tokens = [(m.start(), _TYPES[(m.lastindex or 0) - 1], m[0]) for m in _TOKEN.finditer(text)]
         code = [at for at, (_, kind, _) in enumerate(tokens) if kind not in (Whitespace, Comment.Single)]
         context = _Context()

@@ -18,7 +18,7 @@ _INEXACT_EFFORT, _TRIES = 20, 8  # each further try has another seed, and twice 
 
 
 def verify(case: str, *backends: Backend | str, seed: int = 0) -> None:
-    """Raises AssertionError, with the model's text, if a back end is wrong.
+    """Run one case on some back ends. Raises AssertionError, with the model's text, if one is wrong.
 
     One that is not exact need not find the best timetable, and may give up unless timetables are easy to find.
     """

@@ -14,7 +14,7 @@ _MOST = 800
 
 
 def timetables(model: Model) -> list[Timetable]:
-    """All that are on the parts' grids and pools; none if there are too many to try."""
+    """List every timetable on the parts' grids and pools, or none if there are too many to try."""
     options, slots = [], model.horizon.slots
     for path, part in zip(model.index.paths["class"], model.index.part_of):
         starts = [point for point in range(model.horizon.points) if part.starts.on(point // slots) >> point % slots & 1]
@@ -29,17 +29,18 @@ def _subsets(pool: Pool) -> list[tuple[str, ...]]:
 
 
 def core_valid(model: Model) -> list[Timetable]:
+    """List the timetables that meet the core constraints."""
     return [timetable for timetable in timetables(model) if not score(model, [], timetable).hard]
 
 
 def core_valid_sample(model: Model, size: int, rng: Random) -> list[Timetable]:
-    """Draws up to so many of them, from a limited number of tries."""
+    """Draw up to so many timetables that meet the core constraints, from a limited number of tries."""
     drawn = rng.sample(every := timetables(model), min(len(every), 8 * size))
     return list(islice((timetable for timetable in drawn if not score(model, [], timetable).hard), size))
 
 
 def scores(model: Model, candidates: list[Timetable]) -> list[list[int] | None]:
-    """Each one's cost; None where it is not valid."""
+    """List each timetable's cost, or None where it is not valid."""
     constraints = flatten(model)
     reports = (score(model, constraints, timetable) for timetable in candidates)
     return [None if report.hard else report.cost for report in reports]

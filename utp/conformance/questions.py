@@ -24,6 +24,8 @@ _SAMPLE = 12  # timetables on which a rule is tried before all are scored
 
 
 class Question(NamedTuple):
+    """A tiny model to put to a back end, with its right answer."""
+
     text: str
     model: Model
     best: list[int] | None  # None if it has no timetable
@@ -32,6 +34,7 @@ class Question(NamedTuple):
 
 
 def questions(case: str, seed: int) -> Iterator[Question]:
+    """Yield a case's random model, and then the same with a few of its timetables pinned."""
     (name, _, variant), rng = case.partition("-"), Random(f"{case} {seed}")
     if name == "sharing":
         text, candidates = _sharing(rng, guarded=int(variant) % 2 == 1)

@@ -13,10 +13,12 @@ _SHAPES = [[(1, 2), (1, 1)], [(2, 1), (1, 1)], [(1, 1), (1, 1), (1, 1)], [(1, 3)
 
 
 def some(rng: Random, items: Sequence[Any], least: int = 1, most: int | None = None) -> list[Any]:
+    """Draw a sorted sample of random size."""
     return sorted(rng.sample(items, rng.randint(least, min(most or len(items), len(items)))))
 
 
 def braces(items: Iterable[object]) -> str:
+    """Write items as a set of the language."""
     return "{" + ", ".join(map(str, items)) + "}"
 
 
@@ -57,6 +59,7 @@ class Term:
         return f"part {name} {{ {' '.join(lines)} }}"
 
     def rule(self, name: str, soft: bool, guarded: bool) -> str:
+        """Write a random rule of a predicate. With `guarded`, its first query is of a room or a teacher."""
         rng, predicate = self.rng, CATALOG[name]
         count = rng.choice({"one": [1, 1, 1, 2], "many": [2, 2, 3], "any": [1, 2, 2, 3]}[predicate.queries])
         guards = [guarded and (number == 0 or rng.random() < 0.4) for number in range(count)]

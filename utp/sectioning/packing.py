@@ -14,6 +14,7 @@ _PATIENCE = 60, 300, 1500, 7500  # moves for one try, in each round
 
 
 def pack(seating: Seating) -> tuple[list[DraftGroup], list[Shortage]]:
+    """Make as few and as even groups as can be found. Return them, or else no groups and the shortages of seats."""
     fewest = [_fewest(seating, cohort) for cohort in range(len(seating.sizes))]
     takers = Counter(course for courses, size in zip(seating.courses, seating.sizes) for course in courses * size)
     # Cohorts with the same large courses fill the same classes, which keeps classes of different cohorts from clashing.
@@ -40,7 +41,7 @@ def pack(seating: Seating) -> tuple[list[DraftGroup], list[Shortage]]:
 
 
 def _fewest(seating: Seating, cohort: int) -> int:
-    """No sectioning has fewer groups of it."""
+    """Return a lower bound on the number of groups of a cohort."""
     size, fewest = seating.sizes[cohort], 1
     for part in seating.parts[cohort]:
         seats = (min(seating.seats[each] for each in seating.line[klass]) for klass in seating.classes[part])
@@ -49,7 +50,10 @@ def _fewest(seating: Seating, cohort: int) -> int:
 
 
 class _Filler:
-    """Each part's classes are filled in turn. With `evenly`, at first only to their fair share."""
+    """Makes a first plan greedily.
+
+    Each part's classes are filled in turn. With `evenly`, at first only to their fair share.
+    """
 
     def __init__(self, seating: Seating, evenly: bool) -> None:
         self.seating, self.plan, self._evenly = seating, Plan(seating), evenly
@@ -62,6 +66,7 @@ class _Filler:
                 left -= self._share[klass]
 
     def fill(self, order: Sequence[int], fewest: Sequence[int]) -> list[Shortage]:
+        """Seat the cohorts in order, overfilling classes if need be. Return a shortage if some cohort has no route."""
         for cohort in order:
             left, made = self.seating.sizes[cohort], 0
             while left:

@@ -7,7 +7,7 @@ from utp.sectioning.seating import Route, Seating
 
 @dataclass(eq=False, slots=True)
 class DraftGroup:
-    """A group to be. One of size 0 is none."""
+    """A group while it is being formed. One of size 0 does not count."""
 
     cohort: int
     size: int
@@ -15,6 +15,8 @@ class DraftGroup:
 
 
 class Plan:
+    """Groups in their classes, with each class's load, and a journal by which changes can be undone."""
+
     def __init__(self, seating: Seating) -> None:
         self.seating, self.load = seating, [0] * len(seating.seats)
         self.of_cohort: list[dict[DraftGroup, None]] = [{} for _ in seating.sizes]
@@ -23,16 +25,20 @@ class Plan:
         self._journal: list[tuple[DraftGroup, int, Route]] = []
 
     def groups(self) -> list[DraftGroup]:
+        """List the groups that have students, cohort by cohort."""
         return [group for own in self.of_cohort for group in own]
 
     def spare(self, klass: int) -> int:
+        """Count a class's free seats, which are negative if it is overfull."""
         return self.seating.seats[klass] - self.load[klass]
 
     def add(self, cohort: int, size: int, classes: Route) -> DraftGroup:
+        """Make a new group in these classes."""
         self.set(group := DraftGroup(cohort, 0, {}), size, classes)
         return group
 
     def set(self, group: DraftGroup, size: int, classes: Route) -> None:
+        """Change a group's size and classes, in a way that can be undone."""
         self._journal.append((group, group.size, group.classes))
         self._set(group, size, classes)
 
@@ -57,11 +63,14 @@ class Plan:
 
     @property
     def excess(self) -> int:
+        """The number of students over the seats, summed over all classes."""
         return -sum(map(self.spare, self.over))
 
     def mark(self) -> int:
+        """Return a point in the journal, for `back_to`."""
         return len(self._journal)
 
     def back_to(self, mark: int) -> None:
+        """Undo every change since a mark."""
         while len(self._journal) > mark:
             self._set(*self._journal.pop())

@@ -15,6 +15,8 @@ _MOST_STEPS = 20_000  # in one search for a route
 
 
 class Shortage(NamedTuple):
+    """A part whose classes cannot seat all who take it."""
+
     part: str
     seats: int  # that it lacks
     message: str
@@ -25,7 +27,9 @@ class Shortage(NamedTuple):
 
 
 class Seating:
-    """A *cohort* is the students who take the same courses. A *bundle* is the parts that `within` ties together.
+    """The seats and the demand that sectioning works from.
+
+    A *cohort* is the students who take the same courses. A *bundle* is the parts that `within` ties together.
 
     With `by_rooms`, a class holds no more than its largest rooms do. `check_budget` may raise to stop a search.
     """
@@ -78,7 +82,7 @@ class Seating:
     def route(
         self, parts: Sequence[int], options: Callable[[int], Iterable[int]], fits: Callable[[int], bool]
     ) -> Route | None:
-        """The first that `options` leads to, for the parts of one bundle, of classes that all fit."""
+        """Find a class for each part of one bundle, such that all fit and `within` holds. `options` gives the order."""
         self.check_budget()
         steps = 0
 
@@ -102,7 +106,7 @@ class Seating:
         return extend({})
 
     def shortages(self) -> list[Shortage]:
-        """Those that a count shows: first by the parts' own limits, and then by what their parents let through."""
+        """List the shortages that a count shows: by the parts' own limits, and then by those of their parents."""
         short = {part: seats for part in self.demand if (seats := self._own(part)) < self.demand[part]}
         found = [self.shortage(part, self.demand[part] - seats, "its classes seat") for part, seats in short.items()]
         spoilt = {self.bundle_of[part] for part in short}
@@ -124,6 +128,7 @@ class Seating:
         return sum(through.values())
 
     def shortage(self, part: int, seats: int, how: str) -> Shortage:
+        """Describe a part's lack of so many seats. `how` says what was counted."""
         name, demand = self.index.id_of("part", part), self.demand[part]
         message = f"part {name} is short of {plural(seats, 'seat')}: {demand:,} take it, and {how} {demand - seats:,}"
         return Shortage(name, seats, message, self.index.entities["part"][part].span)

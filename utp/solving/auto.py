@@ -20,7 +20,7 @@ from utp.solving.budget import Budget, OutOfBudget, Progress, silently
 
 _BUILDING_EFFORT = 2500
 _BUILDING_SHARE = 0.05  # of the time that is left: on a large problem, the count of work runs far behind the clock
-_WISHING_SHARE = 0.25
+_HARDENING_SHARE = 0.25
 _SMALL = 64  # chains
 _SMALL_EFFORT, _SMALL_SHARE = 2500, 0.3
 _TRIAL_SHARE = 0.03
@@ -29,6 +29,8 @@ _POLISHING_SHARE = 0.1
 
 
 class Auto:
+    """Runs the default strategy. `hopeless` is a slower proof of infeasibility, tried only if construction fails."""
+
     def __init__(self, presolving: bool, hopeless: Callable[[], bool] = lambda: False) -> None:
         self.engines, self._presolving, self._hopeless = [name_for("construct")], presolving, hopeless
         self._search = find_heuristic()
@@ -39,11 +41,12 @@ class Auto:
         return blocks.Engine(find_backend(name_for("prove")), self._presolving)
 
     def solve(self, problem: Problem, budget: Budget, hint: Assignment) -> Outcome:
+        """Find any timetable, try to meet the preferences outright, and then lower the cost."""
         self.problem, self.budget = problem, budget
         self._small = len(set(problem.anchor)) <= _SMALL
         outcome = self._find_any(hint)
         if outcome.status == "feasible":
-            outcome = self._grant_wishes(outcome)
+            outcome = self._harden_preferences(outcome)
         return self._improve(outcome) if self._is_open(outcome) else outcome
 
     def _is_open(self, outcome: Outcome) -> bool:
@@ -70,9 +73,9 @@ class Auto:
                 strain = outcome.strain or strain
         return outcome if outcome.solved else replace(outcome, strain=strain)
 
-    def _grant_wishes(self, best: Outcome) -> Outcome:
+    def _harden_preferences(self, best: Outcome) -> Outcome:
         """Constructs with preferences made hard, most important first. If all can be met, that is optimal."""
-        problem, quiet = self.problem, self.budget.share(_WISHING_SHARE, report=silently)
+        problem, quiet = self.problem, self.budget.share(_HARDENING_SHARE, report=silently)
         for level, floor in enumerate(problem.floor):
             if best.cost[level] == floor:
                 continue

@@ -25,7 +25,10 @@ BASIC_PRIMITIVES = frozenset[type[k.Primitive]](
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
-    """With "unknown", the assignment is as far as the search got. `cost` may be too high unless it is optimal."""
+    """What a back end has found.
+
+    With "unknown", the assignment is as far as the search got. `cost` may be too high unless it is optimal.
+    """
 
     status: Status
     assignment: Assignment = field(default_factory=dict)
@@ -35,11 +38,12 @@ class Outcome:
 
     @property
     def solved(self) -> bool:
+        """Whether the assignment is a whole, valid timetable."""
         return self.status in ("optimal", "feasible")
 
 
 def judged(problem: Problem, assignment: Assignment) -> Outcome:
-    """The outcome of a search that proves nothing itself."""
+    """Make the outcome of a search that proves nothing itself: it is optimal only at the problem's floor."""
     if len(assignment) < len(problem.sessions):
         return Outcome("unknown", assignment)
     found = cost(problem, assignment)
@@ -47,7 +51,7 @@ def judged(problem: Problem, assignment: Assignment) -> Outcome:
 
 
 class Backend(ABC):
-    """Importing one must be quick: a solver is imported where it is first needed."""
+    """A way to solve problems. Importing one must be quick: a solver is imported where it is first needed."""
 
     description: ClassVar[str] = ""
     # Given time, it finds the best timetable or proves that there is none. It is then handed large problems in blocks.
@@ -71,13 +75,13 @@ class Backend(ABC):
 
 
 class Heuristic(Backend):
-    """One whose steps `auto` takes one by one. Each `turn` is longer than the last, and has another seed."""
+    """A back end whose steps `auto` takes one by one. Each `turn` is longer than the last, and has another seed."""
 
     exact = False
 
     @abstractmethod
     def construct(self, problem: Problem, budget: Budget, hint: Assignment, turn: int) -> Outcome:
-        """If it gives up, what it has placed breaks nothing."""
+        """Build a timetable session by session. If it gives up, what it has placed breaks nothing."""
 
     @abstractmethod
     def mend(self, problem: Problem, budget: Budget, partial: Assignment, turn: int) -> Outcome:
@@ -85,7 +89,10 @@ class Heuristic(Backend):
 
     @abstractmethod
     def improve(self, problem: Problem, budget: Budget, best: Outcome, briefly: bool) -> tuple[Outcome, Cost]:
-        """`briefly` takes a few hundredths of the budget. With the outcome comes what the last of them gained."""
+        """Lower a timetable's cost.
+
+        `briefly` takes a few hundredths of the budget. With the outcome comes what the last of them gained.
+        """
 
 
 class Program(Protocol):
@@ -95,21 +102,27 @@ class Program(Protocol):
     def live(self) -> Any:
         """The solver library's object for it."""
 
-    def dump(self, extension: str) -> bytes: ...
+    def dump(self, extension: str) -> bytes:
+        """Return the program as the content of a file with that extension."""
 
-    def decode(self, answer: Path) -> Outcome: ...
+    def decode(self, answer: Path) -> Outcome:
+        """Read the file that a solver wrote for this program. Raises ModelError if it is no such answer."""
 
     def moment(self, session: int) -> tuple[Any, Any, Any, Any]:
-        """Its start, week, day and slot, in the library's terms."""
+        """Return a session's start, week, day and slot, in the library's terms."""
 
-    def uses(self, session: int, resource: int) -> Any: ...
+    def uses(self, session: int, resource: int) -> Any:
+        """Return, in the library's terms, whether a session takes a resource."""
 
     def read(self, answer: Any) -> Outcome:
-        """From the library's own answer to `live`, which a user may have extended."""
+        """Read the library's own answer to `live`, which a user may have extended."""
 
 
 class Compiler(Backend):
-    """One that hands a program to a solver. What it has no form of its own for gets the standard decomposition."""
+    """A back end that hands a program to a solver.
+
+    What it has no form of its own for gets the standard decomposition.
+    """
 
     takes_optional_sessions = True
     extensions: ClassVar[tuple[str, ...]]  # the first is text, fit for standard output
@@ -118,11 +131,12 @@ class Compiler(Backend):
         return True
 
     @abstractmethod
-    def compile(self, problem: Problem, names: Names) -> Program: ...
+    def compile(self, problem: Problem, names: Names) -> Program:
+        """State a problem as a program for someone else to run."""
 
 
 def refusal(backend: Backend, name: str, problem: Problem) -> ModelError | None:
-    """The error for a problem that has something the back end does not take, if it has."""
+    """Make the error for a problem that has something the back end does not take, or return None."""
     hint = "use `--backend auto`"
     if problem.optional and not backend.takes_optional_sessions:
         return failure("unsupported", f"the back end `{name}` does not take sessions that may be left out", hint=hint)
@@ -134,7 +148,7 @@ def refusal(backend: Backend, name: str, problem: Problem) -> ModelError | None:
 
 
 def answered(problem: Problem, status: Status, assignment: Assignment, answer: Path) -> Outcome:
-    """The outcome of a solver that someone else ran, perhaps on another program."""
+    """Make the outcome of a solver that someone else ran. Raises ModelError if the answer is to another program."""
     if status in ("infeasible", "unknown"):
         return Outcome(status)
     if len(assignment) < len(problem.sessions) or not problem.allows(assignment):
@@ -146,23 +160,26 @@ LIVE_ANSWER = Path("<solver>")
 
 
 def wrong_answer(answer: Path, cause: str) -> ModelError:
+    """Make the error for a solver's answer that does not belong to this model."""
     hint = "compile the model again, and solve what that writes"
     return failure("answer", f"this is no answer to this model: {cause}", whole_file(answer), hint)
 
 
 def check_claim(true: Cost, claimed: Sequence[int]) -> None:
-    """A solver's penalties may be higher than they need be, but never lower."""
+    """Raise InternalError if a solver's cost is below the true one. It may be higher."""
     if any(amount > bound for amount, bound in zip(true, claimed)):
         raise InternalError(f"the solver gives the cost {list(claimed)} for a timetable that costs {list(true)}")
 
 
 def backend_names() -> list[str]:
+    """List the back ends that are installed."""
     from importlib.metadata import entry_points
 
     return sorted(entry_points(group="utp.backends").names)
 
 
 def find_backend(name: str, /, **options: str) -> Backend:
+    """Make a back end by its name. Raises ModelError for an unknown name or option."""
     kind = _installed(name)
     for option in (option for option in options if option not in kind.options):
         raise failure("usage", f"the back end `{name}` takes no `{option}`", hint=did_you_mean(option, kind.options))
@@ -171,7 +188,7 @@ def find_backend(name: str, /, **options: str) -> Backend:
 
 @cache
 def _installed(name: str) -> type[Backend]:
-    """Looking through the installed packages takes longer than solving a small block."""
+    """Load a back end's class, once: looking through the installed packages takes longer than solving a small block."""
     from importlib.metadata import entry_points
 
     for entry in entry_points(group="utp.backends", name=name):
@@ -200,6 +217,7 @@ def find_heuristic() -> Heuristic:
 
 
 def find_compiler(name: str) -> Compiler:
+    """Make a back end by its name. Raises ModelError unless it can write a program."""
     if name != "auto" and isinstance(backend := find_backend(name), Compiler):
         return backend
     able = (f"`{each}`" for each in backend_names() if isinstance(find_backend(each), Compiler))

@@ -28,7 +28,7 @@ class Progress:
 
 
 def silently(progress: Progress) -> None:
-    pass
+    """Ignore a report of progress."""
 
 
 class OutOfBudget(Exception):
@@ -37,7 +37,10 @@ class OutOfBudget(Exception):
 
 @dataclass(slots=True, kw_only=True)
 class Budget:
-    """A unit of effort is about a millisecond's work, but it is counted, so it is the same in every run."""
+    """The time and effort that a search may use.
+
+    A unit of effort is about a millisecond's work, but it is counted, so it is the same in every run.
+    """
 
     deadline: float = inf  # by time.monotonic
     effort: float = inf
@@ -54,22 +57,27 @@ class Budget:
 
     @property
     def seconds(self) -> float:
+        """The time that is left."""
         return max(0.0, self.deadline - time.monotonic())
 
     @property
     def exhausted(self) -> bool:
+        """Whether the time or the effort has run out, or the search has been told to stop."""
         return self.effort <= 0 or self.stop.is_set() or time.monotonic() >= self.deadline
 
     def check(self) -> None:
+        """Raise OutOfBudget if the budget is exhausted."""
         if self.exhausted:
             raise OutOfBudget
 
     def spend(self, effort: float) -> None:
+        """Use up effort, here and in each budget that this is a share of."""
         self.effort -= effort
         if self.parent:
             self.parent.spend(effort)
 
     def extend(self, seconds: float) -> None:
+        """Move the deadline back by time that is not to count, here and in each budget that this is a share of."""
         self.deadline += seconds
         self.paused += seconds
         if self.parent:
@@ -81,6 +89,7 @@ class Budget:
             self.notes.append(diagnostic)
 
     def count_building(self, since: float) -> None:
+        """Count the time since a moment, by time.monotonic, as building and not as solving."""
         self.building += time.monotonic() - since
         if self.parent:
             self.parent.count_building(since)
@@ -102,7 +111,10 @@ class Budget:
         seed: int = 0,
         report: Callable[[Progress], None] | None = None,
     ) -> "Budget":
-        """A part of what is left. What it spends is spent here too, and its `seed` is added to this one."""
+        """Make a budget of a part of what is left.
+
+        What it spends is spent here too, and its `seed` is added to this one.
+        """
         return replace(
             self,
             deadline=min(self.deadline, time.monotonic() + self.seconds * fraction),

@@ -19,6 +19,8 @@ from utp.solving.result import Result
 
 
 class Compiled:
+    """A model that has its groups, lowered and stated as one back end's program."""
+
     def __init__(self, model: Model, backend: str, presolving: bool) -> None:
         self.model, self._backend, self._began = model, backend, time.monotonic()
         compiler, self._constraints = find_compiler(backend), flatten(model)
@@ -30,10 +32,14 @@ class Compiled:
         self.program = compiler.compile(self._problem, names)
 
     def decode(self, answer: Path) -> Result:
+        """Turn a solver's answer file into a checked result."""
         return self._checked(lambda: self.program.decode(answer), answer)
 
     def read(self, answer: Any) -> Result:
-        """An optimum of the live model, which the user may have changed, proves nothing of ours."""
+        """Turn a live answer into a checked result.
+
+        Its optimum proves nothing, as the user may have changed the model.
+        """
 
         def outcome() -> Outcome:
             found = self.program.read(answer)

@@ -15,7 +15,7 @@ from utp.solving.verdicts import MAY_DO_BETTER, open_choices, within_bound
 
 
 class SectionedProgram(Compiled):
-    """The program is about one sectioning, so the solver's proofs say nothing of the others."""
+    """A program for one sectioning of a model. The solver's proofs say nothing of the other sectionings."""
 
     def __init__(self, model: Model, backend: str, presolving: bool) -> None:
         super().__init__(with_groups(model), backend, presolving)

@@ -1,4 +1,4 @@
-"""Why a model has no timetable."""
+"""Finds out why a model has no timetable."""
 
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -28,7 +28,10 @@ _SECTIONING_SHARE = 0.7
 
 @dataclass(frozen=True, slots=True)
 class Explanation:
-    """With `complete`, there is a timetable once one constraint of each conflict is set aside."""
+    """The conflicts of a model.
+
+    With `complete`, there is a timetable once one constraint of each conflict is set aside.
+    """
 
     status: Literal["infeasible", "feasible", "unknown"]
     conflicts: list[Conflict] = field(default_factory=list)
@@ -38,6 +41,7 @@ class Explanation:
 
 
 def explain_model(model: Model, budget: Budget) -> Explanation:
+    """Find a model's conflicts, or a timetable that shows it to have none, within a budget."""
     try:
         first = with_groups(model, check_budget=budget.check)
         budget.deadline -= min(budget.seconds / 3, 1)
@@ -93,7 +97,7 @@ def _enumerated(stated: FlatModel, budget: Budget, sectioned: Model | None = Non
 
 
 def _rest(enumerator: ConflictEnumerator, relaxed: Model, whole: Subproblem, sectioned: Model) -> Subproblem:
-    """Gives what is left of a sectioning's case without what the hunt has set aside in the relaxation."""
+    """Gives what is left of a sectioning's subproblem without what the enumerator has set aside in the relaxation."""
     cohort = {name: number for number, group in enumerate(relaxed.groups) for name in group.students}
 
     def key(model: Model, origin: Origin) -> object:

@@ -67,17 +67,20 @@ class BaseJob(ABC):
     ) -> Result: ...
 
     @abstractmethod
-    def value(self, result: Result) -> Value: ...
+    def value(self, result: Result) -> Value:
+        """Return what the job minimises, for a result that has a timetable."""
 
     @abstractmethod
-    def bound(self, result: Result) -> Value: ...
+    def bound(self, result: Result) -> Value:
+        """Return the least value that an attempt has proved for its sectioning."""
 
     def lowered(self, stated: FlatModel, budget: Budget) -> Problem:
+        """State a model in primitives, with any that the job adds."""
         budget.check()
         return lower(*stated, budget.check)
 
     def conflicts(self, stated: FlatModel, budget: Budget) -> list[Conflict]:
-        """Finds those that need no solver."""
+        """Find the conflicts that need no solver."""
         with suppress(OutOfBudget):
             return quick_reasons(stated.model, self.lowered(stated, budget), budget)
         return []
@@ -135,7 +138,7 @@ class Solving(BaseJob):
     ) -> Result:
         problem, listener = self._presolved(lowered, budget), None if aside else self._listener
         if listener:
-            budget.report = self._telling(stated, problem, listener)
+            budget.report = self._reporter(stated, problem, listener)
         start = to_hint(stated.model if hint is None else stated.model.but(placed=hint), problem)
         posed = without_preferences(problem) if any_cost and problem.floor else problem
         overloaded = cache(self._overloaded(lowered, budget))
@@ -162,7 +165,7 @@ class Solving(BaseJob):
             return exact is not None and exact.solve(hard, share, {}).status == "infeasible"
         return False
 
-    def _telling(
+    def _reporter(
         self, stated: FlatModel, problem: Problem, listener: Callable[[Result], None]
     ) -> Callable[[Progress], None]:
         costs: list[Cost] = []
@@ -226,6 +229,7 @@ def _finished(stated: FlatModel, problem: Problem, outcome: Outcome) -> Result:
 
 
 def vetted(model: Model, constraints: list[Constraint], problem: Problem, outcome: Outcome) -> Result:
+    """Turn an outcome into a result. Raises InternalError unless the checker agrees with its timetable and cost."""
     if not outcome.solved:
         return Result(outcome.status, model)
     timetable = to_timetable(model, problem, outcome.assignment)
@@ -245,6 +249,7 @@ def vetted(model: Model, constraints: list[Constraint], problem: Problem, outcom
 
 
 def reason_of(model: Model, proof: Infeasible) -> str:
+    """Put presolve's proof of infeasibility into words."""
     text = f"session {model.index.id_of('session', proof.session)} {proof.what}"
     if proof.origin is None:
         return text

@@ -20,6 +20,8 @@ _LEVEL_SHARE = 0.75  # of what is left, for a priority that has others after it
 
 
 class LexicographicSearch(ABC):
+    """Minimises each priority in turn, and then holds it there. `keep` is given each better outcome."""
+
     def __init__(self, problem: Problem, budget: Budget, keep: Callable[[Outcome], None] = lambda best: None) -> None:
         self.problem, self.budget, self._keep = problem, budget, keep
         self.best = Outcome("unknown")
@@ -27,13 +29,15 @@ class LexicographicSearch(ABC):
         self.least: int | None = None  # what `solve` has proved that its objective cannot go below, if it tells
 
     @abstractmethod
-    def encode(self) -> Encoding: ...
+    def encode(self) -> Encoding:
+        """State the problem to the solver."""
 
     @abstractmethod
     def solve(self, objective: Linear, hint: dict[int, int], mode: Mode, budget: Budget) -> Status:
-        """Calls `offer` with each solution."""
+        """Run the solver once on an objective, and call `offer` with each solution."""
 
     def run(self, hint: Assignment) -> Outcome:
+        """Encode and solve the problem, and return the best outcome within the budget."""
         try:
             with self.budget.stating():
                 self.encoding = self.encode()
@@ -51,6 +55,7 @@ class LexicographicSearch(ABC):
             return self.best
 
     def offer(self, values: list[int]) -> None:
+        """Take a solution's values, from variable 1 on, and keep it if it is no worse than the best."""
         assignment = self.encoding.variables.decode(lambda variable: values[variable - 1])
         found = cost(self.problem, assignment)
         check_claim(found, self._claimed(values))

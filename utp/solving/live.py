@@ -29,12 +29,14 @@ class _Text(str):
 
 
 def attached(compiled: Compiled) -> Any:
+    """Return the solver's live model, marked so that `compiled_of` can find what it came from."""
     live = _Text(compiled.program.live) if isinstance(compiled.program.live, str) else compiled.program.live
     object.__setattr__(live, _KEY, lambda: compiled)  # a function, which a copy of the model shares and does not copy
     return live
 
 
 def compiled_of(live: Any) -> Compiled:
+    """Find what a live model was compiled from. Raises TypeError for any other object."""
     if not hasattr(live, _KEY):
         raise TypeError("expected the very object that `utp.compile` gave")
     compiled: Compiled = getattr(live, _KEY)()
@@ -42,6 +44,7 @@ def compiled_of(live: Any) -> Compiled:
 
 
 def variables_of(compiled: Compiled, session: str | tuple[Path, int]) -> Variables:
+    """Return a session's decisions in the solver's terms. It is named by its id, or by its class's path and rank."""
     model, program = compiled.model, compiled.program
     number = _find(model, session)
     part, rooms = model.index.part_of[model.index.class_of[number]], len(model.rooms)

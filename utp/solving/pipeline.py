@@ -1,4 +1,4 @@
-"""From a model to a checked result: flatten, lower, presolve, a back end, the checker."""
+"""Takes a model to a checked result: flatten, lower, presolve, a back end, the checker."""
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress

@@ -41,6 +41,7 @@ class FlatModel(NamedTuple):
 
     @classmethod
     def of(cls, model: Model) -> "FlatModel":
+        """Flatten a model's rules."""
         return cls(model, flatten(model))
 
 
@@ -48,7 +49,10 @@ class Job(Protocol):
     """Solving or repairing, for one sectioning."""
 
     def attempt(self, stated: FlatModel, budget: Budget, hint: Timetable | None, any_cost: bool, aside: bool) -> Result:
-        """With `any_cost`, the first timetable will do. With `aside`, the user is not told of the result."""
+        """Search one sectioning.
+
+        With `any_cost`, the first timetable will do. With `aside`, the user is not told of the result.
+        """
 
     def value(self, result: Result) -> Value:
         """Says what a result's timetable costs."""
@@ -58,7 +62,7 @@ class Job(Protocol):
 
 
 class Resectioner:
-    """`first` is the model of the choices, with the sectioning that is tried first."""
+    """Searches over sectionings for a job. `first` is the model with the sectioning that is tried first."""
 
     def __init__(self, choices: Choices, first: Model, job: Job, budget: Budget) -> None:
         self.choices, self.first, self.job, self.budget = choices, first, job, budget
@@ -73,14 +77,17 @@ class Resectioner:
 
     @property
     def tried(self) -> int:
+        """The number of sectionings that have been attempted."""
         return len(self._bounds)
 
     @property
     def only_one(self) -> bool:
+        """Whether no sectioning but the first can have a timetable."""
         return self.choices.leave_only(self.first.sections)
 
     @property
     def optimal(self) -> bool:
+        """Whether the best result is proved best over all sectionings."""
         return self.best is not None and not self._below_best(self.bound)
 
     def _below_best(self, bound: Value | None) -> bool:
@@ -100,7 +107,7 @@ class Resectioner:
                 if (few := self.choices.few) is not None:
                     self._exhaust(few, any_cost=True)
                 elif not self._strands_a_student():
-                    self._wander()
+                    self._alternate()
 
     def improve(self) -> None:
         """Lowers the cost and raises the bound, once there is a timetable."""
@@ -129,6 +136,7 @@ class Resectioner:
 
     @cached_property
     def relaxed(self) -> FlatModel:
+        """The relaxation, whose proofs hold for every sectioning."""
         return FlatModel(*relaxation(self.choices))
 
     def _plain_bound(self) -> Value:
@@ -198,12 +206,12 @@ class Resectioner:
                 result = self._attempt(each, share, self.best.timetable if self.best else self._guide, any_cost)
                 values |= {} if result.timetable is None else {each: self.job.value(result)}
                 settled &= not share.exhausted
-                self._take_stock(few)
-            self._take_stock(few)
+                self._update_bound(few)
+            self._update_bound(few)
             if self.refuted or self.optimal or (self.best and settled and (turn or len(waiting) == 1)):
                 return
 
-    def _take_stock(self, few: Sequence[Sectioning]) -> None:
+    def _update_bound(self, few: Sequence[Sectioning]) -> None:
         """Draws what follows for the model, once all of its sectionings have been tried."""
         if self.tried >= len(few):
             if bounds := [bound for each in few if (bound := self._bounds.get(each, ())) is not None]:
@@ -211,7 +219,7 @@ class Resectioner:
             else:
                 self.refuted = FlatModel.of(self.first)
 
-    def _wander(self) -> None:
+    def _alternate(self) -> None:
         """Takes turns: a timetable in which the groups clash least, and then the groups that suit it best."""
         current = self._start
         for turn in count():
@@ -252,10 +260,10 @@ class Resectioner:
 
         fit, seed = Fit(self.choices, timetable), seed + self.budget.seed
         found = Fitter(fit, start, seed).improved(stopped)
-        shaker = Fitter(fit, found, seed)
+        perturber = Fitter(fit, found, seed)
         for moves in range(1, 30):
             if found in self._bounds:
-                found = shaker.perturbed(moves)
+                found = perturber.perturbed(moves)
         return found
 
 

@@ -19,7 +19,10 @@ from utp.solving.conflicts.conflict import Conflict
 
 @dataclass(frozen=True, slots=True)
 class Result:
-    """There is a checked timetable when the status is "optimal", "feasible" or "relaxed". The last has `violations`."""
+    """What solving or repairing has found.
+
+    There is a checked timetable when the status is "optimal", "feasible" or "relaxed". The last has `violations`.
+    """
 
     status: Status | Literal["relaxed"]
     model: Model = field(repr=False)

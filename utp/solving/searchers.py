@@ -13,7 +13,7 @@ from utp.solving.budget import Budget
 
 
 class Searcher:
-    """`engines` names the back ends that have run."""
+    """Solves whole problems with one back end, or with `auto` for None. `engines` names those that have run."""
 
     def __init__(self, backend: Backend | None, name: str, presolving: bool) -> None:
         self._backend, self.presolving, self.engines = backend, presolving, [name]
@@ -21,7 +21,10 @@ class Searcher:
     def solve(
         self, problem: Problem, budget: Budget, hint: Assignment, hopeless: Callable[[], bool] = lambda: False
     ) -> Outcome:
-        """`hopeless` is a proof that takes a while, so `auto` asks for it only if construction fails."""
+        """Solve a problem, in blocks if the back end is exact.
+
+        `hopeless` is a proof that takes a while, so `auto` asks for it only if construction fails.
+        """
         if self._backend is None:
             auto = Auto(self.presolving, hopeless)
             outcome = auto.solve(problem, budget, hint)
@@ -44,12 +47,16 @@ class Searcher:
 
     @property
     def automatic(self) -> bool:
+        """Whether this is `auto`."""
         return self._backend is None
 
 
 @contextmanager
 def searcher_of(backend: str | Backend, presolving: bool, /, **options: str) -> Iterator[Searcher]:
-    """A back end that is given by name is made here with the options, and closed afterwards."""
+    """Make a searcher for the block.
+
+    A back end that is given by name is made with the options, and closed afterwards.
+    """
     for option in options if backend == "auto" or not isinstance(backend, str) else ():
         raise failure(
             "usage", f"this back end takes no `{option}`", hint="name one that does, such as `milp` or `evolve`"

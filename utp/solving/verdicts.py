@@ -27,6 +27,7 @@ def within_bound(result: Result, bound: Value) -> Result:
 
 
 def with_conflicts(result: Result, conflicts: list[Conflict], job: BaseJob) -> Result:
+    """Add conflicts to a result. The first becomes its reason if it has none and presolve is on."""
     reason = result.reason or (conflicts[0].message if conflicts and job.searcher.presolving else None)
     return replace(result, conflicts=conflicts, reason=reason)
 

@@ -26,13 +26,16 @@ _MARGIN = 0.9  # of the time, so that a solver that heeds its limit ends before 
 
 
 class Worker:
-    """The process starts when it is first needed, and serves one call after another."""
+    """A process for a solver. It starts when it is first needed, and serves one call after another."""
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
 
     def run(self, function: str, problem: Problem, budget: Budget, hint: Assignment, *further: object) -> Outcome:
-        """`function` is `module:name`. After the hint it takes a callback for each better outcome, then `further`."""
+        """Call a function in the process, and kill that if the budget ends first.
+
+        `function` is `module:name`. After the hint it takes a callback for each better outcome, then `further`.
+        """
         best = Outcome("unknown")
         if budget.exhausted:
             return best
@@ -84,6 +87,7 @@ class Worker:
         return InternalError(f"the solver's process ended with status {code}")
 
     def close(self) -> None:
+        """Kill the process, with any that it has started. The next call starts another."""
         if process := self._process:
             self._process = None
             with suppress(OSError):
@@ -105,6 +109,7 @@ def _kill(leader: int) -> None:
 
 class _Pickler(pickle.Pickler):
     def reducer_override(self, value: object) -> Any:
+        """Send a source file by its name alone."""
         return (Source, (value.name,)) if isinstance(value, Source) else NotImplemented  # without the file's text
 
 
@@ -123,7 +128,7 @@ def _listen(pipe: IO[bytes], messages: "Queue[Any]") -> None:
 
 
 def serve() -> None:
-    """The worker's side. It ends at once when the other does, even in the middle of a search."""
+    """Answer requests, as the worker's process. It ends at once when the other side does, even in mid-search."""
     replies, requests = os.fdopen(os.dup(1), "wb"), Queue[Any]()
     os.dup2(2, 1)  # what a solver prints must not get among the replies
 

@@ -16,6 +16,7 @@ __all__ = ["Engine", "Improver", "build", "solve_in_blocks"]
 
 
 def solve_in_blocks(engine: Engine, problem: Problem, budget: Budget, hint: Assignment) -> Outcome:
+    """Build a timetable block by block, and then lower its cost in the same way."""
     outcome = build(engine, without_preferences(problem), budget, {}, hint)
     if not outcome.solved:
         return outcome

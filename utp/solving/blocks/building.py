@@ -34,7 +34,7 @@ def build(engine: Engine, problem: Problem, budget: Budget, partial: Assignment,
 
 
 class _Builder:
-    """A block is a list of chains, by their anchors."""
+    """Places blocks from a queue. A block is a list of chains, by their anchors."""
 
     def __init__(self, engine: Engine, problem: Problem, budget: Budget, partial: Assignment, hint: Assignment) -> None:
         self.engine, self.problem, self.budget, self.hint = engine, problem, budget, hint
@@ -43,6 +43,7 @@ class _Builder:
         self._pushes = Counter[int]()  # by series
 
     def run(self) -> Outcome:
+        """Try a small problem whole, and otherwise place its blocks until none waits or the search ends."""
         members, backend = self.extractor.members, self.engine.backend
         if len(members) <= backend.whole:  # then it is usually best not cut up
             with suppress(TooLarge):
@@ -118,15 +119,15 @@ class _Builder:
     def _attempt(self, free: list[int], effort: int) -> Verdict:
         """It first tries with each class spread over the term, which leaves the engine few starts."""
         with self.budget.stating():
-            extract = self.extractor.extract(free, self.assignment)
+            subproblem = self.extractor.extract(free, self.assignment)
         for spread in (False,) if len(free) == len(self.extractor.members) or self.hint else (True, False):
-            outcome = self.engine.solve(extract, self.hint, self._share(free, effort), spread)
+            outcome = self.engine.solve(subproblem, self.hint, self._share(free, effort), spread)
             if outcome.solved:
-                self.assignment |= extract.outward(outcome.assignment)
+                self.assignment |= subproblem.outward(outcome.assignment)
             # What was too slow with few starts is split, and not tried with all of them.
             if outcome.solved or (outcome.status == "unknown" and effort == _EFFORT):
                 break
-        return "refuted" if outcome.status == "infeasible" and extract.alone else outcome.status
+        return "refuted" if outcome.status == "infeasible" and subproblem.alone else outcome.status
 
     def _make_way(self, block: list[int]) -> Verdict:
         """One class pushes its way in. Several are first tried alone, as a conflict usually lies within one course."""
@@ -147,15 +148,17 @@ class _Builder:
         self._pushes[own := self.problem.series[block[0]]] += 1
         if self._pushes[own] > _PUSHES:
             return "infeasible"
-        extract = self.extractor.extract(
+        subproblem = self.extractor.extract(
             block, self.assignment, prices={series: 1 + n for series, n in self._pushes.items()}
         )
-        outcome = self.engine.solve(extract, {}, self._share(block, _PUSHING_EFFORT))
+        outcome = self.engine.solve(subproblem, {}, self._share(block, _PUSHING_EFFORT))
         if not outcome.solved:
             return "infeasible"
-        self.assignment |= extract.outward(outcome.assignment)
+        self.assignment |= subproblem.outward(outcome.assignment)
         pushing = set(block)
-        victims = {anchor for n in extract.touched for anchor in self._overlapped(self.problem.primitives[n], pushing)}
+        victims = {
+            anchor for n in subproblem.touched for anchor in self._overlapped(self.problem.primitives[n], pushing)
+        }
         for session in (session for anchor in victims for session in self.extractor.members[anchor]):
             del self.assignment[session]
         self._waiting.extendleft(filter(None, ([a for a in piece if a in victims] for piece in self.pieces)))

@@ -12,11 +12,16 @@ from utp.solving.budget import Budget, OutOfBudget
 
 @dataclass(frozen=True, slots=True)
 class Engine:
+    """An exact back end, and whether blocks are presolved for it."""
+
     backend: Backend
     presolving: bool = True
 
     def solve(self, block: Block, hint: Assignment, budget: Budget, spread: bool = False) -> Outcome:
-        """The hint is in the whole problem's numbering, and the outcome in the block's."""
+        """Solve one block, first narrowed by `spread_out` if `spread`.
+
+        The hint is in the whole problem's numbering, and the outcome in the block's.
+        """
         budget.spend(1 + len(block.originals) / 20)
         try:
             with budget.stating():

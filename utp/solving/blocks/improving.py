@@ -36,6 +36,7 @@ class _Region:
 
     @cached_property
     def extractor(self) -> BlockExtractor:
+        """What cuts blocks out of it, made when it is first needed."""
         return BlockExtractor(self.problem)
 
     @property
@@ -48,7 +49,7 @@ class _Region:
 
 
 class Improver:
-    """It keeps its proofs, and the sizes of its blocks, from one turn to the next."""
+    """A large-neighbourhood search that keeps its proofs, and the sizes of its blocks, from one turn to the next."""
 
     def __init__(self, engine: Engine, problem: Problem, seed: int) -> None:
         self.engine, self.problem, self.random = engine, problem, Random(seed)
@@ -56,6 +57,7 @@ class Improver:
         self._turn = 0
 
     def run(self, budget: Budget, start: Outcome) -> Outcome:
+        """Improve a timetable until the budget ends, or no component can be taken further."""
         if start.status == "optimal" or budget.exhausted:
             return start
         self.budget, self.assignment, self.total = budget, dict(start.assignment), start.cost

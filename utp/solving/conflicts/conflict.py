@@ -15,7 +15,7 @@ class Cited(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Conflict:
-    """These rules, with the core constraints, leave these sessions no timetable."""
+    """Rules that, with the core constraints, leave some sessions no timetable."""
 
     rules: list[int]
     core: list[str]  # the core constraints, pins and implied rules that it rests on

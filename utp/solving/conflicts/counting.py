@@ -14,7 +14,7 @@ Prover = Callable[[UnaryDomains], Iterator[Proof]]
 
 
 def dead_ends(left: UnaryDomains) -> Iterator[Proof]:
-    """For each class, its sessions that have no start, room or teacher."""
+    """Find, for each class, its sessions that have no start, room or teacher."""
     held = (session for session in left.problem.sessions if session not in left.problem.optional)
     for _, own in groupby(held, key=left.problem.series.__getitem__):
         if found := [proof for session in own if (proof := _dead_end(left, session))]:
@@ -40,7 +40,7 @@ def _meetable(need: Need) -> bool:
 
 
 def services(left: UnaryDomains) -> Iterator[Proof]:
-    """Services that ask for more, or allow less, than their sessions have."""
+    """Find services that ask for more, or allow less, than their sessions have."""
     counts: dict[Terms, dict[int, k.Count]] = defaultdict(dict)
     for p in left.problem.primitives:
         if isinstance(p, k.Count) and p.resource is not None and p.certain:
@@ -68,7 +68,7 @@ def _least_among(need: Need, teachers: tuple[int, ...]) -> int:
 
 
 def cycles(left: UnaryDomains) -> Iterator[Proof]:
-    """One in each knot of orderings. Its sessions are in the order that they must follow."""
+    """Find a cycle in each strongly connected component of the orderings, with its sessions in their order."""
     import networkx
 
     # Of sessions, and of one node between each two sets.

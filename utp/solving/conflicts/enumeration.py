@@ -21,7 +21,7 @@ _MOST_SUSPECTS = 600  # sessions, in the first turn
 
 
 class ConflictEnumerator:
-    """`choose` picks the constraint of a conflict that is set aside. If it picks none, the sessions are.
+    """Finds conflicts in turn. `choose` picks the constraint of each to set aside; with none, its sessions are.
 
     Each stage may raise OutOfBudget, and what was found until then stands.
     """
@@ -36,6 +36,7 @@ class ConflictEnumerator:
         self._cleared: set[tuple[tuple[int, ...], frozenset[Origin]]] = set()
 
     def left(self, sessions: Iterable[int] | None = None) -> Subproblem:
+        """Return what has not been set aside, of the whole or of these sessions."""
         if sessions is None and not self.absent:
             return self.whole.without(self.dropped)
         kept = (s for s in (self.whole.sessions if sessions is None else sessions) if s not in self.absent)
@@ -51,7 +52,7 @@ class ConflictEnumerator:
                 self.absent.update(core.subproblem.sessions)
 
     def count(self) -> None:
-        """All that counting shows of what is left now, even where setting one aside would hide another."""
+        """Record every conflict that counting shows now, even where setting one aside would hide another."""
         subproblem = self.left()
         left = UnaryDomains(subproblem.problem, self.oracle.budget.check)
         for prover in PROVERS:
@@ -63,7 +64,7 @@ class ConflictEnumerator:
                     self._record(counted(own, prover, proof, self.oracle))
 
     def propagate(self) -> Problem:
-        """Until presolve finds nothing. Gives what it makes of the rest."""
+        """Record conflicts until presolve finds no more, and return what it makes of the rest."""
         while (problem := self.oracle.presolved(subproblem := self.left())) is None:
             found = len(self.cores)
             for cluster in self._clusters(subproblem):
@@ -74,7 +75,7 @@ class ConflictEnumerator:
         return problem
 
     def search(self) -> None:
-        """Until what is left has a timetable. Conflicts are sought around what construction cannot place."""
+        """Record conflicts until the rest has a timetable. They are sought around what construction cannot place."""
         budget, turn = self.oracle.budget, 0
         for attempt in count():
             problem, subproblem = self.propagate(), self.left()

@@ -1,4 +1,4 @@
-"""Cuts an infeasible case down: to fewer classes, then rules, constraints and sessions. Each cut is proved."""
+"""Shrinks an infeasible subproblem: to fewer classes, then rules, constraints and sessions. Each step is proved."""
 
 from collections.abc import Callable, Hashable, Iterable
 from contextlib import suppress
@@ -19,14 +19,16 @@ _FEW_SESSIONS = 64  # beyond that, whole classes say it well enough
 
 
 class Core(NamedTuple):
+    """An unsatisfiable core: a small subproblem that has no timetable, and what is known of why."""
+
     subproblem: Subproblem
     minimal: bool  # without any one of its written rules, its sessions have a timetable
-    proof: Proof | None  # in the case's own numbering
-    cramped: bool  # its parts' starts have to do with it
+    proof: Proof | None  # in the subproblem's own numbering
+    limited_by_starts: bool  # its parts' starts have to do with it
 
 
 def counted(subproblem: Subproblem, prover: Prover, proof: Proof, oracle: Oracle) -> Core:
-    """From a case in which the prover has found that proof. Its sessions stay, as the count is about them."""
+    """Shrink a subproblem in which the prover has found that proof. Its sessions stay, as the count is about them."""
 
     def by_count(each: Subproblem) -> bool | None:
         share.spend(len(each.sessions) / 20)
@@ -40,7 +42,7 @@ def counted(subproblem: Subproblem, prover: Prover, proof: Proof, oracle: Oracle
 
 
 def narrowed(subproblem: Subproblem, oracle: Oracle) -> Core:
-    """From a case that is known to be infeasible."""
+    """Shrink a subproblem that is known to be infeasible to a core."""
 
     def by_presolve(each: Subproblem) -> bool | None:
         with suppress(OutOfBudget):
@@ -66,8 +68,8 @@ def _core(subproblem: Subproblem, minimal: bool, provers: Iterable[Prover], orac
     for session in subproblem.sessions:
         domain[session] = timeline.inside(anytime, subproblem.base.length[session]) or timeline.everything
     free = replace(subproblem, base=replace(subproblem.base, domain=domain))
-    cramped = domain != subproblem.base.domain and oracle.feasible(free, EFFORT / 10) is not False
-    return Core(subproblem, minimal, next(iter(proofs), None), cramped)
+    limited_by_starts = domain != subproblem.base.domain and oracle.feasible(free, EFFORT / 10) is not False
+    return Core(subproblem, minimal, next(iter(proofs), None), limited_by_starts)
 
 
 class _Shrinker:
@@ -75,7 +77,7 @@ class _Shrinker:
         self._test, self._budget = test, budget
 
     def sessions(self, subproblem: Subproblem, key: Callable[[int], int]) -> Subproblem:
-        """Those with the same key go together."""
+        """Leave out the sessions that are not needed. Those with the same key go together."""
 
         def cut(each: Subproblem, gone: set[int]) -> Subproblem:
             return each.only(session for session in each.sessions if key(session) not in gone)
@@ -83,12 +85,15 @@ class _Shrinker:
         return self._shrink(subproblem, lambda each: map(key, reversed(each.sessions)), cut)[0]
 
     def rules(self, subproblem: Subproblem) -> tuple[Subproblem, bool]:
+        """Leave out the rules that are not needed, and say whether all that stay are proved to be."""
+
         def cut(each: Subproblem, gone: set[int]) -> Subproblem:
             return each.without({origin for origin in each.origins if origin.rule in gone})
 
         return self._shrink(subproblem, lambda each: (origin.rule for origin in each.origins if origin.rule), cut)
 
     def constraints(self, subproblem: Subproblem) -> Subproblem:
+        """Leave out the single constraints that are not needed."""
         return self._shrink(subproblem, lambda each: each.origins[::-1], Subproblem.without)[0]
 
     def _shrink(

@@ -1,4 +1,4 @@
-"""Says whether a case has a timetable, by the cheapest means that can tell."""
+"""Says whether a subproblem has a timetable, by the cheapest means that can tell."""
 
 from contextlib import suppress
 
@@ -16,7 +16,7 @@ EFFORT = 3000
 
 
 class Oracle:
-    """With `searching` off, it only presolves and constructs."""
+    """Decides whether subproblems are feasible. With `searching` off, it only presolves and constructs."""
 
     def __init__(self, budget: Budget, searching: bool = True) -> None:
         self.budget, self._searching = budget, searching
@@ -24,7 +24,7 @@ class Oracle:
         self.search, self._exact = search, find_backend(name_for("prove"))
 
     def presolved(self, subproblem: Subproblem) -> Problem | None:
-        """None if that shows it to be infeasible. Raises OutOfBudget."""
+        """Presolve a subproblem, or return None if that shows it to be infeasible. Raises OutOfBudget."""
         self.budget.check()
         self.budget.spend(1 + len(subproblem.sessions) / 20)
         try:
@@ -33,7 +33,7 @@ class Oracle:
             return None
 
     def feasible(self, subproblem: Subproblem, effort: float = EFFORT, hint: Assignment | None = None) -> bool | None:
-        """None if it cannot tell with that effort."""
+        """Say whether a subproblem has a timetable, or return None if that effort cannot tell."""
         with suppress(OutOfBudget, TooLarge):
             if (problem := self.presolved(subproblem)) is None:
                 return False

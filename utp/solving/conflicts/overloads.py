@@ -25,7 +25,8 @@ class _Job(NamedTuple):
 
 
 def overloads(left: UnaryDomains) -> Iterator[Proof]:
-    problem, ruler = left.problem, _TimeMeasure(left)
+    """Find sets of sessions that need more time than their people or rooms have."""
+    problem, measure = left.problem, _TimeMeasure(left)
     apart = [p for p in problem.primitives if isinstance(p, k.NoOverlap) and p.hard and not p.penalty.when]
     booked: dict[int, set[int]] = defaultdict(set)  # by resource, the sessions that take turns on it
     found: list[Proof | None] = []
@@ -35,10 +36,10 @@ def overloads(left: UnaryDomains) -> Iterator[Proof]:
             continue
         if not (guard := terms[0].guard) and not any(term.guard for term in terms):
             jobs = (_Job([s], 1, problem.length[s], ((-1, left.cells[s]),)) for s, _, _ in terms)
-            found.append(ruler.overload(jobs))
+            found.append(measure.overload(jobs))
         elif len(guard) == 1 and all(term.guard == guard for term in terms) and len(terms) > len(booked[guard[0]]):
             booked[guard[0]] = {term.session for term in terms}
-    found += map(ruler.overload, _pools(left, booked))
+    found += map(measure.overload, _pools(left, booked))
     yield from filter(None, found)
 
 

@@ -8,7 +8,7 @@ Kind = Literal["start", "seats", "rooms", "teachers", "surplus", "shortfall", "h
 
 
 class Proof(NamedTuple):
-    """These sessions have no timetable. Some kinds compare what is `needed` with what is `available`."""
+    """A count that shows some sessions to have no timetable. Some kinds compare `needed` with `available`."""
 
     kind: Kind
     sessions: list[int]
@@ -18,10 +18,11 @@ class Proof(NamedTuple):
 
     @property
     def overload(self) -> bool:
+        """Whether it shows a lack of time."""
         return self.kind in ("hours", "sessions")
 
     def reads(self, p: k.Primitive) -> bool:
-        """False for a primitive that can have had no part in it."""
+        """Say whether a primitive may have had a part in it."""
         if self.kind == "cycle":
             return isinstance(p, k.PairCost)
         if isinstance(p, k.NoOverlap) and self.overload:

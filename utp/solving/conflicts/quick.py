@@ -26,10 +26,11 @@ from utp.solving.conflicts.wording import worded
 
 _QUICK_EFFORT = 5000
 _HARDEST = 5
-_STUBBORNNESS = ("pin", "past", "service", "capacity", "rank_order")
+_HARDEST_TO_CHANGE = ("pin", "past", "service", "capacity", "rank_order")
 
 
 def seat_conflicts(error: Unseated) -> list[Conflict]:
+    """Turn each shortage of seats into a conflict."""
     return [
         Conflict([], [f"the seats of {part}"], True, f"P{text[1:]}.", HINT, [], [], [], [Cited(span, f"part {part}")])
         for part, _, text, span in error.shortages
@@ -37,7 +38,7 @@ def seat_conflicts(error: Unseated) -> list[Conflict]:
 
 
 def quick_reasons(model: Model, problem: Problem, budget: Budget) -> list[Conflict]:
-    """Those that need no solver. The problem is not presolved."""
+    """Find the conflicts that need no solver. The problem is not presolved."""
     oracle = Oracle(budget.share(effort=_QUICK_EFFORT, report=silently), searching=False)
     enumerator = ConflictEnumerator(whole_subproblem(model, problem), oracle, culprit_of)
     with suppress(OutOfBudget):
@@ -78,10 +79,13 @@ def hardest_classes(model: Model, problem: Problem, partial: Assignment, strain:
 
 
 def culprit_of(core: Core) -> Origin | None:
-    """The one that is likeliest to be changed. Of rules that is the last, as the general ones tend to come first."""
+    """Pick the constraint of a core that is likeliest to be changed.
+
+    Of rules that is the last, as the general ones tend to come first.
+    """
 
     def readiness(origin: Origin) -> tuple[bool, bool, int, int]:
-        core = -_STUBBORNNESS.index(origin.name) if origin.name in _STUBBORNNESS else 1
+        core = -_HARDEST_TO_CHANGE.index(origin.name) if origin.name in _HARDEST_TO_CHANGE else 1
         return origin.name != "rank_order", not origin.double_booking, core, origin.rule
 
     culprit = max(core.subproblem.origins, key=readiness, default=None)
@@ -92,4 +96,5 @@ def culprit_of(core: Core) -> Origin | None:
 
 
 def rules_of(core: Core) -> frozenset[int]:
+    """Return the numbers of the written rules in a core."""
     return frozenset(origin.rule for origin in core.subproblem.origins) - {0}

@@ -14,7 +14,10 @@ from utp.model.model import Model
 
 @dataclass(frozen=True, eq=False)
 class Subproblem:
-    """`base` is not presolved. The primitives are hard, use its numbering, and speak only of `sessions`."""
+    """Some sessions under some constraints.
+
+    `base` is not presolved. The primitives are hard, use its numbering, and speak only of `sessions`.
+    """
 
     base: Problem
     sessions: tuple[int, ...]  # in order
@@ -22,11 +25,12 @@ class Subproblem:
 
     @cached_property
     def origins(self) -> list[k.Origin]:
+        """The constraints that its primitives come from, each once."""
         return list(dict.fromkeys(p.penalty.origin for p in self.primitives))
 
     @cached_property
     def problem(self) -> Problem:
-        """With its sessions numbered afresh."""
+        """The same as a problem of its own, with its sessions numbered afresh."""
         base, new = self.base, {old: number for number, old in enumerate(self.sessions)}
         # Presolve and the back ends take a series' order for granted, so one that is not bound by it falls apart.
         ordered = {base.series[p.sessions()[0]] for p in self.primitives if p.penalty.origin.name == "rank_order"}
@@ -57,11 +61,13 @@ class Subproblem:
         return places
 
     def without(self, origins: Collection[k.Origin]) -> "Subproblem":
+        """Leave out the primitives of these constraints."""
         return Subproblem(
             self.base, self.sessions, tuple(p for p in self.primitives if p.penalty.origin not in origins)
         )
 
     def only(self, sessions: Iterable[int]) -> "Subproblem":
+        """Keep only these sessions, with what each primitive implies of them."""
         kept = set(sessions)
         places = sorted({place for session in kept for place in self._places.get(session, ())})
         cut = (_cut(self.primitives[place], kept) for place in places)
@@ -75,7 +81,10 @@ def _cut(p: k.Primitive, kept: set[int]) -> k.Primitive | None:
 
 
 def whole_subproblem(model: Model, problem: Problem) -> Subproblem:
-    """Of a problem as it was lowered. The seats that a class needs become a constraint that can be left out."""
+    """Take all of a lowered problem's hard part.
+
+    The seats that a class needs become a constraint that can be left out.
+    """
     distinct: dict[tuple[int, k.Primitive], k.Primitive] = {}  # students with the same classes are one
     for p in problem.primitives:
         if p.hard:

@@ -8,7 +8,7 @@ from utp.kernel.problem import Problem
 
 
 class UnaryDomains:
-    """Of a problem that is not presolved. `check_budget` is called often, here and by the provers, and may raise."""
+    """The starts and needs that unary constraints leave each session of a problem that is not presolved."""
 
     def __init__(self, problem: Problem, check_budget: Callable[[], None] = lambda: None) -> None:
         self.problem, self.check_budget = problem, check_budget
@@ -36,15 +36,17 @@ class UnaryDomains:
                 self.need[2 * session + kind] = table.narrowed(self.problem, self.need[2 * session + kind], kind, size)
 
     def certain(self, session: int, kind: int) -> frozenset[int]:
+        """Return the rooms, or the teachers, that a session must take."""
         need = self.need[2 * session + kind]
         return frozenset(need.allowed) if need.low >= len(need.allowed) else need.required
 
     def cells_with(self, session: int, resource: int) -> int:
+        """Return the cells in which a session may start if it takes a resource."""
         cells = self.cells[session]  # itself where that will do, as a copy for each session can fill the memory
         return cells & self._with[session, resource] if (session, resource) in self._with else cells
 
     def usable(self, session: int, kind: int) -> Need:
-        """Its need, without the resources that leave it no start, and the rooms that are too small on their own."""
+        """Return a session's need without the resources that leave it no start, or rooms too small on their own."""
         need = self.need[2 * session + kind]
         least = need.seats if need.high == 1 else 0
         allowed = tuple(
@@ -53,6 +55,7 @@ class UnaryDomains:
         return need._replace(allowed=allowed)
 
     def most_seats(self, need: Need) -> int:
+        """Count the seats of the largest set of rooms that a need allows."""
         capacity = self.problem.capacity
         optional = sorted((capacity[room] for room in need.allowed if room not in need.required), reverse=True)
         return sum(capacity[room] for room in need.required) + sum(optional[: need.high - len(need.required)])

@@ -42,6 +42,7 @@ _REMEDIES = {
 
 
 def worded(model: Model, core: Core, culprit: k.Origin | None, minimal: bool) -> Conflict:
+    """Describe a core for the user, with a hint that begins with the culprit."""
     return _Writer(model, core).conflict(culprit, minimal)
 
 
@@ -55,13 +56,14 @@ class _Writer:
         self.timed = any(
             not (isinstance(p, k.CostTable | k.Count) and p.reads_resources) for p in self.subproblem.primitives
         ) or self._is("start")
-        self.cramped = core.cramped or self._is("start")
+        self.limited_by_starts = core.limited_by_starts or self._is("start")
         self.parts = list(dict.fromkeys(self.index.ties("part")[self.index.class_of[s]][0] for s in self.sessions))
 
     def _is(self, *kinds: str) -> bool:
         return self.proof is not None and self.proof.kind in kinds
 
     def conflict(self, culprit: k.Origin | None, minimal: bool) -> Conflict:
+        """Put together the message, the hint and the places in the model."""
         weeks, parts = self._weeks(), listing(self.index.id_of("part", part) for part in self.parts)
         sentences = [self._counted(self.proof) if self.proof else self._searched()]
         if self.proof and (named := self._named(each for each in self.origins if self._notable(each))):
@@ -69,7 +71,7 @@ class _Writer:
         if 0 < weeks.bit_count() < self.model.horizon.weeks:
             sentences.append(f"These sessions can only be in {phrases.weeks(weeks)}.")
         core = self._named(origin for origin in self.origins if not origin.rule)
-        core += [f"the starts of {parts}"] * self.cramped
+        core += [f"the starts of {parts}"] * self.limited_by_starts
         core += [f"the {noun} of {parts}" for noun in ("rooms", "teachers") if self._draws_on(noun)]
         resources = self._names(person for each in self.origins for person in _people(each))
         return Conflict(
@@ -191,7 +193,10 @@ class _Writer:
             facts = [
                 f"{plural(len(part.classes), 'class')}, {plural(part.sessions, 'session')} of {self._time(part.length)}"
             ]
-            if self.cramped and len(starts := phrases.window(horizon, part.starts, starts=True)) <= _LONGEST_STARTS:
+            if (
+                self.limited_by_starts
+                and len(starts := phrases.window(horizon, part.starts, starts=True)) <= _LONGEST_STARTS
+            ):
                 facts.append(f"starts {starts}")
             if self._draws_on("rooms"):
                 facts.append(f"rooms {part.rooms.count} of {listing(part.rooms.allowed, joint='and') or 'none'}")
@@ -209,7 +214,7 @@ class _Writer:
         others = [_REMEDIES[topic] for topic in topics if topic in _REMEDIES]
         if self._is("rooms", "teachers") and self.proof:
             others.append(f"change the part's {self.proof.kind}")
-        others += ["allow more starts"] * self.cramped
+        others += ["allow more starts"] * self.limited_by_starts
         return "; or ".join(dict.fromkeys([*remedies, *others])) or "give it fewer sessions, or the horizon more time"
 
 

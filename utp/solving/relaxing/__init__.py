@@ -1,4 +1,4 @@
-"""A whole timetable that breaks as little as it can.
+"""Finds a whole timetable that breaks as little as it can.
 
 Conflicts are found as `explain` finds them, and the cheapest set of constraints that meets them all is set aside. That
 is repeated until the rest has a timetable. Those constraints then become preferences, so they are broken by little.
@@ -33,7 +33,10 @@ _BETTER_SHARE = 0.5  # of what is then left, to find a cheaper one
 
 
 def relax(model: Model, constraints: list[Constraint], searcher: Searcher, budget: Budget) -> Result:
-    """Raises OutOfBudget if there is not even time to state the problem, and Infeasible if a session outlasts a day."""
+    """Find a timetable that breaks as few hard constraints as it can.
+
+    Raises OutOfBudget if there is not even time to state the problem, and Infeasible if a session outlasts a day.
+    """
     penalties = RelaxationPenalties(model, constraints, budget.check)
     dropped, assignment = _Relaxer(penalties, budget, to_hint(model, penalties.whole.base)).run()
     outcome = Outcome("unknown")
@@ -52,7 +55,7 @@ def relax(model: Model, constraints: list[Constraint], searcher: Searcher, budge
             *excused,
             (0, "rooms"),
             (0, "teachers"),
-        } and not penalties.bent:
+        } and not penalties.needs_changed:
             raise InternalError(f"the checker finds more than was relaxed: {violation.message}")
     model = model.but(diagnostics=tuple(report.diagnostics))
     if report.hard:
@@ -82,6 +85,7 @@ class _Relaxer:
         return sum(self.penalties.price[origin] for origin in origins)
 
     def run(self) -> tuple[set[Origin], Assignment]:
+        """Return the cheapest set of constraints found to set aside, and a timetable of the rest if there is one."""
         enumerator, least = self.enumerator, inf
         with suppress(OutOfBudget):
             while self._price(enumerator.dropped) < least:

@@ -9,6 +9,7 @@ _MOST_STEPS = 20_000  # for one group of lists; the best so far is then taken
 
 
 def cheapest_hitting_set(lists: list[list[Item]], price: Mapping[Item, int]) -> set[Item]:
+    """Choose an item from each list, at the least total price. A long search ends with the best so far."""
     groups: list[tuple[set[Item], list[list[Item]]]] = []  # that share no item
     for each in lists:
         joined = [group for group in groups if not group[0].isdisjoint(each)]

@@ -19,12 +19,16 @@ _FEW_MARKS = 48
 
 
 class RelaxationPenalties:
+    """A model's hard constraints, grids among them, as `whole`, with the `price` of setting each aside."""
+
     def __init__(self, model: Model, constraints: list[Constraint], check_budget: Callable[[], None]) -> None:
         self._model, lowered = model, lower(model, constraints, check_budget, _further_marks(model))
         self._preferences = [p for p in lowered.primitives if not p.hard]
         strict = whole_subproblem(model, lowered)
         needs, domains = self._needs(strict), self._domains(lowered)
-        self.bent = needs != strict.base.need  # some session takes rooms or teachers that its part does not allow
+        self.needs_changed = (
+            needs != strict.base.need
+        )  # some session takes rooms or teachers that its part does not allow
         primitives = (*strict.primitives, *self._grids(lowered, domains))
         if len(lowered.sessions) <= _FEW_SESSIONS:
             primitives = tuple(each for p in primitives for each in _by_session(p))
@@ -72,7 +76,7 @@ class RelaxationPenalties:
                 )
 
     def softened(self, dropped: Collection[k.Origin]) -> Problem:
-        """Those are preferences, ahead of the model's own: last resorts, then lacks of seats, then the rest."""
+        """Make these constraints preferences ahead of the model's own: last resorts, then seats, then the rest."""
         problem = self.whole.without(dropped).problem
         soft = [p for p in self.whole.primitives if p.penalty.origin in dropped]
         tiers = [0 if _price(p) >= LAST_RESORT else 1 if p.penalty.origin.name == "capacity" else 2 for p in soft]

@@ -1,4 +1,4 @@
-"""The valid timetable that changes the fewest sessions of an old one, and of those the fewest in time."""
+"""Finds the valid timetable that changes the fewest sessions of an old one, and of those the fewest in time."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -17,15 +17,15 @@ from utp.solving.repairing.neighbourhood import Neighbourhood
 from utp.solving.repairing.soft_fixing import SoftFixedProblem
 from utp.solving.searchers import Searcher
 
-_PROVING_SHARE, _BLOCK_SHARE, _NEARING_SHARE = 0.85, 0.3, 0.85  # each of what is then left
+_PROVING_SHARE, _BLOCK_SHARE, _SOFT_SHARE = 0.85, 0.3, 0.85  # each of what is then left
 _RETIMING_SHARE = 0.25  # of the proving share, for changing fewer starts once the count of sessions is proved
-_PLEASING_EFFORT = 5000
+_PREFERENCE_EFFORT = 5000
 _TIME, _RESOURCE = 3, 2  # weights that stand in for the count of changes, which no one primitive can say
 _ORIGIN = k.Origin(0, "the old timetable")
 
 
 class Repairer:
-    """The problem is not presolved. An outcome is optimal if no repair changes fewer sessions, whatever it costs."""
+    """Repairs a timetable of a problem that is not presolved. "Optimal" means the fewest changes, whatever the cost."""
 
     def __init__(self, problem: Problem, old: OldTimetable, searcher: Searcher, budget: Budget) -> None:
         self.problem, self.old, self.searcher, self.budget = problem, old, searcher, budget
@@ -34,18 +34,21 @@ class Repairer:
         self._least: Cost = (0, 0)  # no repair changes fewer sessions, or as many with fewer starts
 
     def run(self, tight: Problem, first: Outcome) -> Outcome:
-        """`tight` is the problem, presolved and without preferences, and `first` what a search of it gave."""
+        """Find the best repair.
+
+        `tight` is the problem, presolved and without preferences, and `first` what a search of it gave.
+        """
         hopeless = False
         if first.solved:
             self._offer(first.assignment)
         with suppress(OutOfBudget, TooLarge):
-            hopeless = not self._reached(2) and self._close_in(
+            hopeless = not self._reached(2) and self._tighten_bounds(
                 tight, self.budget.share(_PROVING_SHARE, report=silently)
             )
         with suppress(OutOfBudget, TooLarge, Infeasible):
             if not hopeless and not self._reached(1):
-                self._come_near()
-            self._please()
+                self._minimise_softly()
+            self._apply_preferences()
         if self.best is None:
             return Outcome("infeasible") if hopeless else first
         return Outcome("optimal" if self._reached(1) else "feasible", self.best)
@@ -55,7 +58,7 @@ class Repairer:
             self.best, count = assignment, len(assignment)
             self.budget.report(Progress(count, count, changes=self.old.distance(assignment)[0]))
 
-    def _close_in(self, tight: Problem, budget: Budget) -> bool:
+    def _tighten_bounds(self, tight: Problem, budget: Budget) -> bool:
         """Raises the bound and lowers the best, until they meet. True if it finds that there is no timetable."""
         if (backend := self.searcher.exact()) is None:
             return False
@@ -94,7 +97,7 @@ class Repairer:
         share = replace(budget.share(_BLOCK_SHARE), light=True)  # several times faster at these proofs
         return backend.solve(problem, share, hint) if problem.sessions else Outcome("optimal")
 
-    def _come_near(self) -> None:
+    def _minimise_softly(self) -> None:
         """Where there is too much to change for a proof, staying put becomes a preference like any other."""
         self.budget.check()
         time, resource = k.Penalty(_ORIGIN, _TIME), k.Penalty(_ORIGIN, _RESOURCE)
@@ -102,11 +105,11 @@ class Repairer:
             p for s in self.old.was for p in (*self.old.same_start(s, time), *self.old.same_resources(s, resource))
         ]
         problem = replace(self.hard, primitives=[*self.hard.primitives, *wishes], floor=(0,))
-        share = self.budget.share(_NEARING_SHARE if self.problem.floor else 1, report=silently)
+        share = self.budget.share(_SOFT_SHARE if self.problem.floor else 1, report=silently)
         if (outcome := self.searcher.solve(presolve(problem, share.check), share, self.best or self.old.hint)).solved:
             self._offer(outcome.assignment)
 
-    def _please(self) -> None:
+    def _apply_preferences(self) -> None:
         """The model's preferences decide where the sessions go that change anyway."""
         if not self.problem.floor or not (best := self.best):
             return
@@ -115,7 +118,7 @@ class Repairer:
         held = [p for s in free if s in old.was and not old.changed(s, best[s]) for p in old.unchanged(s, penalty)]
         held += [p for s in free if s in old.was and not old.retimed(s, best[s]) for p in old.same_start(s, penalty)]
         block = BlockExtractor(replace(self.problem, primitives=[*self.problem.primitives, *held])).extract(free, best)
-        share = self.budget.share(effort=_PLEASING_EFFORT, report=silently)
+        share = self.budget.share(effort=_PREFERENCE_EFFORT, report=silently)
         if (
             free
             and (outcome := self.searcher.solve(presolve(block.problem, share.check), share, block.inward(best))).solved

@@ -14,7 +14,10 @@ _GONE = -1
 
 
 class OldDecision(NamedTuple):
-    """Each is None where nothing was decided. A start or a resource that the model no longer has is -1."""
+    """What the old timetable says of one session.
+
+    Each is None where nothing was decided. A start or a resource that the model no longer has is -1.
+    """
 
     cell: int | None
     rooms: frozenset[int] | None
@@ -22,12 +25,13 @@ class OldDecision(NamedTuple):
 
     @property
     def decision(self) -> Decision:
+        """The same as a hint, without what is open or gone."""
         resources = frozenset[int]().union(self.rooms or (), self.teachers or ())
         return Decision(_GONE if self.cell is None else self.cell, resources - {_GONE})
 
 
 class OldTimetable:
-    """The problem is not presolved."""
+    """The timetable that a repair begins from, by the sessions of a problem that is not presolved."""
 
     def __init__(self, model: Model, problem: Problem, timetable: Timetable) -> None:
         self.problem, index, timeline = problem, model.index, problem.timeline
@@ -56,24 +60,28 @@ class OldTimetable:
         return cell is None or any(taken is None and need.allowed for taken, need in zip(sets, needs))
 
     def retimed(self, session: int, decision: Decision) -> bool:
+        """Say whether a decision moves a session from the start that it had."""
         return session in self.was and self.was[session].cell not in (None, decision.cell)
 
     def changed(self, session: int, decision: Decision) -> bool:
+        """Say whether a decision changes a session's old start, rooms or teachers."""
         _, rooms, teachers = self.was.get(session) or OldDecision(None, None, None)
         own = frozenset(r for r in decision.resources if self.problem.kind_of(r) == ROOMS)
         moved = rooms not in (None, own) or teachers not in (None, decision.resources - own)
         return moved or self.retimed(session, decision)
 
     def distance(self, assignment: Assignment) -> tuple[int, int]:
-        """The sessions that change, and those that change their time."""
+        """Count the sessions that change, and those that change their time."""
         items = assignment.items()
         return sum(self.changed(*item) for item in items), sum(self.retimed(*item) for item in items)
 
     def same_start(self, session: int, penalty: k.Penalty) -> Iterator[k.Primitive]:
+        """Yield the primitive that keeps a session at its old start, if it had one."""
         if (cell := self.was[session].cell) is not None:
             yield k.CostTable(penalty, ((self.problem.term(session),),), k.Starts(0 if cell == _GONE else 1 << cell))
 
     def same_resources(self, session: int, penalty: k.Penalty) -> Iterator[k.Primitive]:
+        """Yield the primitives that keep a session's old rooms and teachers."""
         sets = ((self.problem.term(session),),)
         for kind, taken in zip((ROOMS, TEACHERS), self.was[session][1:]):
             allowed = frozenset(self.problem.need_of(session, kind).allowed)
@@ -83,4 +91,5 @@ class OldTimetable:
                 yield k.CostTable(penalty, sets, k.Uses(taken, allowed - taken))
 
     def unchanged(self, session: int, penalty: k.Penalty) -> list[k.Primitive]:
+        """List the primitives that keep a session just as it was."""
         return [*self.same_start(session, penalty), *self.same_resources(session, penalty)]

@@ -40,11 +40,15 @@ class Neighbourhood:
         return not (old.undecided(session) or old.changed(session, decision)) and self.tight.allows({session: decision})
 
     def set_free(self, sessions: Iterable[int]) -> None:
+        """Let these sessions change, with all others of their classes."""
         for series in dict.fromkeys(self.problem.series[session] for session in sessions):
             self.free.update(self._classes[series])
 
     def units(self) -> dict[int, tuple[int, float, float]]:
-        """By fixed session: the one whose ghost it shares, and the least changes and changes of time if that goes."""
+        """Map each soft-fixed session to the one whose indicator it shares.
+
+        With that come the least changes, and changes of time, if it does not stay.
+        """
         units: dict[int, tuple[int, float, float]] = {}
         for key, sessions in self._tied(s for s in self.tight.sessions if s not in self.free).items():
             price = len(sessions) if key else inf

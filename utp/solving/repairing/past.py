@@ -41,7 +41,7 @@ def _parsed(text: str) -> date | int:
 
 
 def frozen(old: OldTimetable, point: int) -> Iterator[k.Primitive]:
-    """What began before that time point stays as it was, and nothing else moves there."""
+    """Yield primitives by which what began before a time point stays as it was, and nothing else moves there."""
     penalty, timeline = k.Penalty(k.Origin(0, "the frozen past", name="past")), old.problem.timeline
     past = {session for session, start in old.starts.items() if start < point}
     yield from (p for session in sorted(past) for p in old.unchanged(session, penalty))

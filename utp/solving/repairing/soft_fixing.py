@@ -1,9 +1,9 @@
 """A small problem whose optimum is at most the fewest changes.
 
-Some classes are free. Any other session stays where it was, or else vanishes for the least that changing it could cost.
-If none vanishes in the optimum, that is the best repair. Otherwise those that did are set free.
+Some classes are free. Any other session is *soft-fixed*: it stays where it was, or else vanishes for the least that
+changing it could cost. If none vanishes in the optimum, that is the best repair. Otherwise those that did are set free.
 
-Whether a session stays is a choice of its *ghost*: a session of its own, which takes a made-up teacher or does not.
+Whether a session stays is a choice of its *indicator*: a session of its own, which takes a made-up teacher or not.
 """
 
 from collections import defaultdict
@@ -27,7 +27,10 @@ _MOVED, _RETIMED = k.Penalty(_ORIGIN, 1, 0), k.Penalty(_ORIGIN, 1, 1)
 
 
 class SoftFixedProblem:
-    """Sessions are first numbered 3 * session, plus 1 for a ghost, and plus 2 for a copy with its real resources."""
+    """A repair with some classes free and the rest soft-fixed, or without `vanishing` fixed outright.
+
+    Sessions are first numbered 3 * session, plus 1 for an indicator, and plus 2 for a copy with its real resources.
+    """
 
     def __init__(self, neighbourhood: Neighbourhood, vanishing: bool) -> None:
         self._whole, self._old, self._free = neighbourhood.problem, neighbourhood.old, neighbourhood.free
@@ -44,7 +47,7 @@ class SoftFixedProblem:
             primitives += self._kept_clear(p, neighbourhood.tight) if plain else self._cut(p)
         primitives += [p for unit in neighbourhood.free_units() for p in self._prices(unit)]
         self._nodes = sorted({*(3 * s for s in self._free), *(node for p in primitives for node in p.sessions())})
-        self._indicators: dict[int, int] = {}  # by unit, the first of its ghosts
+        self._indicators: dict[int, int] = {}  # by unit, the first of its indicators
         for node in (node for node in self._nodes if node % 3 == 1 and node // 3 in self._units):
             self._indicators.setdefault(self._units[node // 3][0], node)
         primitives += [p for unit, node in self._indicators.items() for p in self._leaving_costs(unit, node)]
@@ -67,7 +70,7 @@ class SoftFixedProblem:
             yield from self._with(p, 2, tuple((self._indicator(session),) for session in fixed))
 
     def _kept_clear(self, p: k.Primitive, tight: Problem) -> Iterator[k.Primitive]:
-        """A no-overlap as starts that a free chain may not take while a ghost stays, which solvers find far easier."""
+        """State a no-overlap as starts closed to a free chain while a session stays, which solvers find far easier."""
         timeline, length, hint = tight.timeline, tight.length, self._old.hint
         own = [term for term in p.terms if term.session in self._free]
         units, chains = defaultdict(list), defaultdict(list)
@@ -162,11 +165,12 @@ class SoftFixedProblem:
         )
 
     def vanished(self, assignment: Assignment) -> list[int]:
+        """List the soft-fixed sessions that a solution does not keep in place."""
         gone = {unit for unit, node in self._indicators.items() if not assignment[self._new[node]].resources}
         return [session for session, (unit, _, _) in self._units.items() if unit in gone]
 
     def inward(self, assignment: Assignment) -> Assignment:
-        """A repair as a solution of this problem."""
+        """Translate a repair into a solution of this problem."""
         changed = {session for session, decision in assignment.items() if self._old.changed(session, decision)}
         gone = {self._units[session][0] for session in changed - self._free}
         hint = {}
@@ -180,6 +184,7 @@ class SoftFixedProblem:
         return hint
 
     def outward(self, assignment: Assignment) -> Assignment:
+        """Translate a solution into a whole assignment, in which all but the free sessions are as they were."""
         return {s: assignment[self._new[3 * s]] if s in self._free else self._old.hint[s] for s in self._whole.sessions}
 
 
