@@ -58,7 +58,7 @@ def _read_text(source: Source, path: Path | None, log: Log, predicates: Iterable
 
 
 def dumps(model: Model) -> str:
-    """The model as `.utp` text that reads back the same."""
+    """Write a model as `.utp` text that reads back the same."""
     from utp.syntax.printer import print_model
 
     _require(model, Model, "`utp.load(path)`")
@@ -66,7 +66,7 @@ def dumps(model: Model) -> str:
 
 
 def flatten(model: Model) -> list[ConstraintRecord]:
-    """The constraints that the rules stand for, as `utpc flatten --json` lists them."""
+    """List the constraints that the rules stand for, as `utpc flatten --json` does."""
     _require(model, Model, "`utp.load(path)`")
     return constraint_records(with_groups(model))
 
@@ -78,6 +78,7 @@ def load_timetable(model: Model, path: FilePath) -> Timetable:
 
 
 def read_timetable(model: Model, path: Path, log: Log) -> Timetable:
+    """Read a timetable, and recover its groups if need be. A forgiving log lets sessions that the model lacks pass."""
     with log:
         timetable = formats.read_timetable(path, model, log)
     log.raise_errors()
@@ -132,13 +133,14 @@ def solve(
 
 
 class _Stop(Event):
-    """Also set while the caller's is. Theirs may serve other runs, so it is left alone."""
+    """An event that also counts as set while the caller's is. Theirs may serve other runs, so it is left alone."""
 
     def __init__(self, theirs: Event | None) -> None:
         super().__init__()
         self._theirs = theirs
 
     def is_set(self) -> bool:
+        """Say whether this event or the caller's is set."""
         return super().is_set() or bool(self._theirs and self._theirs.is_set())
 
 
@@ -188,6 +190,7 @@ def budget_of(
     effort: int | None,
     stop: Event,
 ) -> Budget:
+    """Make a budget from a user's limits, with their defaults. Raises ModelError for one that is not above 0."""
     for name, value in (("time limit", time_limit), ("number of workers", workers), ("effort", effort)):
         if value is not None and not value > 0:
             raise failure("usage", f"the {name} must be more than 0, not {value}")
@@ -227,16 +230,19 @@ def _decided(model: Model, pin: Placement) -> bool:
 
 
 def compile(model: Model, backend: str = "cp", *, presolve: bool = True) -> Any:
-    """The solver library's own object for the model: a `CpModel`, a Pyomo model, or a clingo program as text."""
+    """Make the solver library's own object for a model: a `CpModel`, a Pyomo model, or a clingo program as text."""
     _require(model, Model, "`utp.load(path)`")
     return attached(SectionedProgram(model, backend, presolve))
 
 
 def variables(live: Any, session: str | tuple[tuple[str, ...], int]) -> Variables:
-    """In what `compile` gave: those of a session, such as "algo.lab.a:3", or a class's path and a rank."""
+    """Find a session's variables in what `compile` gave.
+
+    Name it like "algo.lab.a:3", or by a class's path and a rank.
+    """
     return variables_of(compiled_of(live), session)
 
 
 def decode(live: Any, answer: Any = None) -> Result:
-    """The checked timetable in a solver's answer to what `compile` gave."""
+    """Read and check the timetable in a solver's answer to what `compile` gave."""
     return compiled_of(live).read(answer)

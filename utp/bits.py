@@ -11,6 +11,7 @@ def span(low: int, stop: int) -> int:
 
 
 def of(numbers: Iterable[int]) -> int:
+    """Make the set of some numbers."""
     numbers = list(numbers)
     packed = bytearray(max(numbers, default=0) // 8 + 1)
     for number in numbers:
@@ -19,20 +20,22 @@ def of(numbers: Iterable[int]) -> int:
 
 
 def runs(mask: int) -> list[tuple[int, int]]:
-    """Each run of set bits as (first, stop)."""
+    """List each run of set bits as (first, stop)."""
     return [found.span() for found in re.finditer("1+", bin(mask)[:1:-1])]
 
 
 def members(mask: int) -> list[int]:
+    """List the numbers in a set, in ascending order."""
     return [number for first, stop in runs(mask) for number in range(first, stop)]
 
 
 def lowest(mask: int) -> int:
+    """Return the least number in a set, or -1 if it is empty."""
     return (mask & -mask).bit_length() - 1
 
 
 def repeat(pattern: int, step: int, count: int) -> int:
-    """`count` copies of `pattern`, each `step` bits above the one before."""
+    """Join `count` copies of `pattern`, each `step` bits above the one before."""
     whole, done = 0, 0
     copies = 1
     while count:
@@ -47,7 +50,7 @@ def repeat(pattern: int, step: int, count: int) -> int:
 
 
 def spread(pattern: int, step: int, places: int) -> int:
-    """A copy of `pattern` at `step` times each member of `places`."""
+    """Join a copy of `pattern` at `step` times each member of `places`."""
     whole = 0
     for first, stop in runs(places):
         whole |= repeat(pattern, step, stop - first) << (first * step)
@@ -55,10 +58,11 @@ def spread(pattern: int, step: int, places: int) -> int:
 
 
 def shift(mask: int, by: int) -> int:
+    """Add a number, which may be negative, to each member. Those that fall below 0 are lost."""
     return mask << by if by >= 0 else mask >> -by
 
 
 def rows(mask: int, width: int) -> list[int]:
-    """The mask cut into pieces of `width` bits, lowest first, up to its last set bit."""
+    """Cut a set into pieces of `width` bits, lowest first, up to its last set bit."""
     digits = bin(mask)[2:]
     return [int(digits[max(stop - width, 0) : stop], 2) for stop in range(len(digits), 0, -width)]

@@ -44,13 +44,18 @@ class Session:
 
 
 class Requirement(NamedTuple):
+    """A built-in predicate on given sessions, as `require` makes it."""
+
     predicate: str
     sets: tuple[tuple[Session, ...], ...]
     arguments: Mapping[str, object]
 
 
 def require(predicate: str, *sets: Session | Iterable[Session], **arguments: object) -> Requirement:
-    """A built-in predicate, on these sessions in place of its queries. A grid may be a test of (week, day, slot)."""
+    """Ask for a built-in predicate, on these sessions in place of its queries.
+
+    A grid may be a test of (week, day, slot).
+    """
     return Requirement(predicate, tuple((s,) if isinstance(s, Session) else tuple(s) for s in sets), arguments)
 
 

@@ -18,9 +18,11 @@ class Source:
 
     @cached_property
     def lines(self) -> list[str]:
+        """Its text, split at line ends."""
         return self.text.split("\n")
 
     def at(self, offset: int, length: int = 1) -> "Span":
+        """Return the span that begins at an offset in the text."""
         line = self.text.count("\n", 0, offset) + 1
         return Span(self, line, offset - self.text.rfind("\n", 0, offset), length)
 
@@ -32,6 +34,7 @@ class Sheet(Source):
     title: str | None = None
 
     def place(self, row: int, column: int) -> str:
+        """Name a cell as a spreadsheet does, as in `sheet Rooms, cell B3`. Row 0 is the whole sheet."""
         letters = ""
         while column:
             column, letter = divmod(column - 1, 26)
@@ -50,10 +53,12 @@ class Span:
 
     @property
     def position(self) -> str:
+        """Its place as `file:line:column`, or for a whole file just the name."""
         return f"{self.source.name}:{self.line}:{self.column}" if self.line else self.source.name
 
     @property
     def cell(self) -> str:
+        """Its sheet and cell in words, or "" outside a spreadsheet."""
         return self.source.place(self.line, self.column) if isinstance(self.source, Sheet) else ""
 
     def __str__(self) -> str:
@@ -76,14 +81,17 @@ class Diagnostic:
 
     @property
     def file(self) -> str | None:
+        """The name of the file that it is about, if any."""
         return self.span.source.name if self.span else None
 
     @property
     def line(self) -> int | None:
+        """Its line, from 1, or None if it is about no one place."""
         return self.span.line if self.span and self.span.line else None
 
     @property
     def column(self) -> int | None:
+        """Its column, from 1, or None if it is about no one place."""
         return self.span.column if self.span and self.span.line else None
 
     def __str__(self) -> str:
@@ -116,10 +124,12 @@ class InternalError(Exception):
 
 
 def failure(code: str, message: str, span: Span | None = None, hint: str | None = None) -> ModelError:
+    """Make a ModelError of one error, for the caller to raise."""
     return ModelError([Diagnostic("error", code, message, span, hint)])
 
 
 def outdated(error: ModelError) -> Outdated:
+    """Mark an error as being about a session that the model lacks, which a forgiving log only warns of."""
     return Outdated(error.diagnostics)
 
 
@@ -133,17 +143,21 @@ class Log:
         self.files: list[str] = []  # those that a model has taken in, beside its own
 
     def extend(self, diagnostics: Iterable[Diagnostic]) -> None:
+        """Record diagnostics. An error among them makes the log `failed`."""
         for diagnostic in diagnostics:
             self._found[diagnostic] = None
             self.failed |= diagnostic.severity == "error"
 
     def error(self, code: str, message: str, span: Span | None, hint: str | None = None) -> None:
+        """Record an error, without raising it."""
         self.extend([Diagnostic("error", code, message, span, hint)])
 
     def warn(self, code: str, message: str, span: Span | None, hint: str | None = None) -> None:
+        """Record a warning: something that is allowed, and is probably a mistake."""
         self.extend([Diagnostic("warning", code, message, span, hint)])
 
     def note(self, code: str, message: str, span: Span | None, hint: str | None = None) -> None:
+        """Record a note: something that the user may want to know."""
         self.extend([Diagnostic("note", code, message, span, hint)])
 
     def __enter__(self) -> None:
@@ -160,15 +174,18 @@ class Log:
         return isinstance(error, ModelError)
 
     def sorted(self) -> tuple[Diagnostic, ...]:
+        """List the diagnostics by file, in the order in which the files came up, and then by place."""
         files = {name: i for i, name in enumerate(dict.fromkeys(d.file for d in self._found))}
         return tuple(sorted(self._found, key=lambda d: (files[d.file], d.line or 0, d.column or 0)))
 
     def raise_errors(self) -> None:
+        """Raise ModelError with all the diagnostics, if the log has failed."""
         if self.failed:
             raise ModelError(self.sorted())
 
 
 def did_you_mean(word: str, known: Iterable[str], prefix: str = "") -> str | None:
+    """Make a hint that names the known word nearest to this one, or return None if none is close."""
     from difflib import get_close_matches
 
     folded = {name.casefold(): name for name in known if name != word}
@@ -177,7 +194,7 @@ def did_you_mean(word: str, known: Iterable[str], prefix: str = "") -> str | Non
 
 
 def listing(items: Iterable[object], most: int = 4, joint: str = "and") -> str:
-    """`a, b and c`, cut short when there are many."""
+    """Join items as in `a, b and c`, cut short when there are many."""
     words = [str(item) for item in items]
     if len(words) > most + 1:
         words[most:] = [f"{len(words) - most} more"]
@@ -185,11 +202,12 @@ def listing(items: Iterable[object], most: int = 4, joint: str = "and") -> str:
 
 
 def plural(count: int, noun: str) -> str:
+    """Write a count with its noun, as in `1 class` or `2 classes`."""
     return f"{count:,} {noun}" + ("" if count == 1 else "es" if noun.endswith("s") else "s")
 
 
 def printable(text: str) -> str:
-    """Users' text with nothing left in it that a terminal would obey."""
+    """Escape whatever a terminal would obey in a user's text."""
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)

@@ -20,10 +20,12 @@ _MARKS = (
 
 
 def whole_file(path: Path) -> Span:
+    """Return the span that stands for a whole file."""
     return Span(Source(str(path)))
 
 
 def read_bytes(path: Path) -> bytes:
+    """Read a file. Raises ModelError if it is missing, unreadable or too large."""
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
@@ -40,16 +42,18 @@ def read_bytes(path: Path) -> bytes:
 
 
 def enforce_size(size: int, span: Span) -> None:
+    """Raise ModelError if an input has more bytes than the limit."""
     if size > limits.FILE_BYTES:
         raise failure("limit", f"{size:,} bytes is over the limit of {limits.FILE_BYTES >> 20} MB", span)
 
 
 def read_source(path: Path, log: Log) -> Source:
+    """Read a text file in any encoding that we know, with its line ends made uniform."""
     return as_source(str(path), read_text(path, log)[0])
 
 
 def read_text(path: Path, log: Log) -> tuple[str, str]:
-    """The text, with any byte-order mark and its line ends as they are, and its encoding."""
+    """Read a file's text, with any byte-order mark and its line ends as they are, and return its encoding too."""
     data = read_bytes(path)
     encoding = _stated_encoding(data)
     try:
@@ -71,6 +75,7 @@ def read_text(path: Path, log: Log) -> tuple[str, str]:
 
 
 def as_source(name: str, text: str) -> Source:
+    """Make a source of text, without a byte-order mark and with uniform line ends."""
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     return Source(name, text.replace("\r\n", "\n").replace("\r", "\n"))
 
@@ -88,7 +93,7 @@ def _stated_encoding(data: bytes) -> str | None:
 
 
 def check_writable(path: Path) -> None:
-    """So that a long run is not lost to a mistyped folder."""
+    """Raise ModelError if a file could not be written, so that a long run is not lost to a mistyped folder."""
     if os.path.isdir(path):
         raise failure("file", "this is a folder", whole_file(path), "give the name of a file")
     if os.path.exists(path) and not (os.path.isfile(path) and os.access(path, os.W_OK)):
@@ -100,6 +105,7 @@ def check_writable(path: Path) -> None:
 
 
 def make_folder(path: Path) -> None:
+    """Make a folder and its parents, unless they are there. Raises ModelError if that fails."""
     try:
         path.mkdir(parents=True, exist_ok=True)
     except (OSError, ValueError) as error:
@@ -108,7 +114,7 @@ def make_folder(path: Path) -> None:
 
 
 def write_bytes(path: Path, data: str | bytes) -> None:
-    """Through a scratch file beside `path`, which takes its place only if all goes well."""
+    """Write a file whole or not at all, through a scratch file that takes its place only if all goes well."""
     check_writable(path)
     target = Path(os.path.realpath(path))
     scratch = target.with_name(f".{os.urandom(6).hex()}.tmp")

@@ -11,16 +11,19 @@ NUMBER = 1_000_000_000
 
 
 def enforce(count: int, limit: int, what: str, span: Span | None, hint: str | None = None) -> None:
+    """Raise ModelError if a count of something is over its limit."""
     if count > limit:
         raise failure("limit", f"{count:,} {what} is over the limit of {limit:,}", span, hint)
 
 
 def enforce_nesting(depth: int, span: Span | None) -> None:
+    """Raise ModelError if brackets, blocks or includes are nested too deep."""
     if depth > NESTING:
         raise failure("limit", f"nesting is over the limit of {NESTING} deep", span)
 
 
 def whole_number(digits: str, span: Span | None) -> int:
+    """Convert digits to a number. Raises ModelError if it is over the limit, however long it is."""
     digits = digits.lstrip("0") or "0"
     if len(digits) > len(str(NUMBER)) or int(digits) > NUMBER:
         raise failure("limit", f"this number is over the limit of {NUMBER:,}", span)

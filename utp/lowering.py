@@ -44,6 +44,7 @@ def lower(
 
 
 def to_timetable(model: Model, problem: Problem, assignment: Assignment) -> Timetable:
+    """Turn an assignment into a timetable in the model's names, without sessions that are undecided or left out."""
     index, rooms = model.index, len(model.rooms)
     names = [entity.name for entity in (*model.rooms, *model.teachers)]
     placements = []
@@ -59,7 +60,7 @@ def to_timetable(model: Model, problem: Problem, assignment: Assignment) -> Time
 
 
 def to_hint(model: Model, problem: Problem) -> Assignment:
-    """The model's own timetable as a starting point. A cell of -1 says nothing of the start."""
+    """Turn the model's own timetable into a starting point. A cell of -1 says nothing of the start."""
     hint, timeline = {}, problem.timeline
     for placement in model.pinned.over(model.placed):
         session = model.index.session(placement.klass, placement.rank)
@@ -229,6 +230,7 @@ class _Rules:
         self._terms: dict[tuple[tuple[int, ...], tuple[int, ...], bool], Terms] = {}
 
     def lower(self, constraints: Iterable[Constraint]) -> Iterator[k.Primitive]:
+        """Yield the primitives of some constraints, with their prices. One of weight 0 has none."""
         rule = None
         for constraint in constraints:
             if constraint.rule is not rule:

@@ -30,7 +30,7 @@ Key = tuple[str, ...]
 
 
 class Builder:
-    """Calls may come in any order, but for that of the rules. `build` raises ModelError with every error in them."""
+    """Builds a model from Python calls, which may come in any order but for that of the rules."""
 
     def __init__(
         self,
@@ -60,6 +60,8 @@ class Builder:
     def calendar(
         self, starts: date | str, *, zone: str | None = None, skip: Dates = None, closed: Dates = None
     ) -> None:
+        """Give the term its dates: its first day, the weeks that are skipped and the days that are closed."""
+
         def text() -> str:
             lists = (_some(word, dates, _dates) for word, dates in (("skip", skip), ("closed", closed)))
             return f"calendar {{ starts {v.day_of(starts)}{_some('zone', zone, v.string)}{''.join(lists)} }}"
@@ -67,17 +69,18 @@ class Builder:
         self._top += self._nodes(text)
 
     def include(self, path: str | os.PathLike[str]) -> None:
-        """A model in any format. It is read by `build`."""
+        """Include a model in any format. It is read by `build`."""
         self._top.append(_placed(f"include {v.string(os.fspath(path))}"))
 
     def room(
         self, name: Name, *, capacity: int | str | None = None, title: str | None = None, labels: Labels = None
     ) -> None:
-        """The capacity may be "unlimited"."""
+        """Declare a room. The capacity may be "unlimited"."""
         seats = v.name if isinstance(capacity, str) else v.number
         self._top += self._nodes(lambda: _head("room", name, title, labels) + _some("capacity", capacity, seats))
 
     def teacher(self, name: Name, *, title: str | None = None, labels: Labels = None) -> None:
+        """Declare a teacher."""
         self._top += self._nodes(lambda: _head("teacher", name, title, labels))
 
     def group(
@@ -89,6 +92,7 @@ class Builder:
         title: str | None = None,
         labels: Labels = None,
     ) -> None:
+        """Declare a group, by its size or by its students."""
         self._top += self._nodes(
             lambda: _head("group", name, title, labels) + _some("size", size, v.number) + _some("", students, _picks)
         )
@@ -96,9 +100,11 @@ class Builder:
     def student(
         self, name: Name, *, takes: Picks | None = None, title: str | None = None, labels: Labels = None
     ) -> None:
+        """Declare a student, and the courses that they take."""
         self._top += self._nodes(lambda: _head("student", name, title, labels) + _some("takes", takes, _picks))
 
     def course(self, name: Name, *, title: str | None = None, labels: Labels = None) -> None:
+        """Give a course a title and labels. One that has neither needs no declaration."""
         for node in self._nodes(lambda: _head("course", name, title, labels) + " {}"):
             self._courses.setdefault(_key(name), []).append(node)
             self._mentioned.setdefault(_key(name), node)
@@ -123,7 +129,10 @@ class Builder:
         title: str | None = None,
         labels: Labels = None,
     ) -> None:
-        """With no course, an event. `never` takes times away from `starts`. Teachers may map to their services."""
+        """Declare a part of a course, or with no course an event.
+
+        `never` takes times away from `starts`. Teachers may map to their services.
+        """
 
         def text() -> str:
             body = f"sessions {v.number(sessions)} of {v.length(length)}"
@@ -158,6 +167,8 @@ class Builder:
         title: str | None = None,
         labels: Labels = None,
     ) -> None:
+        """Declare a class of a part, with the groups that attend it."""
+
         def text() -> str:
             rest = _some("", groups, _picks) + _some("max", max, v.number) + _some("within", within, v.pick)
             own = f"{v.name(part)} {{ {_head('class', name, title, labels)}{rest} }}"
@@ -187,6 +198,8 @@ class Builder:
         per_student: bool = False,
         **arguments: object,
     ) -> None:
+        """Add a soft rule, written as for `rule`, with its price. Priority 1 is the most important."""
+
         def text() -> str:
             cost = _some("weight", weight, v.number) + _some("priority", priority, v.number)
             return (
@@ -212,7 +225,7 @@ class Builder:
     def for_each(
         self, kind: Kind, own: Pick | list[Pick] | list[str] | None = None, *, where: Filter | None = None
     ) -> Iterator[Variable]:
-        """The rules in the block are repeated for each entity. What it gives stands for that one, as a name does."""
+        """Repeat the rules in a `with` block for each entity. What it yields stands for that one, as a name does."""
         variable = Variable(f"each-{kind}-{len(self._loops) + 1}")
         heads = self._nodes(lambda: f"for {variable.name} in {str(each(kind, own, where=where))[5:]} {{}}")
         self._loops.append(body := list[Node]())
@@ -232,7 +245,7 @@ class Builder:
         teachers: Picks | None = None,
         pin: bool = False,
     ) -> None:
-        """A starting point for a session, or with `pin` a binding one."""
+        """Suggest a session's start, rooms or teachers, or with `pin` require them."""
 
         def text() -> str:
             decisions = _some("at", at, v.times) + _some("in", rooms, _picks) + _some("by", teachers, _picks)
@@ -241,6 +254,8 @@ class Builder:
         self._top += self._nodes(text)
 
     def build(self) -> Model:
+        """Make the model. Raises ModelError with every error in the calls so far."""
+
         def read(log: Log) -> Model:
             log.extend(self._log.sorted())
             items: list[Node | Model | Book] = []

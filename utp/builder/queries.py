@@ -54,7 +54,7 @@ def _text(filter: Filter) -> str:
 
 @dataclass(frozen=True, slots=True)
 class Query:
-    """`str()` gives it in the language."""
+    """A choice of e-maps, made by `each` or `all_sessions`. `str()` gives it in the language."""
 
     _text: str
 
@@ -63,7 +63,7 @@ class Query:
 
 
 def of(kind: Kind, *picks: Pick, ranks: Ranks | None = None) -> Filter:
-    """The sessions of any of those entities. A room or a teacher has those that may use it."""
+    """Make a filter for the sessions of any of these entities. A room or a teacher has those that may use it."""
     return Filter(f"{_kind(kind)} {values.braces(picks, values.pick)}" + ("" if ranks is None else f":{_ranks(ranks)}"))
 
 
@@ -74,13 +74,13 @@ def each(
     where: Filter | None = None,
     ranks: Ranks | None = None,
 ) -> Query:
-    """An e-map for each entity of a kind, or for each of `own`."""
+    """Make a query with an e-map for each entity of a kind, or for each of `own`."""
     picks = "" if own is None else " " + values.braces([own] if isinstance(own, tuple) else own, values.pick)
     return _narrowed(f"each {_kind(kind)}{picks}", where, ranks)
 
 
 def all_sessions(*, where: Filter | None = None, ranks: Ranks | None = None) -> Query:
-    """The one e-map of the whole term."""
+    """Make the query whose one e-map is the whole term."""
     return _narrowed("all", where, ranks)
 
 

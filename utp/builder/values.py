@@ -15,13 +15,15 @@ from utp.times.horizon import WEEKDAYS
 
 @dataclass(frozen=True, slots=True)
 class Label:
-    """All the entities that carry it."""
+    """A pick of all the entities that carry a label."""
 
     text: str
 
 
 @dataclass(frozen=True, slots=True)
 class Variable:
+    """The entity that a `Builder.for_each` block has reached."""
+
     name: str
 
 
@@ -36,7 +38,10 @@ Day = str | int | date
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Window:
-    """What is left out is not narrowed. `at` gives times of day; `start` and `end`, a stretch without its end."""
+    """A set of times.
+
+    What is left out is not narrowed. `at` gives times of day; `start` and `end`, a stretch without its end.
+    """
 
     weeks: Numbers | None = None
     days: Day | Iterable[Day] | None = None
@@ -54,23 +59,26 @@ def _wrong(value: object, wanted: str) -> ModelError:
 
 
 def absent(value: object) -> bool:
-    """None, or what pandas has for it."""
+    """Say whether a value is None, or what pandas has for that."""
     return (
         value is None or type(value).__name__ in ("NAType", "NaTType") or (isinstance(value, float) and value != value)
     )
 
 
 def items(value: object) -> list[Any]:
+    """Take a value as a list: a missing one is empty, and a string or any other single value is one item."""
     return (
         [] if absent(value) else list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
     )
 
 
 def braces(value: object, each: Callable[[Any], str]) -> str:
+    """Write a value's items as a set, each by `each`."""
     return "{" + ", ".join(map(each, items(value))) + "}"
 
 
 def number(value: object) -> str:
+    """Write a whole number of 0 or more, of any numeric type."""
     if (
         isinstance(value, Real)
         and not isinstance(value, bool)
@@ -82,6 +90,7 @@ def number(value: object) -> str:
 
 
 def count(value: object) -> str:
+    """Write a number, or a pair as a range. A missing second has no end."""
     match value:
         case (low, high):
             return f"{number(low)}..{'' if absent(high) else number(high)}"
@@ -89,12 +98,14 @@ def count(value: object) -> str:
 
 
 def numbers(value: object) -> str:
+    """Write a set of numbers, or a range of them."""
     if isinstance(value, range) and value.step == 1 and value:
         return f"{{{number(value[0])}..{value[-1]}}}"
     return braces(value, number)
 
 
 def text(value: object) -> str:
+    """Take a string or a whole number as the text of a name."""
     if isinstance(value, str):
         return value
     if isinstance(value, Integral) and not isinstance(value, bool):
@@ -105,30 +116,36 @@ def text(value: object) -> str:
 
 
 def name(value: object) -> str:
+    """Write a name, in quotes if it needs them."""
     return words.name(text(value))
 
 
 def string(value: object) -> str:
+    """Write text in quotes."""
     return words.string(text(value))
 
 
 def label(value: object) -> str:
+    """Write a label, with its `@`."""
     return words.label(text(value.text if isinstance(value, Label) else value))
 
 
 def pick(value: object) -> str:
+    """Write a name, a path, a label or a variable."""
     if isinstance(value, tuple) and value:
         return ".".join(map(name, value))
     return label(value) if isinstance(value, Label) else value.name if isinstance(value, Variable) else name(value)
 
 
 def services(value: object) -> str:
+    """Write a set of teachers, with their counts if it is a mapping."""
     if not isinstance(value, Mapping):
         return braces(value, pick)
     return braces(value, lambda key: pick(key) if absent(value[key]) else f"{pick(key)}: {count(value[key])}")
 
 
 def length(value: object) -> str:
+    """Write a timedelta, a number of slots, or text such as "90min"."""
     if isinstance(value, timedelta):
         minutes, rest = divmod(value, timedelta(minutes=1))
         if rest or minutes < 0:
@@ -138,6 +155,7 @@ def length(value: object) -> str:
 
 
 def distance(value: object) -> str:
+    """Write a length between sessions. A timedelta of a day or more is refused, as it could mean teaching days."""
     if isinstance(value, timedelta) and value.days > 0:
         hint = 'only teaching days count in a distance, so say which you mean: "2days", "1week" or "48h"'
         raise failure("value", f"{value} is a day or more", hint=hint)
@@ -145,20 +163,24 @@ def distance(value: object) -> str:
 
 
 def day_of(value: object) -> str:
+    """Write a date, or check text that stands for one."""
     if not isinstance(value, date | str):
         raise _wrong(value, "a date")
     return phrase(value) if isinstance(value, str) else f"{value.year:04}-{value.month:02}-{value.day:02}"
 
 
 def day(value: object) -> str:
-    """A weekday by its English name or the first three letters of that, a day's number, or a date."""
+    """Write a weekday by its English name or the first three letters of that, a day's number, or a date."""
     if isinstance(value, str) and (short := value.strip().lower()[:3]) in WEEKDAYS and value.strip().isalpha():
         return short
     return day_of(value) if isinstance(value, str | date) else f"day {number(value)}"
 
 
 def teaching_week(days: object) -> str:
-    """The week begins on the first day given. A set has no first day, so its week begins on Monday."""
+    """Write a horizon's days.
+
+    The week begins on the first day given. A set has no first day, so its week begins on Monday.
+    """
     if isinstance(days, Set):
         return braces(sorted(map(day, days), key=lambda name: WEEKDAYS.index(name) if name in WEEKDAYS else 7), str)
     return braces(days, day) if isinstance(days, Iterable) else number(days)
@@ -202,11 +224,15 @@ def _time(value: object) -> str:
 
 
 def times(value: object) -> str:
+    """Write a set of windows, dates and times of day."""
     return braces(value, _time)
 
 
 def arguments(predicate: Signature | None, given: Mapping[str, object]) -> list[str]:
-    """A name that the predicate lacks is passed on, for the parser to refuse."""
+    """Write a predicate's arguments, each by its parameter's type.
+
+    A name that the predicate lacks is passed on, for the parser to refuse.
+    """
     types = {p.name.rstrip("s"): p.type for p in predicate.parameters} if predicate else {}
     found = []
     for key, value in given.items():

@@ -9,7 +9,7 @@ from utp.model.timetable import Timetable
 
 
 class Bookings(list[Booking | None]):
-    """By session; None where it has no start, because it is `left_out` or has yet to be placed."""
+    """A timetable's bookings by session. One is None if the session is `left_out` or has yet to be placed."""
 
     left_out: frozenset[int] = frozenset()
 
@@ -19,6 +19,10 @@ class Bookings(list[Booking | None]):
 
 
 def read_bookings(model: Model, timetable: Timetable, partial: bool) -> tuple[Bookings, list[Violation]]:
+    """Turn a timetable into bookings.
+
+    With them come violations for unknown resources and, unless `partial`, for sessions that are not placed.
+    """
     index, faults = model.index, []
     bookings, unlisted = Bookings([None] * index.session_count), set(index.optional)
     known: dict[tuple[Kind, tuple[str, ...]], frozenset[int]] = {}

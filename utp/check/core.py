@@ -18,6 +18,7 @@ Fault = tuple[str, Sequence[Booking], str, Span | None]
 
 
 def core_violations(model: Model, bookings: Bookings) -> Iterator[Violation]:
+    """Find the breaches of grids, rank order, needs, services, room use and pins."""
     for check in (_sessions, _services, _rooms, _pins):
         for name, involved, text, span in check(model, bookings):
             message = f"{describe(model, involved)}: {text}" if involved else text

@@ -29,6 +29,6 @@ def idle_minimums(model: Model, constraints: Iterable[Constraint], bookings: Boo
 
 
 def _is_idle(emap: EMap, bookings: Bookings) -> bool:
-    """A session that is not placed may yet be theirs."""
+    """Say whether the room or teacher has none of its sessions. One that is not placed may yet be theirs."""
     own = (bookings[session] for session in emap.sessions if session not in bookings.left_out)
     return all(each and emap.entity not in (each.rooms if emap.kind == "room" else each.teachers) for each in own)

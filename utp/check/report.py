@@ -28,7 +28,7 @@ class Violation:
 
 @dataclass(frozen=True, slots=True)
 class Report:
-    """`violations` are of hard constraints, and `penalties` of soft ones."""
+    """What a timetable breaks and costs. `violations` are of hard constraints, and `penalties` of soft ones."""
 
     cost: list[int] = field(default_factory=list)
     violations: list[Violation] = field(default_factory=list)
@@ -37,15 +37,17 @@ class Report:
 
     @property
     def hard(self) -> int:
+        """The number of hard constraints that are violated."""
         return len(self.violations)
 
 
 def session_ids(model: Model, bookings: Iterable[Booking]) -> tuple[str, ...]:
+    """List the ids of the bookings' sessions, each once."""
     return tuple(model.index.id_of("session", session) for session in dict.fromkeys(b.session for b in bookings))
 
 
 def describe(model: Model, bookings: Iterable[Booking]) -> str:
-    """As in `lab.a:3 (week 2 tue 08:00..09:20)`."""
+    """Name the first few bookings with their times, as in `lab.a:3 (week 2 tue 08:00..09:20)`."""
     return listing(
         (
             f"{model.index.id_of('session', b.session)} ({phrases.moment(model.horizon, b.start, b.end - b.start)})"

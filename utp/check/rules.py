@@ -16,6 +16,7 @@ _OFFENCES_SHOWN = 3
 def rule_violations(
     model: Model, constraints: Iterable[Constraint], bookings: Bookings, anonymous: bool
 ) -> Iterator[Violation]:
+    """Yield a violation for each constraint that fails. With `anonymous`, it names no student."""
     alike: dict[object, list[Constraint]] = {}
     for constraint in constraints:
         # Students with the same classes break a rule together, and are reported once.

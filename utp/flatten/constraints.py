@@ -62,6 +62,7 @@ class Definition(Signature):
 
 
 def flatten(model: Model) -> list[Constraint]:
+    """List the constraints of all of a model's rules, with users' predicates expanded."""
     engine, found = Engine(model.index), list[Constraint]()
     for rule in model.rules:
         found += _expanded(rule, flatten_rule(rule, engine), model)
@@ -127,6 +128,7 @@ def iterations(loops: Sequence[Loop], engine: Engine, outer: Bindings | None = N
 
 
 def resolve_arguments(rule: Rule, engine: Engine, bindings: Bindings) -> dict[str, Any]:
+    """Return a rule's arguments with their defaults, and with rooms and teachers as numbers."""
     given: dict[str, Any] = dict(rule.arguments)
     resolved = {}
     for parameter in signature_of(rule).parameters:

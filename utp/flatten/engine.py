@@ -36,12 +36,15 @@ class _Test:
 
 
 class Engine:
+    """Answers queries on one model's entities, and remembers its answers."""
+
     def __init__(self, index: Index) -> None:
         self.index = index
         self._labelled: dict[tuple[Kind | None, str], frozenset[int]] = {}
         self._answers: dict[tuple[Query, tuple[int, ...]], tuple[EMap, ...]] = {}
 
     def emaps(self, query: Query, bindings: Bindings) -> tuple[EMap, ...]:
+        """Evaluate a query to its e-maps, none of which is empty."""
         key = query, tuple(bindings[name] for name in query.variables()) if bindings else ()
         found = self._answers.get(key)
         if found is None:

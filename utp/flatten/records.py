@@ -12,12 +12,16 @@ from utp.times import phrases
 
 
 class EMapRecord(TypedDict):
+    """An e-map as `utpc flatten --json` lists it."""
+
     type: str
     entity: str | None
     sessions: list[str]
 
 
 class ConstraintRecord(TypedDict):
+    """A constraint as `utpc flatten --json` lists it."""
+
     rule: int
     predicate: str
     emaps: list[EMapRecord]
@@ -25,6 +29,7 @@ class ConstraintRecord(TypedDict):
 
 
 def constraint_records(model: Model) -> list[ConstraintRecord]:
+    """Flatten a model, and describe each constraint by ids."""
     index = model.index
     ids = [index.id_of("session", session) for session in range(index.session_count)]
 
@@ -51,7 +56,7 @@ def constraint_text(index: Index, constraint: Constraint) -> str:
 
 
 def emap_text(index: Index, emap: EMap, most: int | None = None) -> str:
-    """With `most`, only so many of its classes."""
+    """Write an e-map's entity and sessions on one line. With `most`, only so many of its classes are named."""
     runs = [
         f"{index.id_of('class', klass)}:{phrases.ranges(bits.of(map(index.rank_of, sessions)), str)}"
         for klass, sessions in groupby(emap.sessions, key=index.class_of.__getitem__)

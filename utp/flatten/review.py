@@ -22,7 +22,7 @@ _TOO_MANY = "a rule stands for one constraint per tuple of its queries' e-maps: 
 
 
 def reviewed(read: Callable[[Log], Model]) -> Model:
-    """With its warnings. Raises ModelError with every error."""
+    """Read a model and give it its warnings. Raises ModelError with every error."""
     log = Log()
     with log:
         model = read(log)
@@ -32,6 +32,7 @@ def reviewed(read: Callable[[Log], Model]) -> Model:
 
 
 def review(model: Model, log: Log) -> None:
+    """Log the warnings about a model's rules and entities. Raises ModelError if it is over a limit."""
     Reviewer(Engine(model.index)).review(model, log)
 
 
@@ -48,6 +49,7 @@ class Reviewer:
         self.engine, self._known = engine, dict[tuple[Span | None, int, str], tuple[Rule, _Finding]]()
 
     def review(self, model: Model, log: Log) -> None:
+        """Log the warnings about one model. Raises ModelError if it has too many constraints."""
         kept_apart: dict[Kind | None, set[int]] = {kind: set() for kind in (*KINDS, None)}
         total, known, self._known = 0, self._known, {}
         for rule in model.rules:
@@ -75,6 +77,7 @@ class Reviewer:
 
 
 def needs_groups(rule: Rule) -> bool:
+    """Say whether a rule's constraints depend on how the students are sectioned."""
     return any(map(selects_people, (*rule.queries, *(loop.over for loop in rule.loops))))
 
 
@@ -184,7 +187,7 @@ def _describe(rule: Rule, engine: Engine, bindings: Bindings) -> str:
 
 
 def why_empty(query: Query, engine: Engine, bindings: Bindings) -> str | None:
-    """The first of the query's conditions that leaves nothing."""
+    """Explain which of a query's conditions is the first to leave nothing."""
     selections = [(query.kind, query.own or ()), *((a.kind, a.selection) for a in atoms(query.filter))]
     for kind, selection in selections:
         for pick in selection:
@@ -209,7 +212,7 @@ def why_empty(query: Query, engine: Engine, bindings: Bindings) -> str | None:
 def unknown_label(
     labelled: dict[Kind, dict[str, list[int]]], kind: Kind | None, label: str
 ) -> tuple[str, str | None] | None:
-    """If nothing of that kind carries a label: a sentence that says so, and a guess at the cause."""
+    """Return a sentence and a guess at the cause if nothing of that kind carries a label, and otherwise None."""
     kinds = (kind,) if kind else COURSE_KINDS
     if any(label in labelled[each] for each in kinds):
         return None

@@ -10,6 +10,7 @@ from utp.model.model import Model
 
 
 def review_clashes(model: Model, kept_apart: dict[Kind | None, set[int]], log: Log) -> None:
+    """Warn of the teachers, groups and students whom no rule keeps from being in two places at once."""
     index = model.index
     students = kept_apart["student"]
     for number, group in enumerate(model.groups):
@@ -39,6 +40,7 @@ def review_clashes(model: Model, kept_apart: dict[Kind | None, set[int]], log: L
 
 
 def review_entities(model: Model, log: Log) -> None:
+    """Warn of overfull classes, parts with no session or start, and other doubtful declarations."""
     index = model.index
     for group in model.groups:
         if names := [name for name in group.students if name != group.name and index.named("group", name)]:

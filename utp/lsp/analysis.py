@@ -29,7 +29,7 @@ _MOST_REPEATS = 100_000  # of a rule in `for` blocks, beyond which it is not cou
 
 
 class Analysis:
-    """`earlier` lends what it has worked out, if the entities are still the same."""
+    """A model read as far as it can be. `earlier` lends what it has worked out, if the entities are still the same."""
 
     def __init__(self, root: str, files: Files, texts: Texts, earlier: "Analysis | None" = None) -> None:
         self.root, log, opener = root, Log(), files.opener(texts)
@@ -64,23 +64,27 @@ class Analysis:
 
     @property
     def engine(self) -> Engine | None:
+        """What answers its queries, or None if there is no model."""
         return self._reviewer.engine if self._reviewer else None
 
     @cached_property
     def symbols(self) -> Symbols:
+        """Where its names are declared and used."""
         return Symbols(self.trees, self.rules.values, self.directory)
 
     def diagnostics_in(self, name: str) -> list[Diagnostic]:
+        """List the diagnostics of one of its files."""
         return [each for each in self.diagnostics if each.file == name]
 
     def written_rules(self, name: str) -> Iterator[tuple[Node, Rule]]:
+        """Yield each rule of a file that could be read, with its node."""
         by_span = {rule.span: rule for rule in self.rules.rules if rule.span and rule.span.source.name == name}
         for node in (node for top in self.trees.get(name, ()) if top.kind in ("rule", "loop") for node in top.walk()):
             if node.kind == "rule" and (rule := by_span.get(node.calls()[0].value.span)):
                 yield node, rule
 
     def count(self, rule: Rule) -> int | None:
-        """Its constraints. None if it names an entity that has an error, or if there are too many to count."""
+        """Count a rule's constraints. Return None if it names an entity that has an error, or there are too many."""
         if engine := self.engine:
             with suppress(KeyError, ModelError):
                 total = 0

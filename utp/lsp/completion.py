@@ -34,7 +34,7 @@ _LISTED: dict[str, Kind] = {"CLASS": "group", "GROUP": "student"}
 
 
 class Completer:
-    """The analysis is the latest that has ended, if any has."""
+    """Offers completions and signature help at the cursor. The analysis is the latest that has ended, if any has."""
 
     def __init__(self, context: Context, analysis: Analysis | None, file: str) -> None:
         self.context, self.analysis, self._file = context, analysis, file
@@ -43,7 +43,7 @@ class Completer:
         self._queries |= set(context.variables)
 
     def items(self) -> tuple[list[Item], bool]:
-        """With whether there are more, which a longer word would bring."""
+        """List the completions, and say whether there are more, which a longer word would bring."""
         typed = self.context.word.lstrip('@"').casefold()
         found = list({item.label: item for item in self._offers()}.values())
         if self.context.word.startswith("@"):
@@ -165,6 +165,7 @@ class Completer:
                     yield Item(words.string(path), kind=ItemKind.File)
 
     def signature(self) -> types.SignatureHelp | None:
+        """Show the signature of the call around the cursor, with the parameter that is being written."""
         if not (call := self.context.call) or not (predicate := call.predicate):
             return None
         parameter, at, spans = parameter_at(call, self._queries), len(predicate.name) + 1, []

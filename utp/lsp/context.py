@@ -22,12 +22,16 @@ KIND_TOKENS = {kind.upper(): kind for kind in KINDS}
 
 @dataclass(frozen=True, slots=True)
 class Call:
+    """The predicate whose brackets the cursor is in, and its arguments so far."""
+
     predicate: Predicate | None
     arguments: list[list[Token]]  # the last is the one at the cursor
 
 
 @dataclass(frozen=True, slots=True)
 class Context:
+    """The statement that is being written, and what the grammar allows next."""
+
     word: str  # as far as it is typed
     statement: list[Token]  # up to that word
     expected: list[str]
@@ -35,11 +39,12 @@ class Context:
 
     @property
     def keyword(self) -> str:
+        """The kind of the statement's first token, or "" between statements."""
         return self.statement[0].type if self.statement else ""
 
     @property
     def call(self) -> Call | None:
-        """If the cursor is between a predicate's brackets."""
+        """The call whose brackets the cursor is between, if any."""
         if self.keyword not in ("RULE", "PREFER") or (first := _open_call(self.statement)) is None:
             return None
         arguments, depth = [list[Token]()], 0
@@ -65,7 +70,7 @@ def _open_call(statement: list[Token]) -> int | None:
 
 
 def context_at(before: str) -> Context | None:
-    """None in a comment."""
+    """Work out what is being written after some text. Return None in a comment."""
     line = before[before.rfind("\n") + 1 :]
     if any(
         found[0].startswith("#") and '"' not in _CLOSED.sub("", line[: found.start()])
@@ -116,12 +121,12 @@ def _opens_block(statement: list[Token]) -> bool:
 
 
 def is_query(argument: list[Token], queries: set[str]) -> bool:
-    """`queries` are the names that stand for one."""
+    """Say whether an argument is a query. `queries` are the names that stand for one."""
     return bool(argument) and (argument[0].type in ("EACH", "ALL", *KIND_TOKENS) or argument[0] in queries)
 
 
 def parameter_at(call: Call, queries: set[str]) -> Parameter | None:
-    """The one that the last argument gives, or would give if it is still empty."""
+    """Find the parameter that the last argument gives, or would give if it is still empty."""
     if call.predicate is None or len(call.arguments) == 1 or is_query(call.arguments[-1], queries):
         return None
     parameters, found = call.predicate.parameters, list[Parameter]()

@@ -23,6 +23,7 @@ Texts = Mapping[str, Source]  # by real path
 
 
 def real(path: str | Path) -> str:
+    """Return the name by which a file is known here: its absolute path, with links followed."""
     return os.path.realpath(path)
 
 
@@ -33,6 +34,8 @@ class _Kept(NamedTuple):
 
 
 class Files:
+    """Caches what is read and parsed from files, and finds which include which."""
+
     def __init__(self) -> None:
         self.folders: list[Path] = []
         self._kept: dict[str, _Kept] = {}
@@ -40,6 +43,8 @@ class Files:
         self._parsed = lru_cache(256)(_parsed)
 
     def opener(self, texts: Texts) -> Callable[[Path, Log], Source | Model | Book]:
+        """Make a function that opens an included file: from the editor's texts, or else from disk."""
+
         def open_(path: Path, log: Log) -> Source | Model | Book:
             name = real(path)
             if name in texts:
@@ -58,15 +63,17 @@ class Files:
         return open_
 
     def parse(self, source: Source, log: Log) -> tuple[Node, ...]:
+        """Parse a source, or reuse its tree and diagnostics from before."""
         nodes, diagnostics = self._parsed(source)
         log.extend(diagnostics)
         return nodes
 
     def forget_listing(self) -> None:
+        """Have the folders looked through again, as files may have come or gone."""
         self._listed.clear()
 
     def includers(self, name: str, texts: Texts) -> list[str]:
-        """The files beside it or in the workspace that include it, through any others, nearest first."""
+        """List the files, beside this one or in the workspace, that include it through any others, nearest first."""
         folders = dict.fromkeys([Path(name).parent, *self.folders] if os.path.isabs(name) else ())
         for folder in folders.keys() - self._listed.keys():
             self._listed[folder] = list(_sources_in(folder, folder in self.folders))

@@ -13,7 +13,7 @@ _MOST_TRIES = 12
 
 
 def fixes(project: Project, name: str, start: Place, end: Place) -> Iterator[tuple[Diagnostic, str, Edit]]:
-    """For the diagnostics on those lines: each with a title."""
+    """Yield a title and an edit for each diagnostic on these lines that can be fixed."""
     home, source, tries = project.home(name), project.texts[name], 0
     before = _tally(home.diagnostics)
     for diagnostic in home.diagnostics_in(name):

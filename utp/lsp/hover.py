@@ -29,10 +29,12 @@ _MOST_EMAPS, _MOST_CLASSES, _MOST_ROUNDS = 15, 6, 2000
 
 
 def describe_predicate(predicate: Signature) -> str:
+    """Say in Markdown when a predicate holds, and what its degree is."""
     return f"Holds when {predicate.holds}.\n\nIts degree, which a `prefer` pays for: {predicate.degree}."
 
 
 def constraints_text(analysis: Analysis, rule: Rule) -> str | None:
+    """Say how many constraints a rule stands for, or return None if that cannot be counted."""
     if analysis.model and analysis.model.awaits_groups and needs_groups(rule):
         return "counted once there are groups"
     count = analysis.count(rule)
@@ -40,7 +42,7 @@ def constraints_text(analysis: Analysis, rule: Rule) -> str | None:
 
 
 def hover(analysis: Analysis, name: str, place: Place) -> tuple[Node, str] | None:
-    """What is under the cursor, and Markdown about it."""
+    """Return the node under the cursor, and Markdown about it."""
     for node in (node for top in analysis.trees.get(name, ()) if holds(top, place) for node in top.walk()):
         if node.kind == "call" and holds(word := node.value, place) and word.text in CATALOG:
             rule = next((rule for own, rule in analysis.written_rules(name) if holds(own, place)), None)
@@ -58,7 +60,7 @@ def hover(analysis: Analysis, name: str, place: Place) -> tuple[Node, str] | Non
 
 
 def closed_up(project: Project, name: str, place: Place) -> Project:
-    """With the brackets that a half-written rule lacks, so that its queries can be read."""
+    """Add the brackets that a half-written rule lacks, so that its queries can be read."""
     source = project.texts[name]
     for node in (node for top in project.home(name).trees[name] if holds(top, place) for node in top.walk()):
         if node.kind == "broken" and holds(node, place) and node.text.startswith(("rule ", "prefer ")):
@@ -90,7 +92,7 @@ def _queries(analysis: Analysis, name: str, place: Place) -> Iterator[tuple[Node
 
 
 def _code(text: str, language: str = "utp") -> str:
-    """Users' text stays text."""
+    """Put text in a fence that nothing in it can close."""
     fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])
     return f"{fence}{language}\n{text}\n{fence}"
 

@@ -21,7 +21,7 @@ def _models(project: Project, name: str, symbol: Symbol) -> list[Analysis]:
 
 
 def definitions(project: Project, name: str, place: Place) -> list[Span]:
-    """Of the name at that place, or the file that is included there."""
+    """Find where the name at a place is declared, or the file that is included there."""
     home = project.home(name)
     for node in home.trees[name]:
         if node.kind == "include" and holds(node.value, place):
@@ -32,12 +32,13 @@ def definitions(project: Project, name: str, place: Place) -> list[Span]:
 
 
 def references(project: Project, name: str, symbol: Symbol) -> list[Mention]:
+    """List a symbol's mentions in every model that has it, each once."""
     found = (each for model in _models(project, name, symbol) for each in model.symbols.of(symbol))
     return list({each.node.span: each for each in found}.values())
 
 
 def check_renamable(project: Project, name: str, symbol: Symbol) -> None:
-    """Raises ModelError if a mention would be missed."""
+    """Raise ModelError if renaming a symbol would miss a mention of it."""
     old = symbol.path[0 if symbol.kind == "variable" else -1]
     for model in _models(project, name, symbol):
         for span in model.symbols.declarations(symbol):
@@ -51,7 +52,7 @@ def check_renamable(project: Project, name: str, symbol: Symbol) -> None:
 
 
 def renaming(project: Project, name: str, symbol: Symbol, new: str) -> dict[Source, list[Edit]]:
-    """Raises ModelError if the model would not mean what it did."""
+    """Work out the edits that rename a symbol. Raises ModelError if the model would not mean what it did."""
     check_renamable(project, name, symbol)
     bare = new.strip().removeprefix("@") if symbol.kind == "label" else new.strip()
     bare = bare[1:-1] if len(bare) > 1 and bare[0] == bare[-1] == '"' else bare

@@ -35,6 +35,7 @@ _SYMBOL_KINDS = {
 
 
 def outline(nodes: tuple[Node, ...], units: Units) -> list[types.DocumentSymbol]:
+    """List the declarations and rules among some statements, nested as they are written."""
     found = []
     for node in (node for node in nodes if node.kind in _SYMBOL_KINDS):
         with suppress(ModelError):
@@ -63,6 +64,7 @@ def _heading(node: Node) -> tuple[Node, str, str]:
 
 
 def semantic_tokens(analysis: Analysis, name: str, units: Units) -> list[int]:
+    """Encode the place and kind of each token of a file, as the protocol's five numbers."""
     source, data, line, column = analysis.sources[name], [], 1, 0
     for place, text, kind in _typed(analysis, name):
         at = units.position(source, place).character

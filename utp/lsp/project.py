@@ -17,12 +17,13 @@ class Project:
         self._homes: dict[str, Analysis] = {}
 
     def analysis(self, root: str) -> Analysis:
+        """Analyse the model whose top file is `root`, once."""
         if root not in self._done:
             self._done[root] = Analysis(root, self.files, self.texts, self._earlier.pop(root, None))
         return self._done[root]
 
     def home(self, name: str) -> Analysis:
-        """The file alone, unless it has fewer errors, or else fewer warnings, as part of one that includes it."""
+        """Analyse a file alone, unless it has fewer errors, or else fewer warnings, as part of one that includes it."""
 
         def faults(analysis: Analysis) -> tuple[int, int]:
             own = analysis.diagnostics_in(name)
@@ -37,10 +38,10 @@ class Project:
         return self._homes[name]
 
     def around(self, name: str) -> list[Analysis]:
-        """Every model that has that file in it."""
+        """Analyse every model that has a file in it."""
         roots = [name] * (name in self.texts or name.lower().endswith(".utp"))
         return [self.analysis(root) for root in (*roots, *self.files.includers(name, self.texts))]
 
     def but(self, *sources: Source) -> "Project":
-        """As it would be with those texts."""
+        """Return the project as it would be with these texts."""
         return Project(self.files, {**self.texts, **{source.name: source for source in sources}}, self)

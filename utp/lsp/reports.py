@@ -20,14 +20,18 @@ Reports = dict[str, list[types.Diagnostic]]  # by file
 
 
 def prove(analysis: Analysis, stop: Event) -> list[Conflict]:
+    """Find the conflicts of a valid model that need no solver, until `stop` is set."""
     return without_a_solver(analysis.model, Budget(stop=stop)) if analysis.valid and analysis.model else []
 
 
 class Reporter:
+    """Converts diagnostics and conflicts to the protocol's form."""
+
     def __init__(self, units: Units, uri: Callable[[str], str]) -> None:
         self._units, self._uri = units, uri
 
     def diagnostic(self, each: Diagnostic, related: Iterable[tuple[Span | None, str]] = ()) -> types.Diagnostic:
+        """Convert one diagnostic, with links to related places."""
         assert each.span
         places = [
             (types.Location(self._uri(at.source.name), self._units.of_span(at)), text) for at, text in related if at
@@ -43,7 +47,7 @@ class Reporter:
         )
 
     def reports(self, name: str, home: Analysis, conflicts: list[Conflict]) -> Reports:
-        """For an open file's model. What stops it from elsewhere is also shown in that file, at the `include`."""
+        """Convert all that is wrong with an open file's model. An error elsewhere is also shown at the `include`."""
         found: Reports = defaultdict(list, {name: []})
         whole = Span(home.sources[name])
         for each in home.diagnostics:

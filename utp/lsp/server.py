@@ -33,6 +33,8 @@ _SWITCH = 0.0003  # seconds; a message passes between threads many times, and ea
 
 
 class Server(LanguageServer):
+    """The language server: one session, and the ways in which requests reach it."""
+
     def __init__(self) -> None:
         # Whole texts: pygls would apply a partial change by lines that also end at U+2028 and the like.
         super().__init__("utpc", version("utpc"), text_document_sync_kind=t.TextDocumentSyncKind.Full)
@@ -43,9 +45,11 @@ class Server(LanguageServer):
         self.window_log_message(t.LogMessageParams(t.MessageType.Error, message))
 
     def location(self, span: Span) -> t.Location:
+        """Convert a span to a file's URI and a range."""
         return t.Location(self.session.uri(span.source.name), self.session.units.of_span(span))
 
     async def on_file(self, document: t.TextDocumentIdentifier, job: Callable[[Project, str], T]) -> T | None:
+        """Run a job on an open file, in the thread of analysis. A ModelError becomes a failed request."""
         name = self.session.name(document.uri)
         try:
             return await self.session.ask(lambda project: job(project, name) if name in project.texts else None)
@@ -55,6 +59,8 @@ class Server(LanguageServer):
     async def on_name(
         self, document: t.TextDocumentIdentifier, position: t.Position, job: Callable[[Project, str, Mention], T]
     ) -> T | None:
+        """Run a job on the name at a position, if there is one."""
+
         def find(project: Project, name: str) -> T | None:
             mention = project.home(name).symbols.at(name, self.session.units.place(project.texts[name], position))
             return job(project, name, mention) if mention else None
@@ -62,6 +68,7 @@ class Server(LanguageServer):
         return await self.on_file(document, find)
 
     def completer(self, document: t.TextDocumentIdentifier, position: t.Position) -> tuple[Completer, Place] | None:
+        """Make a completer for a position without waiting for analysis, or return None in a comment."""
         name = self.session.name(document.uri)
         if source := self.session.texts.get(name):
             place = self.session.units.place(source, position)
@@ -71,6 +78,7 @@ class Server(LanguageServer):
 
 
 def serve() -> int:
+    """Serve an editor on standard input and output. Return 0 if it asked for a shutdown, and otherwise 1."""
     logging.getLogger("pygls").setLevel(logging.CRITICAL)  # a refused rename is no traceback's business
     sys.setswitchinterval(_SWITCH)
     context_at("")  # builds the parser's table now, and not at the first completion

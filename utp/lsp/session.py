@@ -27,6 +27,8 @@ _PAUSE = 0.3  # seconds without an edit, before a larger model's proofs begin
 
 
 class Session:
+    """The state of one editor's files. `publish` is given diagnostics, and `fail` any internal error."""
+
     def __init__(
         self, publish: Callable[[types.PublishDiagnosticsParams], None], fail: Callable[[BaseException], None]
     ) -> None:
@@ -43,13 +45,16 @@ class Session:
 
     @staticmethod
     def name(uri: str) -> str:
+        """Return the name by which the document at a URI is known: its real path, if it is a file."""
         path = to_fs_path(uri) if uri.startswith("file:") else None
         return real(path) if path else uri.replace("/", "\\")
 
     def uri(self, name: str) -> str:
+        """Return the URI of a file, as the editor spelt it if it has opened it."""
         return self._uris.get(name) or from_fs_path(str(Path(name).absolute())) or name
 
     def set_text(self, uri: str, text: str, version: int) -> None:
+        """Take a document's new text, and start to analyse it."""
         name = self.name(uri)
         self._uris[name], self._versions[name] = uri, version
         # A byte-order mark becomes a space, so that the columns stay the editor's.
@@ -59,11 +64,13 @@ class Session:
         self.refresh(name)
 
     def close(self, uri: str) -> None:
+        """Forget a document's text, so that it is read from disk again."""
         for own in (self.texts, self.latest, self._versions):
             own.pop(self.name(uri), None)
         self.refresh()
 
     def refresh(self, edited: str | None = None) -> None:
+        """Analyse the open files anew and publish their diagnostics, giving up any earlier round."""
         self._stale.set()
         self._stale, texts = Event(), dict(self.texts)
         self._analyst.submit(self._advance, texts)
@@ -80,7 +87,7 @@ class Session:
             self._fail(error)
 
     async def ask(self, job: Callable[[Project], T]) -> T:
-        """On the files as they are now."""
+        """Run a job on the files as they are now, in the thread of analysis."""
         return await asyncio.wrap_future(self._analyst.submit(lambda: job(self._project)))
 
     async def _diagnose(self, stale: Event, edited: str | None) -> None:

@@ -16,27 +16,33 @@ DECLARED = {str(kind): str(kind) for kind in KINDS if kind != "session"} | {"kla
 
 
 class Symbol(NamedTuple):
-    """Of an entity's kind, or a "let", a "label" or a "variable". A variable's path also has the place of its block."""
+    """What a name means: an entity, a "let", a "label" or a "variable", whose path also has the place of its block."""
 
     kind: str
     path: Path
 
 
 class Mention(NamedTuple):
+    """One occurrence of a symbol, which may be its declaration."""
+
     node: Node  # one token
     symbol: Symbol
     declares: bool = False
 
 
 class Symbols:
+    """Indexes the mentions of names in a model's `.utp` files."""
+
     def __init__(self, trees: Mapping[str, tuple[Node, ...]], values: Values, directory: Directory) -> None:
         self._values, self._directory = values, directory
         self.by_file = {name: list(self._all(tree, (), {})) for name, tree in trees.items()}
 
     def at(self, name: str, place: Place) -> Mention | None:
+        """Find the mention at a place in a file."""
         return next((each for each in reversed(self.by_file.get(name, ())) if holds(each.node, place)), None)
 
     def of(self, symbol: Symbol) -> list[Mention]:
+        """List the mentions of a symbol in all the files."""
         return [each for mentions in self.by_file.values() for each in mentions if each.symbol == symbol]
 
     def in_sheets(self, symbol: Symbol) -> list[Span]:
@@ -48,7 +54,7 @@ class Symbols:
         ]
 
     def declarations(self, symbol: Symbol) -> list[Span]:
-        """Also those in files of other formats. A label's are the entities that carry it."""
+        """List where a symbol is declared, in files of any format. For a label, that is the entities that carry it."""
         found, directory = [each.node.span for each in self.of(symbol) if each.declares], self._directory
         for kind in KINDS:
             numbers = directory.labelled[kind].get(symbol.path[0], []) if symbol.kind == "label" else []

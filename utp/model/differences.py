@@ -17,7 +17,7 @@ class Change(NamedTuple):
 
 
 def differences(model: Model, old: Timetable, new: Timetable) -> list[Change]:
-    """In model order. What the old one left undecided is no change."""
+    """List the sessions that differ, in model order. What the old timetable left undecided is no change."""
     index, changes = model.index, []
     before, after = ({index.session(tuple(each.klass), each.rank): each for each in own} for own in (old, new))
     for session in range(index.session_count):

@@ -18,6 +18,7 @@ class Directory:
         self._named: dict[Kind, dict[str, list[Path]]] = {kind: {} for kind in KINDS}
 
     def add(self, kind: Kind, path: Path, entity: Entity) -> int:
+        """Enter an entity under its path, its name and its labels, and return its number."""
         number = len(self.paths[kind])
         self.entities[kind].append(entity)
         self.paths[kind].append(path)
@@ -36,6 +37,7 @@ class Directory:
         ]
 
     def named(self, kind: Kind, name: str) -> list[Path]:
+        """List the paths of a kind that end in a name."""
         return self._named[kind].get(name, [])
 
     def spelling(self, kind: Kind, name: str) -> str:
@@ -50,7 +52,7 @@ class Directory:
 
 
 def course_entities(course: Course) -> Iterator[tuple[Kind, Path, Entity]]:
-    """A course, its parts and their classes, in model order."""
+    """Yield a course, its parts and their classes, in model order."""
     if not course.event:
         yield "course", (course.name,), course
     for part in course.parts:

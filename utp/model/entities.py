@@ -27,6 +27,8 @@ class Bounds:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Entity:
+    """Anything that a model declares by name, with a title for people and labels for queries."""
+
     name: str
     title: str | None = None
     labels: tuple[str, ...] = ()
@@ -35,27 +37,35 @@ class Entity:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Room(Entity):
+    """A place where sessions are held, with its number of seats."""
+
     capacity: int | None = ANY_SIZE  # None is unlimited: any number of sessions at once
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Teacher(Entity):
-    pass
+    """A person who gives sessions."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Student(Entity):
+    """A person, with the courses that they are enrolled in."""
+
     courses: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Group(Entity):
+    """Students who attend the same classes. It may have only a size, and no names."""
+
     size: int = 0
     students: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Class(Entity):
+    """Groups that attend a part's sessions together. It may have a limit on its size, and a class to be within."""
+
     groups: tuple[str, ...] = ()
     limit: int | None = None
     parent: Path | None = None
@@ -72,6 +82,8 @@ class Pool:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Part(Entity):
+    """One kind of teaching in a course, such as its labs. Each of its classes has the same sessions and needs."""
+
     sessions: int  # the most that a class holds
     optional: int = 0  # how many of those, the last ranks, it may leave out
     length: int
@@ -96,10 +108,11 @@ class Part(Entity):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Course(Entity):
-    """With `event`, no course at all: it only holds the place of one part in model order."""
+    """A subject, made of parts. With `event`, it is no course, and only holds the place of one part in model order."""
 
     parts: tuple[Part, ...] = ()
     event: bool = False
 
     def path_of(self, part: Part) -> Path:
+        """Return the path of one of its parts, which for an event is the part's name alone."""
         return (part.name,) if self.event else (self.name, part.name)

@@ -9,7 +9,7 @@ from utp.model.entities import Class, Course, Entity, Group, Part, Path, Room, S
 
 
 class Index(Directory):
-    """Sessions are numbered from 0 in model order: by course, part, class and rank."""
+    """Numbers a model's entities, and its sessions from 0 in model order: by course, part, class and rank."""
 
     def __init__(
         self,
@@ -63,16 +63,17 @@ class Index(Directory):
                 self.optional.update(range(self.session_count - part.optional, self.session_count))
 
     def numbers_of(self, kind: Kind, names: Sequence[str]) -> tuple[int, ...]:
+        """Look up the numbers of entities whose path is just their name."""
         numbers = self.numbers[kind]
         return tuple(numbers[name,] for name in names)
 
     @cached_property
     def class_of(self) -> list[int]:
-        """By session."""
+        """The number of each session's class."""
         return [klass for klass, sessions in enumerate(self.sessions_of) for _ in sessions]
 
     def ties(self, kind: Kind) -> list[tuple[int, ...]]:
-        """By class: the entities of a kind that its sessions belong to or may use."""
+        """List for each class the entities of a kind that its sessions belong to or may use."""
         if kind == "student" and kind not in self._ties:
             members = [self.numbers_of("student", group.students) for group in self._groups]
             students = {
@@ -83,7 +84,7 @@ class Index(Directory):
         return self._ties[kind]
 
     def classes_of(self, kind: Kind) -> list[list[int]]:
-        """By entity: the inverse of `ties`."""
+        """List for each entity of a kind the classes that are tied to it: the inverse of `ties`."""
         if kind not in self._classes_of:
             found: list[list[int]] = [[] for _ in self.paths[kind]]
             for klass, entities in enumerate(self.ties(kind)):
@@ -93,9 +94,11 @@ class Index(Directory):
         return self._classes_of[kind]
 
     def rank_of(self, session: int) -> int:
+        """Return a session's place in its class, from 1."""
         return session - self.sessions_of[self.class_of[session]].start + 1
 
     def session(self, klass: Path, rank: int) -> int | None:
+        """Return the number of a class's session of that rank, or None if the model has none."""
         number = self.numbers["class"].get(klass)
         if number is None or not 1 <= rank <= len(self.sessions_of[number]):
             return None

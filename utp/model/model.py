@@ -46,6 +46,7 @@ class Model:
 
     @cached_property
     def index(self) -> Index:
+        """Its entities and sessions as numbers, worked out when first needed."""
         return Index(self.rooms, self.teachers, self.students, self.groups, self.courses)
 
     @cached_property
@@ -55,8 +56,10 @@ class Model:
 
     @property
     def awaits_groups(self) -> bool:
+        """Whether it has enrolments but no groups, and so must be sectioned before it is solved."""
         return not self.groups and any(student.courses for student in self.students)
 
     @cached_property
     def closed_days(self) -> int:
+        """The days that its calendar closes, as bits."""
         return self.calendar.closed_days(self.horizon) if self.calendar else 0

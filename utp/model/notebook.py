@@ -14,6 +14,7 @@ _CELL = "text-align:left;vertical-align:top;border:1px solid #8884;padding:4px 8
 
 
 def grids(model: Model, timetable: Timetable) -> str:
+    """Draw a timetable's weeks for a notebook. A long one is cut short."""
     weeks: dict[int, list[Record]] = defaultdict(list)
     for each in timetable.records(model):
         if each["week"] is not None:

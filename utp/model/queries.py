@@ -11,11 +11,15 @@ from utp.model.entities import Bounds, Path
 
 @dataclass(frozen=True, slots=True)
 class Name:
+    """A pick of one entity, by its full path."""
+
     path: Path
 
 
 @dataclass(frozen=True, slots=True)
 class Label:
+    """A pick of all the entities that carry a label."""
+
     text: str
 
 
@@ -32,6 +36,8 @@ Selection = tuple[Pick, ...]
 
 @dataclass(frozen=True, slots=True)
 class Ranks:
+    """Some places within a class, counted from 1, and perhaps its last."""
+
     ranges: tuple[Bounds, ...] = ()
     last: bool = False
 
@@ -54,16 +60,22 @@ class Atom:
 
 @dataclass(frozen=True, slots=True)
 class Not:
+    """A filter for the sessions that its operand does not pick."""
+
     operand: "Filter"
 
 
 @dataclass(frozen=True, slots=True)
 class And:
+    """A filter for the sessions that all its operands pick."""
+
     operands: tuple["Filter", ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Or:
+    """A filter for the sessions that any of its operands picks."""
+
     operands: tuple["Filter", ...]
 
 
@@ -82,15 +94,17 @@ class Query:
 
     @property
     def names_one(self) -> bool:
-        """Says whether it picks a single entity, by its name or by the variable of a `for`."""
+        """Whether it picks a single entity, by its name or by the variable of a `for`."""
         return self.own is not None and len(self.own) == 1 and not isinstance(self.own[0], Label)
 
     def variables(self) -> list[str]:
+        """List the variables of `for` blocks that it uses, sorted."""
         picks = [*(self.own or ()), *(pick for atom in atoms(self.filter) for pick in atom.selection)]
         return sorted({pick.name for pick in picks if isinstance(pick, Variable)})
 
 
 def atoms(filter: Filter | None) -> Iterator[Atom]:
+    """Yield the atoms of a filter, negated or not."""
     match filter:
         case Atom():
             yield filter
@@ -102,10 +116,11 @@ def atoms(filter: Filter | None) -> Iterator[Atom]:
 
 
 def conjuncts(filter: Filter | None) -> tuple[Filter, ...]:
+    """Split a filter at its outermost `and`."""
     return () if filter is None else filter.operands if isinstance(filter, And) else (filter,)
 
 
 def join(connective: type[And] | type[Or], operands: list[Filter]) -> Filter:
-    """The operands under one connective, with no level that adds nothing."""
+    """Put operands under one connective, with no level that adds nothing."""
     flat = [x for each in operands for x in (each.operands if isinstance(each, connective) else (each,))]
     return flat[0] if len(flat) == 1 else connective(tuple(flat))

@@ -34,6 +34,7 @@ Record = TypedDict(
 
 
 def record(model: Model, placement: Placement) -> Record:
+    """Describe one placement as a plain row."""
     index, horizon, path, start = model.index, model.horizon, placement.klass, placement.start
     klass = index.numbers["class"][path]
     length = index.part_of[klass].length
@@ -61,7 +62,7 @@ def record(model: Model, placement: Placement) -> Record:
 
 
 def within_horizon(model: Model, timetable: Timetable) -> list[Record]:
-    """In time order."""
+    """List the records of the sessions that start within the horizon, in time order."""
     placed = sorted(
         (p for p in timetable if p.start is not None and 0 <= p.start < model.horizon.points),
         key=lambda p: p.start or 0,
@@ -81,7 +82,7 @@ def by_entity(model: Model, timetable: Timetable) -> Iterator[tuple[Kind, Entity
 
 
 def label_of(model: Model, record: Record) -> str:
-    """What people call it: its course and its part, by their titles if they have any."""
+    """Name a session as people do: by its course and its part, with their titles if they have any."""
     index, path = model.index, tuple(filter(None, (record["course"], record["part"])))
     owners = [index.entities["course"][index.numbers["course"][path[:1]]]] if path[1:] else []
     owners.append(index.entities["part"][index.numbers["part"][path]])

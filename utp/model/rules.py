@@ -20,6 +20,8 @@ Argument = int | str | Length | Times | Selection | Services | tuple[Selection, 
 
 @dataclass(frozen=True, slots=True)
 class Preference:
+    """The price of a soft rule. Priority 1 is the most important."""
+
     weight: int = 1
     priority: int = 1
     per_student: bool = False
@@ -66,11 +68,12 @@ class Rule:
 
     @property
     def formula(self) -> str:
-        """Names its predicates and how they are joined, as in `(gap or span) and same_rooms`."""
+        """Its predicates and how they are joined, as in `(gap or span) and same_rooms`."""
         return self.joined(lambda call: call.predicate)
 
     @property
     def private(self) -> bool:
+        """Whether its title is to be kept off the published page."""
         return (self.title or "").casefold().startswith(PRIVATE.rstrip())
 
     def __str__(self) -> str:

@@ -42,7 +42,7 @@ class Timetable:
     model: "Model | None" = field(default=None, compare=False, repr=False)  # if it was solved or read for one
 
     def records(self, model: "Model | None" = None) -> "list[Record]":
-        """A plain dict for each placement. One that was made from placements needs its model."""
+        """List a plain dict for each placement. A timetable that was made from placements needs its model."""
         from utp.model.records import record
 
         if (model := model or self.model) is None:
@@ -61,14 +61,14 @@ class Timetable:
         return len(self.placements)
 
     def renumbered(self, old: Horizon, new: Horizon) -> "Timetable":
-        """The same weeks and weekdays, in a horizon whose week begins on another day."""
+        """Keep each session's week and weekday, in a horizon whose week begins on another day."""
         if old.weekdays == new.weekdays:
             return self
         moved = (p if p.start is None else replace(p, start=new.point_from(old, p.start)) for p in self)
         return replace(self, placements=tuple(moved))
 
     def over(self, base: "Timetable") -> "Timetable":
-        """These decisions, and those of `base` where this takes none."""
+        """Merge two timetables: these decisions, and those of `base` where this takes none."""
         merged = {(p.klass, p.rank): p for p in base}
         for new in self:
             old = merged.get((new.klass, new.rank), new)

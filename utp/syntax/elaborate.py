@@ -1,4 +1,4 @@
-"""From statements to a model. Every statement is read even after an error, so that one run reports them all."""
+"""Turns statements into a model. Every statement is read even after an error, so that one run reports them all."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -25,13 +25,17 @@ T = TypeVar("T")
 
 
 class Reading(NamedTuple):
-    """After an error the model lacks what could not be read, and without a horizon there is none."""
+    """What was made of some statements.
+
+    After an error the model lacks what could not be read, and without a horizon there is none.
+    """
 
     model: Model | None
     rules: Rules
 
 
 def catalog_with(predicates: Iterable[Definition]) -> Mapping[str, Signature]:
+    """Add the user's own predicates to the built-in ones. Raises ValueError if two have one name."""
     catalog: dict[str, Signature] = {**CATALOG}
     for each in predicates:
         if not isinstance(each, Definition):
@@ -47,6 +51,7 @@ def catalog_of(model: Model) -> Mapping[str, Signature]:
 
 
 def elaborate(items: list[Node | Model], source: Source, log: Log, catalog: Mapping[str, Signature] = CATALOG) -> Model:
+    """Make a model of statements and included models. Raises ModelError with every error."""
     model = read_all(items, source, log, catalog).model
     log.raise_errors()
     assert model is not None
@@ -54,6 +59,7 @@ def elaborate(items: list[Node | Model], source: Source, log: Log, catalog: Mapp
 
 
 def read_all(items: list[Node | Model], source: Source, log: Log, catalog: Mapping[str, Signature]) -> Reading:
+    """Make as much of a model as can be made, and leave the errors in the log."""
     nodes = [item for item in items if isinstance(item, Node)]
     imported = [item for item in items if isinstance(item, Model)]
     top = Node("start", "", Span(source), tuple(nodes))
@@ -99,7 +105,7 @@ def read_all(items: list[Node | Model], source: Source, log: Log, catalog: Mappi
 
 
 def elaborate_timetable(items: list[Node | Model], source: Source, base: Model, log: Log) -> Timetable:
-    """The timetable in a whole model, or in a file of `place` statements for `base`."""
+    """Read the timetable in a whole model, or in a file of `place` statements for `base`."""
     if all(isinstance(item, Node) and item.kind in ("place", "pin", "let", "broken") for item in items):
         items = [replace(base, rules=(), placed=Timetable(), pinned=Timetable()), *items]
     model = elaborate(items, source, log, catalog_of(base))
@@ -169,7 +175,7 @@ def _horizon(top: Node, imported: list[Model], values: Values) -> Horizon | None
 
 
 def _declared_horizon(blocks: list[Node], values: Values) -> Horizon | None:
-    """Files of format version 1 list their weekdays from Monday, so one that begins otherwise speaks for them all."""
+    """Read the horizon. Files of format version 1 list weekdays from Monday, so one that begins otherwise wins."""
     found: list[Horizon] = []
 
     def comparable(block: Node) -> Horizon:

@@ -1,4 +1,4 @@
-"""Declarations of rooms, teachers, students, groups, courses and events."""
+"""Reads the declarations of rooms, teachers, students, groups, courses and events."""
 
 from typing import Any, TypedDict
 
@@ -34,7 +34,7 @@ def _head(node: Node) -> _Head:
 
 
 def declare(items: list[Node | Model], values: Values) -> Directory:
-    """Every name and label, before any is used. A student whom a group lists needs no declaration."""
+    """Collect every name and label, before any is used. A student whom a group lists needs no declaration."""
     directory, log = Directory(), values.log
     tops: dict[Path, Entity] = {}  # courses and events begin paths alike
 
@@ -99,6 +99,7 @@ class Entities:
         self.courses: list[Course] = []
 
     def read(self, items: list[Node | Model]) -> None:
+        """Build the entities of the statements, and take in those of included models."""
         for item in items:
             if isinstance(item, Model):
                 self.rooms += item.rooms

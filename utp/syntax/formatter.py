@@ -22,7 +22,7 @@ class _Word(NamedTuple):
 
 
 def formatted(source: Source) -> str:
-    """Raises ModelError for syntax errors."""
+    """Lay a file out canonically. Raises ModelError for syntax errors."""
     log = Log()
     tree = parse_tree(source, log)
     log.raise_errors()
@@ -70,6 +70,7 @@ class _Page:
         self._fresh = True  # nothing is in this block yet
 
     def statements(self, statements: list[Tree[Token] | Token], indent: int) -> None:
+        """Write statements and their blocks at an indent."""
         for statement in statements:
             assert isinstance(statement, Tree)
             kind, items = str(statement.data), statement.children
@@ -122,6 +123,7 @@ class _Page:
                 self._lines[-1] += " " * spaced + token
 
     def finish(self) -> str:
+        """Write the comments at the end of the file, and return the whole text."""
         self._comments([line.strip() for line in self._text[self._at :].split("\n")], 0)
         return "".join(f"{line}\n" for line in self._lines)
 

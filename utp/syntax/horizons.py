@@ -1,4 +1,4 @@
-"""The `horizon` and `calendar` blocks."""
+"""Reads the `horizon` and `calendar` blocks."""
 
 from datetime import date
 from zoneinfo import ZoneInfo, available_timezones
@@ -14,6 +14,7 @@ HORIZON = "horizon { weeks 12 days mon..fri slot 10min }"
 
 
 def required(block: Node, kinds: tuple[str, ...], what: str, example: str) -> Node:
+    """Return the setting that a block must have. If it lacks it, the error shows `example`."""
     found = block.one(*kinds)
     if found is None:
         if block.all("broken"):
@@ -23,6 +24,7 @@ def required(block: Node, kinds: tuple[str, ...], what: str, example: str) -> No
 
 
 def read_horizon(block: Node, values: Values) -> Horizon:
+    """Read a `horizon` block. Raises ModelError with every error in it."""
     errors = Log()
     with errors:
         weeks = values.number(required(block, ("week_count",), "`weeks`", HORIZON).value, 1)
@@ -64,6 +66,7 @@ def _slots(item: Node, values: Values) -> tuple[int, bool]:
 
 
 def read_calendar(block: Node, values: Values, horizon: Horizon | None) -> Calendar:
+    """Read a `calendar` block, and warn of dates outside the term."""
     errors = Log()
     with errors:
         first = required(block, ("first_day",), "`starts`", "calendar { starts 2026-09-07 }").value

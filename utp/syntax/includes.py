@@ -20,7 +20,10 @@ def statements(
     seen: set[Path] | None = None,
     parse: Callable[[Source, Log], tuple[Node, ...]] = parse,
 ) -> list[Node | Other]:
-    """A file that is included twice counts where it comes first. Paths start from the including file."""
+    """Parse a file and all that it includes.
+
+    A file that is included twice counts where it comes first. Paths start from the including file.
+    """
     items: list[Node | Other] = []
     seen = set() if seen is None else seen
 

@@ -1,4 +1,4 @@
-"""Words for syntax errors."""
+"""Puts syntax errors into words."""
 
 from itertools import pairwise
 
@@ -65,7 +65,7 @@ _UNITS = ("min", "h", "slot", "slots", "day", "days", "week", "weeks")
 def describe(
     tokens: list[Token], first: int, at: int, expected: list[str], openers: list[str]
 ) -> tuple[Token, str, str | None]:
-    """The token to blame, the cause and a hint, for a statement from `first` that fails at `at`."""
+    """Find the token to blame, the cause and a hint, for a statement from `first` that fails at `at`."""
     token, before = tokens[at], tokens[max(at - 1, first)]
     if token.type == "BAD":
         hint = _CHARACTERS.get(token.value, "a name with such a character goes in double quotes")

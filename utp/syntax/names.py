@@ -16,10 +16,13 @@ Variables = Mapping[str, Kind]
 
 
 class Names:
+    """Looks names up among the declared entities, and reports those that are unknown or ambiguous."""
+
     def __init__(self, values: Values, directory: Directory) -> None:
         self.values, self.directory = values, directory
 
     def entity(self, node: Node, kinds: Sequence[Kind]) -> tuple[Kind, Path]:
+        """Find the one entity, of these kinds, that a name or a path means."""
         nouns = listing(kinds, joint="or")
         if node.kind in ("NUMBER", "LENGTH"):
             raise mismatch(node, f"a {nouns}", f'a name that begins with a digit goes in quotes: `"{node.text}"`')
@@ -48,7 +51,7 @@ class Names:
         return did_you_mean(written, [*known, *self.values.lets]) or declare
 
     def picks(self, node: Node, kinds: Sequence[Kind], variables: Variables) -> list[tuple[Kind | None, Pick]]:
-        """Names, labels and variables, each with its kind. A label has none if it may be of several."""
+        """Read names, labels and variables, each with its kind. A label has none if it may be of several."""
         if (name := bare_name(node)) in variables and name:
             if variables[name] not in kinds:
                 raise node.error(
@@ -79,6 +82,7 @@ class Names:
         return carriers[0] if len(carriers) == 1 else only, Label(node.word)
 
     def selection(self, node: Node, kind: Kind, variables: Variables) -> Selection:
+        """Read names, labels and variables that must all be of one kind."""
         return tuple(pick for _, pick in self.picks(node, (kind,), variables))
 
     def members(self, node: Node, kind: Kind) -> tuple[str, ...]:
@@ -86,13 +90,14 @@ class Names:
         return tuple(dict.fromkeys(name for pick in self.selection(node, kind, {}) for name in self.spell(pick, kind)))
 
     def spell(self, pick: Pick, kind: Kind) -> list[str]:
+        """List the names of the entities that a name or a label picks."""
         if isinstance(pick, Label):
             return [self.directory.paths[kind][n][-1] for n in self.directory.labelled[kind].get(pick.text, ())]
         assert isinstance(pick, Name)
         return [pick.path[-1]]
 
     def services(self, node: Node, variables: Variables) -> list[tuple[Pick, Bounds | None]]:
-        """Teachers, each with their count if one is written."""
+        """Read teachers, each with their count if one is written."""
 
         def read(item: Node) -> list[tuple[Pick, Bounds | None]]:
             counted = item.kind == "entry"

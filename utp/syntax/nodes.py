@@ -11,7 +11,7 @@ from utp.diagnostics import ModelError, Span, failure
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Node:
-    """`kind` is a rule or a token of the grammar, and `text` is the node's first token."""
+    """A node of the syntax tree. `kind` is a rule or a token of the grammar, and `text` is its first token."""
 
     kind: str
     text: str
@@ -20,11 +20,13 @@ class Node:
     end: tuple[int, int] = (0, 0)  # the line and the column just after it
 
     def walk(self) -> Iterator["Node"]:
+        """Yield the node and all that are under it, parents first."""
         yield self
         for child in self.children:
             yield from child.walk()
 
     def all(self, *kinds: str) -> list["Node"]:
+        """List the children of these kinds."""
         return [child for child in self.children if child.kind in kinds]
 
     def calls(self) -> list["Node"]:
@@ -42,6 +44,7 @@ class Node:
 
     @property
     def value(self) -> "Node":
+        """Its first child, which for most nodes is the only one."""
         return self.children[0]
 
     @property
@@ -59,4 +62,5 @@ class Node:
         return word
 
     def error(self, code: str, message: str, hint: str | None = None) -> ModelError:
+        """Make an error that points at this node."""
         return failure(code, message, self.span, hint)

@@ -1,4 +1,4 @@
-"""Text to a tree. Statements that do not parse are reported, and stand in the tree as `broken` nodes."""
+"""Parses text into a tree. Statements that do not parse are reported, and stand in the tree as `broken` nodes."""
 
 from functools import cache
 from typing import Any
@@ -23,16 +23,18 @@ def _lark() -> tuple[Lark, Automaton]:
 
 
 def lex(text: str) -> list[Token]:
+    """Split text into tokens. A character that begins none becomes a BAD token."""
     thread: Any = _lark()[0].parse_interactive(text).lexer_thread  # `Lark.lex` builds a lexer at every call
     return list(thread.lex(None))
 
 
 def is_keyword(token: Token) -> bool:
+    """Say whether a token is spelt as a keyword, even if it stands for a name."""
     return token.type in _lark()[1].keywords
 
 
 def parse_tree(source: Source, log: Log) -> Tree[Token]:
-    """With every token, each as it was read: a keyword that stands for a name is a NAME."""
+    """Parse a file into Lark's tree, with every token as it was read: a keyword that stands for a name is a NAME."""
     lark, automaton = _lark()
     parser = lark.parse_interactive("")
     for token in parsable_tokens(lex(source.text), automaton, source, log):
@@ -42,11 +44,12 @@ def parse_tree(source: Source, log: Log) -> Tree[Token]:
 
 
 def parse(source: Source, log: Log) -> tuple[Node, ...]:
+    """Parse a file into its statements, and log any syntax errors."""
     return tuple(_node(statement, source)[0] for statement in parse_tree(source, log).children)
 
 
 def unfinished(text: str) -> tuple[list[Token], list[str]]:
-    """The tokens so far, as they are read, and what may come next: kinds of token, keywords and punctuation."""
+    """Read the beginning of a file. Return its tokens and what may come next: kinds of token, keywords and signs."""
     automaton = _lark()[1]
     kept, expected = parsable_prefix(lex(text), automaton)
     return kept, [automaton.spellings.get(kind, kind) for kind in expected]

@@ -1,4 +1,4 @@
-"""`place` and `pin`."""
+"""Reads `place` and `pin` statements."""
 
 from utp import bits
 from utp.diagnostics import Log, plural
@@ -10,7 +10,10 @@ from utp.syntax.times import TimeValues
 
 
 def read_placements(nodes: list[Node], names: Names, time_values: TimeValues, counts: dict[Path, int]) -> Timetable:
-    """`counts` gives each part's number of sessions. Statements on one session may decide different things."""
+    """Gather statements into a timetable.
+
+    `counts` gives each part's number of sessions. Statements on one session may decide different things.
+    """
     found: dict[tuple[Path, int], Placement] = {}
     for node in nodes:
         with names.values.log:

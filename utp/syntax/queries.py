@@ -1,4 +1,4 @@
-"""Queries and their filters."""
+"""Reads queries and their filters."""
 
 from dataclasses import replace
 from itertools import groupby
@@ -12,14 +12,17 @@ from utp.syntax.values import bare_name
 
 
 class Queries:
+    """Turns the syntax of queries into queries whose names are resolved."""
+
     def __init__(self, names: Names) -> None:
         self.names, self.values = names, names.values
 
     def is_query(self, node: Node, variables: Variables) -> bool:
+        """Say whether a node is a query, or a `let` name for one."""
         return self.values.resolved(node).kind == "query" if bare_name(node) not in variables else False
 
     def query(self, node: Node, variables: Variables) -> Query:
-        """Also the head of a `for` block, which is a query without `each`."""
+        """Read a query, or the head of a `for` block, which is a query without `each`."""
         if (name := bare_name(node)) in variables and name:
             return Query(variables[name], (Variable(name),), span=node.span)
         if self.values.is_let(node):

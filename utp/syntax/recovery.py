@@ -25,6 +25,8 @@ Stack = tuple[int, Any]
 
 
 class Automaton:
+    """The parser's LALR table, run on kinds of token alone and with no tree."""
+
     def __init__(self, states: Mapping[int, Mapping[str, Any]], start: int, end: int, spellings: dict[str, str]):
         self.states, self.start, self.end, self.spellings = states, start, end, spellings
         self.keywords = frozenset(name for name, text in spellings.items() if text.isalpha())
@@ -44,19 +46,23 @@ class Automaton:
         return None
 
     def step(self, stack: Stack, kind: str) -> Stack | None:
+        """Return the stack after a token of this kind, or None if it does not fit."""
         ready = self.reduce(stack, kind)
         return ready if ready is None or kind == END else (self.states[ready[0]][kind][1], ready)
 
     def between_statements(self, stack: Stack) -> bool:
+        """Say whether a statement may begin here."""
         entry = self.states[stack[0]].get("BAD")
         return entry is not None and entry[0] is Shift
 
     def expected(self, stack: Stack) -> list[str]:
+        """List the kinds of token that may come next."""
         terminals = (kind for kind in self.states[stack[0]] if kind.isupper() and kind != "BAD")
         return [kind for kind in terminals if self.reduce(stack, kind)]
 
 
 def parsable_tokens(tokens: list[Token], automaton: Automaton, source: Source, log: Log) -> list[Token]:
+    """Decide which keywords are names, and replace each broken statement by a BAD token, logging its error."""
     last = tokens[-1] if tokens else Token(END, "", 0, 1, 1)
     end = Token(END, "", line=last.line, column=(last.column or 1) + len(last))
     depth = 0
@@ -68,7 +74,7 @@ def parsable_tokens(tokens: list[Token], automaton: Automaton, source: Source, l
 
 
 def parsable_prefix(tokens: list[Token], automaton: Automaton) -> tuple[list[Token], list[str]]:
-    """For the beginning of a file: the tokens that parse, and the kinds that may follow them."""
+    """Return the tokens that parse at the beginning of a file, and the kinds that may follow them."""
     recovery = _ErrorRecovery([*tokens, Token(END, "", line=0, column=0)], automaton, Source(""), Log())
     with suppress(ModelError):
         recovery.run(until=len(tokens))
@@ -86,6 +92,7 @@ class _ErrorRecovery:
         self.errors = 0
 
     def run(self, until: int = -1) -> list[Token]:
+        """Go through the tokens up to `until`, or to the end, and return those that are kept."""
         automaton, tokens = self.automaton, self.tokens
         while self.at != until:
             token = tokens[self.at]

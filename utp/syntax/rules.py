@@ -1,4 +1,4 @@
-"""Rules, their arguments, and the `for` blocks around them."""
+"""Reads rules, their arguments, and the `for` blocks around them."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -25,6 +25,8 @@ _CONNECTIVES = {"any_of": "or", "all_of": "and"}
 
 
 class Rules:
+    """Builds a model's rules, numbered in the order written. One with an error is reported and left out."""
+
     def __init__(self, names: Names, time_values: TimeValues, catalog: Mapping[str, Signature]) -> None:
         self.catalog = catalog
         self.names, self.values, self.time_values = names, names.values, time_values
@@ -35,6 +37,7 @@ class Rules:
         self.asked: list[tuple[Node, Query, tuple[Loop, ...]]] = []
 
     def read(self, items: list[Node | Model]) -> None:
+        """Build the rules of the statements, and take in those of included models."""
         for item in items:
             if isinstance(item, Model):
                 self.rules += [replace(r, number=r.number and r.number + self.written) for r in item.rules]

@@ -1,4 +1,4 @@
-"""Values that depend on the horizon: lengths, windows and grids."""
+"""Reads the values that depend on the horizon: lengths, windows and grids."""
 
 import re
 from typing import NamedTuple
@@ -16,7 +16,7 @@ _ORDER = "a window is weeks, then days, then times of day, as in `week 2 tue 08:
 
 
 def minutes(node: Node) -> int | None:
-    """A length on the clock; None for any other."""
+    """Read a length on the clock in minutes, or return None for any other."""
     found = re.fullmatch(r"(?:([0-9]+)h)?(?:([0-9]+)min)?", node.text)
     if node.kind != "LENGTH" or found is None:
         return None
@@ -46,11 +46,13 @@ class TimeValues:
 
     @property
     def horizon(self) -> Horizon:
+        """The model's horizon. If that had an error, asking for it fails with no second message."""
         if self._horizon is None:
             raise already_reported()
         return self._horizon
 
     def length(self, node: Node) -> Length:
+        """Read a length. Days and weeks keep their unit, and one on the clock becomes slots."""
         node = self.values.resolved(node)
         if node.kind == "NUMBER" and self.values.number(node) == 0:
             return Length(0)
@@ -65,6 +67,7 @@ class TimeValues:
         return Length(limits.whole_number(found[1], node.span), _UNITS[found[2]])
 
     def slots(self, node: Node, positive: bool = False) -> int:
+        """Read a length as a number of slots."""
         count = self.horizon.in_slots(self.length(node))
         limits.enforce(count, limits.NUMBER, "slots", node.span)
         if positive and not count:
@@ -89,11 +92,11 @@ class TimeValues:
         return count
 
     def window(self, node: Node, numbers: str = "slots") -> Times:
-        """`numbers` says what bare numbers count."""
+        """Read a set of times. `numbers` says what bare numbers count."""
         return self._window(node, numbers).times
 
     def grid(self, children: tuple[Node, ...]) -> Times:
-        """Times of day, narrowed by `on` and `in`, less `except`."""
+        """Read starts: times of day, narrowed by `on` and `in`, less `except`."""
         times = self.horizon.window()
         for child in children:
             if child.kind == "except":
@@ -105,6 +108,7 @@ class TimeValues:
         return times
 
     def moment(self, node: Node) -> Times:
+        """Read a set of times that must be exactly one time point."""
         times = self.window(node)
         if times.size() != 1:
             example = phrases.moment(self.horizon, self.horizon.slots // 3)

@@ -29,15 +29,17 @@ _DESCRIPTIONS = {
 
 
 def mismatch(node: Node, wanted: str, hint: str | None = None) -> ModelError:
+    """Make the error for a value of the wrong type."""
     return node.error("value", f"expected {wanted}, found {_DESCRIPTIONS.get(node.kind, 'a time')}", hint)
 
 
 def already_reported() -> ModelError:
-    """For what fails only because of an earlier error."""
+    """Make an error with no message, for what fails only because of an earlier error."""
     return ModelError([])
 
 
 def bare_name(node: Node) -> str | None:
+    """Return the name that a node is, or None if it is anything more."""
     if node.kind == "path" and len(node.children) == 1:
         return node.value.word
     # A lone `mon` is parsed as a weekday, and is a name wherever a name is wanted.
@@ -45,6 +47,8 @@ def bare_name(node: Node) -> str | None:
 
 
 class Values:
+    """Reads plain values through the `let` names of a model, and notes which of those are used."""
+
     def __init__(self, lets: list[Node], broken: list[Node], log: Log) -> None:
         self.log = log
         self.lets: dict[str, Node] = {}
@@ -63,10 +67,11 @@ class Values:
                 self.lets[name] = let
 
     def is_let(self, node: Node) -> bool:
+        """Say whether a node is the name of a `let`."""
         return bare_name(node) in self.lets
 
     def expand(self, node: Node, meaning: Hashable, read: Callable[[Node], T]) -> T:
-        """`read` of the value that a `let` name stands for, worked out once for each meaning."""
+        """Apply `read` to the value that a `let` name stands for, once for each meaning."""
         name = bare_name(node) or ""
         self.used.add(name)
         self.mentions[node] = "let", (name,)
@@ -88,6 +93,7 @@ class Values:
         return result
 
     def nested(self, at: Node, read: Callable[[Node], T], node: Node) -> T:
+        """Apply `read` to a node one level deeper, within the limit on nesting."""
         self._depth += 1
         try:
             limits.enforce_nesting(self._depth, at.span)
@@ -96,7 +102,7 @@ class Values:
             self._depth -= 1
 
     def gather(self, node: Node, meaning: Hashable, read: Callable[[Node], list[T]]) -> list[T]:
-        """`read` of each item of a value, through sets and `let` names; every bad item is reported."""
+        """Apply `read` to each item of a value, through sets and `let` names. Every bad item is reported."""
         if self.is_let(node):
             return self.expand(node, meaning, lambda value: self.gather(value, meaning, read))
         if node.kind != "set":
@@ -110,19 +116,22 @@ class Values:
         return list(dict.fromkeys(found))
 
     def resolved(self, node: Node) -> Node:
+        """Follow `let` names until a value is reached."""
         return self.expand(node, "node", self.resolved) if self.is_let(node) else node
 
     def unknown(self, node: Node, name: str, message: str, hint: str | None) -> ModelError:
-        """An error for a name, unless a statement that did not parse may have declared it."""
+        """Make the error for a name, silent if a statement that did not parse may have declared it."""
         return already_reported() if self.maybe_declared(name) else node.error("unknown-name", message, hint)
 
     def maybe_declared(self, name: str) -> bool:
+        """Say whether a statement that did not parse, or a file that could not be read, may declare a name."""
         return any(
             not text.startswith(("rule ", "prefer ")) and (name in text or text.startswith("include"))
             for text in self._unparsed
         )
 
     def wrong(self, node: Node, wanted: str, hint: str | None = None) -> ModelError:
+        """Make the error for a value that is not what is wanted. A name is taken for a `let` that is not declared."""
         name = bare_name(node) if node.kind == "path" else None
         if name is None:
             return mismatch(node, wanted, hint)
@@ -130,6 +139,7 @@ class Values:
         return self.unknown(node, name, f"expected {wanted}, and `{name}` is not declared", guess or hint)
 
     def number(self, node: Node, least: int = 0) -> int:
+        """Read a whole number."""
         value = self.resolved(node)
         if value.kind != "NUMBER":
             raise self.wrong(value, "a whole number")
@@ -139,6 +149,7 @@ class Values:
         return number
 
     def bounds(self, node: Node, least: int = 0) -> Bounds:
+        """Read a number, or a range that may have no end."""
         node = self.resolved(node)
         if node.kind != "range":
             if node.kind != "NUMBER":
@@ -150,13 +161,16 @@ class Values:
         return Bounds(low, high[0] if high else None)
 
     def ranges(self, node: Node, least: int) -> list[Bounds]:
+        """Read a set of numbers and ranges."""
         return self.gather(node, ("ranges", least), lambda item: [self.bounds(item, least)])
 
     def ranks(self, node: Node) -> Ranks:
+        """Read a set of ranks, which may include `last`."""
         items = self.gather(node, "ranks", lambda item: [None if item.text == "last" else self.bounds(item, 1)])
         return Ranks(tuple(filter(None, items)), None in items)
 
     def dates(self, node: Node) -> list[date]:
+        """Read a set of dates and ranges of dates, as single dates."""
         return self.gather(node, "dates", lambda item: list(self._dates(item)))
 
     def _dates(self, node: Node) -> Iterator[date]:

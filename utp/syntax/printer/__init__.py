@@ -1,4 +1,4 @@
-"""From a model to `.utp` text that reads back as the same model, and looks as if a person wrote it."""
+"""Prints a model as `.utp` text that reads back as the same model, and looks as if a person wrote it."""
 
 from utp.model.model import Model
 from utp.syntax.printer.entities import courses, heading, placements, resources
@@ -8,6 +8,7 @@ from utp.syntax.printer.words import Words
 
 
 def print_model(model: Model) -> str:
+    """Write a whole model, with a `let` for each long value that repeats."""
     words = Words(model)
     lets = Lets(words.taken())
 

@@ -15,6 +15,7 @@ from utp.times.windows import Times
 
 
 def heading(model: Model) -> Iterator[str]:
+    """Write the model's name, horizon and calendar."""
     horizon, calendar = model.horizon, model.calendar
     if model.name is not None:
         yield f"model {string(model.name)}"
@@ -32,6 +33,7 @@ def _block(opening: str, lines: list[str], indent: int = 0) -> str:
 
 
 def resources(words: Words, lets: Lets) -> Iterator[str]:
+    """Write the rooms, teachers and groups, and the students unless their groups say all about them."""
     model = words.model
     yield "\n".join(head("room", room, _capacity(room)) for room in model.rooms)
     yield "\n".join(head("teacher", teacher) for teacher in model.teachers)
@@ -58,6 +60,7 @@ def _in_braces(text: str) -> str:
 
 
 def courses(words: Words, lets: Lets) -> Iterator[str]:
+    """Write each course and event as a block."""
     for course in words.model.courses:
         if course.event:
             yield _block(head("event", course.parts[0]), _part(words, lets, course.parts[0]))
@@ -112,6 +115,7 @@ def _class(words: Words, lets: Lets, klass: Class) -> str:
 
 
 def placements(words: Words) -> str:
+    """Write the `pin` and `place` statements."""
     timetables = (("pin", words.model.pinned), ("place", words.model.placed))
     return "\n".join(wrap(f"{word} {_placement(words, each)}") for word, timetable in timetables for each in timetable)
 

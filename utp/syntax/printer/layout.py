@@ -1,4 +1,4 @@
-"""Long lines, and names for values that repeat."""
+"""Breaks long lines, and names the values that repeat."""
 
 import re
 from collections import Counter
@@ -37,10 +37,12 @@ class Lets:
         self._names: dict[tuple[str, str], str] = {}
 
     def offer(self, stem: str, text: str) -> str:
+        """Count a use of a value, and return its name if it has been given one, or else the value."""
         self._uses[stem, text] += 1
         return self._names.get((stem, text), text)
 
     def choose(self) -> None:
+        """Name the values that are long and frequent enough to be worth a `let`."""
         worthy = [
             key for key, uses in self._uses.items() if len(key[1]) > 24 and (uses - 1) * len(key[1]) > 16 * uses + 16
         ]
@@ -53,4 +55,5 @@ class Lets:
             self._names[stem, text] = name
 
     def declarations(self) -> str:
+        """Write a `let` for each value that has a name."""
         return "\n".join(wrap(f"let {name} = {text}") for (_, text), name in self._names.items())

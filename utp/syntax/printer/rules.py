@@ -18,12 +18,13 @@ _POSITIONAL = ("window", "windows", "grid", "time", "rooms", "teachers", "n")
 
 
 def rules(words: Words, lets: Lets) -> str:
+    """Write a model's rules in their `for` blocks, the implied ones last."""
     ordered = sorted(words.model.rules, key=lambda rule: not rule.number)
     return "\n".join(_nested(ordered, (), words, lets))
 
 
 def one_rule(rule: Rule, words: Words) -> str:
-    """On one line, without the `for` blocks around it."""
+    """Write a rule on one line, without the `for` blocks around it."""
     return _Printer(words, Lets(set()), [loop.variable for loop in rule.loops]).rule(rule)
 
 
@@ -43,6 +44,7 @@ class _Printer:
         self.words, self.lets, self.variables = words, lets, variables
 
     def rule(self, rule: Rule, space: str = " ") -> str:
+        """Write a rule. `space` goes before each `or` and `and`."""
         title = "" if rule.title is None else f"{string(rule.title)}: "
         call = title + rule.joined(self._call, space)
         if (preference := rule.preference) is None:
@@ -84,6 +86,7 @@ class _Printer:
         return text if self.variables else self.lets.offer(stem, text)
 
     def query(self, query: Query) -> str:
+        """Write a query in its shortest form."""
         text = f"each {query.kind}" if query.kind else "all"
         if query.kind and query.own is not None:
             single = len(query.own) == 1 and not isinstance(query.own[0], Label)
@@ -92,7 +95,7 @@ class _Printer:
         return text + where + (f" ranks {_ranks(query.ranks)}" if query.ranks else "")
 
     def _filter(self, filter: Filter, tighter: tuple[type, ...] = ()) -> str:
-        """Brackets go round a filter of the `tighter` types."""
+        """Write a filter, in brackets if it is of the `tighter` types."""
         match filter:
             case Atom():
                 return self._atom(filter)

@@ -1,4 +1,4 @@
-"""Names, labels and sets of entities, each in its shortest spelling that means the same."""
+"""Spells names, labels and sets of entities, each in the shortest way that means the same."""
 
 import json
 import re
@@ -19,25 +19,29 @@ def _keywords() -> frozenset[str]:
 
 
 def string(text: str) -> str:
+    """Quote text, with escapes for what cannot be printed."""
     plain = json.dumps(text, ensure_ascii=False)
     return plain if plain.isprintable() else "".join(c if c.isprintable() else json.dumps(c)[1:-1] for c in plain)
 
 
 def name(text: str) -> str:
+    """Write a name, in quotes if it is a keyword or no plain word."""
     bare = re.fullmatch(r"[^\W\d][\w-]*", text) and unicodedata.is_normalized("NFC", text)
     return text if bare and text not in _keywords() else string(text)
 
 
 def dotted(path: Path) -> str:
-    """After a dot, a keyword can only be a name."""
+    """Write a path. After a dot, a keyword can only be a name, and needs no quotes."""
     return ".".join([name(path[0]), *(step if step in _keywords() else name(step) for step in path[1:])])
 
 
 def label(text: str) -> str:
+    """Write a label with its `@`, in quotes if it is no plain word."""
     return "@" + (text if re.fullmatch(r"[\w-]+", text) and unicodedata.is_normalized("NFC", text) else string(text))
 
 
 def head(keyword: str, entity: Entity, *middle: str) -> str:
+    """Write the beginning of a declaration. `middle` goes between the title and the labels."""
     # After `class`, the commonest of names needs no quotes.
     own = entity.name if (keyword, entity.name) == ("class", "all") else name(entity.name)
     title = "" if entity.title is None else string(entity.title)
@@ -45,6 +49,8 @@ def head(keyword: str, entity: Entity, *middle: str) -> str:
 
 
 class Words:
+    """Spells the entities of one model as briefly as stays unambiguous."""
+
     def __init__(self, model: Model) -> None:
         self.model, self.index = model, model.index
         self._sets: dict[tuple[Kind, tuple[str, ...]], str] = {}
@@ -62,13 +68,15 @@ class Words:
         return None
 
     def entity(self, kind: Kind, path: Path, variables: Sequence[str] = ()) -> str:
+        """Write the shortest tail of a path that means this entity among its kind."""
         return self.path((kind,), kind, path, variables) or dotted(path)
 
     def is_only_on(self, kind: Kind, text: str) -> bool:
+        """Say whether, of courses, parts and classes, only this kind carries a label."""
         return [each for each in COURSE_KINDS if text in self.index.labelled[each]] == [kind]
 
     def members(self, kind: Kind, names: Sequence[str]) -> str:
-        """A label takes the place of the entities that carry it, where they are all there."""
+        """Write a set of entities. A label takes the place of the entities that carry it, where they are all there."""
         key = kind, tuple(names)
         if key not in self._sets:
             left, items = dict.fromkeys(self.index.numbers_of(kind, names)), []
