@@ -41,6 +41,7 @@ class Session:
     groups: tuple[str, ...]
     _number: int = field(repr=False)
     _emap: EMap = field(repr=False, compare=False)
+    optional: bool = False  # it may be left out, and then counts in no requirement
 
 
 class Requirement(NamedTuple):
@@ -141,6 +142,7 @@ class _Expander:
             index.classes[klass].groups,
             number,
             emap,
+            number in index.optional,
         )
 
     def _piece(self, constraint: Constraint, wanted: Requirement) -> Constraint:

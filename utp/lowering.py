@@ -148,11 +148,6 @@ def _without_hopeless(model: Model, problem: Problem, primitives: list[k.Primiti
     return replace(problem, length=length, domain=domain, need=need)
 
 
-def _held(penalty: Penalty, problem: Problem, session: int) -> k.Primitive:
-    """States that an optional session is held."""
-    return k.Count(penalty, ((problem.term(session),),), k.TimeBins("horizon"), low=1)
-
-
 def _need(model: Model, kind: int, pool: Pool) -> Need:
     allowed = tuple(sorted(_numbers(model, kind, pool.allowed)))
     high = len(allowed) if pool.count.high is None else min(pool.count.high, len(allowed))
@@ -165,7 +160,7 @@ def _rank_order(model: Model, problem: Problem) -> Iterator[k.Primitive]:
             origin = Origin(0, f"the rank order of {model.index.id_of('class', number)}", klass.span, "rank_order")
             yield k.PairCost(Penalty(origin), (tuple(map(problem.term, sessions)),), "listed", AFTER, counted=True)
             for earlier, later in pairwise(sessions[model.index.part_of[number].held.low :]):
-                yield _held(Penalty(origin, when=((problem.term(later),),)), problem, earlier)
+                yield k.Count.held(Penalty(origin, when=((problem.term(later),),)), problem.term(earlier))
 
 
 def _services(model: Model, problem: Problem) -> Iterator[k.Primitive]:
@@ -207,7 +202,7 @@ def _pins(model: Model, problem: Problem) -> Iterator[k.Primitive]:
         penalty = Penalty(Origin(0, f"the pin of {model.index.id_of('session', session)}", pin.span, "pin"))
         sets = ((problem.term(session),),)
         if session in problem.optional:
-            yield _held(penalty, problem, session)
+            yield k.Count.held(penalty, problem.term(session))
         if pin.start is not None:
             cells = problem.timeline.starting(model.horizon.between(pin.start, pin.start + 1))
             yield k.CostTable(penalty, sets, k.Starts(cells))

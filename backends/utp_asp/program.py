@@ -8,7 +8,7 @@ from operator import sub
 from pathlib import Path
 from typing import Any
 
-from utp.plugin import LEFT_OUT, Assignment, Cost, Decision, Outcome, Problem, Status, failure
+from utp.plugin import HELD, LEFT_OUT, Assignment, Cost, Decision, Outcome, Problem, Status, failure
 from utp.plugin.compiling import LIVE_ANSWER, Log, Names, Program, answered, read_source, whole_file
 from utp_asp.facts import Facts
 
@@ -77,7 +77,7 @@ class AspProgram(Program):
         )
 
     def uses(self, session: int, resource: int) -> str:
-        return f"uses({session},{self.problem.kind_of(resource)},{resource})"
+        return f"uses({session},{2 if resource == HELD else self.problem.kind_of(resource)},{resource})"
 
     def read(self, answer: Any) -> Outcome:
         """Read the shown atoms of an answer set, with clingcon's values, as text or as anything that prints so."""

@@ -114,7 +114,7 @@ class Builder:
         course: Name | None,
         name: Name,
         *,
-        sessions: int,
+        sessions: Count,
         length: Length,
         starts: Times | None = None,
         never: Times | None = None,
@@ -135,7 +135,7 @@ class Builder:
         """
 
         def text() -> str:
-            body = f"sessions {v.number(sessions)} of {v.length(length)}"
+            body = f"sessions {v.count(sessions)} of {v.length(length)}"
             if grid := _some("", starts, v.times) + _some("except", never, v.times):
                 body += f" starts{grid}"
             if not (absent(rooms) and absent(required_rooms)):

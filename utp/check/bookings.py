@@ -1,5 +1,7 @@
 """From a timetable's names to the model's numbers."""
 
+from collections.abc import Sequence
+
 from utp.catalog import Booking
 from utp.check.report import Violation
 from utp.diagnostics import failure, listing, plural
@@ -16,6 +18,10 @@ class Bookings(list[Booking | None]):
     def is_open(self, session: int) -> bool:
         """Says whether the session has yet to be placed."""
         return self[session] is None and session not in self.left_out
+
+    def leaves_out(self, sessions: Sequence[int]) -> bool:
+        """Says whether there are such sessions, and none of them is held."""
+        return bool(sessions) and self.left_out.issuperset(sessions)
 
 
 def read_bookings(model: Model, timetable: Timetable, partial: bool) -> tuple[Bookings, list[Violation]]:

@@ -49,7 +49,8 @@ def _judged(model: Model, constraint: Constraint, bookings: Bookings) -> list[Of
         if len(placed) < len(emap.sessions) and not predicate.local and any(map(bookings.is_open, emap.sessions)):
             return []
         sets.append(_using(emap, placed))
-        if not sets[-1] and (emap.kind in ("room", "teacher") or not bookings.left_out.issuperset(emap.sessions)):
+        # Only a set whose sessions are all left out is judged though it is empty, and never a room's or a teacher's.
+        if not sets[-1] and (emap.kind in ("room", "teacher") or not bookings.leaves_out(emap.sessions)):
             return []
     if predicate.queries == "one" and len(sets) > 1:
         sets = [list(dict.fromkeys(booking for each in sets for booking in each))]

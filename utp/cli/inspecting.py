@@ -34,7 +34,8 @@ def check(options: Namespace) -> int:
         _print_report(report)
     else:
         warnings = sum(each.severity == "warning" for each in model.diagnostics)
-        size = f"{plural(model.index.session_count, 'session')}, {plural(model.rules_written, 'rule')}"
+        optional = f" ({len(model.index.optional):,} optional)" if model.index.optional else ""
+        size = f"{plural(model.index.session_count, 'session')}{optional}, {plural(model.rules_written, 'rule')}"
         say(f"{options.model}: {size}; no errors, {plural(warnings, 'warning')}")
     return INFEASIBLE if report.hard else DONE
 

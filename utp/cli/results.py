@@ -61,6 +61,7 @@ def _json(result: Result, options: Namespace) -> dict[str, object]:
         "hard": result.hard,
         "cost": result.cost,
         "bound": result.bound,
+        "left_out": result.left_out,
         "reason": result.reason,
         "conflicts": list(map(_conflict_json, result.conflicts)),
         "hardest": result.hardest,
@@ -80,14 +81,16 @@ def _summary(result: Result, stopped: bool) -> str:
         why = "the search was stopped" if stopped else "the search ended" if result.reason else "time ran out"
         return f"{why}, and no timetable was found; one may still exist"
     cost = f", cost {result.cost}" if result.cost else ""
+    placed = f"{plural(len(result.timetable), 'session')} placed"
+    left_out = f", {len(result.left_out):,} left out" if result.left_out else ""
     if result.status == "relaxed":
         broken = plural(result.hard, "hard constraint")
-        return f"{plural(len(result.timetable), 'session')} placed, breaking {broken}{cost}"
+        return f"{placed}{left_out}, breaking {broken}{cost}"
     if result.moved is not None:
         proof = "the fewest that can be" if result.status == "optimal" else "perhaps more than need be"
         return f"{plural(result.moved, 'session')} changed, {proof}{cost}"
     bound = f"; none costs less than {result.bound}" if result.status == "feasible" and any(result.bound) else ""
-    return f"{plural(len(result.timetable), 'session')} placed and checked{cost}{bound}"
+    return f"{placed}{left_out or ' and checked'}{cost}{bound}"
 
 
 def _print_reasons(result: Result) -> None:

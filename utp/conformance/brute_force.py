@@ -1,6 +1,6 @@
 """Every timetable that a tiny model could have, and what the checker says of each."""
 
-from itertools import combinations, islice, product
+from itertools import chain, combinations, islice, product
 from math import prod
 from random import Random
 
@@ -14,13 +14,17 @@ _MOST = 800
 
 
 def timetables(model: Model) -> list[Timetable]:
-    """List every timetable on the parts' grids and pools, or none if there are too many to try."""
+    """List every timetable on the parts' grids and pools that skips no rank, or none if there are too many to try."""
     options, slots = [], model.horizon.slots
     for path, part in zip(model.index.paths["class"], model.index.part_of):
         starts = [point for point in range(model.horizon.points) if part.starts.on(point // slots) >> point % slots & 1]
         decisions = list(product(starts, _subsets(part.rooms), _subsets(part.teachers)))
-        options += [[Placement(path, rank + 1, *each) for each in decisions] for rank in range(part.sessions)]
-    return [] if prod(map(len, options)) > _MOST else [Timetable(each) for each in product(*options)]
+        ranks = [[Placement(path, rank + 1, *each) for each in decisions] for rank in range(part.sessions)]
+        options.append([ranks[:held] for held in range(part.held.low, part.sessions + 1)])
+    if prod(sum(prod(map(len, ranks)) for ranks in own) for own in options) > _MOST:
+        return []
+    by_class = ([each for ranks in own for each in product(*ranks)] for own in options)
+    return [Timetable(tuple(chain(*each))) for each in product(*by_class)]
 
 
 def _subsets(pool: Pool) -> list[tuple[str, ...]]:

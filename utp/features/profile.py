@@ -14,6 +14,7 @@ def size_of(model: Model) -> dict[str, int]:
     index = model.index
     return {
         "sessions": index.session_count,
+        **({"optional sessions": len(index.optional)} if index.optional else {}),
         "courses": len(index.paths["course"]),
         "parts": len(index.paths["part"]),
         "classes": len(index.classes),

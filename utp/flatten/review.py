@@ -15,7 +15,7 @@ from utp.flatten.minimums import unreachable_minimums
 from utp.flatten.review_entities import review_clashes, review_entities
 from utp.kinds import COURSE_KINDS, KINDS, Kind
 from utp.model.model import Model
-from utp.model.queries import Label, Query, atoms, conjuncts
+from utp.model.queries import Label, Query, Ranks, atoms, conjuncts
 from utp.model.rules import Rule
 
 _TOO_MANY = "a rule stands for one constraint per tuple of its queries' e-maps: narrow them, or use `for`"
@@ -73,6 +73,8 @@ class Reviewer:
         constraints = (_review_sides if rule.sides else _review_rule)(rule, self.engine, total, kept_apart, log) - total
         for call in rule.calls():
             log.extend(unreachable_minimums(call, self.engine))
+            if self.engine.index.optional:
+                _review_last(call, self.engine, log)
         return _Finding(constraints, kept_apart, log.sorted())
 
 
@@ -168,6 +170,20 @@ def _review_reading(rule: Rule, model: Model, log: Log) -> None:
     if model.closed_days and given.get("min") and given.get("per") == "day" and "frames" not in given:
         message = f"the `min` of {rule} cannot be met on a closed day, and those count too"
         log.warn("closed-minimum", message, rule.span, "add `frames: active` to count only days that have a session")
+
+
+def _review_last(rule: Rule, engine: Engine, log: Log) -> None:
+    """Warns where `last` picks a rank that may be left out, as it does not then pass to the last that is held."""
+    for query in rule.queries:
+        pickers = [Query(None, filter=atom) for atom in atoms(query.filter) if atom.ranks and atom.ranks.last]
+        pickers += [query] if query.ranks and query.ranks.last else []
+        lasts = [replace(each, ranks=Ranks((), last=True)) for each in pickers]
+        loops = iterations(rule.loops, engine) if lasts else ()
+        picked = (s for own in loops for each in lasts for emap in engine.emaps(each, own) for s in emap.sessions)
+        if (session := next((s for s in picked if s in engine.index.optional), None)) is not None:
+            message = f"`last` is {engine.index.id_of('session', session)} even when that is left out"
+            hint = "it does not mean the last session that is held; if the highest rank is meant, write its number"
+            log.warn("optional-last", message, query.span, hint)
 
 
 def _enforce_repeats(rule: Rule, engine: Engine) -> None:

@@ -156,7 +156,8 @@ def _facts(analysis: Analysis, kind: Kind, number: int, entity: Entity) -> Itera
             yield plural(index.headcount[number], "student")
         case Part(length=length):
             yield f"sessions of {phrases.length(analysis.model.horizon, Length(length))}"
-    total = plural(sum(len(index.sessions_of[klass]) for klass in classes), "session")
+    least, most = sum(index.part_of[c].held.low for c in classes), sum(index.part_of[c].sessions for c in classes)
+    total = f"{least:,} to " * (least < most) + plural(most, "session")
     yield f"{'open to ' * (kind in ('room', 'teacher'))}{total}" + f" in {plural(len(classes), 'class')}" * (
         kind != "class"
     )

@@ -35,7 +35,11 @@ def with_groups(
     model: Model, timetable: Timetable | None = None, check_budget: Callable[[], None] = lambda: None
 ) -> Model:
     """Sections a model that has enrolments and no groups, as it was for that timetable. Any other stays as it is."""
-    return sectioned(model, timetable.sections if timetable else (), check_budget) if model.awaits_groups else model
+    return (
+        sectioned(model, () if timetable is None else timetable.sections, check_budget)
+        if model.awaits_groups
+        else model
+    )
 
 
 def sectioned(model: Model, earlier: Iterable[Section] = (), check_budget: Callable[[], None] = lambda: None) -> Model:

@@ -52,7 +52,7 @@ class Choices:
         self.seating = Seating(model, sizes, by_rooms=False)
         # By class, the most students that it can take in a sectioning that has a timetable.
         self.seats = [
-            in_rooms if part.sessions else seats
+            in_rooms if part.held.low else seats
             for part, seats, in_rooms in zip(
                 model.index.part_of, self.seating.seats, Seating(model, {}, by_rooms=True).seats
             )

@@ -45,7 +45,7 @@ class Fit:
         unlisted: Collection[int] = (),
     ) -> None:
         self.choices, self.routes, self._unlisted, model = choices, routes, unlisted, choices.model
-        self._bookings = read_bookings(model, timetable, True)[0]
+        self._bookings = read_bookings(model, timetable, partial=False)[0]
         self._hard: int = _LEVEL ** len(model.priorities)
         self._constraints: dict[frozenset[Pick], list[Constraint]] = {}
         self._costs = cache(self._judged)

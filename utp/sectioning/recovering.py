@@ -51,7 +51,8 @@ def _routes(model: Model, timetable: Timetable, path: Path) -> dict[tuple[int, .
 def _seated(model: Model, timetable: Timetable, routes: dict[tuple[int, ...], str]) -> tuple[Section, ...]:
     """Shares the students out among groups whose classes are known, in the way that suits the timetable best."""
     choices, index = Choices(model), model.index
-    idle = {klass for klass, sessions in enumerate(index.sessions_of) if not sessions}  # they have no row
+    listed = {index.numbers["class"].get(each.klass) for each in timetable}
+    idle = {klass for klass, part in enumerate(index.part_of) if not part.held.low} - listed  # they have no row
     fit, best = Fit(choices, timetable, routes, idle), choices.sectioning(sectioned(model).sections)
     best = min([best, *choices.few], key=fit.of_sectioning) if choices.few else Fitter(fit, best).improved()
     if not all(fit.is_listed(enrolment.classes) for enrolment, _ in best):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from utp.diagnostics import did_you_mean, failure
+from utp.kernel.decisions import HELD
 from utp.model.entities import Path
 from utp.model.model import Model
 from utp.solving.compiling import Compiled
@@ -22,6 +23,7 @@ class Variables:
     slot: Any
     rooms: Mapping[str, Any]
     teachers: Mapping[str, Any]
+    held: Any = None  # whether it is held, in the form of those; None unless it may be left out
 
 
 class _Text(str):
@@ -52,6 +54,7 @@ def variables_of(compiled: Compiled, session: str | tuple[Path, int]) -> Variabl
         *program.moment(number),
         {name: program.uses(number, model.index.numbers["room"][name,]) for name in part.rooms.allowed},
         {name: program.uses(number, rooms + model.index.numbers["teacher"][name,]) for name in part.teachers.allowed},
+        program.uses(number, HELD) if number in model.index.optional else None,
     )
 
 

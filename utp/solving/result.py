@@ -39,6 +39,14 @@ class Result:
     hardest: list[str] = field(default_factory=list)  # with "unknown", the classes that were hardest to place
     moved: int | None = None  # by a repair: the sessions that it changes
 
+    @property
+    def left_out(self) -> list[str]:
+        """Lists the optional sessions that the timetable does not hold."""
+        if self.timetable is None or not (index := self.model.index).optional:
+            return []
+        held = {index.session(each.klass, each.rank) for each in self.timetable}
+        return [index.id_of("session", session) for session in sorted(index.optional - held)]
+
     def _repr_html_(self) -> str:
         cost = f", cost {self.cost}" if self.cost else ""
         reasons = "".join(f"<pre>{escape(str(each))}</pre>" for each in (*self.conflicts, *self.violations))

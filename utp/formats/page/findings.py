@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from itertools import chain
 from pathlib import PurePath
 
 from utp.check import Violation, score
 from utp.flatten.constraints import flatten
-from utp.formats.page.term import Json
+from utp.formats.page.term import Json, shown_sessions
 from utp.model.model import Model
 from utp.model.rules import Rule
 from utp.model.timetable import Timetable
@@ -40,7 +41,7 @@ def findings(model: Model, timetable: Timetable) -> Json:
     for rule in model.rules:
         key = _key(rule.number, rule.predicate)
         rules.setdefault(key, _rule(rule) | {"kind": kinds.get(key)})
-    sessions = _sessions_by_id(model) if found else {}
+    sessions = _sessions_by_id(model, timetable) if found else {}
     for key, violations in found.items():
         violations.sort(key=lambda violation: -violation.cost)
         row = rules.setdefault(key, {"predicate": violations[0].predicate})
@@ -69,9 +70,9 @@ def _rule(rule: Rule) -> Json:
     return row
 
 
-def _sessions_by_id(model: Model) -> dict[str, list[int]]:
+def _sessions_by_id(model: Model, timetable: Timetable) -> dict[str, list[int]]:
     """Names with dots in them can give two sessions one id."""
     sessions = defaultdict[str, list[int]](list)
-    for session in range(model.index.session_count):
-        sessions[model.index.id_of("session", session)].append(session)
+    for number, session in enumerate(chain(*shown_sessions(model, timetable))):
+        sessions[model.index.id_of("session", session)].append(number)
     return sessions

@@ -37,6 +37,7 @@ def term(model: Model, timetable: Timetable) -> Json:
         "course": _Roster([_entity(course) for course in model.courses if not course.event]),
         "event": _Roster([_entity(part) for course in model.courses if course.event for part in course.parts]),
     }
+    shown = shown_sessions(model, timetable)
     placements: list[tuple[int | None, list[int], list[int]] | None] = [None] * index.session_count
     for each in timetable:
         if (session := index.session(tuple(each.klass), each.rank)) is not None:
@@ -46,9 +47,18 @@ def term(model: Model, timetable: Timetable) -> Json:
         "name": model.name or "Timetable",
         "horizon": _horizon(model),
         "entities": {kind: roster.rows for kind, roster in rosters.items()},
-        "classes": [_class(model, number, rosters) for number in range(len(index.classes))],
-        "placements": placements,
+        "classes": [_class(model, number, len(own), rosters) for number, own in enumerate(shown)],
+        "placements": [placements[session] for own in shown for session in own],
     }
+
+
+def shown_sessions(model: Model, timetable: Timetable) -> list[range]:
+    """Gives each class's sessions without the last ranks that are left out. The page numbers them in this order."""
+    index, counts = model.index, [part.held.low for part in model.index.part_of]
+    for each in timetable if index.optional else ():
+        if (session := index.session(tuple(each.klass), each.rank)) is not None:
+            counts[index.class_of[session]] = max(counts[index.class_of[session]], each.rank)
+    return [sessions[:count] for sessions, count in zip(index.sessions_of, counts)]
 
 
 def _entity(entity: Entity, **facts: int | None) -> Json:
@@ -56,7 +66,7 @@ def _entity(entity: Entity, **facts: int | None) -> Json:
     return {key: value for key, value in row.items() if value or key == "name"}
 
 
-def _class(model: Model, number: int, rosters: dict[str, _Roster]) -> Json:
+def _class(model: Model, number: int, sessions: int, rosters: dict[str, _Roster]) -> Json:
     index = model.index
     path, part, klass = index.paths["class"][number], index.part_of[number], index.classes[number]
     kind = "course" if len(path) > 2 else "event"
@@ -66,7 +76,7 @@ def _class(model: Model, number: int, rosters: dict[str, _Roster]) -> Json:
         "owner": (kind, rosters[kind].numbers(path[:1])[0]),
         "part": part.title or part.name,
         "title": klass.title or (klass.name if len(part.classes) > 1 else None),
-        "sessions": part.sessions,
+        "sessions": sessions,
         "length": part.length,
         "groups": rosters["group"].numbers(klass.groups),
         "heads": index.headcount[number],

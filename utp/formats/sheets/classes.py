@@ -31,7 +31,7 @@ class _Pool(NamedTuple):
 class _Shape(NamedTuple):
     """What the classes of a part must have in common."""
 
-    sessions: int
+    sessions: Bounds
     length: str
     rooms: _Pool | None
     teachers: _Pool | None

@@ -8,22 +8,33 @@ from utp.formats.sheets import cells, times, vocabulary
 from utp.formats.sheets.script import Piece
 from utp.formats.sheets.tables import Row
 from utp.formats.sheets.term import Term
+from utp.model.entities import Bounds
 
 _PERIODS = {"weekly": 1, "week": 1, "fortnightly": 2, "fortnight": 2, "other week": 2}
 
 
-def session_count(row: Row, term: Term) -> int:
+def session_count(row: Row, term: Term) -> Bounds:
     """Count the sessions that the class has in the whole term."""
     number, weekly = _stated_sessions(row)
-    return number * len(_weeks(row, term)) if weekly else number
+    if weekly:
+        number *= len(_weeks(row, term))
+    return Bounds(number if weekly else row["sessions"].read(cells.bounds).low, number)
 
 
 def _stated_sessions(row: Row) -> tuple[int, bool]:
-    """The number under `sessions`, and whether the cell or the heading says that it is for each week."""
+    """The highest number under `sessions`, and whether the cell or the heading says that it is for each week."""
     cell = row.need("sessions")
     if (found := re.fullmatch(r"(\d{1,9})\W*(\D+)", cell.text)) and vocabulary.is_weekly(found[2]):
         return int(found[1]), True
-    return cell.read(cells.whole), vocabulary.without_weekly(cell.heading) is not None
+    weekly = vocabulary.without_weekly(cell.heading) is not None
+    ranged = re.fullmatch(r"(\d+\s*(?:\.\.|\W|to)\s*\d+)\W*(\D+)", cell.text)
+    count = cell.read(lambda text: cells.bounds(ranged[1] if ranged and vocabulary.is_weekly(ranged[2]) else text))
+    if count.high is None or count.high < count.low:
+        raise cell.error(f"`{cell.text}` does not end at a higher number", "write a range of sessions like `0..2`")
+    if (weekly or ranged) and count.low < count.high:
+        hint = "give the range for the whole term, and add a rule `sessions_workload` with `per: week`"
+        raise cell.error("a range of sessions cannot be counted by the week", hint)
+    return count.high, weekly or bool(ranged)
 
 
 def _weeks(row: Row, term: Term) -> list[int]:
@@ -68,7 +79,7 @@ def warn_of_doubts(row: Row, term: Term, log: Log) -> None:
 def rules(row: Row, query: str, term: Term) -> Iterator[Piece]:
     """The implied rules that spread the class's sessions over its weeks."""
     (count, weekly), every = _stated_sessions(row), row["every"]
-    regular = not cells.is_nothing(every.text) and session_count(row, term) > 1
+    regular = not cells.is_nothing(every.text) and (session_count(row, term).high or 0) > 1
     if not weekly:
         yield from [(f"rule periodic({query}, every: {every.read(_period)}weeks)", every.span)] if regular else []
         return

@@ -63,7 +63,7 @@ def _classes(model: Model, course: Course, part: Part) -> Iterator[Record]:
             "part": written(part.name),
             "class": written(klass.name) if part.classes else NO_CLASS,
             "event": "yes" * course.event,
-            "sessions": part.sessions,
+            "sessions": str(part.held) if part.optional else part.sessions,
             "length": phrases.length(model.horizon, Length(part.length)),
             "teachers": joined(part.teachers.allowed),
             "groups": joined(klass.groups),

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 
-from utp.kernel.decisions import Decision, Domains
-from utp.kernel.primitives.base import Frame, Placed, Primitive
+from utp.kernel.decisions import Decision, Domains, Term
+from utp.kernel.primitives.base import Frame, Penalty, Placed, Primitive
 from utp.kernel.timeline import View, excess
 
 
@@ -69,6 +69,11 @@ class Count(Primitive):
     group: int | None = None
     active: bool = False
     counted: bool = False
+
+    @staticmethod
+    def held(penalty: Penalty, term: Term) -> "Count":
+        """States that a term is present. Its degree is 1 if it is not."""
+        return Count(penalty, ((term,),), TimeBins("horizon"), low=1)
 
     def _measure(self, placed: Placed) -> int:
         domains, totals = placed.domains, Counter[Hashable]()

@@ -104,4 +104,5 @@ def _seats(model: Model, problem: Problem) -> Iterator[k.Primitive]:
         need = problem.need_of(sessions[0], ROOMS) if sessions else None
         if need and any(problem.capacity[room] < need.seats for room in need.allowed):
             origin = k.Origin(0, f"the seats for {index.id_of('class', number)}", klass.span, "capacity")
-            yield k.CostTable(k.Penalty(origin), (tuple(problem.term(s, need.seats) for s in sessions),), k.Seats())
+            terms = tuple(problem.term(s, need.seats) for s in sessions if problem.need_of(s, ROOMS).seats)
+            yield k.CostTable(k.Penalty(origin), (terms,), k.Seats())

@@ -190,9 +190,8 @@ class _Writer:
         for number in self.parts[:_MOST_PARTS]:
             part = self.index.entities["part"][number]
             assert isinstance(part, Part)
-            facts = [
-                f"{plural(len(part.classes), 'class')}, {plural(part.sessions, 'session')} of {self._time(part.length)}"
-            ]
+            held = f"{part.held} sessions" if part.optional else plural(part.sessions, "session")
+            facts = [f"{plural(len(part.classes), 'class')}, {held} of {self._time(part.length)}"]
             if (
                 self.limited_by_starts
                 and len(starts := phrases.window(horizon, part.starts, starts=True)) <= _LONGEST_STARTS

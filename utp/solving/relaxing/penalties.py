@@ -33,7 +33,14 @@ class RelaxationPenalties:
         if len(lowered.sessions) <= _FEW_SESSIONS:
             primitives = tuple(each for p in primitives for each in _by_session(p))
         self.whole = Subproblem(replace(strict.base, domain=domains, need=needs), strict.sessions, primitives)
-        self.price = {p.penalty.origin: _price(p) for p in primitives if p.penalty.origin.name != "pin"}
+        self.price = {p.penalty.origin: _price(p) for p in primitives if self._may_give_way(p)}
+
+    def _may_give_way(self, p: k.Primitive) -> bool:
+        """Says no of a pin, and of what keeps out an optional session that outlasts a day."""
+        index, name = self._model.index, p.penalty.origin.name
+        if name == "grid":
+            return index.part_of[index.class_of[p.terms[0].session]].length <= self._model.horizon.slots
+        return name != "pin"
 
     def _needs(self, strict: Subproblem) -> list[Need]:
         """A need that cannot be met asks for what it can have. A pin outranks it."""
@@ -65,7 +72,9 @@ class RelaxationPenalties:
 
     def _grids(self, lowered: Problem, domains: list[int]) -> Iterator[k.Primitive]:
         index = self._model.index
-        for number, sessions in enumerate(index.sessions_of):
+        startless = {p.terms[0].session for p in lowered.primitives if p.penalty.origin.name == "grid"}
+        for number, ranks in enumerate(index.sessions_of):
+            sessions = [session for session in ranks if session not in startless]
             own = {id(domains[session]): domains[session] for session in sessions}  # they are long, and mostly one
             if any(cells != lowered.domain[sessions[0]] for cells in own.values()):
                 origin = k.Origin(

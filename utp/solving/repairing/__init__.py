@@ -110,14 +110,17 @@ class Repairer:
             self._offer(outcome.assignment)
 
     def _apply_preferences(self) -> None:
-        """The model's preferences decide where the sessions go that change anyway."""
-        if not self.problem.floor or not (best := self.best):
+        """The model's preferences decide where the sessions go that change anyway. A tie keeps them held."""
+        problem, penalty, old = self.problem, k.Penalty(_ORIGIN), self.old
+        if not (problem.floor or problem.optional) or not (best := self.best):
             return
-        penalty, old = k.Penalty(_ORIGIN), self.old
         free = [s for s in best if old.undecided(s) or old.changed(s, best[s])]
         held = [p for s in free if s in old.was and not old.changed(s, best[s]) for p in old.unchanged(s, penalty)]
         held += [p for s in free if s in old.was and not old.retimed(s, best[s]) for p in old.same_start(s, penalty)]
-        block = BlockExtractor(replace(self.problem, primitives=[*self.problem.primitives, *held])).extract(free, best)
+        kept = [p for s in free for p in old.same_presence(s, k.Penalty(_ORIGIN, 1, len(problem.floor)))]
+        floor = (*problem.floor, 0) if kept else problem.floor
+        problem = replace(problem, primitives=[*problem.primitives, *held, *kept], floor=floor)
+        block = BlockExtractor(problem).extract(free, best)
         share = self.budget.share(effort=_PREFERENCE_EFFORT, report=silently)
         if (
             free

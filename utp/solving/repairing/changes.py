@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from utp.kernel import primitives as k
-from utp.kernel.decisions import ROOMS, TEACHERS, Assignment, Decision
+from utp.kernel.decisions import LEFT_OUT, ROOMS, TEACHERS, Assignment, Decision
 from utp.kernel.problem import Problem
 from utp.kinds import Kind
 from utp.model.model import Model
@@ -17,6 +17,7 @@ class OldDecision(NamedTuple):
     """What the old timetable says of one session.
 
     Each is None where nothing was decided. A start or a resource that the model no longer has is -1.
+    An optional session that the timetable lacks was left out, and has the cell of `LEFT_OUT`.
     """
 
     cell: int | None
@@ -35,7 +36,7 @@ class OldTimetable:
 
     def __init__(self, model: Model, problem: Problem, timetable: Timetable) -> None:
         self.problem, index, timeline = problem, model.index, problem.timeline
-        self.was: dict[int, OldDecision] = {}
+        self.was = dict.fromkeys(problem.optional, OldDecision(LEFT_OUT.cell, None, None))
         self.starts: dict[int, int] = {}
 
         def numbers(kind: Kind, names: tuple[str, ...] | None, offset: int) -> frozenset[int] | None:
@@ -57,11 +58,15 @@ class OldTimetable:
         """Whether the old timetable leaves anything about it open."""
         cell, *sets = self.was.get(session) or OldDecision(None, None, None)
         needs = self.problem.need[2 * session : 2 * session + 2]
+        if cell == LEFT_OUT.cell:
+            return False
         return cell is None or any(taken is None and need.allowed for taken, need in zip(sets, needs))
 
     def retimed(self, session: int, decision: Decision) -> bool:
-        """Say whether a decision moves a session from the start that it had."""
-        return session in self.was and self.was[session].cell not in (None, decision.cell)
+        """Say whether a decision moves a session from the start that it had, drops it or adds it."""
+        if session not in self.was:
+            return False
+        return decision == LEFT_OUT if (cell := self.was[session].cell) is None else cell != decision.cell
 
     def changed(self, session: int, decision: Decision) -> bool:
         """Say whether a decision changes a session's old start, rooms or teachers."""
@@ -75,9 +80,16 @@ class OldTimetable:
         items = assignment.items()
         return sum(self.changed(*item) for item in items), sum(self.retimed(*item) for item in items)
 
+    def same_presence(self, session: int, penalty: k.Penalty) -> Iterator[k.Primitive]:
+        """Yield the primitive that keeps an optional session from being dropped, or added."""
+        if session in self.problem.optional:
+            term, absent = self.problem.term(session), self.was[session].cell == LEFT_OUT.cell
+            yield k.CostTable(penalty, ((term,),), k.Starts(0)) if absent else k.Count.held(penalty, term)
+
     def same_start(self, session: int, penalty: k.Penalty) -> Iterator[k.Primitive]:
-        """Yield the primitive that keeps a session at its old start, if it had one."""
-        if (cell := self.was[session].cell) is not None:
+        """Yield the primitives that keep a session at its old start, if it had one, or keep it left out."""
+        yield from self.same_presence(session, penalty)
+        if (cell := self.was[session].cell) is not None and cell != LEFT_OUT.cell:
             yield k.CostTable(penalty, ((self.problem.term(session),),), k.Starts(0 if cell == _GONE else 1 << cell))
 
     def same_resources(self, session: int, penalty: k.Penalty) -> Iterator[k.Primitive]:

@@ -69,7 +69,7 @@ class Neighbourhood:
             self.check_budget()
             (cell, resources), anchor = hint[session], tight.anchor[session]
             ties: list[tuple[object, ...]] = [("time", anchor, cell - tight.shift[session])]
-            ties *= tight.domain[anchor].bit_count() > 1
+            ties *= tight.domain[anchor].bit_count() > 1 or session in tight.optional
             for choice in tight.choice[2 * session : 2 * session + 2]:
                 if not (need := tight.need[choice]).decided:
                     ties.append(("choice", choice, resources.intersection(need.allowed)))

@@ -17,7 +17,7 @@ from operator import or_
 from utp import bits
 from utp.kernel import primitives as k
 from utp.kernel.blocks import renumbered
-from utp.kernel.decisions import ROOMS, TEACHERS, Assignment, Decision, Need, Term, Terms
+from utp.kernel.decisions import LEFT_OUT, ROOMS, TEACHERS, Assignment, Decision, Need, Term, Terms
 from utp.kernel.problem import Problem
 from utp.kernel.timeline import AFTER
 from utp.solving.repairing.neighbourhood import Neighbourhood
@@ -116,9 +116,9 @@ class SoftFixedProblem:
         staying = k.Penalty(_ORIGIN, when=((self._indicator(unit[0]),),))
         for session in unit:
             for p in self._old.unchanged(session, staying):
-                yield replace(p, sets=((Term(3 * session),),))
+                yield replace(p, sets=((p.terms[0]._replace(session=3 * session),),))
         for p in self._old.same_start(unit[0], replace(_RETIMED, weight=len(unit))):
-            yield replace(p, sets=((Term(3 * unit[0]),),))
+            yield replace(p, sets=((p.terms[0]._replace(session=3 * unit[0]),),))
         yield k.CostTable(
             replace(_MOVED, weight=len(unit)), ((Term(3 * unit[0] + 1),),), k.Uses(frozenset([self._stays]))
         )
@@ -137,7 +137,8 @@ class SoftFixedProblem:
             free = session in self._free
             series.append(spare + number if copy else whole.series[session])
             cells = whole.domain[session]
-            domain.append(1 << self._old.hint[session].cell if not free else cells & -cells if copy else cells)
+            placed = not free and self._old.hint[session] != LEFT_OUT
+            domain.append(1 << self._old.hint[session].cell if placed else cells & -cells if copy else cells)
             if copy == 1:
                 must = not free and (not self._vanishing or self._units[session][1] == inf)
                 need += [Need(), Need((self._stays,), frozenset([self._stays] * must), int(must), 1)]
@@ -160,6 +161,7 @@ class SoftFixedProblem:
             domain=domain,
             choice=choice,
             need=need,
+            optional=frozenset(self._new[3 * session] for session in whole.optional & self._free),
             primitives=primitives,
             floor=(0, 0),
         )
