@@ -8,6 +8,7 @@ from contextlib import ExitStack, closing
 from utp.api import solve
 from utp.conformance.audit import Audited
 from utp.conformance.questions import CASES, Question, questions
+from utp.diagnostics import ModelError
 from utp.solving.backend import Backend, find_backend
 from utp.solving.result import Result
 
@@ -21,6 +22,7 @@ def verify(case: str, *backends: Backend | str, seed: int = 0) -> None:
     """Run one case on some back ends. Raises AssertionError, with the model's text, if one is wrong.
 
     One that is not exact need not find the best timetable, and may give up unless timetables are easy to find.
+    One that does not declare that it takes optional sessions, or alternatives, is not asked about them.
     """
     with ExitStack() as stack:
         made = [
@@ -34,9 +36,17 @@ def verify(case: str, *backends: Backend | str, seed: int = 0) -> None:
                     try:
                         fault = _ask(question, backend, seed, presolve)
                     except Exception as error:
+                        if _is_excused(case, error):
+                            continue
                         raise AssertionError(f"{place}: {error}\n{question.text}") from error
                     if fault:
                         raise AssertionError(f"{place}: {fault}\n{question.text}")
+
+
+def _is_excused(case: str, error: Exception) -> bool:
+    """Tells whether the error only refuses, by name, what a back end need not take."""
+    refused = isinstance(error, ModelError) and error.diagnostics[0].code == "unsupported"
+    return refused and case.startswith(("optional-", "alternatives-"))
 
 
 def _ask(question: Question, backend: Backend | str, seed: int, presolve: bool) -> str | None:

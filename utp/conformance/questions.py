@@ -18,6 +18,9 @@ CASES = (
     *(f"core-{number}" for number in range(20)),
     *(f"mix-{number}" for number in range(40)),
     *(f"sharing-{number}" for number in range(4)),
+    *(f"alternatives-{number}" for number in range(12)),
+    *(f"optional-{name}-{strength}" for name in CATALOG for strength in ("hard", "soft")),
+    *(f"optional-{kind}-{number}" for kind in ("core", "mix", "alternatives") for number in range(16)),
 )
 _TIES = ["periodic", "same_start", "same_rooms", "same_teachers", "same_weekly_start", "sequenced", "no_overlap"]
 _SAMPLE = 12  # timetables on which a rule is tried before all are scored
@@ -35,13 +38,17 @@ class Question(NamedTuple):
 
 def questions(case: str, seed: int) -> Iterator[Question]:
     """Yield a case's random model, and then the same with a few of its timetables pinned."""
-    (name, _, variant), rng = case.partition("-"), Random(f"{case} {seed}")
+    (name, _, variant), rng = case.removeprefix("optional-").partition("-"), Random(f"{case} {seed}")
+    optional = case.startswith("optional-")
     if name == "sharing":
         text, candidates = _sharing(rng, guarded=int(variant) % 2 == 1)
-    elif name in ("core", "mix"):
-        text, candidates = _core(rng) if name == "core" else _mix(rng)
+    elif name == "core":
+        text, candidates = _core(rng, optional)
+    elif name in ("mix", "alternatives"):
+        text, candidates = _mix(rng, optional, name == "alternatives")
     else:
-        text, candidates = _biting(rng, name, "soft" in variant, "guarded" in variant)
+        guarded = rng.random() < 0.4 if optional else "guarded" in variant
+        text, candidates = _biting(rng, name, "soft" in variant, guarded, optional)
     costs = scores(model := loads(text), candidates)
     easy = _is_easy(timetables(model), [timetable for timetable, cost in zip(candidates, costs) if cost is not None])
     yield Question(text, model, min((cost for cost in costs if cost is not None), default=None), easy, (True, False))
@@ -49,13 +56,20 @@ def questions(case: str, seed: int) -> Iterator[Question]:
     verdicts = {
         str(cost): (timetable, cost) for timetable, cost in rng.sample(list(zip(candidates, costs)), len(costs))
     }
-    asked = [
-        Question(f"{text}\n# pinned to {timetable}", model.but(pinned=timetable), cost, False, (False,))
-        for timetable, cost in list(verdicts.values())[:2]
-    ]
+    asked = [_pinned(text, model, timetable, cost) for timetable, cost in list(verdicts.values())[:2]]
     yield from asked  # without presolve, which would often answer them itself
     # With presolve, pins leave only one timetable to guess.
     yield from [each._replace(easy=True, presolving=(True,)) for each in asked if each.best is not None][:1]
+
+
+def _pinned(text: str, model: Model, timetable: Timetable, cost: list[int] | None) -> Question:
+    """Asks about one timetable: its sessions are pinned, and rules keep the others out."""
+    index = model.index
+    if left_out := index.optional - {index.session(each.klass, each.rank) for each in timetable}:
+        ids = (index.id_of("session", session) for session in sorted(left_out))
+        text += "".join(f"\nrule sessions_workload(session {id}, max: 0, per: horizon)" for id in ids)
+        model = loads(text)
+    return Question(f"{text}\n# pinned to {timetable}", model.but(pinned=timetable), cost, False, (False,))
 
 
 def _is_easy(every: list[Timetable], valid: list[Timetable]) -> bool:
@@ -66,10 +80,10 @@ def _is_easy(every: list[Timetable], valid: list[Timetable]) -> bool:
     return all(2 * found[resources] >= count for resources, count in tried.items())
 
 
-def _core(rng: Random) -> tuple[str, list[Timetable]]:
-    while not (candidates := timetables(loads(text := Term(rng).text))):
+def _core(rng: Random, optional: bool) -> tuple[str, list[Timetable]]:
+    while not (candidates := timetables(loads((term := Term(rng, optional=optional)).text))):
         pass
-    return text, candidates
+    return f"{term.text}\n{term.demand(True)}" if optional else term.text, candidates
 
 
 def _sharing(rng: Random, guarded: bool) -> tuple[str, list[Timetable]]:
@@ -83,22 +97,28 @@ def _sharing(rng: Random, guarded: bool) -> tuple[str, list[Timetable]]:
     return text, timetables(loads(text))
 
 
-def _mix(rng: Random) -> tuple[str, list[Timetable]]:
-    while not (candidates := core_valid(loads((term := Term(rng, (rng.choice(["rooms", "teachers"]),))).text))):
-        pass
+def _mix(rng: Random, optional: bool, alternatives: bool) -> tuple[str, list[Timetable]]:
+    candidates: list[Timetable] = []
+    while len(candidates) <= optional:  # to hold nothing is too easy a way to have a timetable
+        term = Term(rng, (rng.choice(["rooms", "teachers"]),), optional=optional)
+        candidates = core_valid(loads(term.text))
     rules = [term.rule(rng.choice(_TIES), False, False) for _ in range(rng.randint(0, 2))]
     rules += [term.rule(name, rng.random() < 0.7, rng.random() < 0.3) for name in rng.sample(list(CATALOG), 3)]
+    if alternatives:  # in place of some of those, so that there is still often a timetable
+        rules = [*rules[-2:], term.alternatives(False), term.alternatives(True), term.alternatives(True)]
+    rules += [term.demand(rng.random() < 0.8)] if optional else []
     return "\n".join([term.text, *rules]), candidates
 
 
-def _biting(rng: Random, name: str, soft: bool, guarded: bool) -> tuple[str, list[Timetable]]:
+def _biting(rng: Random, name: str, soft: bool, guarded: bool, optional: bool) -> tuple[str, list[Timetable]]:
     """A model whose one rule tells some of its timetables from others."""
     words = " ".join([name, CATALOG[name].holds])
     about = [noun for noun in ("rooms", "teachers") if noun[:-1] in words]
     while True:
-        term = Term(rng, (*([rng.choice(["rooms", "teachers"])] if guarded else []), *about), "oversize" in words)
+        choices = (*([rng.choice(["rooms", "teachers"])] if guarded else []), *about)
+        term = Term(rng, choices, "oversize" in words, optional)
         sample = core_valid_sample(bare := loads(term.text), _SAMPLE, rng)
         for _ in range(4 if len(sample) > 1 else 0):
             text = f"{term.text}\n{term.rule(name, soft, guarded)}"
             if len(set(map(str, scores(loads(text), sample)))) > 1:
-                return text, core_valid(bare)
+                return f"{text}\n{term.demand(True)}" if optional else text, core_valid(bare)

@@ -25,9 +25,15 @@ def braces(items: Iterable[object]) -> str:
 class Term:
     """The entities of a model, and random rules on them. `choices` are the resources of which there is a choice."""
 
-    def __init__(self, rng: Random, choices: tuple[str, ...] = ("rooms", "teachers"), oversize: bool = False) -> None:
-        """With `oversize`, classes may take rooms that are too small for them, and often will."""
-        self.rng, self.choices, self._oversize = rng, choices, oversize
+    def __init__(
+        self,
+        rng: Random,
+        choices: tuple[str, ...] = ("rooms", "teachers"),
+        oversize: bool = False,
+        optional: bool = False,
+    ) -> None:
+        """With `oversize`, classes often take rooms that are too small. With `optional`, most may leave ranks out."""
+        self.rng, self.choices, self._oversize, self._optional = rng, choices, oversize, optional
         self.weeks, self.days, self.slots = rng.choice(_HORIZONS)
         parts = [self._part(f"p{number}", *shape) for number, shape in enumerate(rng.choice(_SHAPES))]
         self.parts = [f"p{number}" for number in range(len(parts))]
@@ -43,7 +49,9 @@ class Term:
     def _part(self, name: str, classes: int, sessions: int) -> str:
         rng = self.rng
         grid = some(rng, range(self.slots), 1, 3)
-        lines = [f"sessions {sessions} of {rng.choice([1, 1, 2, 2, 3])}slots", f"starts slots {braces(grid)}"]
+        ranged = self._optional and (name == "p0" or rng.random() < 0.6)
+        held = f"{rng.randrange(sessions)}..{sessions}" if ranged else sessions
+        lines = [f"sessions {held} of {rng.choice([1, 1, 2, 2, 3])}slots", f"starts slots {braces(grid)}"]
         if rng.random() < 0.3:
             lines.append(f"except week {rng.randint(1, self.weeks)} day {rng.randint(1, self.days)} slot {grid[0]}")
         if rng.random() < (0.9 if "rooms" in self.choices else 0.3):
@@ -60,21 +68,43 @@ class Term:
 
     def rule(self, name: str, soft: bool, guarded: bool) -> str:
         """Write a random rule of a predicate. With `guarded`, its first query is of a room or a teacher."""
+        call = self._call(name, guarded)
+        return self._priced(call, soft, CATALOG[name].counts_sessions or "group" in call or "student" in call)
+
+    def alternatives(self, soft: bool) -> str:
+        """Writes a rule or a preference that joins predicates with `or` and `and`."""
+        rng = self.rng
+        names = rng.choices(list(CATALOG), k=3)
+        calls = [self._call(name, rng.random() < 0.25, single=True) for name in names]
+        shape = rng.choice(["{} or {}", "{} or {}", "{} or {} or {}", "{} and {} or {}", "({} or {}) and {}"])
+        return self._priced(shape.format(*calls), soft, all(CATALOG[name].counts_sessions for name in names))
+
+    def demand(self, soft: bool) -> str:
+        """Writes a rule or a preference that asks for sessions to be held."""
+        query, least = self.rng.choice([("all", 4), ("each class", 3)] if soft else [("all", 2), ("each class", 1)])
+        return self._priced(f"sessions_workload({query}, min: {least}, per: horizon)", soft, False)
+
+    def _call(self, name: str, guarded: bool, single: bool = False) -> str:
         rng, predicate = self.rng, CATALOG[name]
         count = rng.choice({"one": [1, 1, 1, 2], "many": [2, 2, 3], "any": [1, 2, 2, 3]}[predicate.queries])
         guards = [guarded and (number == 0 or rng.random() < 0.4) for number in range(count)]
-        queries = [self._query(guard, count > 1 and rng.random() < 0.8) for guard in guards]
-        call = f"{name}({', '.join([*queries, *self._arguments(predicate)])})"
+        queries = [self._query(guard, count > 1 and rng.random() < 0.8, single) for guard in guards]
+        return f"{name}({', '.join([*queries, *self._arguments(predicate)])})"
+
+    def _priced(self, call: str, soft: bool, by_heads: bool) -> str:
+        rng = self.rng
         if not soft:
             return f"rule {call}"
-        by_heads = predicate.counts_sessions or "group" in call or "student" in call
         per_student = " per student" * (by_heads and rng.random() < 0.5)
         return f"prefer {call} weight {rng.randint(1, 3)}{per_student} priority {rng.randint(1, 2)}"
 
-    def _query(self, guarded: bool, narrow: bool) -> str:
-        rng = self.rng
-        if guarded:
-            head = rng.choice([f"each {self.choices[0][:-1]}", "room r1" if "rooms" in self.choices else "teacher t1"])
+    def _query(self, guarded: bool, narrow: bool, single: bool) -> str:
+        """With `single`, it gives one e-map at most."""
+        rng, guard = self.rng, "room r1" if "rooms" in self.choices else "teacher t1"
+        if single:
+            head = guard if guarded else rng.choice(["all", "all", "class p0.k0", "group g1"])
+        elif guarded:
+            head = rng.choice([f"each {self.choices[0][:-1]}", guard])
         else:
             head = rng.choice(["all", "all", "all", "each class", "each part", "each group", "each student"])
         filters = [f" in {rng.choice(self.parts)}", " in p0.k0" * (len(self.parts) == 1) + " ranks 1", " ranks last"]
