@@ -49,14 +49,15 @@ class School(Term):
         self.text = "\n".join([*lines, "rule no_overlap(each teacher) rule no_overlap(each group)"])
 
 
-def tiny_with_rules(rng, most=4):
+def tiny_with_rules(rng, most=4, optional=False):
     """The text and the model of one that is small enough for brute force, and often has no timetable."""
     while True:
-        term = Term(rng)
+        term = Term(rng, optional=optional)
         rules = [
             term.rule(name, False, rng.random() < 0.25) for name in rng.sample(list(CATALOG), rng.randint(1, most))
         ]
         rules += [f"rule no_overlap(each {kind})" for kind in ("teacher", "group") if rng.random() < 0.4]
+        rules += [term.demand(False)] if optional else []
         model = utp.loads(text := "\n".join([term.text, *rules]))
         if core_valid(model) or (timetables(model) and rng.random() < 0.15):
             return text, model

@@ -123,7 +123,7 @@ def _sessions(model: Model, primitives: list[k.Primitive], marks: Iterable[int])
 
 
 def _without_hopeless(model: Model, problem: Problem, primitives: list[k.Primitive]) -> Problem:
-    """Keeps out each optional session that has no start, rooms or teachers, and gives it some to keep domains whole."""
+    """Keep out each optional session that has no start, rooms or teachers, and give it some to keep domains whole."""
     index, length, domain, need = model.index, list(problem.length), list(problem.domain), list(problem.need)
 
     def keep_out(session: int, name: str, noun: str, table: k.Starts | k.Seats, size: int = 1) -> None:

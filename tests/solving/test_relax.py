@@ -22,11 +22,12 @@ def last_resort(violation):
 
 
 @pytest.mark.parametrize("batch", [0, long(1)])
-def test_it_breaks_as_few_as_brute_force_does(batch):
+@pytest.mark.parametrize("optional", [False, long(True)])
+def test_it_breaks_as_few_as_brute_force_does(batch, optional):
     seen = 0
     for seed in range(batch, 30 * len(SEEDS), 2):
-        text, model = tiny_with_rules(Random(seed))
-        if any(part.length > model.horizon.slots for part in model.index.part_of):
+        text, model = tiny_with_rules(Random(seed), optional=optional)
+        if any(part.held.low and part.length > model.horizon.slots for part in model.index.part_of):
             continue
         constraints, mild = flatten(model), []
         for report in (score(model, constraints, each) for each in timetables(model)):
@@ -34,7 +35,7 @@ def test_it_breaks_as_few_as_brute_force_does(batch):
             if not report.hard:
                 break
         result = utp.solve(model, relax=True, effort=30_000, workers=1)
-        assert len(result.timetable) == model.index.session_count, text
+        assert len(result.timetable) + len(result.left_out) == model.index.session_count, text
         assert result.violations == utp.check(model, result.timetable).violations, text
         if mild:
             assert (result.hard, any(map(last_resort, result.violations))) == (min(mild), False), text

@@ -13,16 +13,18 @@ from utp.conformance.brute_force import core_valid, scores, timetables
 
 
 def distance(old, new):
-    pairs = list(zip(old, new, strict=True))
-    return sum(a != b for a, b in pairs), sum(a.start != b.start for a, b in pairs)
+    old, new = ({(each.klass, each.rank): each for each in own} for own in (old, new))
+    pairs, one_sided = [(old[key], new[key]) for key in old.keys() & new.keys()], len(old.keys() ^ new.keys())
+    return one_sided + sum(a != b for a, b in pairs), one_sided + sum(a.start != b.start for a, b in pairs)
 
 
 @pytest.mark.parametrize("batch", [0, long(1)])
-def test_it_changes_as_few_as_brute_force_does(batch):
+@pytest.mark.parametrize("optional", [False, True])
+def test_it_changes_as_few_as_brute_force_does(batch, optional):
     seen, seeds = 0, count(batch, 2)
     while seen < 6 * len(SEEDS):
         seed = next(seeds)
-        text, model = tiny_with_rules(rng := Random(seed), most=2)
+        text, model = tiny_with_rules(rng := Random(seed), most=2, optional=optional)
         if len(candidates := core_valid(model)) > 150 * len(SEEDS):
             continue
         costs = list(scores(model, candidates))

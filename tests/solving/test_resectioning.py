@@ -188,7 +188,7 @@ RULES = [
 ]
 
 
-def small(seed):
+def small(seed, optional=False):
     """Gives a model's text as a function of its groups, with its students' parts, and its classes."""
     rng = Random(seed)
     takes = {f"s{n}": rng.choice(["a", "ab", "ab", "b"]) for n in range(rng.randint(2, 3))}
@@ -203,6 +203,8 @@ def small(seed):
         soft = f"prefer {rule} weight {rng.randint(1, 3)}{heads} priority {rng.randint(1, 2)}"
         rules.append(soft if rng.random() < 0.65 else f"rule {rule}")
     room = f"rooms 1 of {rng.choice(['big', 'small', '{big, small}'])} {rng.choice(['', 'oversize', 'shared'])}"
+    held = {part: rng.choice(["0..1", "0..1", "1..2"]) if optional else 1 for part in parts}
+    rules += ["prefer sessions_workload(each student, min: 3, per: horizon) weight 2"] * optional
 
     def text(groups):
         def klass(name):
@@ -211,7 +213,8 @@ def small(seed):
             return f"class {name} {f'{{{members}}}' * bool(members)} max {limits[name]} {within}"
 
         def part(name):
-            return f"part {name} {{ sessions 1 of 1slot {room * (name == 'y')} {' '.join(map(klass, classes[name]))} }}"
+            own = " ".join(map(klass, classes[name]))
+            return f"part {name} {{ sessions {held[name]} of 1slot {room * (name == 'y')} {own} }}"
 
         lines = ["horizon { weeks 1 days 2 slots 3 } room big capacity 2 room small capacity 1", *rules]
         lines += [f"student {s} takes {{{', '.join(own)}}} {'@away' * (s == 's1')}" for s, own in takes.items()]
@@ -231,9 +234,9 @@ def small(seed):
     return text, sectionings()
 
 
-@pytest.mark.parametrize("seed", range(8 * len(SEEDS)))
+@pytest.mark.parametrize("seed", range(10 * len(SEEDS)))
 def test_the_answer_is_that_of_trying_every_sectioning_by_hand(seed, monkeypatch):
-    text, sectionings = small(seed)
+    text, sectionings = small(seed, optional=seed % 10 >= 8)
     results = [utp.solve(utp.loads(text(groups)), "cp", workers=1) for groups in sectionings]
     assert {each.status for each in results} <= {"optimal", "infeasible"}
     least = min((each.cost for each in results if each.timetable), default=None)

@@ -16,11 +16,11 @@ class Bookings(list[Booking | None]):
     left_out: frozenset[int] = frozenset()
 
     def is_open(self, session: int) -> bool:
-        """Says whether the session has yet to be placed."""
+        """Say whether the session has yet to be placed."""
         return self[session] is None and session not in self.left_out
 
     def leaves_out(self, sessions: Sequence[int]) -> bool:
-        """Says whether there are such sessions, and none of them is held."""
+        """Say whether there are such sessions, and none of them is held."""
         return bool(sessions) and self.left_out.issuperset(sessions)
 
 

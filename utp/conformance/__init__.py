@@ -44,13 +44,13 @@ def verify(case: str, *backends: Backend | str, seed: int = 0) -> None:
 
 
 def _is_excused(case: str, error: Exception) -> bool:
-    """Tells whether the error only refuses, by name, what a back end need not take."""
+    """Tell whether the error only refuses, by name, what a back end need not take."""
     refused = isinstance(error, ModelError) and error.diagnostics[0].code == "unsupported"
     return refused and case.startswith(("optional-", "alternatives-"))
 
 
 def _ask(question: Question, backend: Backend | str, seed: int, presolve: bool) -> str | None:
-    """Gives what is wrong with the back end's answer, if anything is."""
+    """Give what is wrong with the back end's answer, if anything is."""
     backend = backend if isinstance(backend, str) else Audited(backend)
     if isinstance(backend, str) or backend.exact:
         result = solve(question.model, backend, seed=seed, workers=1, presolve=presolve, effort=_EFFORT)

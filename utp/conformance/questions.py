@@ -63,7 +63,7 @@ def questions(case: str, seed: int) -> Iterator[Question]:
 
 
 def _pinned(text: str, model: Model, timetable: Timetable, cost: list[int] | None) -> Question:
-    """Asks about one timetable: its sessions are pinned, and rules keep the others out."""
+    """Ask about one timetable: its sessions are pinned, and rules keep the others out."""
     index = model.index
     if left_out := index.optional - {index.session(each.klass, each.rank) for each in timetable}:
         ids = (index.id_of("session", session) for session in sorted(left_out))
@@ -73,7 +73,7 @@ def _pinned(text: str, model: Model, timetable: Timetable, cost: list[int] | Non
 
 
 def _is_easy(every: list[Timetable], valid: list[Timetable]) -> bool:
-    """Tells whether, whatever rooms and teachers a search keeps to, at least half of all starts make a timetable."""
+    """Tell whether, whatever rooms and teachers a search keeps to, at least half of all starts make a timetable."""
     tried, found = (
         Counter(tuple((p.rooms, p.teachers) for p in timetable) for timetable in each) for each in (every, valid)
     )

@@ -72,7 +72,7 @@ class Term:
         return self._priced(call, soft, CATALOG[name].counts_sessions or "group" in call or "student" in call)
 
     def alternatives(self, soft: bool) -> str:
-        """Writes a rule or a preference that joins predicates with `or` and `and`."""
+        """Write a rule or a preference that joins predicates with `or` and `and`."""
         rng = self.rng
         names = rng.choices(list(CATALOG), k=3)
         calls = [self._call(name, rng.random() < 0.25, single=True) for name in names]
@@ -80,7 +80,7 @@ class Term:
         return self._priced(shape.format(*calls), soft, all(CATALOG[name].counts_sessions for name in names))
 
     def demand(self, soft: bool) -> str:
-        """Writes a rule or a preference that asks for sessions to be held."""
+        """Write a rule or a preference that asks for sessions to be held."""
         query, least = self.rng.choice([("all", 4), ("each class", 3)] if soft else [("all", 2), ("each class", 1)])
         return self._priced(f"sessions_workload({query}, min: {least}, per: horizon)", soft, False)
 

@@ -84,7 +84,7 @@ def needs_groups(rule: Rule) -> bool:
 
 
 def selects_people(query: Query) -> bool:
-    """Says whether the query's answer depends on which groups attend which classes."""
+    """Say whether the query's answer depends on which groups attend which classes."""
     return not {query.kind, *(atom.kind for atom in atoms(query.filter))}.isdisjoint(("group", "student"))
 
 
@@ -119,7 +119,7 @@ def _review_unsectioned_sides(rule: Rule, log: Log) -> None:
 def _review_rule(
     rule: Rule, engine: Engine, total: int, kept_apart: dict[Kind | None, set[int]], log: Log, outcome: str = ""
 ) -> int:
-    """Warns of queries that select nothing, and gives `total` with this rule's constraints added.
+    """Warn of queries that select nothing, and give `total` with this rule's constraints added.
 
     `outcome` says what comes of a side that cannot fail.
     """
@@ -173,7 +173,7 @@ def _review_reading(rule: Rule, model: Model, log: Log) -> None:
 
 
 def _review_last(rule: Rule, engine: Engine, log: Log) -> None:
-    """Warns where `last` picks a rank that may be left out, as it does not then pass to the last that is held."""
+    """Warn where `last` picks a rank that may be left out, as it does not then pass to the last that is held."""
     for query in rule.queries:
         pickers = [Query(None, filter=atom) for atom in atoms(query.filter) if atom.ranks and atom.ranks.last]
         pickers += [query] if query.ranks and query.ranks.last else []

@@ -41,7 +41,7 @@ class Result:
 
     @property
     def left_out(self) -> list[str]:
-        """Lists the optional sessions that the timetable does not hold."""
+        """List the optional sessions that the timetable does not hold."""
         if self.timetable is None or not (index := self.model.index).optional:
             return []
         held = {index.session(each.klass, each.rank) for each in self.timetable}
@@ -61,7 +61,7 @@ class Result:
         split: bool = False,
         private: bool = False,
     ) -> None:
-        """Writes the timetable, whole or not at all. The extension picks the format.
+        """Write the timetable, whole or not at all. The extension picks the format.
 
         `starts`, `zone` and `split` are for calendars, and `private` lets a page show the reasons for absences.
         """

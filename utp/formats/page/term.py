@@ -53,7 +53,7 @@ def term(model: Model, timetable: Timetable) -> Json:
 
 
 def shown_sessions(model: Model, timetable: Timetable) -> list[range]:
-    """Gives each class's sessions without the last ranks that are left out. The page numbers them in this order."""
+    """Give each class's sessions without the last ranks that are left out. The page numbers them in this order."""
     index, counts = model.index, [part.held.low for part in model.index.part_of]
     for each in timetable if index.optional else ():
         if (session := index.session(tuple(each.klass), each.rank)) is not None:

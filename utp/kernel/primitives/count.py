@@ -72,7 +72,7 @@ class Count(Primitive):
 
     @staticmethod
     def held(penalty: Penalty, term: Term) -> "Count":
-        """States that a term is present. Its degree is 1 if it is not."""
+        """State that a term is present. Its degree is 1 if it is not."""
         return Count(penalty, ((term,),), TimeBins("horizon"), low=1)
 
     def _measure(self, placed: Placed) -> int:

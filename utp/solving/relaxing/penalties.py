@@ -36,7 +36,7 @@ class RelaxationPenalties:
         self.price = {p.penalty.origin: _price(p) for p in primitives if self._may_give_way(p)}
 
     def _may_give_way(self, p: k.Primitive) -> bool:
-        """Says no of a pin, and of what keeps out an optional session that outlasts a day."""
+        """Say no of a pin, and of what keeps out an optional session that outlasts a day."""
         index, name = self._model.index, p.penalty.origin.name
         if name == "grid":
             return index.part_of[index.class_of[p.terms[0].session]].length <= self._model.horizon.slots
