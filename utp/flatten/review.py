@@ -98,8 +98,9 @@ def _review_sides(rule: Rule, engine: Engine, total: int, kept_apart: dict[Kind 
                 only_emap(query, engine, bindings)
     if log.failed:
         return total
+    outcome = f"this side of {rule} always holds"
     for call in rule.calls():
-        _review_rule(call, engine, 0, defaultdict(set), log, f"this side of {rule} always holds")
+        _review_rule(call, engine, 0, defaultdict(set), log, outcome)
     for constraint in flatten_rule(rule, engine):
         total += len(constraint.built_in)
         limits.enforce(total, limits.CONSTRAINTS, "constraints", rule.span, _TOO_MANY)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from textwrap import shorten
 from typing import TYPE_CHECKING
 
 from utp.diagnostics import Span
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from utp.flatten.constraints import Definition
 
 PRIVATE = "private: "  # a title that begins so is kept off the published page
+_LONGEST_FORMULA = 80
 Services = tuple[tuple[Pick, Bounds], ...]
 Argument = int | str | Length | Times | Selection | Services | tuple[Selection, ...]
 
@@ -68,8 +70,9 @@ class Rule:
 
     @property
     def formula(self) -> str:
-        """Its predicates and how they are joined, as in `(gap or span) and same_rooms`."""
-        return self.joined(lambda call: call.predicate)
+        """The names of its predicates as they are joined, as in `(gap or span) and same_rooms`, cut short if long."""
+        names = self.joined(lambda call: call.predicate)
+        return shorten(names, _LONGEST_FORMULA, placeholder=" ...") if self.sides else names
 
     @property
     def private(self) -> bool:
