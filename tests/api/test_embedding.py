@@ -111,15 +111,19 @@ def solved_with_pyomo(live, own):
 
 
 def solved_with_clingo(live, own):
-    from utp_asp.run import _ground, clingo
-
-    control, answers = clingo.Control(["--opt-mode=ignore"], message_limit=0), []
     if own.week:
         time = f":- {own.start}, ({own.week}, {own.day}, {own.slot}) != (4, 3, 28)."
     else:
         time = f"&sum {{ {own.start} }} = {FIRST.horizon.point(4, 3, 28)}."
     text = f"{time} :- not {own.rooms['lab-2']}. :- {own.teachers['ada']}.\n" + live
-    theory = _ground(control, text, "asp" if own.week else "casp")
+    return answer_set(text, "asp" if own.week else "casp")
+
+
+def answer_set(text, layer):
+    from utp_asp.run import _ground, clingo
+
+    control, answers = clingo.Control(["--opt-mode=ignore"], message_limit=0), []
+    theory = _ground(control, text, layer)
 
     def keep(found):
         values = theory.assignment(found.thread_id) if theory else ()
@@ -233,3 +237,39 @@ def test_a_mistake_in_a_users_predicate_is_reported_at_the_rule():
 def test_the_examples_run(name, words, capsys):
     runpy.run_path(str(ROOT / "examples" / "embedding" / f"{name}.py"))
     assert words in capsys.readouterr().out
+
+
+SPARE = "horizon { weeks 1 days 1 slots 4 } event e { sessions 1..3 of 1slot class k }\n"
+
+
+@pytest.mark.parametrize("backend", SOLVERS)
+def test_a_live_model_says_whether_a_session_is_held(backend):
+    live = utp.compile(utp.loads(SPARE), backend)
+    first, second, third = (utp.variables(live, f"k:{rank}").held for rank in (1, 2, 3))
+    if backend == "cp":
+        from ortools.sat.python.cp_model import CpSolver
+
+        live.add_bool_and([second, ~third])
+        (answer := CpSolver()).solve(live)
+    elif backend == "milp":
+        import pyomo.environ as pyo
+
+        live.mine = pyo.Constraint(expr=second - third == 1)
+        answer = pyo.SolverFactory("appsi_highs").solve(live)
+    else:
+        answer = answer_set(f":- not {second}. :- {third}.\n{live}", backend)
+    assert (first, utp.decode(live, answer).left_out) == (None, ["k:3"])
+
+
+@utp.predicate()
+def spares_wanted(sessions):
+    """each session that may be left out is held, in the last slot"""
+    for each in (each for each in sessions if each.optional):
+        yield utp.require("sessions_workload", each, min=1, per="horizon")
+        yield utp.require("allowed_grids", each, grid=lambda week, day, slot: slot == 3)
+
+
+def test_a_users_predicate_knows_what_may_be_left_out():
+    model = utp.loads(SPARE + "prefer spares_wanted(all) weight 2", predicates=[spares_wanted])
+    assert utp.solve(model, workers=1).cost == [2]  # only one of the two can be last
+    assert utp.check(model, utp.Timetable((utp.Placement(("e", "k"), 1, 0),))).cost == [4]

@@ -186,3 +186,14 @@ def test_warnings_are_the_parsers():
 def test_pythons_and_would_lose_a_filter():
     with pytest.raises(TypeError, match="&"):
         each("class", where=of("part", "a") and of("part", "b"))
+
+
+def test_a_pair_is_a_range_of_sessions():
+    b = Builder(weeks=1, days=WEEK, slot=minutes(60))
+    b.part(None, "e", sessions=(1, 3), length=1)
+    b.klass(None, "e", "a")
+    text = "horizon { weeks 1 days mon..fri slot 1h } event e { sessions 1..3 of 1h class a }"
+    assert b.build().courses == utp.loads(text).courses
+    b.part(None, "f", sessions=(1, None), length=1)
+    with pytest.raises(utp.ModelError, match="needs an end"):
+        b.build()

@@ -396,6 +396,14 @@ def test_a_faulty_timetable(reader):
     assert reader.card("physics.lab.a:1")["bottom"] == near(reader.box(".days")["bottom"])
 
 
+def test_what_is_left_out_is_not_shown(reader):
+    reader.open(TERM.replace("sessions 2 of 2h", "sessions 1..4 of 2h"))
+    assert reader.texts(".strays a") == []
+    reader.go("view=rules")
+    reader.click("#rule-1")
+    assert [text.split()[0] for text in reader.texts('[data-rule="1"] .chips a')] == ["maths.lecture.all:1", "b:1"]
+
+
 def test_an_empty_timetable_is_not_scored(reader, monkeypatch):
     monkeypatch.setattr("utp.formats.page.findings.flatten", None)
     reader.open(timetable=Timetable())

@@ -27,7 +27,7 @@ def test_a_timetable_comes_back_without_what_is_left_out(tmp_path, extension, he
     model = utp.loads(TERM + ONE * held)
     utp.Result("feasible", model, model.placed).save(path := tmp_path / f"t.{extension}")
     report = utp.check(model, timetable := utp.load_timetable(model, path))
-    assert (timetable, report.hard, report.cost) == (model.placed, 0, [3 - held])
+    assert ([each.start for each in timetable], report.hard, report.cost) == ([9] * held, 0, [3 - held])
 
 
 def test_a_calendar_has_only_what_is_held(tmp_path):

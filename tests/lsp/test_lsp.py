@@ -365,3 +365,11 @@ def test_no_request_fails_in_a_mangled_file(editor, batch):
         editor.ask("inlay_hint", t.InlayHintParams, range=editor.whole())
         editor.ask("document_symbol", t.DocumentSymbolParams)
         assert editor.ask("semantic_tokens_full", t.SemanticTokensParams).data
+
+
+def test_a_range_of_sessions(editor):
+    text = 'include "tour.utp"\nevent é|xtra { sessions %s of 1h starts week 1 mon 08:00 class a }'
+    (wrong,) = editor.write(text % "1..")
+    assert (covered(editor.text, wrong.range), "needs an end" in wrong.message) == ("1..", True)
+    assert editor.write(text % "1..3") == []
+    assert "1 to 3 sessions" in editor.ask("hover", t.HoverParams).contents.value

@@ -102,7 +102,10 @@ def test_groups_are_read_back_when_some_classes_have_no_session(utpc, extension,
     assert utpc("check", "m.utp", f"t.{extension}", "--json").json["cost"] == [2 - 2 * held]
 
 
-OLD = HEAD + "event e { sessions 0..3 of 1slot class a } place a:1 at week 1 day 1 slot 0 place a:2 at week 2 day 1 slot 0\n"
+OLD = (
+    HEAD
+    + "event e { sessions 0..3 of 1slot class a } place a:1 at week 1 day 1 slot 0 place a:2 at week 2 day 1 slot 0\n"
+)
 
 
 @pytest.mark.parametrize(
