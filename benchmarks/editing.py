@@ -65,7 +65,9 @@ async def main(model: Path, rules: Path, edits: int) -> None:
             asked = t.CompletionParams(t.TextDocumentIdentifier(uri), t.Position(2, len("rule same_day(teacher ")))
             await client.text_document_completion_async(asked)
             completions.append(time.monotonic() - began)
-        waits += [await diagnosed(version) - began] * (version <= edits)
+        waited = await diagnosed(version) - began
+        if version <= edits:
+            waits.append(waited)
     await client.shutdown_async(None)
     client.exit(None)
     await client.stop()  # type: ignore[no-untyped-call]

@@ -19,7 +19,9 @@ def year(students: int, rng: Random) -> str:
         degree = number // DEGREE
         courses = [f"d{degree}-core{n}" for n in range(COMPULSORY)]
         courses += [f"d{degree}-option{n}" for n in rng.sample(range(OFFERED), CHOSEN)]
-        courses += [f"language{rng.randrange(3)}"] * (rng.random() < 0.2)
+        language = f"language{rng.randrange(3)}"
+        if rng.random() < 0.2:
+            courses.append(language)
         takers.update(courses)
         lines.append(f"student s{number} takes {{{', '.join(courses)}}}")
     for course, count in takers.items():

@@ -39,7 +39,7 @@ class Sheet(Source):
         while column:
             column, letter = divmod(column - 1, 26)
             letters = chr(ord("A") + letter) + letters
-        return ", ".join([f"sheet {self.title}"] * bool(self.title) + [f"cell {letters}{row}"] * bool(row))
+        return ", ".join(([f"sheet {self.title}"] if self.title else []) + ([f"cell {letters}{row}"] if row else []))
 
 
 @dataclass(frozen=True, slots=True)
@@ -217,7 +217,7 @@ def _excerpt(span: Span) -> list[str]:
     line, column = span.source.lines[span.line - 1].replace("\t", " "), span.column - 1
     if len(line) > _EXCERPT:
         left = max(0, min(column - _EXCERPT // 3, len(line) - _EXCERPT))
-        before, after = "..." * (left > 0), "..." * (left + _EXCERPT < len(line))
+        before, after = "..." if left > 0 else "", "..." if left + _EXCERPT < len(line) else ""
         line, column = before + line[left : left + _EXCERPT] + after, column - left + len(before)
     marks = "^" * max(1, min(span.length, len(line) - column))
     indent = " " * len(printable(line[:column]))

@@ -76,11 +76,10 @@ class Facts:
         problem, domains, choices = self.problem, dict[int, int](), dict[int, None]()
         for s in problem.sessions:
             shift = problem.shift[s] // self.timeline.width * self.horizon.slots
-            row = [
-                fact("session", s, problem.anchor[s], shift, problem.length[s]),
-                fact("series", s, problem.series[s]),
-            ]
-            row += [fact("optional", s)] * (s in problem.optional)
+            row = [fact("session", s, problem.anchor[s], shift, problem.length[s])]
+            row.append(fact("series", s, problem.series[s]))
+            if s in problem.optional:
+                row.append(fact("optional", s))
             if problem.anchor[s] == s:
                 row.append(fact("domain", s, domains.setdefault(problem.domain[s], len(domains))))
             for kind, choice in enumerate(problem.choice[2 * s : 2 * s + 2]):
@@ -95,24 +94,23 @@ class Facts:
             need = problem.need[choice]
             row = [fact("need", choice, need.low, need.high), *(fact("option", choice, r) for r in need.allowed)]
             row += [fact("required", choice, r) for r in sorted(need.required)]
-            within_range(most * len(need.allowed) * bool(need.seats), "the seats of a class")
-            yield " ".join(row + [fact("seats", choice, need.seats)] * bool(need.seats))
+            if need.seats:
+                within_range(most * len(need.allowed), "the seats of a class")
+                row.append(fact("seats", choice, need.seats))
+            yield " ".join(row)
         yield " ".join(fact("capacity", room, min(seats, most)) for room, seats in enumerate(problem.capacity) if most)
 
     def _penalty(self, number: int, p: k.Primitive) -> Iterator[str]:
-        most = 0 if p.hard else self._most_slack(p)
+        most, origin = 0 if p.hard else self._most_slack(p), p.penalty.origin
         if p.penalty.weight:
-            within_range(
-                p.penalty.weight * max(most, 1, *(term.size for term in p.terms)),
-                p.penalty.origin.text,
-                p.penalty.origin.span,
-            )
+            within_range(p.penalty.weight * max(most, 1, *(term.size for term in p.terms)), origin.text, origin.span)
             yield fact("weight", number, p.penalty.weight, p.penalty.level)
         else:
             yield fact("hard", number)
-        within_range(2 * most + sum(term.size for term in p.terms), p.penalty.origin.text, p.penalty.origin.span)
+        within_range(2 * most + sum(term.size for term in p.terms), origin.text, origin.span)
         yield from (fact("bit", number, 1 << power) for power in range(most.bit_length()))
-        yield fact("lone", number) * (len(p.sets) == 1)
+        if len(p.sets) == 1:
+            yield fact("lone", number)
         for side, terms in enumerate((*p.penalty.when, *p.sets), -len(p.penalty.when)):
             for place, (session, guard, size) in enumerate(terms):
                 yield fact("term", number, side, place, session, size)
@@ -167,11 +165,12 @@ class Facts:
         low = min(distance.low, far) if counted and distance.low is not None else distance.low
         yield from [fact("low", n, low)] if low is not None else ()
         yield from [fact("high", n, min(distance.high, far))] if distance.high is not None else ()
-        yield fact("counted", n) * counted
+        if counted:
+            yield fact("counted", n)
         match p.pairing:
             case "listed" | "timed":
                 yield fact("steps", n, "spaced" if p.spaced else p.pairing)
-                yield fact("same_day", n) * p.same_day + fact("crossing", n) * bool(p.between)
+                yield from (fact(name, n) for name, on in (("same_day", p.same_day), ("crossing", p.between)) if on)
                 yield from (fact("side", n, side, r) for side, own in enumerate(p.between) for r in sorted(own))
             case "nearest" | "farthest":
                 yield fact("reach", n, *(("low", "high") if p.pairing == "nearest" else ("high", "low")))

@@ -57,8 +57,10 @@ def solve(problem: Problem, budget: Budget, hint: Assignment, keep: Callable[[Ou
 
 def _flags(budget: Budget, hinted: bool, costs: bool) -> list[str]:
     flags = [f"--seed={budget.seed % 2**31}", "--rand-freq=0.001", "--opt-strategy=bb,hier"]
-    flags += ["--sign-def=rnd"] * (not costs)  # with costs, slack is best left false until it is needed
-    flags += ["--heuristic=Domain"] * hinted
+    if not costs:
+        flags.append("--sign-def=rnd")  # with costs, slack is best left false until it is needed
+    if hinted:
+        flags.append("--heuristic=Domain")
     if budget.effort < inf:
         flags.append(f"--solve-limit={min(int(budget.effort * _CONFLICTS_PER_EFFORT) + 1, 2**31)}")
     return flags

@@ -25,11 +25,8 @@ def run(
     """Run the solver, passing each solution's values to `offer`. Return a status, and with a solution a lower bound."""
     if budget.exhausted:
         return "unknown", None
-    solver, listener, pool = (
-        _solver(budget, mode, model.has_objective()),
-        _Listener(offer),
-        ThreadPoolExecutor(1, "CP-SAT"),
-    )
+    solver, listener = _solver(budget, mode, model.has_objective()), _Listener(offer)
+    pool = ThreadPoolExecutor(1, "CP-SAT")
     running = pool.submit(solver.solve, model, listener)
     pool.shutdown(wait=False)
     try:

@@ -47,12 +47,9 @@ class MilpProgram(Program):
         problem, variables = self.encoding.problem, self.encoding.variables
         assert isinstance(variables, IndexedVariables)
         at, timeline = variables.at[problem.anchor[session]], problem.timeline
-        points = [timeline.point(cell + problem.shift[session]) for cell in at]
-        start, week, day, slot = (
-            self.model.expression(count(at.values(), (row[n] for row in rows)))
-            for rows in [[(point, *timeline.horizon.moment(point)) for point in points]]
-            for n in range(4)
-        )
+        points = (timeline.point(cell + problem.shift[session]) for cell in at)
+        rows = [(point, *timeline.horizon.moment(point)) for point in points]
+        start, week, day, slot = (self.model.expression(count(at.values(), (row[n] for row in rows))) for n in range(4))
         return start, week, day, slot
 
     def uses(self, session: int, resource: int) -> Any:

@@ -33,12 +33,8 @@ class IndexedVariables(TabulatedVariables):
     def among(self, session: int, cells: int) -> Linear:
         """Return an expression that is 1 if the session starts in one of the cells, and otherwise 0."""
         anchor = self.problem.anchor[session]
-        return count(
-            map(
-                self.at[anchor].__getitem__,
-                bits.members(self.problem.domain[anchor] & cells >> self.problem.shift[session]),
-            )
-        )
+        possible = self.problem.domain[anchor] & cells >> self.problem.shift[session]
+        return count(self.at[anchor][cell] for cell in bits.members(possible))
 
     def restrict(self, session: int, cells: int, when: list[Literal]) -> None:
         if FALSE not in when:

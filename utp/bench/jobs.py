@@ -125,7 +125,7 @@ def _answer(folder: Path, code: int) -> Answer:
 
 
 def checked(model: Model, answer: Answer) -> tuple[Answer, Timetable | None]:
-    """Score an answer's timetable with our own checker. If it is not what its run says, the status becomes "wrong"."""
+    """Score an answer's timetable, and add the `report`. If it is not what its run says, the status becomes "wrong"."""
     if (text := answer.get("timetable")) is None:
         return answer, None
     try:
@@ -137,4 +137,4 @@ def checked(model: Model, answer: Answer) -> tuple[Answer, Timetable | None]:
         return answer | {"status": "wrong", "note": error.diagnostics[0].message}, None
     if report.cost != answer["cost"] or bool(report.hard) != (answer["status"] == "relaxed"):
         return answer | {"status": "wrong", "note": f"it has {report.hard} violations and costs {report.cost}"}, None
-    return answer, timetable
+    return answer | {"report": report}, timetable

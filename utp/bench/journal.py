@@ -51,7 +51,9 @@ class Journal:
         known = answer | {"instance": run.instance.name, "backend": run.entry, "seed": run.job.seed}
         record = {key: round(value, 3) if isinstance(value := known.get(key), float) else value for key in FIELDS}
         with self._path.open("a", encoding="utf-8") as file:
-            file.write("\n" * self._torn + json.dumps({"format_version": VERSION, "key": run.key, **record}) + "\n")
+            file.write(
+                ("\n" if self._torn else "") + json.dumps({"format_version": VERSION, "key": run.key, **record}) + "\n"
+            )
             file.flush()
             os.fsync(file.fileno())
         self.records[run.key], self._torn = record, False

@@ -13,6 +13,7 @@ from utp.diagnostics import Log, Source, did_you_mean, failure
 from utp.generating.instance import generate
 from utp.generating.recipe import place_of, read_toml, recipe_of
 from utp.model.model import Model
+from utp.solving.backend import split_option
 from utp.solving.searchers import searcher_of
 
 _KEYS: dict[str, tuple[type, ...]] = {
@@ -91,10 +92,11 @@ class Plan:
 def backend_of(entry: str) -> tuple[str, dict[str, str]]:
     """Split an entry such as `milp:solver=cbc` into a back end's name and its options."""
     name, _, rest = entry.partition(":")
-    pairs = [each.partition("=") for each in rest.split(",") if each]
-    if not all(sign for _, sign, _ in pairs):
-        raise failure("usage", f"`{entry}` is no back end with options", hint="write it like `milp:solver=cbc`")
-    return name, {key.strip(): value.strip() for key, _, value in pairs}
+    try:
+        return name, dict(split_option(each) for each in rest.split(",") if each)
+    except ValueError:
+        hint = "write it like `milp:solver=cbc`"
+        raise failure("usage", f"`{entry}` is no back end with options", hint=hint) from None
 
 
 def plan_of(paths: Sequence[Path], sizes: Sequence[int], flags: Mapping[str, Any]) -> Plan:
@@ -119,17 +121,19 @@ def plan_of(paths: Sequence[Path], sizes: Sequence[int], flags: Mapping[str, Any
             backend, options = backend_of(entry)
             with searcher_of("auto" if backend == DIRECT else backend, True, **options):
                 pass
-    for each in () if flags.get("backends") else instances:
+    if flags.get("backends"):  # the flag also overrules each instance's own choice
+        instances = [each._replace(backends=()) for each in instances]
+    for each in instances:
         for entry in (entry for entry in each.backends if entry not in plan.backends):
             message = f"`{each.name}` is to be run with `{entry}`, which is not among the plan's `backends`"
             log.error("plan", message, None)
     log.raise_errors()
     if not instances:
         raise failure("usage", "there is nothing to run", hint="name models or a plan, or give `--sessions 500`")
-    instances = [each._replace(backends=()) if flags.get("backends") else each for each in instances]
     names = [each.name for each in instances]
     plan.instances = [
-        each._replace(name=each.name + f" ({n + 1})" * (names.count(each.name) > 1)) for n, each in enumerate(instances)
+        each._replace(name=each.name + (f" ({n + 1})" if names.count(each.name) > 1 else ""))
+        for n, each in enumerate(instances)
     ]
     return plan
 

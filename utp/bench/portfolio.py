@@ -6,7 +6,6 @@ from dataclasses import replace
 from itertools import cycle
 from math import inf
 from pathlib import Path
-from typing import Any
 
 from utp import api
 from utp.bench.jobs import Answer, Job, checked, packed
@@ -69,18 +68,15 @@ def _best(model: Model, answers: list[tuple[Answer, Timetable | None]], budget: 
     statuses = [answer["status"] for answer, _ in answers]
     if solved := [(answer, timetable) for answer, timetable in answers if timetable is not None]:
         answer, timetable = min(solved, key=lambda each: (each[0]["hard"], each[0]["cost"]))
-        bound, report = max(each["bound"] for each, _ in solved), api.check(model, timetable)
-        status: Any = "optimal" if bound == answer["cost"] and not report.hard else answer["status"]
-        grouped = api.with_groups(model, timetable)
+        bound, report = max(each["bound"] for each, _ in solved), answer["report"]
         return Result(
-            status,
-            grouped,
+            "optimal" if bound == report.cost and not report.hard else answer["status"],
+            api.with_groups(model, timetable).but(diagnostics=(*report.diagnostics, *budget.notes)),
             timetable,
             report.cost,
             report.hard,
             engines,
-            0,
-            answer["build_seconds"],
+            build_seconds=answer["build_seconds"],
             bound=bound,
             violations=report.violations,
         )

@@ -41,7 +41,8 @@ def _cost(records: Sequence[Record]) -> str:
 
 
 def _sizes(instance: Instance) -> list[int]:
-    return [size_of(instance.model)[key] for key in _SIZES.values()]
+    sizes = size_of(instance.model)
+    return [sizes[key] for key in _SIZES.values()]
 
 
 def every_run(cells: Cells) -> Rows:
@@ -86,8 +87,8 @@ def _times(records: Sequence[Record]) -> str:
     answered = sum(each["status"] in ANSWERED for each in records)
     return (
         f"{build:.2f} + {solve:.2f}"
-        + f" ({answered} of {len(records)})" * (answered < len(records))
-        + " (infeasible)" * ("infeasible" in _status(records))
+        + (f" ({answered} of {len(records)})" if answered < len(records) else "")
+        + (" (infeasible)" if "infeasible" in _status(records) else "")
     )
 
 
@@ -104,14 +105,14 @@ def page(plan: Plan, cells: Cells, plot: str, local: bool) -> str:
             rows.append([each.name, *sizes, *ours, *(each.published.get(heading, "") for heading in beside)])
         return _markdown(zip(*rows) if len(plan.backends) > _MOST_COLUMNS else rows)
 
-    costs = ["## Cost", grid(lambda own: _cost(own) or _status(own), beside=published)] * (priced or plan.costs_only)
-    effort = [
-        *("## Seconds to build and to solve", grid(_times, True, () if priced else published)),
-        f"![Time and memory against size]({plot})",
-        *("## Peak memory in MB", grid(lambda own: f"{max(each['megabytes'] or 0 for each in own):,}")),
-    ] * (not plan.costs_only)
-    parts = [f"# {plan.title}", plan.before.strip(), _method(plan, local), *costs, *effort, plan.after.strip()]
-    return "\n\n".join(filter(None, parts)) + "\n"
+    parts = [f"# {plan.title}", plan.before.strip(), _method(plan, local)]
+    if priced or plan.costs_only:
+        parts += ["## Cost", grid(lambda own: _cost(own) or _status(own), beside=published)]
+    if not plan.costs_only:
+        parts += ["## Seconds to build and to solve", grid(_times, True, () if priced else published)]
+        parts.append(f"![Time and memory against size]({plot})")
+        parts += ["## Peak memory in MB", grid(lambda own: f"{max(each['megabytes'] or 0 for each in own):,}")]
+    return "\n\n".join(filter(None, [*parts, plan.after.strip()])) + "\n"
 
 
 def _method(plan: Plan, local: bool) -> str:

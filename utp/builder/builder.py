@@ -94,14 +94,14 @@ class Builder:
     ) -> None:
         """Declare a group, by its size or by its students."""
         self._top += self._nodes(
-            lambda: _head("group", name, title, labels) + _some("size", size, v.number) + _some("", students, _picks)
+            lambda: _head("group", name, title, labels) + _some("size", size, v.number) + _some("", students, v.picks)
         )
 
     def student(
         self, name: Name, *, takes: Picks | None = None, title: str | None = None, labels: Labels = None
     ) -> None:
         """Declare a student, and the courses that they take."""
-        self._top += self._nodes(lambda: _head("student", name, title, labels) + _some("takes", takes, _picks))
+        self._top += self._nodes(lambda: _head("student", name, title, labels) + _some("takes", takes, v.picks))
 
     def course(self, name: Name, *, title: str | None = None, labels: Labels = None) -> None:
         """Give a course a title and labels. One that has neither needs no declaration."""
@@ -139,11 +139,11 @@ class Builder:
             if grid := _some("", starts, v.times) + _some("except", never, v.times):
                 body += f" starts{grid}"
             if not (absent(rooms) and absent(required_rooms)):
-                body += f" rooms {v.count(room_count)} of {_picks(rooms)}{_some('including', required_rooms, _picks)}"
+                body += f" rooms {v.count(room_count)} of {v.picks(rooms)}{_some('including', required_rooms, v.picks)}"
                 body += "".join(word for word, on in ((" shared", shared), (" oversize", oversize)) if _true(on))
             if not (absent(teachers) and absent(required_teachers)):
                 body += f" teachers {v.count(teacher_count)} of {v.services(teachers)}"
-                body += _some("including", required_teachers, _picks)
+                body += _some("including", required_teachers, v.picks)
             head = _head("event", name, title, labels)
             return (
                 f"{head} {{ {body} }}"
@@ -170,7 +170,7 @@ class Builder:
         """Declare a class of a part, with the groups that attend it."""
 
         def text() -> str:
-            rest = _some("", groups, _picks) + _some("max", max, v.number) + _some("within", within, v.pick)
+            rest = _some("", groups, v.picks) + _some("max", max, v.number) + _some("within", within, v.pick)
             own = f"{v.name(part)} {{ {_head('class', name, title, labels)}{rest} }}"
             return f"event {own}" if absent(course) else f"course {v.name(course)} {{ part {own} }}"
 
@@ -202,9 +202,8 @@ class Builder:
 
         def text() -> str:
             cost = _some("weight", weight, v.number) + _some("priority", priority, v.number)
-            return (
-                f"prefer {self._call(predicate, queries, title, arguments)}{cost}{' per student' * _true(per_student)}"
-            )
+            cost += " per student" if _true(per_student) else ""
+            return f"prefer {self._call(predicate, queries, title, arguments)}{cost}"
 
         self._add_rule(text)
 
@@ -248,7 +247,7 @@ class Builder:
         """Suggest a session's start, rooms or teachers, or with `pin` require them."""
 
         def text() -> str:
-            decisions = _some("at", at, v.times) + _some("in", rooms, _picks) + _some("by", teachers, _picks)
+            decisions = _some("at", at, v.times) + _some("in", rooms, v.picks) + _some("by", teachers, v.picks)
             return f"{'pin' if _true(pin) else 'place'} {v.pick(klass)}: {v.number(rank)}{decisions}"
 
         self._top += self._nodes(text)
@@ -316,10 +315,6 @@ def _head(keyword: str, name: Name, title: str | None, labels: Labels) -> str:
 
 def _some(keyword: str, value: object, write: Callable[[object], str]) -> str:
     return "" if absent(value) else f" {keyword} {write(value)}".replace("  ", " ", not keyword)
-
-
-def _picks(value: object) -> str:
-    return v.braces(value, v.pick)
 
 
 def _dates(value: object) -> str:

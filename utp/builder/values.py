@@ -137,10 +137,15 @@ def pick(value: object) -> str:
     return label(value) if isinstance(value, Label) else value.name if isinstance(value, Variable) else name(value)
 
 
+def picks(value: object) -> str:
+    """Write a set of names, paths, labels and variables."""
+    return braces(value, pick)
+
+
 def services(value: object) -> str:
     """Write a set of teachers, with their counts if it is a mapping."""
     if not isinstance(value, Mapping):
-        return braces(value, pick)
+        return picks(value)
     return braces(value, lambda key: pick(key) if absent(value[key]) else f"{pick(key)}: {count(value[key])}")
 
 
@@ -204,7 +209,8 @@ def _window(value: Window) -> str:
         pieces.append(braces(value.at, _daily))
     elif isinstance(start, time | None) and isinstance(end, time | None):
         until = _daily(end) if end and end != time() else "24:00"
-        pieces += [f"{_daily(start or time())}..{until}"] * bool(start or end)
+        if start or end:
+            pieces.append(f"{_daily(start or time())}..{until}")
     else:
         last = "" if end is None else number(int(number(end)) - 1)
         pieces.append(f"slots {{{number(start or 0)}..{last}}}")
@@ -243,13 +249,9 @@ def arguments(predicate: Signature | None, given: Mapping[str, object]) -> list[
     return found
 
 
-def _picks(value: object) -> str:
-    return braces(value, pick)
-
-
 _ARGUMENTS: dict[str, Callable[[object], str]] = {
     **dict.fromkeys(("window", "grid", "time"), times),
-    **dict.fromkeys(("rooms", "teachers", "chains"), _picks),
+    **dict.fromkeys(("rooms", "teachers", "chains"), picks),
     "services": services,
     "length": length,
     "distance": distance,

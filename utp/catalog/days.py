@@ -91,7 +91,8 @@ def _consecutive(name: str, word: str, sign: int) -> Predicate:
         for first, *others in case.by_day().values():
             runs = [[first]]
             for booking, pause in zip(others, _pauses([first, *others])):
-                runs += [[]] * (pause > (case.arguments["break"] or 0))
+                if pause > (case.arguments["break"] or 0):
+                    runs.append([])
                 runs[-1].append(booking)
             for run in (run for run in runs if sign * (len(run) - limit) > 0):
                 yield Offence(abs(len(run) - limit), run, f"a run of {len(run)}, and the {word} is {limit}")

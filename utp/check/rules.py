@@ -78,7 +78,7 @@ def _violation(model: Model, same: list[Constraint], offences: list[Offence], an
         if emaps[0].kind not in (None, "session")
     ]
     subject = f" for {listing(dict.fromkeys(subjects))}" if subjects else ""
-    lead = "no alternative holds; in the nearest, " * (rule.predicate == "or")
+    lead = "no alternative holds; in the nearest, " if rule.predicate == "or" else ""
     return Violation(
         rule.number,
         rule.predicate,

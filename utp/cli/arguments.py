@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from utp.cli import comparing, converting, editing, inspecting, research, solving
+from utp.solving.backend import split_option
 
 _TIMETABLE = "write the timetable as .html, .xlsx, .csv, .ics, .json, .xml, .utp, .txt, .sln or .out"
 _EXITS = (
@@ -168,10 +169,10 @@ def _timetable_outputs(sub: ArgumentParser, required: bool = False) -> None:
 
 
 def _pair(text: str) -> tuple[str, str]:
-    key, sign, value = text.partition("=")
-    if not sign:
-        raise ArgumentTypeError(f"expected KEY=VALUE, found {text!r}")
-    return key.strip().replace("-", "_"), value.strip()
+    try:
+        return split_option(text)
+    except ValueError as error:
+        raise ArgumentTypeError(str(error)) from None
 
 
 def _date(text: str) -> date:
@@ -201,7 +202,7 @@ def _positive(kind: Callable[[str], float]) -> Callable[[str], float]:
                 return value
         except ValueError:
             pass
-        raise ArgumentTypeError(f"expected a {'whole ' * (kind is int)}number above 0, found {text!r}")
+        raise ArgumentTypeError(f"expected a {'whole ' if kind is int else ''}number above 0, found {text!r}")
 
     return read
 

@@ -32,7 +32,8 @@ def diff(options: Namespace) -> int:
         for change in own:
             say(f"  {change_text(model, change)}")
     added, gone = sum(not change.before for change in changes), sum(not change.after for change in changes)
-    say(f"{plural(moved, 'session')} changed{f', {added} added' * bool(added)}{f', {gone} removed' * bool(gone)}")
+    others = [f"{count} {verb}" for count, verb in ((added, "added"), (gone, "removed")) if count]
+    say(", ".join([f"{plural(moved, 'session')} changed", *others]))
     return DONE
 
 
@@ -63,7 +64,9 @@ def change_text(model: Model, change: Change) -> str:
         return f"{change.session}  {'added' if change.after else 'removed'}: {' '.join(filter(None, now or was))}"
     plain = ("no start", "no room", "no teacher")
     steps = [f"{a or none} -> {b or none}" for a, b, none in zip(was, now, plain) if a != b]
-    return f"{change.session}  {'; '.join([now[0]] * bool(now[0] and was[0] == now[0]) + steps)}"
+    if now[0] and was[0] == now[0]:
+        steps.insert(0, now[0])
+    return f"{change.session}  {'; '.join(steps)}"
 
 
 def _words(model: Model, each: Placement | None) -> list[str]:

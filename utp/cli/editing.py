@@ -34,7 +34,7 @@ def _reformatted(path: Path, log: Log) -> bytes | None:
     if path.suffix.lower() != ".utp":
         raise failure("format", "only `.utp` files are formatted", whole_file(path), "`utpc convert` writes one")
     old, encoding = read_text(path, log)
-    new = "\ufeff" * old.startswith("\ufeff") + formatted(as_source(str(path), old))
+    new = ("\ufeff" if old.startswith("\ufeff") else "") + formatted(as_source(str(path), old))
     new = new.replace("\n", "\r\n") if old.partition("\n")[0].endswith("\r") else new
     return None if new == old else new.encode(encoding)
 

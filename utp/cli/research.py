@@ -11,19 +11,12 @@ from urllib.parse import quote
 
 from utp import api, formats
 from utp.cli.output import DONE, diagnostic_json, print_json, say, show, write_all, write_verbatim
-from utp.diagnostics import failure, listing, plural, printable
+from utp.diagnostics import failure, plural, printable
 from utp.files import check_writable, make_folder, whole_file
 
 if TYPE_CHECKING:
     from utp.bench.journal import Journal
     from utp.bench.plan import Run
-
-_LOST_IN_XML = {
-    "event": True,
-    "course-hierarchy": False,
-    "teaching.session-overlap": False,
-    "attending.session-overlap": False,
-}
 
 
 def features(options: Namespace) -> int:
@@ -86,13 +79,10 @@ def generate(options: Namespace) -> int:
     recipe = recipe_of(values)
     for path in options.output:
         check_writable(path)
-        asked = {True: recipe.require, False: recipe.forbid}
-        lost = [name for name, on in _LOST_IN_XML.items() if {name, name.rpartition(".")[2]} & {*asked[on]}]
-        if lost and path.suffix.lower() == ".xml":
-            message = f"USP XML cannot keep what is asked of {listing(f'`{name}`' for name in lost)}"
-            raise failure(
-                "unsayable", message, whole_file(path), "it has no events, and never double-books; write `.utp`"
-            )
+        if path.suffix.lower() == ".xml":
+            from utp.formats.usp.writer import check_features
+
+            check_features(recipe.require, recipe.forbid, whole_file(path))
     model = instance.generate(recipe).model
     write_all({path: formats.model_text(path, model) for path in options.output})
     if options.json:
@@ -128,15 +118,14 @@ def bench(options: Namespace) -> int:
         cells[run.instance.name, run.entry].append(
             journal.records[run.key] | {"instance": run.instance.name, "backend": run.entry}
         )
-    from utp.bench.plots import scaling
-
-    plot, tables = (
-        page.with_suffix(".svg"),
-        {"runs.csv": report.every_run(cells), "table.csv": report.table(plan, cells)},
-    )
+    plot = page.with_suffix(".svg")
+    tables = {"runs.csv": report.every_run(cells), "table.csv": report.table(plan, cells)}
     files: dict[Path, str | bytes] = {options.folder / name: write_rows(rows) for name, rows in tables.items()}
     files[page] = report.page(plan, cells, quote(plot.name), not options.scheduler)
-    files |= {} if plan.costs_only else {plot: scaling(plan, cells)}
+    if not plan.costs_only:
+        from utp.bench.plots import scaling
+
+        files[plot] = scaling(plan, cells)
     write_all(files)
     if options.json:
         print_json(

@@ -40,21 +40,13 @@ def solve(options: Namespace) -> int:
 
         flags = {key: getattr(options, key) for key in ("backend", "seed", "effort", "workers", "presolve", "relax")}
         job = Job(suffix="", content=b"", options=own, **flags)
-        return _with_warnings(solve_on(options.scheduler, model, options.model, job, budget))
+        return solve_on(options.scheduler, model, options.model, job, budget)
 
     with searcher_of(options.backend, options.presolve, **own):  # so that a bad name is refused before any reading
         pass
     if (model := _read_in_time(options, budget := _budget(options))) is None:
         return _unread(options)
     return _searched(options, model, budget, search)
-
-
-def _with_warnings(result: Result) -> Result:
-    """Adds the checker's warnings to a result that was made in another process."""
-    if result.timetable is None:
-        return result
-    found = api.check(result.model, result.timetable).diagnostics
-    return replace(result, model=result.model.but(diagnostics=tuple(found)))
 
 
 def repair(options: Namespace) -> int:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from random import Random
-from typing import Any
+from typing import Any, assert_never
 
 from utp.catalog import CATALOG, Parameter, Predicate
 
@@ -95,7 +95,7 @@ class Term:
         rng = self.rng
         if not soft:
             return f"rule {call}"
-        per_student = " per student" * (by_heads and rng.random() < 0.5)
+        per_student = " per student" if by_heads and rng.random() < 0.5 else ""
         return f"prefer {call} weight {rng.randint(1, 3)}{per_student} priority {rng.randint(1, 2)}"
 
     def _query(self, guarded: bool, narrow: bool, single: bool) -> str:
@@ -107,7 +107,11 @@ class Term:
             head = rng.choice([f"each {self.choices[0][:-1]}", guard])
         else:
             head = rng.choice(["all", "all", "all", "each class", "each part", "each group", "each student"])
-        filters = [f" in {rng.choice(self.parts)}", " in p0.k0" * (len(self.parts) == 1) + " ranks 1", " ranks last"]
+        filters = [
+            f" in {rng.choice(self.parts)}",
+            (" in p0.k0" if len(self.parts) == 1 else "") + " ranks 1",
+            " ranks last",
+        ]
         return head + (rng.choice(filters) if narrow or rng.random() < 0.15 else "")
 
     def _arguments(self, predicate: Predicate) -> Iterator[str]:
@@ -135,7 +139,10 @@ class Term:
                 return braces(f"{each}: {rng.choice([1, 2, '0..1', '1..'])}" for each in some(rng, _TEACHERS))
             case "length" | "distance" | "number":
                 return f"{amount:d}" + {"length": "slots", "distance": unit, "number": ""}[parameter.type]
-        return rng.choice(parameter.words)
+            case "word":
+                return rng.choice(parameter.words)
+            case _:
+                assert_never(parameter.type)
 
     def _window(self) -> str:
         rng = self.rng

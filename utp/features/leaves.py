@@ -80,7 +80,7 @@ def _kept_apart(model: Model, constraints: Sequence[Constraint], kind: Kind) -> 
     hard = (piece for each in constraints if not each.rule.preference for piece in each.binding)
     emaps = (each.emaps[0] for each in hard if each.rule.predicate == "no_overlap" and len(each.emaps) == 1)
     for emap in {
-        (each.kind, each.entity * (each.kind == "teacher"), id(each.sessions)): each
+        (each.kind, each.entity if each.kind == "teacher" else 0, id(each.sessions)): each
         for each in emaps
         if each.kind != "room"
     }.values():

@@ -52,7 +52,8 @@ def clauses() -> tuple[Clause, ...]:
     """List what a valid configuration must meet: the tree's own structure, and the constraints across it."""
 
     def of_branch(name: str, own: Mapping[str, Any]) -> Iterator[Clause]:
-        yield from [Clause((), (name,), f"every instance has `{name}`")] * own.get("mandatory", False)
+        if own.get("mandatory"):
+            yield Clause((), (name,), f"every instance has `{name}`")
         yield from (Clause((leaf,), (name,), f"`{leaf}` is a kind of `{name}`") for leaf in branches()[name])
         for key, words in (("some", "at least one"), ("one", "exactly one")):
             if group := tuple(own.get(key, ())):

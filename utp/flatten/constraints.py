@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
-from typing import Any
+from typing import Any, assert_never
 
 from utp.catalog import Signature, signature_of
 from utp.diagnostics import ModelError, failure, listing
@@ -144,5 +144,9 @@ def resolve_arguments(rule: Rule, engine: Engine, bindings: Bindings) -> dict[st
                 value = tuple(tuple(engine.entities("room", chain, bindings)) for chain in value)
             case "services":
                 value = {t: n for pick, n in value for t in engine.entities("teacher", (pick,), bindings)}
+            case "window" | "grid" | "time" | "length" | "distance" | "number" | "word":
+                pass
+            case _:
+                assert_never(parameter.type)
         resolved[parameter.name] = value
     return resolved

@@ -6,6 +6,7 @@ classes that can hold its answer, so its work follows its output and not the siz
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
+from typing import assert_never
 
 from utp import bits
 from utp.kinds import COURSE_KINDS, Kind
@@ -62,6 +63,8 @@ class Engine:
                     found += self.index.labelled[kind].get(text, ())
                 case Variable(name):
                     found.append(bindings[name])
+                case _:
+                    assert_never(pick)
         return list(dict.fromkeys(found))
 
     def _evaluate(self, query: Query, bindings: Bindings) -> tuple[EMap, ...]:
@@ -114,11 +117,15 @@ class Engine:
                 return _Test(filter, sets[0] if len(sets) == 1 else frozenset().union(*sets))
             case Not(operand):
                 return _Test(filter, None, (self._compile(operand, bindings),))
-        tests = [self._compile(operand, bindings) for operand in filter.operands]
-        if isinstance(filter, And):
-            return _Test(filter, _narrowest(tests), tuple(tests))
-        bounded = [test.within for test in tests if test.within is not None]
-        return _Test(filter, _Union(bounded) if len(bounded) == len(tests) else None, tuple(tests))
+            case And(operands):
+                tests = [self._compile(operand, bindings) for operand in operands]
+                return _Test(filter, _narrowest(tests), tuple(tests))
+            case Or(operands):
+                tests = [self._compile(operand, bindings) for operand in operands]
+                bounded = [test.within for test in tests if test.within is not None]
+                return _Test(filter, _Union(bounded) if len(bounded) == len(tests) else None, tuple(tests))
+            case _:
+                assert_never(filter)
 
     def _classes(self, kind: Kind | None, pick: Name | Label | Variable, bindings: Bindings) -> frozenset[int]:
         if isinstance(pick, Label) and (kind, pick.text) in self._labelled:
@@ -156,6 +163,8 @@ class Engine:
                 for operand in test.operands:
                     mask |= self._passing(operand, klass)
                 return mask
+            case _:
+                assert_never(test.filter)
 
 
 class _Union(Collection[int]):

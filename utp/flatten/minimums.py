@@ -21,7 +21,7 @@ _HINTS = {
 def waived_minimum(code: str, rule: Rule, index: Index, kind: Kind, entities: Iterable[int], why: str) -> Diagnostic:
     """Words the warning for one rule and all the teachers, or rooms, that escape it."""
     names = [index.id_of(kind, number) for number in sorted(entities)]
-    who = f"{kind}{'s' * (len(names) > 1)} {listing(names, most=_MOST_NAMES)}"
+    who = f"{kind}{'s' if len(names) > 1 else ''} {listing(names, most=_MOST_NAMES)}"
     message = f"the minimum of {rule} is not applied to {who}, as {why} {'it' if who.startswith('room ') else 'them'}"
     return Diagnostic("warning", code, message, rule.span, _HINTS[kind].replace("NAME", names[0]))
 

@@ -217,13 +217,13 @@ def why_empty(query: Query, engine: Engine, bindings: Bindings) -> str | None:
         return f"no class has such a rank: the highest is {most}"
     noun = query.kind or "class"
     if not engine.emaps(Query(query.kind, query.own), bindings):
-        return f"no {'such ' * (query.own is not None)}{noun} has any session"
+        return f"no {'such ' if query.own is not None else ''}{noun} has any session"
     conditions = conjuncts(query.filter)
     if not all(engine.emaps(Query(None, filter=condition), bindings) for condition in conditions):
         return "a condition of its filter holds for no session"
     if not engine.emaps(Query(None, filter=query.filter), bindings):
         return "no session meets all the conditions of its filter at once; did you mean `or`?"
-    return f"the sessions that its filter picks have no {'such ' * (query.own is not None)}{noun}"
+    return f"the sessions that its filter picks have no {'such ' if query.own is not None else ''}{noun}"
 
 
 def unknown_label(

@@ -29,7 +29,7 @@ def review_clashes(model: Model, kept_apart: dict[Kind | None, set[int]], log: L
             loose = [number for number in loose if len(index.classes_of(kind)[number]) > 1]
         if loose:
             names = listing(index.id_of(kind, number) for number in loose)
-            message = f"no rule keeps {kind}{'s' * (len(loose) > 1)} {names} from being in two places at once"
+            message = f"no rule keeps {kind}{'s' if len(loose) > 1 else ''} {names} from being in two places at once"
             span = index.entities[kind][loose[0]].span
             log.warn("double-booking", message, span, f"add `rule no_overlap(each {kind})`")
     memberships = Counter(name for group in model.groups for name in group.students)

@@ -44,7 +44,7 @@ def _write(model: Model, timetable: Timetable) -> str:
         rows.append("\n    " + json.dumps(row, ensure_ascii=False))
     lines = [f'  "{key}": {json.dumps(value, ensure_ascii=False)},\n' for key, value in head.items()]
     groups = ",".join("\n    " + json.dumps(each._asdict(), ensure_ascii=False) for each in model.sections)
-    tail = f',\n  "groups": [{groups}\n  ]' * bool(groups)
+    tail = f',\n  "groups": [{groups}\n  ]' if groups else ""
     return "{\n" + "".join(lines) + '  "sessions": [' + ",".join(rows) + "\n  ]" + tail + "\n}\n"
 
 

@@ -41,9 +41,9 @@ class Planner:
             [n for n, word in ((1, "single"), (2, "multi"), (0, "no")) if f"{word}-{noun}" in features]
             for noun in ("room", "teacher")
         )
-        hosting = [(n, n == 1 and "none-exclusive" in features) for n in rooms] + [(1, True)] * (
-            "some-exclusive" in features
-        )
+        hosting = [(n, n == 1 and "none-exclusive" in features) for n in rooms]
+        if "some-exclusive" in features:
+            hosting.append((1, True))
         self._hosting, self._teaching, self._minutes = (
             _Draw(hosting, rng),
             _Draw(teachers, rng),

@@ -37,7 +37,7 @@ class Instance(NamedTuple):
 
 def generate(recipe: Recipe) -> Instance:
     """Generate an instance. Raises ModelError if the features contradict each other, or need more sessions."""
-    weeks = {"require": ["single-week"]} if recipe.weeks == 1 else {"forbid": ["single-week"] * bool(recipe.weeks)}
+    weeks = {"require": ["single-week"]} if recipe.weeks == 1 else {"forbid": ["single-week"] if recipe.weeks else []}
     require, forbid = [*recipe.require, *weeks.get("require", ())], [*recipe.forbid, *weeks.get("forbid", ())]
     features = tree.completed(require, forbid, _USUAL)
     shape = Shape(1 if "single-week" in features else recipe.weeks or _USUAL_WEEKS, features)

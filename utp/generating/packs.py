@@ -34,7 +34,7 @@ class Packs:
     """
 
     def __init__(self, departments: Sequence[Department], recipe: Recipe, shape: Shape, rng: Random) -> None:
-        self._departments, self._recipe, self._shape, self._rng = departments, recipe, shape, rng
+        self._recipe, self._shape, self._rng = recipe, shape, rng
         self._parts = [part for department in departments for part in department.parts]
         self.labels: dict[Part, list[str]] = {part: [part.kind] for part in self._parts}
 

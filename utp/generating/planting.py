@@ -25,7 +25,8 @@ def plant(parts: Sequence[Part], busy: dict[str, int], shape: Shape, rng: Random
             for klass in together:
                 klass.starts, klass.busy = starts, periods_of(part, starts)
             trial |= {group: trial[group] | together[0].busy for group in groups}
-            teacher |= together[0].busy * part.one_teacher
+            if part.one_teacher:
+                teacher |= together[0].busy
     busy |= trial
     return True
 

@@ -44,7 +44,7 @@ def staff(department: Department, feasible: bool, rng: Random) -> None:
 def _duties(department: Department, feasible: bool) -> Iterator[_Duty]:
     for part in (part for part in department.parts if part.teachers):
         for classes in [part.classes] if part.one_teacher else [[klass] for klass in part.classes]:
-            yield _Duty(part, classes, sum(klass.busy for klass in classes) * feasible)
+            yield _Duty(part, classes, sum(klass.busy for klass in classes) if feasible else 0)
 
 
 def _balanced(

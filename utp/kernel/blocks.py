@@ -71,11 +71,9 @@ class BlockExtractor:
         problem = self.problem
         free: dict[int, int] = {}  # by session, its domain
         for anchor in anchors:
-            near = (
-                -1
-                if radius is None or assignment[anchor] == LEFT_OUT
-                else bits.span(assignment[anchor].cell - radius, assignment[anchor].cell + radius + 1)
-            )
+            near = -1
+            if radius is not None and assignment[anchor] != LEFT_OUT:
+                near = bits.span(assignment[anchor].cell - radius, assignment[anchor].cell + radius + 1)
             free |= {s: (problem.domain[anchor] & near) << problem.shift[s] for s in self.members[anchor]}
         touched = sorted({number for session in free for number in self.primitives_of[session]})
         builder = _BlockBuilder(self, free, assignment, prices)

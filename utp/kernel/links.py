@@ -23,7 +23,7 @@ def holding(problem: Problem, link: Link) -> int:
     if distance.view != "week":
         value = second // timeline.width - first // timeline.width
         if distance.view == "start":
-            value = value * timeline.horizon.slots - length * distance.from_end
+            value = value * timeline.horizon.slots - (length if distance.from_end else 0)
         return 0 if distance.excess(value) else timeline.everything
     cells, week = 0, timeline.width * timeline.horizon.days
     for weekday in range(timeline.horizon.days):

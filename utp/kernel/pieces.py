@@ -9,6 +9,7 @@ from utp import bits
 from utp.kernel import primitives as k
 from utp.kernel.decisions import ROOMS, Need
 from utp.kernel.problem import Problem
+from utp.partitions import merged
 
 _FEW_STARTS = 48
 _FEW_ROOMS = 2
@@ -34,15 +35,11 @@ def clusters(problem: Problem) -> list[list[int]]:
 
 
 def _connected(problem: Problem, primitives: Iterable[k.Primitive]) -> list[list[int]]:
-    from networkx.utils import UnionFind
-
-    joined = UnionFind(problem.sessions)
+    ties = [primitive.sessions() for primitive in primitives]
     for session in problem.sessions:
         choices = problem.choice[2 * session : 2 * session + 2]
-        joined.union(session, problem.anchor[session], *(c // 2 for c in choices if not problem.need[c].decided))
-    for primitive in primitives:
-        joined.union(*primitive.sessions())
-    return sorted(map(sorted, joined.to_sets()), key=lambda group: (len(group), group[0]))
+        ties.append([session, problem.anchor[session], *(c // 2 for c in choices if not problem.need[c].decided)])
+    return sorted(map(sorted, merged(ties)), key=lambda group: (len(group), group[0]))
 
 
 def spread_out(problem: Problem) -> Problem:
@@ -60,10 +57,8 @@ def spread_out(problem: Problem) -> Problem:
             first = bits.lowest(domain[anchor])
             share = (domain[anchor].bit_length() - first) / len(anchors)
             near = bits.span(first + int((rank - 0.25) * share), first + int((rank + 1.25) * share) + 1)
-            for cells in (
-                near,
-                round_times if timeline.values("daily", domain[anchor]).bit_count() > _FEW_STARTS else -1,
-            ):
+            many_times = timeline.values("daily", domain[anchor]).bit_count() > _FEW_STARTS
+            for cells in (near, round_times if many_times else -1):
                 domain[anchor] = domain[anchor] & cells or domain[anchor]
     for session in problem.sessions:
         domain[session] = domain[problem.anchor[session]] << problem.shift[session]

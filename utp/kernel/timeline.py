@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from operator import or_
-from typing import Literal
+from typing import Literal, assert_never
 
 from utp import bits
 from utp.times.horizon import Horizon
@@ -143,6 +143,8 @@ class Timeline:
                 return width * horizon.days, horizon.weeks
             case "horizon":
                 return self.size, 1
+            case _:
+                assert_never(view)
 
     def slots_in(self, view: Literal["start", "day", "week"]) -> int:
         """The slots in one step of a distance."""
@@ -151,18 +153,18 @@ class Timeline:
     def measure(self, distance: Distance, first: int, length: int, second: int) -> int:
         """Measure how far cell `second` is after a session of `length` in cell `first`."""
         if distance.view == "start":
-            return self.point(second) - self.point(first) - length * distance.from_end
+            return self.point(second) - self.point(first) - (length if distance.from_end else 0)
         return self.value(distance.view, second) - self.value(distance.view, first)
 
     def followers(self, distance: Distance, first: int, length: int) -> tuple[int, int]:
         """The range of cells that are at `distance` after a session of `length` in cell `first`."""
-        return self._around(distance.view, first, length * distance.from_end, distance.low, distance.high)
+        return self._around(distance.view, first, length if distance.from_end else 0, distance.low, distance.high)
 
     def leaders(self, distance: Distance, second: int, length: int) -> tuple[int, int]:
         """The range of cells from which a session of `length` has cell `second` at `distance` after it."""
         low = None if distance.high is None else -distance.high
         high = None if distance.low is None else -distance.low
-        return self._around(distance.view, second, -length * distance.from_end, low, high)
+        return self._around(distance.view, second, -length if distance.from_end else 0, low, high)
 
     def _around(self, view: View, cell: int, slots: int, low: int | None, high: int | None) -> tuple[int, int]:
         if view == "start":

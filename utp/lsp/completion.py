@@ -52,7 +52,7 @@ class Completer:
         if cut:
             found = [item for item in found if typed in item.label.casefold()][:_MOST_ITEMS]
         for item in found if self.context.word.startswith(('"', '@"')) else ():
-            item.filter_text = "@" * item.label.startswith("@") + '"' + item.label.lstrip('@"')
+            item.filter_text = ("@" if item.label.startswith("@") else "") + '"' + item.label.lstrip('@"')
         return found, cut or self.analysis is None
 
     def _offers(self) -> Iterator[Item]:
@@ -90,7 +90,7 @@ class Completer:
         if context.keyword == "LET" and inside:
             return ("room", "teacher", "group", *COURSE_KINDS), set(), values
         declaring = len(statement) == 1 and context.keyword in (*KIND_TOKENS, "EVENT", "LET", "MODEL")
-        unlimited = [Item("unlimited", kind=ItemKind.EnumMember)] * (last == "CAPACITY")
+        unlimited = [Item("unlimited", kind=ItemKind.EnumMember)] if last == "CAPACITY" else []
         return (), set(), [] if declaring else values + unlimited
 
     def _in_query(self, query: list[Token]) -> tuple[Sequence[Kind], set[str], list[Item]]:

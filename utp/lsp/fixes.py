@@ -63,12 +63,14 @@ def _candidates(project: Project, source: Source, diagnostic: Diagnostic) -> Ite
         yield from earlier(re.sub(r"(\d+)", r"\1 ", quoted[0], count=1), quoted[0])
     elif hint.startswith("add") and quoted and re.match(r"(rule|horizon|calendar) ", quoted[0]):
         at, text = (
-            ((1, 1), f"{quoted[0]}\n") if quoted[0][0] != "r" else (last, "\n" * (last[1] > 1) + f"{quoted[0]}\n")
+            ((1, 1), f"{quoted[0]}\n")
+            if quoted[0][0] != "r"
+            else (last, ("\n" if last[1] > 1 else "") + f"{quoted[0]}\n")
         )
         yield f"Add `{quoted[0]}`", (at, at, text)
     elif hint.startswith("declare it with"):
         kind, _, name = quoted[0].removesuffix(" ...").partition(" ")
-        yield f"Declare {kind} `{name}`", (last, last, "\n" * (last[1] > 1) + f"{kind} {words.name(name)}\n")
+        yield f"Declare {kind} `{name}`", (last, last, ("\n" if last[1] > 1 else "") + f"{kind} {words.name(name)}\n")
     elif hint == "is a comma missing before it?":
         at = start[0], len(line[: start[1] - 1].rstrip()) + 1
         yield "Insert a comma", (at, at, ",")

@@ -110,10 +110,13 @@ def _selection(analysis: Analysis, query: Query, loops: tuple[Loop, ...]) -> str
     sessions = len({session for own in {id(e.sessions): e.sessions for _, e in answers}.values() for session in own})
     head = f"**{plural(len(answers), 'e-map')}, {plural(sessions, 'session')}**"
     if query.variables():
-        head += f", over {'the first ' * (len(rounds) == _MOST_ROUNDS)}{plural(len(rounds), 'round')} of `for`"
+        head += f", over {'the first ' if len(rounds) == _MOST_ROUNDS else ''}{plural(len(rounds), 'round')} of `for`"
     lines = [_line(engine, loops, *each) for each in answers[:_MOST_EMAPS]]
-    lines += [f"and {len(answers) - len(lines):,} more"] * (len(answers) > len(lines))
-    guard = f"\n\nIn a timetable, only those that use the {query.kind} count." * (query.kind in ("room", "teacher"))
+    if len(answers) > len(lines):
+        lines.append(f"and {len(answers) - len(lines):,} more")
+    guard = (
+        f"\n\nIn a timetable, only those that use the {query.kind} count." if query.kind in ("room", "teacher") else ""
+    )
     return f"{head}\n\n{_code(chr(10).join(lines), 'text')}{guard}"
 
 
@@ -157,7 +160,6 @@ def _facts(analysis: Analysis, kind: Kind, number: int, entity: Entity) -> Itera
         case Part(length=length):
             yield f"sessions of {phrases.length(analysis.model.horizon, Length(length))}"
     least, most = sum(index.part_of[c].held.low for c in classes), sum(index.part_of[c].sessions for c in classes)
-    total = f"{least:,} to " * (least < most) + plural(most, "session")
-    yield f"{'open to ' * (kind in ('room', 'teacher'))}{total}" + f" in {plural(len(classes), 'class')}" * (
-        kind != "class"
-    )
+    total = (f"{least:,} to " if least < most else "") + plural(most, "session")
+    where = "" if kind == "class" else f" in {plural(len(classes), 'class')}"
+    yield f"open to {total}{where}" if kind in ("room", "teacher") else f"{total}{where}"

@@ -68,7 +68,13 @@ def semantic_tokens(analysis: Analysis, name: str, units: Units) -> list[int]:
     source, data, line, column = analysis.sources[name], [], 1, 0
     for place, text, kind in _typed(analysis, name):
         at = units.position(source, place).character
-        data += [place[0] - line, at - column * (place[0] == line), units.size(text), TOKEN_TYPES.index(kind), 0]
+        data += [
+            place[0] - line,
+            at - (column if place[0] == line else 0),
+            units.size(text),
+            TOKEN_TYPES.index(kind),
+            0,
+        ]
         line, column = place[0], at
     return data
 

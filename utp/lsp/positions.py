@@ -19,7 +19,7 @@ def start_of(node: Node) -> Place:
 def ends_of(span: Span) -> tuple[Place, Place]:
     """Return the places at which a span begins and ends. A whole file's is empty, and at its start."""
     line, column = max(span.line, 1), max(span.column, 1)
-    return (line, column), (line, column + span.length * bool(span.line))
+    return (line, column), (line, column + (span.length if span.line else 0))
 
 
 def holds(node: Node, place: Place) -> bool:

@@ -39,7 +39,7 @@ class Project:
 
     def around(self, name: str) -> list[Analysis]:
         """Analyse every model that has a file in it."""
-        roots = [name] * (name in self.texts or name.lower().endswith(".utp"))
+        roots = [name] if name in self.texts or name.lower().endswith(".utp") else []
         return [self.analysis(root) for root in (*roots, *self.files.includers(name, self.texts))]
 
     def but(self, *sources: Source) -> "Project":

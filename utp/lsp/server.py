@@ -150,7 +150,7 @@ def _writing(server: Server, session: Session) -> None:
             with suppress(ModelError):  # editors format on saving, and the syntax errors are already shown
                 source = project.texts[name]
                 text = formatted(source)
-                return [session.units.edit(source, ((1, 1), end_of(source), text))] * (text != source.text)
+                return [session.units.edit(source, ((1, 1), end_of(source), text))] if text != source.text else []
             return None
 
         return await server.on_file(params.text_document, edits)
@@ -226,7 +226,9 @@ def _names(server: Server, session: Session) -> None:
             found = [
                 each.node.span for each in navigation.references(project, name, mention.symbol) if not each.declares
             ]
-            declared = project.home(name).symbols.declarations(mention.symbol) * params.context.include_declaration
+            declared = (
+                project.home(name).symbols.declarations(mention.symbol) if params.context.include_declaration else []
+            )
             return list(map(server.location, dict.fromkeys([*declared, *found])))
 
         return await server.on_name(params.text_document, params.position, places)

@@ -96,7 +96,7 @@ class Session:
         if stale.is_set():
             return
         self._show(homes, edited)
-        await asyncio.sleep(_PAUSE * bool(waiting))
+        await asyncio.sleep(_PAUSE if waiting else 0)
         for home in waiting:
             conflicts = [] if stale.is_set() else await asyncio.wrap_future(self._prover.submit(prove, home, stale))
             if not stale.is_set():

@@ -22,9 +22,8 @@ def grids(model: Model, timetable: Timetable) -> str:
     parts, shown = list[str](), 0
     for week in sorted(weeks):
         if shown < _MOST:
-            parts.append(
-                f"<details{' open' * (not parts)}><summary>Week {week}</summary>{_grid(model, weeks[week])}</details>"
-            )
+            opening = "<details>" if parts else "<details open>"
+            parts.append(f"{opening}<summary>Week {week}</summary>{_grid(model, weeks[week])}</details>")
             shown += len(weeks[week])
     if shown < len(timetable):
         parts.append(f"<p>and {plural(len(timetable) - shown, 'more session')}; <code>records()</code> has all</p>")

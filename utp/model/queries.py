@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import assert_never
 
 from utp import bits
 from utp.diagnostics import Span
@@ -113,6 +114,10 @@ def atoms(filter: Filter | None) -> Iterator[Atom]:
         case And(operands) | Or(operands):
             for operand in operands:
                 yield from atoms(operand)
+        case None:
+            pass
+        case _:
+            assert_never(filter)
 
 
 def conjuncts(filter: Filter | None) -> tuple[Filter, ...]:

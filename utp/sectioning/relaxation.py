@@ -6,14 +6,14 @@ relaxation, and costs no more there. So if the relaxation has no timetable, or a
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, assert_never
 
 from utp.catalog import CATALOG
 from utp.flatten.constraints import Constraint, flatten_rule
 from utp.flatten.engine import Engine
 from utp.flatten.review import needs_groups
 from utp.model.model import Model
-from utp.model.queries import And, Filter, Not, Or, atoms
+from utp.model.queries import And, Atom, Filter, Not, Or, atoms
 from utp.model.rules import Rule
 from utp.model.timetable import Section
 from utp.sectioning.choices import Choices
@@ -93,4 +93,7 @@ def _excludes_people(filter: Filter | None) -> bool:
             return any(atom.kind in _PEOPLE for atom in atoms(operand))
         case And(operands) | Or(operands):
             return any(map(_excludes_people, operands))
-    return False
+        case Atom() | None:
+            return False
+        case _:
+            assert_never(filter)

@@ -67,6 +67,7 @@ class Seating:
         return tuple(line)
 
     def _tie_bundles(self) -> None:
+        # Not `partitions.merged`: every model with enrolments comes here, and would wait for networkx.
         bundle = {part: {part} for part in range(len(self.classes))}
         for parts in {frozenset(self.part_of[klass] for klass in line) for line in self.line}:
             joined = set[int]().union(*(bundle[part] for part in parts))

@@ -113,9 +113,8 @@ class Auto:
             paid |= any(gain) or proving
             if not (proving or (any(gain) and gain > to_beat)):
                 break
-        best, _ = self._anneal(
-            budget.share(1 - paid * (_SMALL_SHARE if self._small else _POLISHING_SHARE)), best, False
-        )
+        reserved = _SMALL_SHARE if self._small else _POLISHING_SHARE if paid else 0
+        best, _ = self._anneal(budget.share(1 - reserved), best, briefly=False)
         # Annealing leaves time if it keeps ending at one cost, or if the problem is too large for it.
         return self._improver.run(budget, best) if self._is_open(best) else best
 

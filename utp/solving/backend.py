@@ -171,6 +171,14 @@ def check_claim(true: Cost, claimed: Sequence[int]) -> None:
         raise InternalError(f"the solver gives the cost {list(claimed)} for a timetable that costs {list(true)}")
 
 
+def split_option(text: str) -> tuple[str, str]:
+    """Read a back end's option, in whose key a `-` stands for `_`. Raises ValueError unless it is KEY=VALUE."""
+    key, sign, value = text.partition("=")
+    if not sign:
+        raise ValueError(f"expected KEY=VALUE, found {text!r}")
+    return key.strip().replace("-", "_"), value.strip()
+
+
 def backend_names() -> list[str]:
     """List the back ends that are installed."""
     from importlib.metadata import entry_points

@@ -237,7 +237,8 @@ class Resectioner:
             if self.best:
                 return
             current = candidate if turn else current  # the relaxation's times may be far from any that work
-            self._effort += self._effort // 2 * (result.status == "unknown")
+            if result.status == "unknown":
+                self._effort += self._effort // 2
 
     def _refit(self) -> None:
         """Takes turns: the groups that suit the best timetable, and then the best timetable for them."""

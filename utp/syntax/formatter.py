@@ -97,15 +97,15 @@ class _Page:
         return [line.strip() for line in gap.split("\n")]
 
     def _comments(self, gap: list[str], indent: int, keep_blanks: bool = True) -> None:
-        if self._lines:
-            self._lines[-1] += f"  {gap[0]}" * bool(gap[0])
+        if self._lines and gap[0]:
+            self._lines[-1] += f"  {gap[0]}"
         for number, line in enumerate(gap):
             if line and (number or not self._lines):
                 self._add(" " * indent + line)
             self._blank |= keep_blanks and not line and 0 < number < len(gap) - 1
 
     def _add(self, line: str) -> None:
-        self._lines += [""] * (self._blank and not self._fresh) + [line]
+        self._lines += ([""] if self._blank and not self._fresh else []) + [line]
         self._blank = self._fresh = False
 
     def _line(self, words: list[_Word], indent: int) -> None:
@@ -118,9 +118,9 @@ class _Page:
             full = may_break and len(self._lines[-1]) + _piece(words, number) > WIDTH
             if any(gap) or full:
                 self._comments(gap, indent + _CONTINUATION, keep_blanks=False)
-                self._add(" " * (indent + _CONTINUATION * (token not in ("}", ")"))) + token)
+                self._add(" " * (indent + (_CONTINUATION if token not in ("}", ")") else 0)) + token)
             else:
-                self._lines[-1] += " " * spaced + token
+                self._lines[-1] += (" " if spaced else "") + token
 
     def finish(self) -> str:
         """Write the comments at the end of the file, and return the whole text."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, assert_never
 
 from utp.catalog import Parameter, Signature
 from utp.catalog.signature import check_rule
@@ -203,6 +203,12 @@ class Rules:
                 return time_values.length(node)
             case "number":
                 return self.values.number(node)
+            case "word":
+                return self._word(parameter, node)
+            case _:
+                assert_never(parameter.type)
+
+    def _word(self, parameter: Parameter, node: Node) -> str | None:
         word = bare_name(node) if bare_name(node) in parameter.words else bare_name(self.values.resolved(node))
         if word not in parameter.words:
             options = listing((f"`{each}`" for each in parameter.words), joint="or")

@@ -37,9 +37,9 @@ def moment(horizon: Horizon, point: int, slots: int = 0) -> str:
 
 def length(horizon: Horizon, value: Length) -> str:
     """Write a length as in `90min`, `2h` or `3slots`."""
-    sign, amount = "-" * (value.amount < 0), abs(value.amount)
+    sign, amount = "-" if value.amount < 0 else "", abs(value.amount)
     if value.unit != "slot" or not horizon.clock:
-        return f"{sign}{amount}{value.unit}{'s' * (amount != 1)}"
+        return f"{sign}{amount}{value.unit}{'s' if amount != 1 else ''}"
     total = amount * horizon.slot_minutes
     hours, minutes = divmod(total, 60)
     if hours == 0 or (hours == 1 and minutes):
@@ -99,4 +99,4 @@ def window(horizon: Horizon, times: Times, starts: bool = False) -> str:
 
 
 def _numbered(noun: str, mask: int, base: int) -> str:
-    return f"{noun}{'s' * (mask.bit_count() > 1)} {ranges(mask, lambda number: str(number + base))}"
+    return f"{noun}{'s' if mask.bit_count() > 1 else ''} {ranges(mask, lambda number: str(number + base))}"

@@ -80,7 +80,7 @@ def pieces(text: str, known: Collection[str] = (), commas: bool = True) -> list[
     if isinstance(text, Dated):
         raise wrong(text, "names")
     if is_nothing(text) or name(text) in known:
-        return [text] * (name(text) in known)
+        return [text] if name(text) in known else []
     masked = re.sub(rf"(?:^|(?<=[,;\s@])){_QUOTED}", lambda found: "_" * len(found[0]), text)
     marks = "[;\n]" if re.search("[;\n]", masked) or not commas else ","
     cuts = [-1, *(found.start() for found in re.finditer(marks, masked)), len(text)]
@@ -131,7 +131,10 @@ def length(text: str, heading: str, clock: bool) -> str:
         unit = next(
             (unit for unit, words in units.items() if re.search(words, heading.casefold().replace("_", " "))), None
         )
-        if not (unit := unit or ("slots" if not clock else "min" * (float(plain.replace(",", ".")) >= _SHORTEST_BARE))):
+        if not (
+            unit := unit
+            or ("slots" if not clock else ("min" if float(plain.replace(",", ".")) >= _SHORTEST_BARE else ""))
+        ):
             hint = f"write `{text}h` or `{text} slots`, or head the column `length (hours)`"
             raise failure("cell", f"the length `{text}` has no unit", hint=hint)
         plain += unit
@@ -142,7 +145,7 @@ def length(text: str, heading: str, clock: bool) -> str:
     if found and any(found.groups()):
         hours, minutes = (Fraction(each.replace(",", ".")) for each in found.groups("0"))
         hours = Fraction(0) if plain.startswith("12:") and plain.endswith("am") else hours
-        if abs((total := hours * 60 + minutes) - round(total)) <= Fraction(1, 4) * bool(hours):
+        if abs((total := hours * 60 + minutes) - round(total)) <= (Fraction(1, 4) if hours else 0):
             return f"{round(total)}min"
     raise wrong(text, "a length", "write it like `90min`, `1h30` or `1:30`")
 
@@ -158,10 +161,10 @@ def day_of_year(text: str) -> date:
         if not (first.isdecimal() and second.isdecimal()):
             word, day = (first, second) if second.isdecimal() else (second, first)
             month = next(number for number, full in enumerate(_MONTHS, 1) if full.startswith(word))
-            return date(int(third) + 2000 * (len(third) == 2), month, int(day))
+            return date(int(third) + (2000 if len(third) == 2 else 0), month, int(day))
         if len(first) == 4:
             return date(int(first), int(second), int(third))
-        a, b, year = int(first), int(second), int(third) + 2000 * (len(third) == 2)
+        a, b, year = int(first), int(second), int(third) + (2000 if len(third) == 2 else 0)
         if "." not in plain and a != b and max(a, b) <= 12:
             both = f"{date(year, b, a)} or {date(year, a, b)}"
             raise failure("cell", f"`{text}` may be {both}", hint="write it as year-month-day")

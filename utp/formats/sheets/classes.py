@@ -75,7 +75,7 @@ class Classes:
         if (path, shape) not in self._parts:
             siblings = self._owners[path[:1] if path[1:] else ("", *path)]
             taken = {each.path for each in siblings}
-            own = next(p for n in count(1) if (p := (*path[:-1], path[-1] + f"-{n}" * (n > 1))) not in taken)
+            own = next(p for n in count(1) if (p := (*path[:-1], path[-1] + (f"-{n}" if n > 1 else ""))) not in taken)
             if own != path:
                 message = f"an earlier `{'.'.join(path)}` has other sessions or needs, so this is the part `{own[-1]}`"
                 self._log.warn("split-part", message, row["course"].span, "give it a kind of its own")
@@ -183,7 +183,9 @@ class Classes:
                     "}" + (f" including {{{', '.join(pool.required)}}}" if pool and pool.required else ""),
                     row[f"required {kind}s"].span,
                 )
-                yield (" shared" * shape.shared + " oversize" * shape.oversize) * (kind == "room"), row["rooms"].span
+                if kind == "room":
+                    flags = (("shared", shape.shared), ("oversize", shape.oversize))
+                    yield from ((word, row["rooms"].span) for word, on in flags if on)
             elif kind == "teacher" and (services := agreed(rows, "services", name)):
                 raise services.error("these teachers have services, but the class has no teachers")
         for klass in part.classes:

@@ -65,7 +65,7 @@ def write_rows(rows: Rows) -> str:
     writer = csv.writer(out := io.StringIO())
     for row in rows:
         cells = ("" if cell is None else str(cell) for cell in row)
-        writer.writerow("'" * bool(_FORMULA.match(cell)) + cell for cell in cells)
+        writer.writerow(("'" if _FORMULA.match(cell) else "") + cell for cell in cells)
     return "\ufeff" + out.getvalue()
 
 

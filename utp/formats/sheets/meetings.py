@@ -58,7 +58,7 @@ def grid(row: Row, term: Term) -> str:
         row[column].read(read) if row[column] else None
         for column, read in (("days", times.days), ("weeks", times.weeks))
     )
-    return (own or "weeks {1..}") + f" on {days}" * bool(days) + f" in {weeks}" * bool(weeks)
+    return (own or "weeks {1..}") + (f" on {days}" if days else "") + (f" in {weeks}" if weeks else "")
 
 
 def warn_of_doubts(row: Row, term: Term, log: Log) -> None:

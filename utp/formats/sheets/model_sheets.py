@@ -62,7 +62,7 @@ def _classes(model: Model, course: Course, part: Part) -> Iterator[Record]:
             "course": None if course.event else written(course.name),
             "part": written(part.name),
             "class": written(klass.name) if part.classes else NO_CLASS,
-            "event": "yes" * course.event,
+            "event": "yes" if course.event else "",
             "sessions": str(part.held) if part.optional else part.sessions,
             "length": phrases.length(model.horizon, Length(part.length)),
             "teachers": joined(part.teachers.allowed),
@@ -70,8 +70,8 @@ def _classes(model: Model, course: Course, part: Part) -> Iterator[Record]:
             "rooms": joined(part.rooms.allowed),
             **_starts(model, part),
             **_pool("room", part.rooms),
-            "shared": "yes" * part.shared,
-            "oversize": "yes" * part.oversize,
+            "shared": "yes" if part.shared else "",
+            "oversize": "yes" if part.oversize else "",
             **_pool("teacher", part.teachers),
             "services": "; ".join(f"{written(name, listed=True)}: {service}" for name, service in part.services),
             "max": klass.limit,
@@ -90,8 +90,8 @@ def _starts(model: Model, part: Part) -> Record:
     weeks, days, slots = factors[0]
     return {
         "starts": _bare(phrases.slots(horizon, slots, starts=True)) if slots.bit_count() < horizon.slots else "any",
-        "days": _bare(phrases.weekdays(horizon, days)) * (days.bit_count() < horizon.days),
-        "weeks": _bare(phrases.ranges(weeks << 1, str)) * (weeks.bit_count() < horizon.weeks),
+        "days": _bare(phrases.weekdays(horizon, days)) if days.bit_count() < horizon.days else "",
+        "weeks": _bare(phrases.ranges(weeks << 1, str)) if weeks.bit_count() < horizon.weeks else "",
     }
 
 
@@ -110,9 +110,9 @@ def _rules(model: Model) -> Iterator[Record]:
     words = Words(model)
     for implied in (False, True):
         words.model = model.but(rules=tuple(rule for rule in model.rules if implied != bool(rule.number)))
-        lines = rules(words, Lets(set())) + f"\n{placements(words)}" * implied
+        lines = rules(words, Lets(set())) + (f"\n{placements(words)}" if implied else "")
         yield from (
-            {"rule": line, "implied": "yes" * (implied and line.startswith("rule"))}
+            {"rule": line, "implied": "yes" if implied and line.startswith("rule") else ""}
             for line in lines.split("\n")
             if line
         )

@@ -68,7 +68,7 @@ def with_sheets(
         _READ[books[0]] = (*books[1:], around), _translated(books, around)
     common, rules, diagnostics = _READ[books[0]][1]
     log.extend(diagnostics)
-    own = {book: common * (book is books[0]) + nodes for book, nodes in zip(books, rules)}
+    own = {book: (common if book is books[0] else []) + nodes for book, nodes in zip(books, rules)}
     return [each for item in items for each in (own[item] if isinstance(item, Book) else [item])]
 
 
@@ -131,14 +131,17 @@ def _translated(books: list[Book], around: _Around) -> _Statements:
     entities.declare(others, classes)
     read_absences({script: rows(roles.UNAVAILABILITY, own) for script, own in zip(away, by_book)}, entities, term, log)
     with log:
-        people = [kind for kind in ("teacher", "group") if entities.has(kind)] + ["student"] * entities.shared_students
+        people = [kind for kind in ("teacher", "group") if entities.has(kind)] + (
+            ["student"] if entities.shared_students else []
+        )
         for kind in people if term.keeps_apart() else ():
             if kind not in around.kept_apart | inner.kept_apart:
                 others.add((f"rule no_overlap(each {kind})", whole), implied=True)
     term.write(others, classes, [*away, *written], whole)
     common = [*others.nodes(log), *classes.nodes(log)]
     # After an error, what the row would have declared is not also reported as unknown.
-    common += [Node("broken", "include horizon", whole)] * log.failed
+    if log.failed:
+        common.append(Node("broken", "include horizon", whole))
     return _Statements(common, [script.nodes(log) + own for script, own in zip(away, rules)], log.sorted())
 
 

@@ -148,4 +148,4 @@ def fit(role: Role, cells: Mapping[int, str], named: bool) -> float:
     like_classes = sum(bool(CLASSES.column(cell)) for cell in cells.values()) > len(found) + 1
     if not whole or (role in MODEL_ROLES[1:] and not named and like_classes):
         return 0
-    return len(found) + 1.5 * named
+    return len(found) + (1.5 if named else 0)

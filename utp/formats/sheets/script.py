@@ -28,7 +28,7 @@ class Script:
             for line in text.split("\n"):
                 self._lines.append(line)
                 self._places.append(span)
-                self._implied.update([len(self._lines)] * implied)
+                self._implied.update([len(self._lines)] if implied else [])
 
     def words(self, pattern: str) -> Iterator[re.Match[str]]:
         """Find a pattern in the text, outside quoted names and comments."""

@@ -25,7 +25,9 @@ def _clock(found: re.Match[str]) -> str:
     if not half and len(found[1]) == 1 and 0 < hours < _EARLIEST:
         both = f"`0{hours}:{minutes:02}` or `{hours + 12}:{minutes:02}`"
         raise failure("cell", f"`{found[0]}` may be in the night or the afternoon", hint=f"write {both}")
-    return f"{hours % 12 + 12 * (half == 'p') if half and hours <= 12 else hours:02}:{minutes:02}"
+    if half and hours <= 12:
+        hours = hours % 12 + (12 if half == "p" else 0)
+    return f"{hours:02}:{minutes:02}"
 
 
 def _day(found: re.Match[str]) -> str:

@@ -24,7 +24,7 @@ _REDUNDANT = "change both, or empty one"
 
 def listed(model: Model, timetable: Timetable) -> Rows:
     """Write a timetable as a header and a row for each session, in time order."""
-    dated, clock = ["date"] * bool(model.calendar), model.horizon.clock
+    dated, clock = ["date"] if model.calendar else [], model.horizon.clock
     rows: Rows = [
         ["course", "part", "class", "rank", "week", "day", *dated, "start", "end", "rooms", "teachers", "groups"]
     ]
@@ -197,7 +197,7 @@ def _day(row: Row, model: Model, log: Log) -> int:
     if (day := model.calendar.day_of(when, horizon)) is None:
         raise row["date"].error(f"{when} is no teaching day of the calendar")
     if week not in (None, day // horizon.days + 1) or weekday not in (None, day % horizon.days):
-        said = " ".join(filter(None, [f"week {week}" * (week is not None), row["day"].text]))
+        said = " ".join(filter(None, [f"week {week}" if week is not None else "", row["day"].text]))
         raise row["date"].error(f"{when} is {phrases.day(horizon, day)}, and this row also says {said}", _REDUNDANT)
     return day
 

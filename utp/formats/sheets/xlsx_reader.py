@@ -198,7 +198,7 @@ def _number(value: float, shown: str) -> str:
     if digits := re.fullmatch(r"(#,##)?(0+)(?:\.(0+))?", shown):
         decimals = len(digits[3] or "")
         if round(value, decimals) == value and (value != int(value) or not decimals):
-            return f"{value:{',' * bool(digits[1])}.{decimals}f}".zfill(len(digits[2]))
+            return f"{value:{',' if digits[1] else ''}.{decimals}f}".zfill(len(digits[2]))
     return plain
 
 
@@ -213,4 +213,4 @@ def _moment(value: date | time | timedelta) -> str:
     if isinstance(value, date):
         return Dated(value.isoformat())
     minutes, seconds = divmod(round(value.total_seconds()), 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}" + f":{seconds:02}" * bool(seconds)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")

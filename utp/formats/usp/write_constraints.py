@@ -1,10 +1,11 @@
 """Writes a predicate and its arguments as a `<constraint>`."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from typing import Any, assert_never
 
 from utp import bits
 from utp.catalog import CATALOG
+from utp.catalog.predicate import ParameterType
 from utp.formats.usp.markup import bounds, cannot_say, escape, numbers, tag
 from utp.formats.usp.names import SHARED
 from utp.kinds import Kind
@@ -76,7 +77,7 @@ def _distance(rule: Rule, low: Length | None, high: Length | None, ranked: bool)
     return "compactness", [("separation", value)]
 
 
-def _parameters(type: str, value: Any, model: Model, rule: Rule) -> Iterator[tuple[str, object]]:
+def _parameters(type: ParameterType, value: Any, model: Model, rule: Rule) -> Iterator[tuple[str, object]]:
     def ids(kind: Kind, chosen: Iterable[int]) -> str:
         names = [model.index.id_of(kind, number) for number in chosen]
         if odd := [name for name in names if "," in name or name != name.strip()]:
@@ -100,6 +101,10 @@ def _parameters(type: str, value: Any, model: Model, rule: Rule) -> Iterator[tup
         case "services":
             for teacher, service in value.items():
                 yield from (("teacherId", ids("teacher", [teacher])), ("nrSessions", bounds(service)))
+        case "length" | "distance" | "number" | "word":
+            pass  # `_call` itself writes the predicates that have these
+        case _:
+            assert_never(type)
 
 
 def _windows(horizon: Horizon, times: Times) -> Iterator[tuple[str, object]]:

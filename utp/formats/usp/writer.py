@@ -1,12 +1,12 @@
 """Writes a model as USP XML, version 0.3."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import reduce
 from operator import or_
 from typing import TypeVar
 
-from utp.diagnostics import Log
+from utp.diagnostics import Log, Span, failure, listing
 from utp.formats.usp.annex import write_annex
 from utp.formats.usp.markup import block, bounds, cannot_say, numbers, references, tag
 from utp.formats.usp.write_rules import write_rules
@@ -17,6 +17,19 @@ from utp.model.timetable import Placement
 
 T = TypeVar("T")
 
+# Features of the paper's feature model that a model is sure to lack, or to have, once it has been written.
+_NEVER_KEPT = ("event",)
+_ALWAYS_ADDED = ("course-hierarchy", "teaching.session-overlap", "attending.session-overlap")
+
+
+def check_features(require: Collection[str], forbid: Collection[str], span: Span) -> None:
+    """Raise ModelError if writing a model would lose a feature that is required, or add one that is forbidden."""
+    lost = [name for name in _NEVER_KEPT if name in require]
+    lost += [name for name in _ALWAYS_ADDED if name in forbid or name.rpartition(".")[2] in forbid]
+    if lost:
+        message = f"USP XML cannot keep what is asked of {listing(f'`{name}`' for name in lost)}"
+        raise failure("unsayable", message, span, "it has no events, and never double-books; write `.utp`")
+
 
 def write_model(model: Model) -> str:
     """Write a model and its placements. Raises ModelError that names all that the format cannot say."""
@@ -26,7 +39,7 @@ def write_model(model: Model) -> str:
     sessions = entities.each(entities.session, model.placed)
     solution = [
         block("groups", entities.each(entities.group, model.groups)),
-        block("sessions", sessions) * bool(sessions),
+        block("sessions", sessions) if sessions else "",
     ]
     sections = [
         block("rooms", entities.each(entities.room, model.rooms)),
@@ -77,7 +90,7 @@ class _Entities:
 
     def student(self, student: Student) -> str:
         """Write a `<student>`, with the courses that they take."""
-        return tag("student", references("course", student.courses) * bool(student.courses), **_head(student))
+        return tag("student", references("course", student.courses) if student.courses else "", **_head(student))
 
     def group(self, group: Group) -> str:
         """Write a `<group>`, with its students and its classes."""

@@ -119,7 +119,8 @@ def _outside(ranges: Ranges) -> Ranges:
     """All that is in none of the ranges."""
     gaps, low = [], -FAR
     for first, last in ranges:
-        gaps += [(low, first - 1)] * (low < first)
+        if low < first:
+            gaps.append((low, first - 1))
         low = last + 1
     return [*gaps, (low, FAR)]
 

@@ -26,11 +26,8 @@ def enforce_size(problem: Problem, style: Style, limit: int, units: str) -> None
         largest = max(sizes, default=0)
         origin = problem.primitives[sizes.index(largest)].penalty.origin if 2 * largest > total else None
         message = f"this would take about {float(f'{total:.2g}'):,.0f} {units}, over the limit of {limit:,}"
-        hint = (
-            f"most come from {origin.text}: narrow it"
-            if origin
-            else "give parts fewer `starts`, or use `--backend auto`"
-        )
+        general = "give parts fewer `starts`, or use `--backend auto`"
+        hint = f"most come from {origin.text}: narrow it" if origin else general
         raise TooLarge([Diagnostic("error", "limit", message, origin.span if origin else None, hint)])
 
 

@@ -29,12 +29,8 @@ class Statement:
     """
 
     def __init__(self, primitive: Primitive, variables: Variables, condition: Literal = TRUE) -> None:
-        self.primitive, self.variables, self.logic, self.problem = (
-            primitive,
-            variables,
-            variables.logic,
-            variables.problem,
-        )
+        self.primitive, self.variables = primitive, variables
+        self.logic, self.problem = variables.logic, variables.problem
         self.timeline, self.hard, self._condition = variables.timeline, primitive.hard, condition
         self.sizes = [term.size for term in primitive.terms]
         self.penalties: list[Linear] = []

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
+from typing import assert_never
 
 from utp import bits
 from utp.kernel.decisions import HELD, LEFT_OUT, Assignment, Decision, Term
@@ -112,12 +113,8 @@ class Variables:
 
     def task(self, session: int, present: Literal, demand: int = 1) -> Task:
         """Return a session as an interval, in the same unit as its start."""
-        return Task(
-            self.start(session),
-            self._sizes[self.problem.length[session], self.problem.domain[session]],
-            present,
-            demand,
-        )
+        size = self._sizes[self.problem.length[session], self.problem.domain[session]]
+        return Task(self.start(session), size, present, demand)
 
     def restrict(self, session: int, cells: int, when: list[Literal]) -> None:
         """Require a session to start in one of the cells if all of `when` hold."""
@@ -159,17 +156,19 @@ class Variables:
             case "daily" | "day":
                 if (view, anchor, 0) not in self._made:
                     self._split(anchor, 0, self.starts[anchor], "day", self.day_size, "daily")
-                return self._made[view, anchor, 0] + self._days_after(session) * (view == "day")
+                return self._made[view, anchor, 0] + (self._days_after(session) if view == "day" else 0)
             case "weekday" | "week":
                 if (view, anchor, rest) not in self._made:
                     self._split(anchor, rest, self.view(anchor, "day") + rest, "week", days, "weekday")
-                return self._made[view, anchor, rest] + weeks * (view == "week")
+                return self._made[view, anchor, rest] + (weeks if view == "week" else 0)
             case "weekly":
                 if (view, anchor, rest) not in self._made:
                     value = self.view(session, "weekday") * self.day_size + self.view(session, "daily")
                     self._made[view, anchor, rest] = self.logic.integer([self.logic.bounds(value)])
                     self.logic.equal(self._made[view, anchor, rest], value)
                 return self._made[view, anchor, rest]
+            case _:
+                assert_never(view)
 
     def _split(self, anchor: int, days_after: int, whole: Linear, major: View, size: int, minor: View) -> None:
         cells = self.problem.domain[anchor] << days_after * self.timeline.width
@@ -208,7 +207,7 @@ class Variables:
                 value = self.view(anchor, "day") * slots + self.slot(anchor)
                 self.logic.equal(point := self.logic.integer([self.logic.bounds(value)]), value)
             self._made["point", anchor, 0] = point
-        length = self.problem.length[session] * (leading and distance.from_end)
+        length = self.problem.length[session] if leading and distance.from_end else 0
         return self._made["point", anchor, 0] + self._days_after(session) * slots + length
 
     def decode(self, value: Callable[[int], int]) -> Assignment:
@@ -252,11 +251,9 @@ class TabulatedVariables(Variables, ABC):
         return self._function("axis", session, self._on_axis)
 
     def view(self, session: int, view: View) -> Linear:
-        return (
-            self.start(session)
-            if view == "start"
-            else self._function(view, session, partial(self.timeline.value, view))
-        )
+        if view == "start":
+            return self.start(session)
+        return self._function(view, session, partial(self.timeline.value, view))
 
     def slot(self, session: int) -> Linear:
         return self._function("slot", session, lambda cell: self.timeline.marks[cell % self.timeline.width])

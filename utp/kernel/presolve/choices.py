@@ -12,7 +12,7 @@ def merge_choices(state: PresolveState) -> None:
     """Give one choice to sessions that must take the same set. This leaves no certain `Count` that asks for it."""
     choice = state.choice
 
-    def root(of: int) -> int:
+    def root(of: int) -> int:  # not `partitions.merged`: every model comes here, and would wait for networkx
         while choice[of] != of:
             choice[of] = choice[choice[of]]
             of = choice[of]
@@ -46,21 +46,18 @@ def propagate_counts(state: PresolveState) -> None:
     """Takes a resource from the choices that would overshoot a certain `Count`, and gives it where it must go."""
 
     def propagate(p: k.Primitive) -> Iterator[k.Primitive]:
-        if not (
-            isinstance(p, k.Count)
-            and p.resource is not None
-            and p.certain
-            and p.terms
-            and _propagate(state, p, p.resource)
-        ):
+        settled = isinstance(p, k.Count) and p.certain and p.terms and _propagate(state, p)
+        if not settled:
             yield p
 
     state.rewrite(propagate)
 
 
-def _propagate(state: PresolveState, count: k.Count, resource: int) -> bool:
+def _propagate(state: PresolveState, count: k.Count) -> bool:
     """Says whether the count now holds whatever is chosen."""
-    origin = count.penalty.origin
+    origin, resource = count.penalty.origin, count.resource
+    if resource is None:
+        return False
     high = len(count.terms) if count.high is None else count.high
     sizes = Counter(state.problem.choice_of(term.session, resource) for term in count.terms)
     least = sum(size for choice, size in sizes.items() if resource in state.need[choice].required)

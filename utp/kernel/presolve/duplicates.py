@@ -1,6 +1,6 @@
 """Removes primitives that others already say."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 from typing import cast
 
@@ -11,12 +11,9 @@ from utp.kernel.presolve.state import PresolveState
 
 def drop_duplicates(state: PresolveState) -> None:
     """Keep each primitive once, a soft one with the sum of its weights. So students with the same classes are one."""
-    copies: dict[k.Primitive, int] = {}
-    for p in state.primitives:
-        copies[p] = copies.get(p, 0) + 1
     state.primitives[:] = [
-        replace(p, penalty=replace(p.penalty, weight=p.penalty.weight * count)) if count > 1 and p.penalty.weight else p
-        for p, count in copies.items()
+        p.priced(p.penalty.weight * count, p.penalty.level) if count > 1 and p.penalty.weight else p
+        for p, count in Counter(state.primitives).items()
     ]
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from utp.kernel.decisions import ROOMS
 from utp.kernel.primitives.base import Frame, Placed, Primitive
+from utp.partitions import merged
 
 
 @dataclass(frozen=True, slots=True)
@@ -13,15 +14,11 @@ class Connected(Primitive):
     edges: frozenset[tuple[int, int]]
 
     def _measure(self, placed: Placed) -> int:
-        from networkx.utils import UnionFind
-
         total = 0
         for sessions in placed.grouped(1).values():
             rooms = {room for s in sessions for room in placed.domains.taken(placed.assignment[s], ROOMS)}
-            pieces = UnionFind(rooms)
-            for edge in filter(rooms.issuperset, self.edges):
-                pieces.union(*edge)
-            total += max(0, len({pieces[room] for room in rooms}) - 1)
+            pieces = merged([*((room,) for room in rooms), *filter(rooms.issuperset, self.edges)])
+            total += max(0, len(pieces) - 1)
         return total
 
     def partial(self) -> None:

@@ -84,7 +84,8 @@ class _Builder:
                 while len(piece) >= size and len(chains) > 2 * size:
                     yield piece[: 2 * size]
                     piece = piece[2 * size :]
-            yield from [piece] * bool(piece)
+            if piece:
+                yield piece
 
     def _place(self, block: list[int]) -> Outcome | None:
         """Gives the outcome of the whole search if it ends here."""

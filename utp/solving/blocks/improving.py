@@ -129,9 +129,8 @@ class Improver:
         def distance(session: int) -> float:
             if not by_class:
                 return abs(self.assignment[session].cell - cell) * random.uniform(0.7, 1.3)
-            return noise.setdefault(
-                problem.series[session], random.random() * (problem.series[session] != problem.series[centre])
-            )
+            series, drawn = problem.series[session], random.random()
+            return noise.setdefault(series, 0 if series == problem.series[centre] else drawn)
 
         for _ in range(4 * int(region.size)):  # a walk along shared primitives, each giving a part of what is missing
             sessions = sorted(BlockExtractor.present(primitive, self.assignment), key=distance)

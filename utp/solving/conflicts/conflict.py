@@ -30,5 +30,6 @@ class Conflict:
 
     def __str__(self) -> str:
         lines = [self.message, *(f"  {f'{span}: ' if span else ''}{text}" for span, text in self.sources)]
-        lines += ["  note: time ran out before this was minimal, so some of it may be innocent"] * self.hurried
+        if self.hurried:
+            lines.append("  note: time ran out before this was minimal, so some of it may be innocent")
         return "\n".join(map(printable, [*lines, f"  hint: {self.hint}"]))

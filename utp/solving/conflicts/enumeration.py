@@ -80,7 +80,8 @@ class ConflictEnumerator:
         for attempt in count():
             problem, subproblem = self.propagate(), self.left()
             hint = {new: self.timetable[old] for new, old in enumerate(subproblem.sessions) if old in self.timetable}
-            patience = min(turn, 1) - 4 * (len(subproblem.sessions) <= _FEW)  # a solver is quicker to refute so few
+            few = len(subproblem.sessions) <= _FEW  # a solver is quicker to refute so few
+            patience = min(turn, 1) - (4 if few else 0)
             outcome = self.oracle.search.construct(problem, budget.share(0.3, seed=attempt), hint, patience)
             if self._keep(subproblem, outcome):
                 return

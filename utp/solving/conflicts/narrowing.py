@@ -49,7 +49,7 @@ def narrowed(subproblem: Subproblem, oracle: Oracle) -> Core:
             return False if oracle.presolved(each) is None else None
         return None
 
-    tests: list[Test] = [by_presolve] * (by_presolve(subproblem) is False)
+    tests: list[Test] = [by_presolve] if by_presolve(subproblem) is False else []
     for shrinker in (_Shrinker(test, oracle.budget) for test in (*tests, oracle.feasible)):
         # Rules go before constraints, so that none stays that the core constraints could stand in for.
         subproblem, minimal = shrinker.rules(shrinker.sessions(subproblem, subproblem.base.series.__getitem__))
@@ -114,5 +114,6 @@ class _Shrinker:
                     verdict = self._test(smaller)
                     subproblem = smaller if verdict is False else subproblem
                     certain &= size > 1 or verdict is not None
-            size *= size > 1
+            if size == 1:
+                break
         return subproblem, certain

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from utp import bits
 from utp.kernel import primitives as k
 from utp.kernel.decisions import ROOMS, TEACHERS
+from utp.partitions import merged
 from utp.solving.conflicts.proof import Proof
 from utp.solving.conflicts.unary_domains import UnaryDomains
 
@@ -57,13 +58,10 @@ def _pools(left: UnaryDomains, booked: dict[int, set[int]]) -> Iterator[list[_Jo
                     lanes = tuple((r, left.cells_with(session, r)) for r in pool)
                     pooled[frozenset(pool)].append(_Job([session], uses, problem.length[session], lanes))
     yield from _teachers(left, booked, pooled)
-    unions: list[frozenset[int]] = []
-    for each in pooled:
-        unions = [*(u for u in unions if not u & each), each.union(*(u for u in unions if u & each))]
     by_member = defaultdict(list)
     for each in pooled:
         by_member[min(each)].append(each)
-    for whole in dict.fromkeys([*pooled, *unions]):
+    for whole in dict.fromkeys([*pooled, *map(frozenset, merged(pooled))]):
         yield [job for member in sorted(whole) for each in by_member[member] if each <= whole for job in pooled[each]]
 
 

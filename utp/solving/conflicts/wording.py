@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import groupby
+from typing import assert_never
 
 from utp import bits
 from utp.catalog import signature_of
@@ -71,7 +72,8 @@ class _Writer:
         if 0 < weeks.bit_count() < self.model.horizon.weeks:
             sentences.append(f"These sessions can only be in {phrases.weeks(weeks)}.")
         core = self._named(origin for origin in self.origins if not origin.rule)
-        core += [f"the starts of {parts}"] * self.limited_by_starts
+        if self.limited_by_starts:
+            core.append(f"the starts of {parts}")
         core += [f"the {noun} of {parts}" for noun in ("rooms", "teachers") if self._draws_on(noun)]
         resources = self._names(person for each in self.origins for person in _people(each))
         return Conflict(
@@ -140,7 +142,9 @@ class _Writer:
 
     def _searched(self) -> str:
         named = self._named(self.origins)
-        return f"No timetable of {self._subject()} meets {listing(named, most=8)}{' at once' * (len(named) > 1)}."
+        return (
+            f"No timetable of {self._subject()} meets {listing(named, most=8)}{' at once' if len(named) > 1 else ''}."
+        )
 
     def _counted(self, proof: Proof) -> str:
         subject, (kind, _, resources, needed, available) = self._subject(), proof
@@ -160,12 +164,17 @@ class _Writer:
             case "cycle":
                 order = [self.index.id_of("session", session) for session in self.sessions]
                 return f"The order goes round in a circle: {' before '.join([*order, order[0]])}."
-        people = self._names(person for each in self.origins for person in _people(each))
-        who = listing(map(self._resource, resources)) or listing(dict.fromkeys(people))
-        amounts = [
-            self._time(amount) if kind == "hours" else plural(amount, "period") for amount in (needed, available)
-        ]
-        return f"Too little time for {subject}: {amounts[0]} must fit in the {amounts[1]} open to {who or 'them'}."
+            case "hours" | "sessions":
+                people = self._names(person for each in self.origins for person in _people(each))
+                who = listing(map(self._resource, resources)) or listing(dict.fromkeys(people))
+                amounts = [
+                    self._time(amount) if kind == "hours" else plural(amount, "period")
+                    for amount in (needed, available)
+                ]
+                lack = f"{amounts[0]} must fit in the {amounts[1]} open to {who or 'them'}"
+                return f"Too little time for {subject}: {lack}."
+            case _:
+                assert_never(kind)
 
     def _time(self, slots: int) -> str:
         return phrases.length(self.model.horizon, Length(slots))
@@ -208,12 +217,13 @@ class _Writer:
     def _hint(self, culprit: k.Origin | None) -> str:
         ordered = sorted(self.origins, key=lambda origin: origin is not culprit)
         rules = dict.fromkeys(origin.rule for origin in ordered if origin.rule and not origin.double_booking)
-        remedies = [f"narrow or drop rule {listing(rules, joint='or')}"] * bool(rules)
+        remedies = [f"narrow or drop rule {listing(rules, joint='or')}"] if rules else []
         topics = (_people(origin)[0][0] if origin.double_booking else origin.name for origin in ordered)
         others = [_REMEDIES[topic] for topic in topics if topic in _REMEDIES]
         if self._is("rooms", "teachers") and self.proof:
             others.append(f"change the part's {self.proof.kind}")
-        others += ["allow more starts"] * self.limited_by_starts
+        if self.limited_by_starts:
+            others.append("allow more starts")
         return "; or ".join(dict.fromkeys([*remedies, *others])) or "give it fewer sessions, or the horizon more time"
 
 

@@ -4,20 +4,16 @@ from collections import Counter
 from collections.abc import Hashable, Mapping
 from typing import Generic, TypeVar
 
+from utp.partitions import merged
+
 Item = TypeVar("Item", bound=Hashable)
 _MOST_STEPS = 20_000  # for one group of lists; the best so far is then taken
 
 
 def cheapest_hitting_set(lists: list[list[Item]], price: Mapping[Item, int]) -> set[Item]:
     """Choose an item from each list, at the least total price. A long search ends with the best so far."""
-    groups: list[tuple[set[Item], list[list[Item]]]] = []  # that share no item
-    for each in lists:
-        joined = [group for group in groups if not group[0].isdisjoint(each)]
-        groups = [group for group in groups if group[0].isdisjoint(each)]
-        groups.append(
-            (set(each).union(*(items for items, _ in joined)), [x for _, own in joined for x in own] + [each])
-        )
-    return {item for _, own in groups for item in _Search(own, price).best}
+    groups = ([each for each in lists if not items.isdisjoint(each)] for items in merged(lists))  # that share no item
+    return {item for own in groups for item in _Search(own, price).best}
 
 
 class _Search(Generic[Item]):

@@ -103,7 +103,7 @@ def _further_marks(model: Model) -> list[int]:
     used = bits.of(mark for part in parts for _, slots in part.starts.pairs for mark in bits.members(slots))
     first, longest = max(0, bits.lowest(used)), max((part.length for part in parts), default=0)
     between = range(first, min(horizon.slots, used.bit_length() + longest)) if horizon.clock else range(horizon.slots)
-    early = [max(0, horizon.slots - longest)] * (first + longest > horizon.slots or not used)
+    early = [max(0, horizon.slots - longest)] if first + longest > horizon.slots or not used else []
     return [*marks, *early, *(between if len(between) <= _FEW_MARKS else ())]
 
 

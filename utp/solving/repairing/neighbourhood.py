@@ -52,7 +52,7 @@ class Neighbourhood:
         units: dict[int, tuple[int, float, float]] = {}
         for key, sessions in self._tied(s for s in self.tight.sessions if s not in self.free).items():
             price = len(sessions) if key else inf
-            units |= dict.fromkeys(sessions, (sessions[0], price, price * all(tie[0] == "time" for tie in key)))
+            units |= dict.fromkeys(sessions, (sessions[0], price, price if all(tie[0] == "time" for tie in key) else 0))
         return units
 
     def free_units(self) -> list[list[int]]:
@@ -68,8 +68,9 @@ class Neighbourhood:
         for session in sessions:
             self.check_budget()
             (cell, resources), anchor = hint[session], tight.anchor[session]
-            ties: list[tuple[object, ...]] = [("time", anchor, cell - tight.shift[session])]
-            ties *= tight.domain[anchor].bit_count() > 1 or session in tight.optional
+            ties: list[tuple[object, ...]] = []
+            if tight.domain[anchor].bit_count() > 1 or session in tight.optional:
+                ties.append(("time", anchor, cell - tight.shift[session]))
             for choice in tight.choice[2 * session : 2 * session + 2]:
                 if not (need := tight.need[choice]).decided:
                     ties.append(("choice", choice, resources.intersection(need.allowed)))

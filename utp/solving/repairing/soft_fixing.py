@@ -141,7 +141,7 @@ class SoftFixedProblem:
             domain.append(1 << self._old.hint[session].cell if placed else cells & -cells if copy else cells)
             if copy == 1:
                 must = not free and (not self._vanishing or self._units[session][1] == inf)
-                need += [Need(), Need((self._stays,), frozenset([self._stays] * must), int(must), 1)]
+                need += [Need(), Need((self._stays,), frozenset([self._stays] if must else []), int(must), 1)]
                 choice[2 * number + 1] = (
                     2 * (number if free else self._new[self._indicators[self._units[session][0]]]) + 1
                 )
@@ -180,7 +180,7 @@ class SoftFixedProblem:
             cell = bits.lowest(self.problem.domain[number])
             if copy == 1:
                 left = session in changed if session in self._free else self._units[session][0] in gone
-                hint[number] = Decision(cell, frozenset([self._stays] * (not left)))
+                hint[number] = Decision(cell, frozenset([self._stays] if not left else []))
             else:
                 hint[number] = self._old.hint[session] if copy else assignment[session]
         return hint

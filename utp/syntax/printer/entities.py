@@ -24,7 +24,8 @@ def heading(model: Model) -> Iterator[str]:
     if calendar:
         lines = [f"starts {calendar.starts}", *([f"zone {string(calendar.zone)}"] if calendar.zone else [])]
         for word, dates in (("skip", calendar.skipped), ("closed", calendar.closed)):
-            lines += [f"{word} {phrases.braces(list(map(str, dates)))}"] * bool(dates)
+            if dates:
+                lines.append(f"{word} {phrases.braces(list(map(str, dates)))}")
         yield _block("calendar", lines)
 
 
@@ -75,7 +76,11 @@ def _part(words: Words, lets: Lets, part: Part) -> list[str]:
     lines += [f"starts {grid}" for grid in _grids(horizon, part.starts, lets)]
     if part.rooms != Pool() or part.shared or part.oversize:
         allowed = lets.offer("rooms", words.members("room", part.rooms.allowed))
-        lines.append(_pool(words, "room", part.rooms, allowed) + " shared" * part.shared + " oversize" * part.oversize)
+        lines.append(
+            _pool(words, "room", part.rooms, allowed)
+            + (" shared" if part.shared else "")
+            + (" oversize" if part.oversize else "")
+        )
     if part.teachers != Pool():
         services = dict(part.services)
         entries = [
@@ -95,9 +100,11 @@ def _grids(horizon: Horizon, starts: Times, lets: Lets) -> Iterator[str]:
         yield "{}"
     for weeks, days, slots in horizon.factors(starts) if starts != horizon.window() else ():
         pieces = [
-            lets.offer("bells", phrases.slots(horizon, slots, starts=True)) * (slots.bit_count() < horizon.slots),
-            f"on {phrases.weekdays(horizon, days)}" * (days.bit_count() < horizon.days),
-            f"in {phrases.weeks(weeks)}" * (weeks.bit_count() < horizon.weeks),
+            lets.offer("bells", phrases.slots(horizon, slots, starts=True))
+            if slots.bit_count() < horizon.slots
+            else "",
+            f"on {phrases.weekdays(horizon, days)}" if days.bit_count() < horizon.days else "",
+            f"in {phrases.weeks(weeks)}" if weeks.bit_count() < horizon.weeks else "",
         ]
         yield " ".join(filter(None, pieces))
 

@@ -17,7 +17,8 @@ def wrap(text: str, indent: int = 0) -> str:
         pieces = [""]
         for word in _WORD.findall(run):
             pieces[-1] += f" {word}"
-            pieces += [""] * word.endswith(",")
+            if word.endswith(","):
+                pieces.append("")
         for number, piece in enumerate(pieces):
             if not lines:
                 lines.append(" " * indent + piece[1:])

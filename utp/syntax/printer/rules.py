@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
-from typing import Any
+from typing import Any, assert_never
 
 from utp.catalog import Parameter, signature_of
 from utp.kinds import COURSE_KINDS, Kind
@@ -49,9 +49,9 @@ class _Printer:
         call = title + rule.joined(self._call, space)
         if (preference := rule.preference) is None:
             return f"rule {call}"
-        weight = f" weight {preference.weight}" * (preference.weight != 1)
-        priority = f" priority {preference.priority}" * (preference.priority != 1)
-        return f"prefer {call}{weight}{' per student' * preference.per_student}{priority}"
+        weight = f" weight {preference.weight}" if preference.weight != 1 else ""
+        priority = f" priority {preference.priority}" if preference.priority != 1 else ""
+        return f"prefer {call}{weight}{' per student' if preference.per_student else ''}{priority}"
 
     def _call(self, rule: Rule) -> str:
         given = dict(rule.arguments)
@@ -73,12 +73,16 @@ class _Printer:
             case "chains":
                 return [f"chain: {self._selection('room', chain)}" for chain in value]
             case "services":
-                entries = (self._pick("teacher", pick) + f": {count}" * (count != Bounds()) for pick, count in value)
+                entries = (
+                    self._pick("teacher", pick) + ("" if count == Bounds() else f": {count}") for pick, count in value
+                )
                 text = f"{{{', '.join(entries)}}}"
             case "length" | "distance":
                 text = phrases.length(horizon, value if parameter.type == "distance" else Length(value))
-            case _:
+            case "number" | "word":
                 text = str(value)
+            case _:
+                assert_never(parameter.type)
         return [text if parameter.name in _POSITIONAL else f"{parameter.name}: {text}"]
 
     def _shared(self, stem: str, kind: Kind, selection: Selection) -> str:
@@ -105,6 +109,8 @@ class _Printer:
                 text = " and ".join(self._filter(operand, (Or,)) for operand in operands)
             case Or(operands):
                 text = " or ".join(map(self._filter, operands))
+            case _:
+                assert_never(filter)
         return f"({text})" if isinstance(filter, tighter) else text
 
     def _atom(self, atom: Atom) -> str:
@@ -136,5 +142,5 @@ class _Printer:
 
 
 def _ranks(ranks: Ranks) -> str:
-    items = [*map(str, ranks.ranges), *["last"] * ranks.last]
+    items = [*map(str, ranks.ranges), *(["last"] if ranks.last else [])]
     return f"{{{items[0]}}}" if len(items) == 1 and items[0].endswith(".") else phrases.braces(items)

@@ -18,10 +18,8 @@ def encode(p: k.CostTable, s: Statement) -> None:
                 s.variables.restrict(session, cells, [present, *s.unless_paid(size)])
             case k.Uses(required, forbidden):
                 when = [present, *s.unless_paid(size)]
-                for literal in (
-                    *(uses(session, r) for r in sorted(required)),
-                    *(-uses(session, r) for r in sorted(forbidden)),
-                ):
+                wanted = [uses(session, r) for r in sorted(required)]
+                for literal in wanted + [-uses(session, r) for r in sorted(forbidden)]:
                     logic.clause([literal], when)
             case k.Seats():
                 need = s.problem.need_of(session, ROOMS)

@@ -35,7 +35,7 @@ def size(p: k.PairCost, estimate: Estimate) -> int:
     if p.pairing == "listed" or (p.spaced and native):
         return estimate.positions(p.terms)
     if p.pairing == "timed":
-        return terms * estimate.positions(p.terms) * 3 + terms**3 * (not native and not p.spaced)
+        return terms * estimate.positions(p.terms) * 3 + (terms**3 if not native and not p.spaced else 0)
     return sum(len(a) * estimate.positions(b) for a, b in pairwise(p.sets if len(p.sets) > 1 else p.sets * 2))
 
 
@@ -83,7 +83,9 @@ def _spaced(p: k.PairCost, s: Statement) -> bool:
     """
     distance, tasks = p.distance, []
     for session, present in s.terms:
-        size = (distance.low or 0) + s.problem.length[session] * (distance.view == "start" and distance.from_end)
+        size = (distance.low or 0) + (
+            s.problem.length[session] if distance.view == "start" and distance.from_end else 0
+        )
         tasks.append(Task(s.variables.position(session, distance, False), size, s.logic.all_of([present, s.on])))
     night = s.timeline.horizon.slots - s.timeline.marks[-1] + s.timeline.marks[0]
     if p.same_day and (distance.view != "start" or any(task.size > night for task in tasks)):
