@@ -13,7 +13,7 @@ DEGREE, COMPULSORY, OFFERED, CHOSEN = 500, 3, 6, 2
 
 
 def year(students: int, rng: Random) -> str:
-    """Returns a model in which each course has lectures of 150, tutorials of 30 within those, and labs of 15."""
+    """Return a model in which each course has lectures of 150, tutorials of 30 within those, and labs of 15."""
     lines, takers = ["horizon { weeks 2 days mon..fri slot 1h } rule no_overlap(each group)"], Counter[str]()
     for number in range(students):
         degree = number // DEGREE

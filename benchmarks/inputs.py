@@ -10,12 +10,12 @@ CAMPUSES = {"loose": ("medium", 0.35), "tight": ("heavy", 0.6)}
 
 
 def generate(path: Path, sessions: int, pack: str, load: float) -> Run:
-    """Writes a generated model that has a timetable."""
+    """Write a generated model that has a timetable."""
     return utpc("generate", "--sessions", sessions, "--pack", pack, "--load", load, "--feasible", "-o", path)
 
 
 def data_file(text: str) -> Path:
-    """Reads an argument that names a file, and says where the data come from if it is missing."""
+    """Read an argument that names a file, and say where the data come from if it is missing."""
     if not Path(text).is_file():
         raise ArgumentTypeError(
             f"there is no file {text}; docs/internals/outside-data.md says where the data are published"
@@ -24,17 +24,17 @@ def data_file(text: str) -> Path:
 
 
 def count(text: str) -> int:
-    """Reads an argument that is a whole number above 0."""
+    """Read an argument that is a whole number above 0."""
     if not text.isdecimal() or not int(text):
         raise ArgumentTypeError(f"expected a whole number above 0, found {text!r}")
     return int(text)
 
 
 def add_count(parser: ArgumentParser, flag: str, default: int, meaning: str) -> None:
-    """Adds a flag that takes such a number."""
+    """Add a flag that takes a whole number above 0."""
     parser.add_argument(flag, type=count, default=default, metavar="N", help=f"{meaning} (default: {default})")
 
 
 def add_time_limit(parser: ArgumentParser) -> None:
-    """Adds `--time-limit`, with the default of `utpc solve`."""
+    """Add `--time-limit`, with the default of `utpc solve`."""
     parser.add_argument("--time-limit", type=float, default=60, metavar="SECONDS", help="for each run (default: 60)")

@@ -39,7 +39,7 @@ class Run(NamedTuple):
 
 
 def execute(words: list[str]) -> Process:
-    """Runs `utpc` in a process of its own, and watches its time and memory."""
+    """Run `utpc` in a process of its own, and watch its time and memory."""
     with TemporaryFile("w+") as output, TemporaryFile("w+") as errors:
         began, peak = time.monotonic(), 0
         with subprocess.Popen([sys.executable, "-m", "utp", *words], stdout=output, stderr=errors) as process:
@@ -63,7 +63,7 @@ def _kilobytes(pid: int) -> int:
 
 
 def utpc(*words: object) -> Run:
-    """Runs a command. If it fails, the benchmark ends with the command's own message."""
+    """Run a command. If it fails, the benchmark ends with the command's own message."""
     process = execute([*map(str, words), "--json"])
     if process.status not in _ANSWERED or not process.output:
         sys.exit(f"{process.errors}`utpc {' '.join(map(str, words))}` ended with status {process.status}")
@@ -71,7 +71,7 @@ def utpc(*words: object) -> Run:
 
 
 def checked(command: str, model: Path, *words: object, extension: str = "xml") -> Run:
-    """Runs `solve` or `repair`, and then has its timetable checked, which is not timed."""
+    """Run `solve` or `repair`, and then have its timetable checked, which is not timed."""
     with TemporaryDirectory() as folder:
         timetable = Path(folder, f"timetable.{extension}")
         run = utpc(command, model, *words, "-o", timetable)
@@ -79,11 +79,11 @@ def checked(command: str, model: Path, *words: object, extension: str = "xml") -
 
 
 def heading(*cells: object) -> None:
-    """Begins a Markdown table."""
+    """Begin a Markdown table."""
     row(*cells)
     print("|---" * len(cells) + "|")
 
 
 def row(*cells: object) -> None:
-    """Prints a row of a Markdown table."""
+    """Print a row of a Markdown table."""
     print("|", " | ".join(map(str, cells)), "|", flush=True)

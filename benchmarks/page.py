@@ -33,12 +33,12 @@ _SEARCH = f"""async (text) => {{
 
 
 def report(step: str, milliseconds: list[float]) -> None:
-    """Prints a step's row of the table."""
+    """Print a step's row of the table."""
     row(step, f"{median(milliseconds):.0f}", f"{max(milliseconds):.0f}")
 
 
 def write(source: Path, path: Path, runs: int) -> utp.Model:
-    """Solves the campus, and times the writing of its page."""
+    """Solve the campus, and time the writing of its page."""
     result = utp.solve(utp.load(source), time_limit=60)
     if result.timetable is None:
         sys.exit("the campus was not solved in time, so it has no page")
@@ -54,7 +54,7 @@ def write(source: Path, path: Path, runs: int) -> utp.Model:
 
 
 def browse(model: utp.Model, path: Path, runs: int, chromium: str) -> None:
-    """Times the loading of the page, each of its views, and its search box."""
+    """Time the loading of the page, each of its views, and its search box."""
     views = {
         "A group's week": f"group={model.groups[0].name}&week=6",
         "All of a room's weeks": f"room={model.rooms[0].name}&week=all",

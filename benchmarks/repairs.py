@@ -18,7 +18,7 @@ Sessions = Sequence[Mapping[str, Any]]
 
 
 def absences(sessions: Sessions, count: int) -> Iterator[tuple[str, int]]:
-    """Yields rules that take a teacher away for a day, with how many sessions they had then. The busiest is first."""
+    """Yield rules that take a teacher away for a day, with how many sessions they had then. The busiest is first."""
     days = Counter((name, each["week"], each["weekday"]) for each in sessions for name in each["teachers"])
     others = Random(1).sample(sorted(days.items()), min(count - 1, len(days)))
     for (name, week, day), hit in (*days.most_common(1), *others):
@@ -26,7 +26,7 @@ def absences(sessions: Sessions, count: int) -> Iterator[tuple[str, int]]:
 
 
 def contradictions(sessions: Sessions) -> dict[str, str]:
-    """Returns rules that ask too much of the longest class, the busiest teacher and the busiest group, by summary."""
+    """Return rules that ask too much of the longest class, the busiest teacher and the busiest group, by summary."""
     klass = max(sessions, key=lambda each: each["rank"])["class"]
     teacher, group = (
         Counter(name for each in sessions for name in each[kind]).most_common(1)[0][0]
@@ -41,7 +41,7 @@ def contradictions(sessions: Sessions) -> dict[str, str]:
 
 
 def with_rules(campus: Path, rules: str) -> Path:
-    """Writes a model that adds those rules to a campus."""
+    """Write a model that adds those rules to a campus."""
     (changed := campus.with_name("changed.utp")).write_text(f'include "{campus.name}" {rules}')
     return changed
 

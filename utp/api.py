@@ -37,7 +37,7 @@ FilePath = str | os.PathLike[str]
 
 
 def load(path: FilePath, *, predicates: Iterable[Definition] = ()) -> Model:
-    """Reads a model; the extension picks the format. Raises ModelError with every error in it."""
+    """Read a model; the extension picks the format. Raises ModelError with every error in it."""
     path, own = Path(path), list(predicates)
     if own and path.suffix.lower() == ".utp":
         return reviewed(lambda log: _read_text(read_source(path, log), path, log, own))
@@ -45,7 +45,7 @@ def load(path: FilePath, *, predicates: Iterable[Definition] = ()) -> Model:
 
 
 def loads(text: str, *, predicates: Iterable[Definition] = ()) -> Model:
-    """Reads a model from `.utp` text. Its includes are found from the current folder."""
+    """Read a model from `.utp` text. Its includes are found from the current folder."""
     enforce_size(len(text), Span(Source("<text>")))
     return reviewed(lambda log: _read_text(as_source("<text>", text), None, log, predicates))
 
@@ -72,7 +72,7 @@ def flatten(model: Model) -> list[ConstraintRecord]:
 
 
 def load_timetable(model: Model, path: FilePath) -> Timetable:
-    """Reads a timetable of that model; the extension picks the format."""
+    """Read a timetable of that model; the extension picks the format."""
     timetable = read_timetable(model, Path(path), Log())
     return replace(timetable, model=with_groups(model, timetable)) if timetable.sections else timetable
 
@@ -110,7 +110,7 @@ def solve(
     options: Mapping[str, object] | None = None,
     on_timetable: Callable[[Result], object] | None = None,
 ) -> Result:
-    """Finds a timetable, and checks it.
+    """Find a timetable, and check it.
 
     The time limit is 60 seconds unless it is given, or `effort` takes its place. Setting `stop`, from another
     thread, ends the search with the best timetable so far. `on_timetable` is called in this thread with each better
@@ -153,7 +153,7 @@ def explain(
     effort: int | None = None,
     stop: Event | None = None,
 ) -> Explanation:
-    """Finds the conflicts that leave a model no timetable. The options are those of `solve`."""
+    """Find the conflicts that leave a model no timetable. The options are those of `solve`."""
     _require(model, Model, "`utp.load(path)`")
     return explain_model(model, budget_of(time_limit, seed, workers, effort, stop or Event()))
 
@@ -170,7 +170,7 @@ def repair(
     effort: int | None = None,
     stop: Event | None = None,
 ) -> Result:
-    """Finds the valid timetable that changes the fewest sessions of that one, and none before a date or a week."""
+    """Find the valid timetable that changes the fewest sessions of that one, and none before a date or a week."""
     _require(model, Model, "`utp.load(path)`")
     _require(timetable, Timetable, "`result.timetable` or `utp.load_timetable(model, path)`")
     budget = budget_of(time_limit, seed, workers, effort, stop or Event())
@@ -178,7 +178,7 @@ def repair(
 
 
 def section(model: Model) -> Model:
-    """Puts each enrolled student who is in no group into one. Raises ModelError if a part is short of seats."""
+    """Put each enrolled student who is in no group into one. Raises ModelError if a part is short of seats."""
     _require(model, Model, "`utp.load(path)`")
     return sectioned(model)
 
@@ -201,7 +201,7 @@ def budget_of(
 
 
 def check(model: Model, timetable: Timetable | None = None) -> Report:
-    """Scores a timetable, or else the one that the model holds. A model that only pins need not place the rest."""
+    """Score a timetable, or else the one that the model holds. A model that only pins need not place the rest."""
     _require(model, Model, "`utp.load(path)`")
     if timetable is not None:
         _require(timetable, Timetable, "`result.timetable` or `utp.load_timetable(model, path)`")

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 
 def span(low: int, stop: int) -> int:
-    """The bits from `low` up to but not including `stop`."""
+    """Return the bits from `low` up to but not including `stop`."""
     low = max(low, 0)
     return ((1 << (stop - low)) - 1) << low if stop > low else 0
 

@@ -61,7 +61,7 @@ def require(predicate: str, *sets: Session | Iterable[Session], **arguments: obj
 
 
 def predicate(**types: ParameterType | tuple[str, ...]) -> Callable[[Callable[..., Iterable[Requirement]]], Definition]:
-    """Makes a predicate of a function that yields what `require` gives. A type may be a tuple of words."""
+    """Make a predicate of a function that yields what `require` gives. A type may be a tuple of words."""
 
     def define(function: Callable[..., Iterable[Requirement]]) -> Definition:
         declared, own = inspect.signature(function).parameters, function.__name__

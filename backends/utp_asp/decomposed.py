@@ -26,7 +26,7 @@ from utp_asp.limits import within_range
 
 
 def rules_of(problem: Problem) -> Iterator[str]:
-    """States the problem's primitives, and their costs as weak constraints."""
+    """State the problem's primitives, and their costs as weak constraints."""
     target = _Rules()
     costs = Encoding(_Atoms(problem, target)).costs
     yield from target.lines()
@@ -50,7 +50,7 @@ class _Rules(Target):
         yield from self._rules
 
     def atoms(self, terms: dict[int, int]) -> tuple[dict[str, int], int]:
-        """A sum of variables as the weights of atoms, and a constant."""
+        """Return a sum of variables as the weights of atoms, and a constant."""
         weights = {
             f"v({number})" if self._widths[number] == 1 else f"v({number},{1 << place})": factor << place
             for number, factor in terms.items()

@@ -7,12 +7,12 @@ LARGEST = 2**31 - 1
 
 
 def within_range(number: int, what: str, span: Span | None = None) -> None:
-    """Refuses a number that clingo cannot hold."""
+    """Refuse a number that clingo cannot hold."""
     if number > LARGEST:
         raise over_the_limit(f"{what} needs numbers up to {number:,},", span)
 
 
 def over_the_limit(cause: str, span: Span | None = None) -> ModelError:
-    """The error for such a number."""
+    """Make the error for a number that clingo cannot hold."""
     message = f"{cause} over clingo's limit of {LARGEST:,}"
     return failure("limit", message, span, "use smaller weights or longer slots, or `--backend cp`")

@@ -14,7 +14,7 @@ Cover = dict[int, list[Literal]]
 
 
 def formulate(problem: Problem, logic: Logic, names: Names | None = None) -> Encoding:
-    """States a problem with a variable for each start."""
+    """State a problem with a variable for each start."""
     variables = IndexedVariables(problem, logic, names or Names(), named=names is not None)
     own = _Formulation(variables)
     return Encoding(variables, {k.NoOverlap: own.sharing_time, k.Cumulative: own.sharing_time, k.Count: own.views})
@@ -43,7 +43,7 @@ class _Formulation:
         return self._covers[sessions]
 
     def sharing_time(self, p: k.NoOverlap | k.Cumulative, s: Statement) -> bool:
-        """States a hard one as a clique, or a knapsack, at each checkpoint."""
+        """State a hard no-overlap as a clique, or a hard cumulative as a knapsack, at each checkpoint."""
         if not s.plain or len(p.sets) > 1:
             return False
         logic, capacity = self.logic, p.capacity if isinstance(p, k.Cumulative) else 1
@@ -86,7 +86,7 @@ class _Formulation:
         return self._apart[a, b]
 
     def views(self, p: k.Count, s: Statement) -> bool:
-        """States equal or different views of starts value by value."""
+        """State equal or different views of starts value by value."""
         if not (p.view and (p.all_same or p.all_different)):
             return False
         logic, timeline, problem = self.logic, self.problem.timeline, self.problem

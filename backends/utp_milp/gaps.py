@@ -9,12 +9,12 @@ _ABSOLUTE_ERROR, _RELATIVE_ERROR = 1e-5, 1e-13  # that a bound may have from rou
 
 
 def glpk_bound(objective: float) -> float:
-    """Gives what GLPK has proved of an optimum: even at a gap of 0, it drops branches that could gain only a little."""
+    """Return what GLPK has proved of an optimum. Even at a gap of 0, it drops branches that could gain little."""
     return objective - _GLPK_TOLERANCE * (1 + abs(objective))
 
 
 def leaves_no_room(objective: Linear, values: dict[int, float], bound: float | None) -> bool:
-    """Tells whether a lower bound rules out every value that the objective could take below its value here."""
+    """Say whether a lower bound rules out every value that the objective could take below its value here."""
     if not objective.terms:
         return True
     if bound is None or not isfinite(bound):

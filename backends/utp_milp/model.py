@@ -59,7 +59,7 @@ class PyomoModel:
         return all((low is None or low <= total) and (high is None or total <= high) for total, low, high in sums)
 
     def proved_optimal(self, values: dict[int, float], bound: float | None) -> bool:
-        """Tells whether a solver's lower bound proves that no solution is better than this one."""
+        """Say whether a solver's lower bound proves that no solution is better than this one."""
         return leaves_no_room(self.objective, values, bound)
 
     def write(self, path: Path) -> None:

@@ -4,5 +4,5 @@ from pathlib import Path
 
 
 def text() -> str:
-    """The Lark grammar."""
+    """Return the Lark grammar."""
     return Path(__file__).with_name("utp.lark").read_text(encoding="utf-8")

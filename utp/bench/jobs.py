@@ -54,7 +54,7 @@ def packed(model: Model, path: Path | None) -> tuple[str, bytes]:
 def run(
     job: Job, stopped: Callable[[], bool] = lambda: False, compiling: Callable[[float], None] = lambda seconds: None
 ) -> Answer:
-    """Runs a job. The answer's `status` is a result's, or "timeout", "memory", "refused" or "crashed".
+    """Run a job. The answer's `status` is a result's, or "timeout", "memory", "refused" or "crashed".
 
     While numba compiles, `compiling` is now and then given the seconds that it has taken so far.
     """

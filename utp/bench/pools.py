@@ -48,13 +48,13 @@ class Cluster:
         return sum(self._client.nthreads().values())
 
     def compiling(self) -> float:
-        """Gives the most seconds that any run has so far waited for numba."""
+        """Return the most seconds that any run has so far waited for numba."""
         if self._client.status != "running":
             return 0.0
         return max((float(seconds) for _, seconds in self._client.get_events(self._signal)), default=0.0)
 
     def stop(self) -> None:
-        """Tells the runs to end with what they have."""
+        """Tell the runs to end with what they have."""
         from distributed import Event as Signal
 
         if self._client.status == "running":

@@ -182,7 +182,7 @@ class Builder:
     def rule(
         self, predicate: str | Formula, *queries: Query | Variable, title: str | None = None, **arguments: object
     ) -> None:
-        """Adds a hard rule: a predicate with its queries and arguments, or a formula such as `call(...) | call(...)`.
+        """Add a hard rule: a predicate with its queries and arguments, or a formula such as `call(...) | call(...)`.
 
         Arguments are named as in the manual; write `from_` and `break_` for the two that Python reserves.
         """

@@ -58,7 +58,7 @@ class _Joined(Formula):
 
 
 def call(predicate: str, *queries: Query | Variable, **arguments: object) -> Formula:
-    """Makes one side of a rule, from the predicate, queries and arguments that `Builder.rule` takes."""
+    """Make one side of a rule, from the predicate, queries and arguments that `Builder.rule` takes."""
     return _call(predicate, queries, arguments)
 
 
@@ -68,7 +68,7 @@ def rule_body(
     arguments: Mapping[str, object],
     catalog: Mapping[str, Signature],
 ) -> str:
-    """Writes what a rule asks for in the language: a formula, or one predicate with its queries and arguments."""
+    """Write what a rule asks for in the language: a formula, or one predicate with its queries and arguments."""
     if not isinstance(predicate, Formula):
         predicate = _call(predicate, queries, arguments)
     elif queries or arguments:

@@ -116,7 +116,7 @@ class Scope:
         return days_in(self.problem.timeline.horizon, frame)
 
     def candidates(self, kind: int) -> frozenset[int]:
-        """The rooms or teachers that any of the terms may use."""
+        """Return the rooms or teachers that any of the terms may use."""
         return frozenset().union(*{self.problem.need_of(term.session, kind).allowed for term in self.terms})
 
 
@@ -161,7 +161,7 @@ class Predicate(Signature):
     has_minimum: Callable[[Mapping[str, Any]], bool] = lambda _: False
 
     def for_subsets(self, arguments: Mapping[str, Any]) -> Mapping[str, Any] | None:
-        """Gives arguments with which no subset of the sessions has a higher degree, or None if there are none."""
+        """Return arguments with which no subset of the sessions has a higher degree, or None if there are none."""
         if self.local:
             return arguments
         if self.monotone is None or arguments[self.monotone] is None:

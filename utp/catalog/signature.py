@@ -9,7 +9,7 @@ from utp.times.horizon import Length
 
 
 def check_rule(rule: Rule) -> None:
-    """Raises ModelError if a predicate of the rule cannot take what it is given."""
+    """Raise ModelError if a predicate of the rule cannot take what it is given."""
     errors = Log()
     for call in rule.calls():
         with errors:

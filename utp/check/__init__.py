@@ -21,7 +21,7 @@ def score(
     partial: bool = False,
     anonymous: bool = False,
 ) -> Report:
-    """Finds what a timetable breaks and what it costs.
+    """Find what a timetable breaks and what it costs.
 
     With `partial`, a session that is not placed is no fault. With `anonymous`, the messages name no student.
     """

@@ -16,7 +16,7 @@ IDLE = "idle-minimum"
 
 
 def idle_minimums(model: Model, constraints: Iterable[Constraint], bookings: Bookings) -> Iterator[Diagnostic]:
-    """Yields one warning for each rule that has such teachers, and one for each that has such rooms."""
+    """Yield a warning for each rule whose minimum some teachers, or some rooms, escape by having no session."""
     idle: dict[tuple[int, Kind], tuple[Rule, set[int]]] = {}
     for constraint in constraints:
         for piece in constraint.built_in:

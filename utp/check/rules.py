@@ -29,7 +29,7 @@ def rule_violations(
 
 
 def offences_of(model: Model, constraint: Constraint, bookings: Bookings, by_heads: bool = False) -> list[Offence]:
-    """Judges one constraint. Of alternatives that all fail, it gives the offences of the one that fails least.
+    """Judge one constraint. Of alternatives that all fail, it gives the offences of the one that fails least.
 
     With `by_heads`, that is the one whose offending sessions have the fewest students.
     """

@@ -60,7 +60,7 @@ def violation_json(violation: Violation) -> dict[str, object]:
 
 
 def write_verbatim(data: bytes) -> None:
-    """Sends a file's own bytes to standard output, whatever that stream's encoding and line ends."""
+    """Send a file's own bytes to standard output, whatever that stream's encoding and line ends."""
     if buffer := getattr(sys.stdout, "buffer", None):
         sys.stdout.flush()
         buffer.write(data)
@@ -69,7 +69,7 @@ def write_verbatim(data: bytes) -> None:
 
 
 def check_outputs(paths: Sequence[Path], model: Model) -> None:
-    """Refuses outputs that cannot be written, or that would replace any file of the model."""
+    """Refuse outputs that cannot be written, or that would replace any file of the model."""
     sources = [*model.files, *([model.span.source.name] if model.span else [])]
     for path in paths:
         check_writable(path)

@@ -41,7 +41,7 @@ class Constraint:
         return () if self.rule.predicate == "or" else tuple([piece for side in self.sides for piece in side.binding])
 
     def mapped(self, change: Callable[["Constraint"], "Constraint | None"]) -> "Constraint | None":
-        """Changes the constraint of each predicate in it. None, given or returned, is one that always holds."""
+        """Change the constraint of each predicate in it. None, given or returned, is one that always holds."""
         return _joined(self.rule, [side.mapped(change) for side in self.sides]) if self.sides else change(self)
 
 
@@ -81,7 +81,7 @@ def _expanded(rule: Rule, constraints: Iterator[Constraint], model: Model) -> It
 
 
 def flatten_rule(rule: Rule, engine: Engine) -> Iterator[Constraint]:
-    """Yields a rule's constraints. Raises ModelError if a query beside `or` or `and` gives several e-maps."""
+    """Yield a rule's constraints. Raises ModelError if a query beside `or` or `and` gives several e-maps."""
     for bindings in iterations(rule.loops, engine):
         if not rule.sides:
             arguments = resolve_arguments(rule, engine, bindings)
@@ -102,7 +102,7 @@ def _side(rule: Rule, engine: Engine, bindings: Bindings) -> Constraint | None:
 
 
 def only_emap(query: Query, engine: Engine, bindings: Bindings) -> EMap | None:
-    """Gives the e-map of a query in a rule with `or` or `and`, if it has one. Raises ModelError if it has several."""
+    """Return the e-map of a query in a rule with `or` or `and`, if it has one. Raises ModelError if it has several."""
     emaps = engine.emaps(query, bindings)
     if len(emaps) > 1:
         owners = listing((engine.index.id_of(emap.kind, emap.entity) for emap in emaps if emap.kind), most=2)
@@ -111,14 +111,14 @@ def only_emap(query: Query, engine: Engine, bindings: Bindings) -> EMap | None:
 
 
 def several_emaps(query: Query, cause: str) -> ModelError:
-    """Words the error for a query in a rule with `or` or `and` that is not limited to one e-map."""
+    """Word the error for a query in a rule with `or` or `and` that is not limited to one e-map."""
     message = f"this query {cause}, and in a rule with `or` or `and` a query may give one at most"
     hint = f"to speak of each {query.kind}, put the rule in `for x in {query.kind} {{ ... }}` and query `x`"
     return failure("several-emaps", message, query.span, hint)
 
 
 def iterations(loops: Sequence[Loop], engine: Engine, outer: Bindings | None = None) -> Iterator[Bindings]:
-    """Each way to bind the variables of nested `for` blocks. Without any, the one empty binding."""
+    """Yield each way to bind the variables of nested `for` blocks. Without any, the one empty binding."""
     bindings = outer or {}
     if not loops:
         yield bindings

@@ -53,7 +53,7 @@ class Engine:
         return found
 
     def entities(self, kind: Kind, selection: Selection, bindings: Bindings) -> list[int]:
-        """The selected entities, each once, in the order written."""
+        """Return the selected entities, each once, in the order written."""
         found: list[int] = []
         for pick in selection:
             match pick:

@@ -19,7 +19,7 @@ _HINTS = {
 
 
 def waived_minimum(code: str, rule: Rule, index: Index, kind: Kind, entities: Iterable[int], why: str) -> Diagnostic:
-    """Words the warning for one rule and all the teachers, or rooms, that escape it."""
+    """Word the warning for one rule and all the teachers, or rooms, that escape it."""
     names = [index.id_of(kind, number) for number in sorted(entities)]
     who = f"{kind}{'s' if len(names) > 1 else ''} {listing(names, most=_MOST_NAMES)}"
     message = f"the minimum of {rule} is not applied to {who}, as {why} {'it' if who.startswith('room ') else 'them'}"
@@ -27,7 +27,7 @@ def waived_minimum(code: str, rule: Rule, index: Index, kind: Kind, entities: It
 
 
 def unreachable_minimums(rule: Rule, engine: Engine) -> Iterator[Diagnostic]:
-    """Finds those whom the rule names and none of its sessions may use. They have no e-map in any timetable."""
+    """Find those whom the rule names and none of its sessions may use. They have no e-map in any timetable."""
     guards = [query for query in rule.queries if query.kind in _HINTS]
     if rule.definition or not guards:
         return

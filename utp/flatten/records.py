@@ -48,7 +48,7 @@ def constraint_records(model: Model) -> list[ConstraintRecord]:
 
 
 def constraint_text(index: Index, constraint: Constraint) -> str:
-    """Writes a constraint's predicates and their e-maps on one line."""
+    """Write a constraint's predicates and their e-maps on one line."""
     if not constraint.sides:
         return f"{constraint.rule.predicate}({'; '.join(emap_text(index, emap) for emap in constraint.emaps)})"
     texts = [(constraint_text(index, side), side.rule.predicate == "or") for side in constraint.sides]

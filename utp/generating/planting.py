@@ -10,7 +10,7 @@ from utp.generating.campus import PERIODS, Part, Shape
 
 
 def plant(parts: Sequence[Part], busy: dict[str, int], shape: Shape, rng: Random) -> bool:
-    """Finds times for a course's parts, at which their groups are free. If there are none, `busy` is as it was."""
+    """Find times for a course's parts, at which their groups are free. If there are none, `busy` is as it was."""
     trial = dict(busy)
     for part in parts:
         teacher = 0

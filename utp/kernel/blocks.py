@@ -103,7 +103,7 @@ class BlockExtractor:
 
 
 def renumbered(p: k.Primitive, new: dict[int, int]) -> k.Primitive:
-    """The same primitive on sessions that have other numbers."""
+    """Return the same primitive on sessions that have other numbers."""
     return p.mapped(lambda terms: tuple([Term(new[session], guard, size) for session, guard, size in terms])) or p
 
 

@@ -37,7 +37,7 @@ class Term(NamedTuple):
     size: int = 1
 
     def is_present(self, decision: Decision | None) -> bool:
-        """Whether the term counts under that decision. One whose session is undecided does not."""
+        """Say whether the term counts under that decision. One whose session is undecided does not."""
         if decision is None or not self.guard:
             return decision is not None
         return decision != LEFT_OUT if self.guard[0] == HELD else not decision.resources.isdisjoint(self.guard)
@@ -47,7 +47,7 @@ Terms = tuple[Term, ...]
 
 
 def union(sets: Iterable[Terms]) -> Terms:
-    """Merges sets into one that has each session once, where it first occurs, present when any of its terms is."""
+    """Merge sets into one that has each session once, where it first occurs, present when any of its terms is."""
     merged: dict[int, Term] = {}
     for term in (term for terms in sets for term in terms):
         if (old := merged.setdefault(term.session, term)).guard not in ((), term.guard):
@@ -67,7 +67,7 @@ class Need(NamedTuple):
 
     @staticmethod
     def exactly(resources: frozenset[int]) -> "Need":
-        """The need that only this set meets."""
+        """Return the need that only this set meets."""
         return Need(tuple(sorted(resources)), resources, len(resources), len(resources))
 
     @property
@@ -99,27 +99,27 @@ class Domains:
     optional: frozenset[int] = frozenset()  # the sessions that may be `LEFT_OUT`
 
     def term(self, session: int, size: int = 1) -> Term:
-        """The term that is present whenever the session is held."""
+        """Return the term that is present whenever the session is held."""
         return Term(session, (HELD,) if session in self.optional else (), size)
 
     def kind_of(self, resource: int) -> int:
-        """Tells a room from a teacher."""
+        """Tell a room from a teacher."""
         return ROOMS if resource < len(self.capacity) else TEACHERS
 
     def choice_of(self, session: int, resource: int) -> int:
-        """The choice that decides whether a session uses a resource."""
+        """Return the choice that decides whether a session uses a resource."""
         return self.choice[2 * session + (resource >= len(self.capacity))]
 
     def need_of(self, session: int, kind: int) -> Need:
-        """The sets of rooms, or of teachers, that the session may take."""
+        """Return the sets of rooms, or of teachers, that the session may take."""
         return self.need[self.choice[2 * session + kind]]
 
     def taken(self, decision: Decision, kind: int) -> frozenset[int]:
-        """A decision's rooms, or its teachers."""
+        """Return a decision's rooms, or its teachers."""
         return frozenset(r for r in decision.resources if self.kind_of(r) == kind)
 
     def allows(self, assignment: Assignment) -> bool:
-        """Whether each session that it decides is within its domain and its needs."""
+        """Say whether each session that it decides is within its domain and its needs."""
         return all(
             session in self.optional
             if decision == LEFT_OUT
@@ -130,7 +130,7 @@ class Domains:
         )
 
     def meets(self, need: Need, resources: Iterable[int]) -> bool:
-        """Whether a set of resources is one of those that the need allows."""
+        """Say whether a set of resources is one of those that the need allows."""
         taken = set(resources)
         seated = not need.seats or not taken or sum(self.capacity[room] for room in taken) >= need.seats
         return seated and need.low <= len(taken) <= need.high and need.required <= taken <= set(need.allowed)

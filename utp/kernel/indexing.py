@@ -31,7 +31,7 @@ def bundles(problem: Problem, terms: Terms) -> list[tuple[Term, tuple[int, ...]]
 
 
 def edges(problem: Problem, sessions: Iterable[int]) -> list[int]:
-    """The slots of a day at which any of the sessions can start or end."""
+    """Return the slots of a day at which any of the sessions can start or end."""
     timeline = problem.timeline
     kinds = {(problem.domain[session], problem.length[session]) for session in sessions}
     starts = ((timeline.marks[m], n) for cells, n in kinds for m in bits.members(timeline.values("daily", cells)))

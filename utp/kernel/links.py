@@ -9,7 +9,7 @@ Link = tuple[int, int, Distance]
 
 
 def links(p: Primitive) -> list[Link] | None:
-    """The links that a primitive is equal to, if there are such."""
+    """Return the links that a primitive is equal to, if there are such."""
     if isinstance(p, PairCost) and (pairs := p.links()) is not None:
         return [(a, b, p.distance) for a, b in pairs]
     return None

@@ -26,12 +26,12 @@ class Problem(Domains):
 
 
 def degree(primitive: Primitive, problem: Problem, assignment: Assignment) -> int:
-    """Measures how badly an assignment breaks a primitive: 0 if it holds. Undecided sessions are not present."""
+    """Measure how badly an assignment breaks a primitive: 0 if it holds. Undecided sessions are not present."""
     return primitive.degree(problem, assignment)
 
 
 def cost(problem: Problem, assignment: Assignment) -> Cost:
-    """Adds up what the soft primitives cost under an assignment, with the problem's floor."""
+    """Add up what the soft primitives cost under an assignment, with the problem's floor."""
     totals = list(problem.floor)
     for primitive in problem.primitives:
         if weight := primitive.penalty.weight:

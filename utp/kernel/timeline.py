@@ -15,7 +15,7 @@ View = Literal["start", "daily", "weekly", "day", "weekday", "week", "horizon"]
 
 
 def excess(value: int, low: int | None, high: int | None) -> int:
-    """The amount by which a value is out of a range. A bound of None is no bound."""
+    """Return the amount by which a value is out of a range. A bound of None is no bound."""
     return (0 if low is None else max(0, low - value)) + (0 if high is None else max(0, value - high))
 
 
@@ -33,7 +33,7 @@ class Distance:
     from_end: bool = True
 
     def excess(self, value: int) -> int:
-        """The amount by which a value is out of its range."""
+        """Return the amount by which a value is out of its range."""
         return excess(value, self.low, self.high)
 
 
@@ -67,7 +67,7 @@ class Timeline:
         return day * self.horizon.slots + self.marks[mark]
 
     def first_from(self, point: int) -> int:
-        """The first cell that begins at a time point or later. It may lie outside the horizon."""
+        """Return the first cell that begins at a time point or later. It may lie outside the horizon."""
         day, slot = divmod(point, self.horizon.slots)
         return day * self.width + bisect_left(self.marks, slot)
 
@@ -80,11 +80,11 @@ class Timeline:
         return self.inside(times, 1)
 
     def inside(self, times: Times, length: int) -> int:
-        """The cells from which a session lies wholly in `times`, within one day."""
+        """Return the cells from which a session lies wholly in `times`, within one day."""
         return self._select("inside", times, length, lambda first, stop: (first, stop - length + 1))
 
     def touching(self, times: Times, length: int) -> int:
-        """The cells from which a session meets `times` on the same day."""
+        """Return the cells from which a session meets `times` on the same day."""
         return self._select("touching", times, length, lambda first, stop: (first - length + 1, stop))
 
     def _select(self, how: str, times: Times, length: int, reach: Callable[[int, int], tuple[int, int]]) -> int:
@@ -99,12 +99,12 @@ class Timeline:
         return self._cells[how, times, length]
 
     def value(self, view: View, cell: int) -> int:
-        """A number that is equal for two cells exactly when their view is. Days and weeks count from 0."""
+        """Return a number that is equal for two cells exactly when their view is. Days and weeks count from 0."""
         size, count = self.digit(view)
         return cell // size % count
 
     def having(self, view: View, value: int) -> int:
-        """The cells on which a view has a value."""
+        """Return the cells on which a view has a value."""
         if view == "start":
             return 1 << value
         if (view, value) not in self._alike:
@@ -114,7 +114,7 @@ class Timeline:
         return self._alike[view, value]
 
     def values(self, view: View, cells: int) -> int:
-        """The values that a view takes on a set of cells, as bits."""
+        """Return the values that a view takes on a set of cells, as bits."""
         size, count = self.digit(view)
         folded = reduce(or_, bits.rows(cells, size * count))
         return folded if size == 1 else bits.of(i for i, row in enumerate(bits.rows(folded, size)) if row)
@@ -147,7 +147,7 @@ class Timeline:
                 assert_never(view)
 
     def slots_in(self, view: Literal["start", "day", "week"]) -> int:
-        """The slots in one step of a distance."""
+        """Return the slots in one step of a distance."""
         return {"start": 1, "day": self.horizon.slots, "week": self.horizon.slots * self.horizon.days}[view]
 
     def measure(self, distance: Distance, first: int, length: int, second: int) -> int:
@@ -157,11 +157,11 @@ class Timeline:
         return self.value(distance.view, second) - self.value(distance.view, first)
 
     def followers(self, distance: Distance, first: int, length: int) -> tuple[int, int]:
-        """The range of cells that are at `distance` after a session of `length` in cell `first`."""
+        """Return the range of cells that are at `distance` after a session of `length` in cell `first`."""
         return self._around(distance.view, first, length if distance.from_end else 0, distance.low, distance.high)
 
     def leaders(self, distance: Distance, second: int, length: int) -> tuple[int, int]:
-        """The range of cells from which a session of `length` has cell `second` at `distance` after it."""
+        """Return the range of cells from which a session of `length` has cell `second` at `distance` after it."""
         low = None if distance.high is None else -distance.high
         high = None if distance.low is None else -distance.low
         return self._around(distance.view, second, -length if distance.from_end else 0, low, high)

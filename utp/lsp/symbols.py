@@ -46,7 +46,7 @@ class Symbols:
         return [each for mentions in self.by_file.values() for each in mentions if each.symbol == symbol]
 
     def in_sheets(self, symbol: Symbol) -> list[Span]:
-        """The cells that name it, or something of which it is the course or the part."""
+        """Return the cells that name it, or something of which it is the course or the part."""
         mentions = ((node, Symbol(*own)) for node, own in self._values.mentions.items() if node.span.cell)
         owner = symbol.kind in ("course", "part")
         return [

@@ -29,7 +29,7 @@ class Directory:
         return number
 
     def find(self, kinds: Iterable[Kind], tail: Path) -> list[tuple[Kind, Path]]:
-        """What a path or the tail of one may mean. A whole path means its own entity and no other."""
+        """Return what a path or the tail of one may mean. A whole path means its own entity and no other."""
         kinds = tuple(kinds)
         whole = [(kind, tail) for kind in kinds if tail in self.numbers[kind]]
         return whole or [
@@ -41,12 +41,12 @@ class Directory:
         return self._named[kind].get(name, [])
 
     def spelling(self, kind: Kind, name: str) -> str:
-        """A name as the model has it, where the two differ only in how their accents are encoded."""
+        """Return a name as the model has it, where the two differ only in how their accents are encoded."""
         forms = (name,) if name.isascii() else (name, normalize("NFC", name), normalize("NFD", name))
         return next((form for form in forms if form in self._named[kind]), name)
 
     def id_of(self, kind: Kind, number: int) -> str:
-        """An entity's bare name if that is unique, and its path otherwise."""
+        """Return an entity's bare name if that is unique, and its path otherwise."""
         path = self.paths[kind][number]
         return path[-1] if len(self._named[kind][path[-1]]) == 1 else ".".join(path)
 

@@ -38,7 +38,7 @@ class Model:
         return f"<Model {self.name!r}: {self.index.session_count} sessions, {len(self.rules)} rules>"
 
     def but(self, **changes: Any) -> "Model":
-        """A copy with some fields changed, which keeps the index if the entities are the same."""
+        """Return a copy with some fields changed, which keeps the index if the entities are the same."""
         copy = replace(self, **changes)
         if "index" in vars(self) and not changes.keys() & {"rooms", "teachers", "students", "groups", "courses"}:
             vars(copy)["index"] = self.index

@@ -43,7 +43,7 @@ class Ranks:
     last: bool = False
 
     def among(self, count: int) -> int:
-        """These ranks in a class of `count` sessions, as bits: rank 1 is bit 0."""
+        """Return these ranks in a class of `count` sessions, as bits: rank 1 is bit 0."""
         mask = bits.span(count - 1, count) if self.last else 0
         for bounds in self.ranges:
             mask |= bits.span(bounds.low - 1, count if bounds.high is None else min(bounds.high, count))

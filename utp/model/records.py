@@ -71,7 +71,7 @@ def within_horizon(model: Model, timetable: Timetable) -> list[Record]:
 
 
 def by_entity(model: Model, timetable: Timetable) -> Iterator[tuple[Kind, Entity, list[Record]]]:
-    """Each group, teacher and room, with its sessions in time order."""
+    """Yield each group, teacher and room, with its sessions in time order."""
     found: dict[tuple[Kind, str], list[Record]] = defaultdict(list)
     kinds: tuple[Kind, ...] = ("group", "teacher", "room")
     for each in within_horizon(model, timetable):

@@ -57,14 +57,14 @@ class Rule:
     sides: tuple["Rule", ...] = ()
 
     def calls(self) -> Iterator["Rule"]:
-        """Yields each predicate in it as a rule of its own, in the order written."""
+        """Yield each predicate in it as a rule of its own, in the order written."""
         if not self.sides:
             yield self
         for call in (call for side in self.sides for call in side.calls()):
             yield replace(call, number=self.number, preference=self.preference, title=self.title, loops=self.loops)
 
     def joined(self, write: Callable[["Rule"], str], space: str = " ") -> str:
-        """Writes each predicate with `write`, and joins them. `space` goes before each `or` and `and`."""
+        """Write each predicate with `write`, and join them. `space` goes before each `or` and `and`."""
         texts = [(side.joined(write, space), side.predicate == "or") for side in self.sides]
         return f"{space}{self.predicate} ".join(f"({x})" if loose else x for x, loose in texts) or write(self)
 

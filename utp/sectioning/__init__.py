@@ -34,7 +34,7 @@ class NoSectioningFound(ModelError):
 def with_groups(
     model: Model, timetable: Timetable | None = None, check_budget: Callable[[], None] = lambda: None
 ) -> Model:
-    """Sections a model that has enrolments and no groups, as it was for that timetable. Any other stays as it is."""
+    """Section a model that has enrolments and no groups, as it was for that timetable. Any other stays as it is."""
     return (
         sectioned(model, () if timetable is None else timetable.sections, check_budget)
         if model.awaits_groups
@@ -43,7 +43,7 @@ def with_groups(
 
 
 def sectioned(model: Model, earlier: Iterable[Section] = (), check_budget: Callable[[], None] = lambda: None) -> Model:
-    """Puts every enrolled student in a group. Those that are in one stay, and so do earlier groups that still fit.
+    """Put every enrolled student in a group. Those that are in one stay, and so do earlier groups that still fit.
 
     `check_budget` is called often, and may raise to stop the work.
     """
@@ -54,7 +54,7 @@ def sectioned(model: Model, earlier: Iterable[Section] = (), check_budget: Calla
 
 
 def keeping(model: Model, earlier: Iterable[Section]) -> Model:
-    """Adds the earlier groups to the model, each with those of its students who still fit."""
+    """Add the earlier groups to the model, each with those of its students who still fit."""
     return with_sections(model, list(_still_fitting(model, earlier)))
 
 

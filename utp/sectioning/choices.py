@@ -86,7 +86,7 @@ class Choices:
         return all(seating.part_of[each] in parts and seating.seats[each] for each in seating.line[klass])
 
     def is_forced(self, cohort: int) -> bool:
-        """Says whether the cohort has just one class to go to in each of its parts."""
+        """Say whether the cohort has just one class to go to in each of its parts."""
         return sorted(self.seating.part_of[k] for k in self.certain[cohort]) == sorted(self.seating.parts[cohort])
 
     @property
@@ -95,7 +95,7 @@ class Choices:
         return all(map(self.is_forced, range(len(self.cohorts))))
 
     def routes(self, cohort: int, most: int = _FEW) -> list[tuple[int, ...]]:
-        """Lists the sets of classes that one student of the cohort can have. Raises TooMany beyond `most`."""
+        """List the sets of classes that one student of the cohort can have. Raises TooMany beyond `most`."""
         bundles = [self._bundle_routes(parts) for parts in self.seating.bundles[cohort].values()]
         if prod(map(len, bundles)) > most:
             raise TooMany
@@ -121,15 +121,15 @@ class Choices:
         return found if len(found) <= _FEW else None
 
     def leave_only(self, sections: Sequence[Section]) -> bool:
-        """Says whether no sectioning other than these groups can have a timetable."""
+        """Say whether no sectioning other than these groups can have a timetable."""
         return self.few is not None and self.includes(sections) and set(self.few) <= {self.sectioning(sections)}
 
     def includes(self, sections: Sequence[Section]) -> bool:
-        """Says whether these groups are one of the choices, as they are unless two of them are alike."""
+        """Say whether these groups are one of the choices, as they are unless two of them are alike."""
         return len(self.sections(self.sectioning(sections))) == len(sections) - len(self.model.sections)
 
     def sectionings(self, seats: Sequence[int]) -> Iterator[Sectioning]:
-        """Yields each sectioning that keeps to these seats. Raises TooMany once that has taken too many steps."""
+        """Yield each sectioning that keeps to these seats. Raises TooMany once that has taken too many steps."""
         spare, steps, routes = list(seats), 0, list[list[tuple[int, ...]]]()
         for cohort in range(len(self.cohorts)):
             routes.append(self.routes(cohort))
@@ -176,7 +176,7 @@ class Choices:
             yield from begin(0)
 
     def sections(self, sectioning: Sectioning) -> list[Section]:
-        """Makes the groups of a sectioning."""
+        """Make the groups of a sectioning."""
         waiting = [iter(each.names) for each in self.peers]
         members: dict[tuple[int, tuple[int, ...]], set[str]] = defaultdict(set)
         for (peers, classes), students in sorted(sectioning):
@@ -188,7 +188,7 @@ class Choices:
         ]
 
     def sectioning(self, sections: Iterable[Section]) -> Sectioning:
-        """Gives the sectioning that these groups stand for."""
+        """Return the sectioning that these groups stand for."""
         numbers = self.model.index.numbers["class"]
         peers = {name: number for number, each in enumerate(self.peers) for name in each.names}
         counts = Counter[Enrolment]()

@@ -150,7 +150,7 @@ class Fitter:
         self._listed = sorted(fit.routes)
 
     def improved(self, stopped: Callable[[], bool] = lambda: False) -> Sectioning:
-        """Searches until nothing has a cost, the gains have ended, or it is stopped. Gives the best that it saw."""
+        """Search until nothing has a cost, the gains have ended, or it is stopped. Return the best that it saw."""
         best, least = frozenset(self._sizes.items()), self._cost
         left = patience = _PATIENCE + _PATIENCE_A_STUDENT * sum(self._sizes.values())
         while self._cost and (left := left - 1) and not stopped():
@@ -162,7 +162,7 @@ class Fitter:
         return best
 
     def perturbed(self, moves: int) -> Sectioning:
-        """Makes random moves, whatever they cost."""
+        """Make random moves, whatever they cost."""
         for _ in range(moves):
             self._try(self.random.choice(list(self._sizes)), True)
         return frozenset(self._sizes.items())

@@ -11,7 +11,7 @@ from utp.model.timetable import Section
 
 
 def cohorts_of(model: Model) -> dict[tuple[int, ...], list[str]]:
-    """Lists the students who are in no group, by the courses that they take."""
+    """List the students who are in no group, by the courses that they take."""
     grouped, cohorts = {name for group in model.groups for name in group.students}, defaultdict(list)
     for student in model.students:
         if student.courses and student.name not in grouped:
@@ -26,7 +26,7 @@ def free_names(model: Model) -> Iterator[str]:
 
 
 def with_sections(model: Model, sections: Sequence[Section]) -> Model:
-    """Adds these groups to the model and to their classes. Nothing is checked."""
+    """Add these groups to the model and to their classes. Nothing is checked."""
     if not sections:
         return model
     joining: dict[Path, list[str]] = defaultdict(list)
@@ -52,6 +52,6 @@ def with_sections(model: Model, sections: Sequence[Section]) -> Model:
 
 
 def sections_of(model: Model) -> tuple[Section, ...]:
-    """Lists the groups of a model that has them, each with its students and its classes."""
+    """List the groups of a model that has them, each with its students and its classes."""
     paths, classes = model.index.paths["class"], model.index.classes_of("group")
     return tuple(Section(g.name, g.students, tuple(paths[k] for k in own)) for g, own in zip(model.groups, classes))

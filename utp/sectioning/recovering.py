@@ -16,7 +16,7 @@ from utp.sectioning.groups import free_names, sections_of
 
 
 def recovered(model: Model, timetable: Timetable, path: Path) -> tuple[Section, ...]:
-    """Gives the groups of a timetable that was read from that file, or none if the file does not show them."""
+    """Return the groups of a timetable that was read from that file, or none if the file does not show them."""
     with suppress(ModelError):
         if path.suffix.lower() == ".utp":
             return sections_of(_whole_model(model, path))

@@ -23,7 +23,7 @@ _PEOPLE = ("group", "student")
 
 
 def relaxation(choices: Choices, seated: tuple[int, tuple[int, ...]] | None = None) -> tuple[Model, list[Constraint]]:
-    """Gives the relaxed model and its constraints, which are fewer and weaker than its rules say.
+    """Make the relaxed model and its constraints, which are fewer and weaker than its rules say.
 
     `seated` is a cohort and a route. The relaxation is then of the sectionings that give its first student that route.
     """

@@ -63,15 +63,15 @@ class Backend(ABC):
     serves_auto: ClassVar[tuple[Ability, ...]] = ()  # what `auto`, explaining and repairing may turn to it for
 
     def takes(self, primitive: k.Primitive) -> bool:
-        """Says whether it can solve a problem with this primitive. One that it cannot is refused by name."""
+        """Say whether it can solve a problem with this primitive. One that it cannot is refused by name."""
         return type(primitive) in BASIC_PRIMITIVES
 
     @abstractmethod
     def solve(self, problem: Problem, budget: Budget, hint: Assignment) -> Outcome:
-        """Decides `problem.sessions`. The hint may be partial or faulty, and a cell of -1 in it says nothing."""
+        """Decide `problem.sessions`. The hint may be partial or faulty, and a cell of -1 in it says nothing."""
 
     def close(self) -> None:  # noqa: B027
-        """Frees what it has kept from one call of `solve` to the next."""
+        """Free what it has kept from one call of `solve` to the next."""
 
 
 class Heuristic(Backend):
@@ -85,7 +85,7 @@ class Heuristic(Backend):
 
     @abstractmethod
     def mend(self, problem: Problem, budget: Budget, partial: Assignment, turn: int) -> Outcome:
-        """Completes what `construct` could not. If it gives up, its assignment is only fit to be a hint."""
+        """Complete what `construct` could not. If it gives up, its assignment is only fit to be a hint."""
 
     @abstractmethod
     def improve(self, problem: Problem, budget: Budget, best: Outcome, briefly: bool) -> tuple[Outcome, Cost]:
@@ -209,7 +209,7 @@ def _installed(name: str) -> type[Backend]:
 
 @cache
 def name_for(ability: Ability) -> str:
-    """Finds the installed back end that offers to construct timetables, or to prove."""
+    """Find the installed back end that offers to construct timetables, or to prove."""
     for name in reversed(backend_names()):  # an easy model then imports no back end but the one that constructs
         with suppress(Exception):  # someone else's plug-in that fails to load must not stop a run that does not use it
             if ability in _installed(name).serves_auto:
@@ -218,7 +218,7 @@ def name_for(ability: Ability) -> str:
 
 
 def find_heuristic() -> Heuristic:
-    """Makes the back end that constructs and improves timetables."""
+    """Make the back end that constructs and improves timetables."""
     found = find_backend(name_for("construct"))
     assert isinstance(found, Heuristic)
     return found

@@ -84,7 +84,7 @@ class Budget:
             self.parent.extend(seconds)
 
     def note(self, diagnostic: Diagnostic) -> None:
-        """Leaves a message that the user is shown with the result, once however often it is left."""
+        """Leave a message that the user is shown with the result, once however often it is left."""
         if diagnostic not in self.notes:
             self.notes.append(diagnostic)
 
@@ -96,7 +96,7 @@ class Budget:
 
     @contextmanager
     def stating(self) -> Iterator[None]:
-        """Counts the time in its block as building."""
+        """Count the time in its block as building."""
         began = time.monotonic()
         try:
             yield

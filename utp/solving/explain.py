@@ -111,7 +111,7 @@ def _rest(enumerator: ConflictEnumerator, relaxed: Model, whole: Subproblem, sec
 
 
 def without_a_solver(model: Model, budget: Budget) -> list[Conflict]:
-    """Finds the quick reasons that hold for every sectioning, without making one. Empty if the budget runs out."""
+    """Find the quick reasons that hold for every sectioning, without making one. Empty if the budget runs out."""
     if model.awaits_groups and (short := plain_shortages(model)):
         return seat_conflicts(Unseated(short))
     with suppress(OutOfBudget):

@@ -51,7 +51,7 @@ class BaseJob(ABC):
         any_cost: bool = False,
         aside: bool = False,
     ) -> Result:
-        """Searches one sectioning. The status and the bound are about that alone."""
+        """Search one sectioning. The status and the bound are about that alone."""
         try:
             with budget.stating():
                 lowered = self.lowered(stated, budget)
@@ -86,14 +86,14 @@ class BaseJob(ABC):
         return []
 
     def leave_time(self) -> None:
-        """Brings the deadline forward, once. Stopping, checking and writing take about twice as long as stating did."""
+        """Bring the deadline forward, once. Stopping, checking and writing take about twice as long as stating did."""
         budget, taken = self.budget, time.monotonic() - self.began
         if not self._left_time:
             budget.deadline -= min(budget.seconds / 3, 0.2 + min(budget.seconds / 60, 1) + 2 * taken)
         self._left_time = True
 
     def stamped(self, result: Result) -> Result:
-        """Adds what the run has taken, and the notes that its search has left."""
+        """Add what the run has taken, and the notes that its search has left."""
         model, notes = result.model, [each for each in self.budget.notes if each not in result.model.diagnostics]
         return replace(
             result,

@@ -37,7 +37,7 @@ def solve_model(
     options: Mapping[str, str] | None = None,
     listener: Callable[[Result], None] | None = None,
 ) -> Result:
-    """Finds a timetable and checks it. The listener is given each better one on the way."""
+    """Find a timetable and check it. The listener is given each better one on the way."""
 
     def tell(result: Result) -> None:
         if listener and not relaxing:
@@ -64,7 +64,7 @@ def solve_model(
 def repair_model(
     model: Model, timetable: Timetable, frozen_until: int, backend: str | Backend, budget: Budget
 ) -> Result:
-    """Finds the valid timetable that changes the fewest sessions. `frozen_until` is a time point."""
+    """Find the valid timetable that changes the fewest sessions. `frozen_until` is a time point."""
 
     def repaired() -> Result:
         if (choices := open_choices(model)) is not None:

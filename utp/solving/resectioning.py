@@ -55,10 +55,10 @@ class Job(Protocol):
         """
 
     def value(self, result: Result) -> Value:
-        """Says what a result's timetable costs."""
+        """Say what a result's timetable costs."""
 
     def bound(self, result: Result) -> Value:
-        """Says what the attempt has proved that every timetable of its sectioning costs."""
+        """Say what the attempt has proved that every timetable of its sectioning costs."""
 
 
 class Resectioner:
@@ -97,7 +97,7 @@ class Resectioner:
         return any(value := self.job.value(self.best)) and bound < value
 
     def find(self) -> None:
-        """Looks for a sectioning that has any timetable, or a proof that none has."""
+        """Look for a sectioning that has any timetable, or a proof that none has."""
         with suppress(OutOfBudget):
             share = self.budget.share() if self.choices.forced else self.budget.share(_FIRST_SHARE, self._effort)
             self.first_result = self._attempt(self._start, share, None, True)
@@ -110,7 +110,7 @@ class Resectioner:
                     self._alternate()
 
     def improve(self) -> None:
-        """Lowers the cost and raises the bound, once there is a timetable."""
+        """Lower the cost and raise the bound, once there is a timetable."""
         with suppress(OutOfBudget):
             if self.best is None or self.optimal:
                 return
@@ -126,7 +126,7 @@ class Resectioner:
                 self._refit()
 
     def prove(self, best: Result) -> None:
-        """Only tries to show that no sectioning does better than this result."""
+        """Try to show that no sectioning does better than this result."""
         self.best = best
         with suppress(OutOfBudget):
             if not self.optimal:

@@ -39,7 +39,7 @@ class Searcher:
         return self._backend.solve(problem, budget, hint)
 
     def exact(self) -> Backend | None:
-        """The back end that can prove, if it has one."""
+        """Return the back end that can prove, if it has one."""
         if self._backend is None:
             self.engines = [name_for("construct"), name_for("prove")]
             return find_backend(name_for("prove"))

@@ -16,12 +16,12 @@ MAY_DO_BETTER = "another sectioning of the students may do better"
 
 
 def open_choices(model: Model) -> Choices | None:
-    """Gives the ways to section a model, or None if its groups are given or no student has a choice of class."""
+    """Return the ways to section a model, or None if its groups are given or no student has a choice of class."""
     return choices if model.awaits_groups and not (choices := Choices(model)).forced else None
 
 
 def within_bound(result: Result, bound: Value) -> Result:
-    """Gives a result that has a timetable the status that follows from a bound on the whole model's cost."""
+    """Set the status of a result that has a timetable, from a bound on the whole model's cost."""
     least = list(bound) or [0] * len(result.cost)
     return replace(result, status="optimal" if result.cost == least else "feasible", bound=least)
 
@@ -33,14 +33,14 @@ def with_conflicts(result: Result, conflicts: list[Conflict], job: BaseJob) -> R
 
 
 def as_examples(conflicts: list[Conflict]) -> list[Conflict]:
-    """Says of the first sectioning's conflicts that they are its own, as the other sectionings may have others."""
+    """Say of the first sectioning's conflicts that they are its own, as the other sectionings may have others."""
     return [
         replace(each, message=f"Every sectioning fails, and this is why one does. {each.message}") for each in conflicts
     ]
 
 
 def verdict(search: Resectioner, job: BaseJob) -> Result:
-    """Gives the result of a search that has ended."""
+    """Return the result of a search that has ended."""
     if (best := search.best) is not None:
         if best.moved is None:
             best = within_bound(best, search.bound)
@@ -56,7 +56,7 @@ def verdict(search: Resectioner, job: BaseJob) -> Result:
 
 
 def undecided(search: Resectioner, job: BaseJob, budget: Budget) -> Result:
-    """Gives the result of a search that has found neither a timetable nor a proof."""
+    """Return the result of a search that has found neither a timetable nor a proof."""
     first = search.first_result
     reason = (
         f"{plural(search.tried, 'sectioning')} of the students gave no timetable, but that is no proof for the rest"

@@ -46,7 +46,7 @@ def catalog_with(predicates: Iterable[Definition]) -> Mapping[str, Signature]:
 
 
 def catalog_of(model: Model) -> Mapping[str, Signature]:
-    """Gives the built-in predicates, and those of the user's own that the model's rules call."""
+    """Return the built-in predicates, and those of the user's own that the model's rules call."""
     return catalog_with(call.definition for rule in model.rules for call in rule.calls() if call.definition)
 
 

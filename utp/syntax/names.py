@@ -86,7 +86,7 @@ class Names:
         return tuple(pick for _, pick in self.picks(node, (kind,), variables))
 
     def members(self, node: Node, kind: Kind) -> tuple[str, ...]:
-        """The names that a value stands for, each once."""
+        """Return the names that a value stands for, each once."""
         return tuple(dict.fromkeys(name for pick in self.selection(node, kind, {}) for name in self.spell(pick, kind)))
 
     def spell(self, pick: Pick, kind: Kind) -> list[str]:

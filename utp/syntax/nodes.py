@@ -30,11 +30,11 @@ class Node:
         return [child for child in self.children if child.kind in kinds]
 
     def calls(self) -> list["Node"]:
-        """Lists the predicates of a rule, each with its arguments, in the order written."""
+        """List the predicates of a rule, each with its arguments, in the order written."""
         return [node for node in self.walk() if node.kind == "call"]
 
     def one(self, *kinds: str) -> "Node | None":
-        """The child of these kinds, which may be there once at most."""
+        """Return the child of these kinds, which may be there once at most."""
         found = self.all(*kinds)
         if len(found) > 1:
             first, second = found[:2]

@@ -8,7 +8,7 @@ from utp.syntax.parser import parse
 
 @lru_cache(1024)
 def phrase(written: str) -> str:
-    """Gives the text back if it is one value of the language, and nothing more. Raises ModelError, with no place."""
+    """Return the text if it is one value of the language, and nothing more. Raises ModelError, with no place."""
     log = Log()
     first, *others = parse(Source("", f"let value = {{{written}}}"), log)
     if not (log.failed or others or "#" in written) and first.children[1].kind == "set" and first.children[1].children:

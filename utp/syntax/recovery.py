@@ -32,7 +32,7 @@ class Automaton:
         self.keywords = frozenset(name for name, text in spellings.items() if text.isalpha())
 
     def reduce(self, stack: Stack, kind: str) -> Stack | None:
-        """The stack from which a token of this kind is shifted; None if it cannot be."""
+        """Return the stack from which a token of this kind is shifted; None if it cannot be."""
         states = self.states
         while entry := states[stack[0]].get(kind):
             action, rule = entry

@@ -25,7 +25,7 @@ def minutes(node: Node) -> int | None:
 
 
 def weekday_numbers(node: Node) -> list[int]:
-    """The weekdays of a range, which may run on past Sunday. Monday is 0."""
+    """Return the weekdays of a range, which may run on past Sunday. Monday is 0."""
     first, last = (WEEKDAYS.index(end.text) for end in (node.children[0], node.children[-1]))
     return [(first + offset) % 7 for offset in range((last - first) % 7 + 1)]
 

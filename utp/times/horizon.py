@@ -38,15 +38,15 @@ class Horizon:
         return self.weekdays[0] if self.weekdays and self.weekdays[0] > self.weekdays[-1] else 0
 
     def week_of(self, when: date) -> date:
-        """The first date of the calendar week that holds a date."""
+        """Return the first date of the calendar week that holds a date."""
         return when - timedelta(days=(when.weekday() - self.week_start) % 7)
 
     def from_monday(self) -> "Horizon":
-        """The same weekdays in a week that begins on Monday, which is how files of format version 1 number them."""
+        """Return the same weekdays in a week that begins on Monday, as files of format version 1 number them."""
         return replace(self, weekdays=self.weekdays and tuple(sorted(self.weekdays)))
 
     def point_from(self, other: "Horizon", point: int) -> int:
-        """The time point with the same week, weekday and slot as one of a horizon that has another first day."""
+        """Return the time point with the same week, weekday and slot as one of a horizon that has another first day."""
         if not (self.weekdays and other.weekdays):
             return point
         week, day, slot = other.moment(point)
@@ -72,7 +72,7 @@ class Horizon:
         return ((week - 1) * self.days + day - 1) * self.slots + slot
 
     def moment(self, point: int) -> tuple[int, int, int]:
-        """A time point as (week, day, slot): the inverse of `point`."""
+        """Return a time point as (week, day, slot): the inverse of `point`."""
         day, slot = divmod(point, self.slots)
         return day // self.days + 1, day % self.days + 1, slot
 
@@ -81,7 +81,7 @@ class Horizon:
         return length.amount * {"slot": 1, "day": self.slots, "week": self.days * self.slots}[length.unit]
 
     def window(self, weeks: int = -1, days: int = -1, slots: int = -1) -> Times:
-        """The product of three bit sets, each counting from 0; one left out is whole."""
+        """Return the product of three bit sets, each counting from 0; one left out is whole."""
         weeks, days = weeks & bits.span(0, self.weeks), days & bits.span(0, self.days)
         return Times.product(bits.spread(days, self.days, weeks), slots & bits.span(0, self.slots))
 
@@ -90,7 +90,7 @@ class Horizon:
         return Times.product(days & bits.span(0, self.day_count), bits.span(0, self.slots))
 
     def between(self, first: int, stop: int) -> Times:
-        """The time points from `first` up to but not including `stop`."""
+        """Return the time points from `first` up to but not including `stop`."""
         first, stop = max(first, 0), min(stop, self.points)
         if first >= stop:
             return Times()
@@ -130,7 +130,7 @@ class Calendar:
     closed: tuple[date, ...] = ()
 
     def day_of(self, when: date, horizon: Horizon) -> int | None:
-        """The teaching day, from 0, on which a date falls."""
+        """Return the teaching day, from 0, on which a date falls."""
         if when.year < 1000:  # no term is so early, and its week may begin before the first date that there is
             return None
         first, weekdays = horizon.week_of(when), horizon.weekdays or ()
@@ -149,7 +149,7 @@ class Calendar:
         return first + timedelta(days=((horizon.weekdays or ())[weekday] - horizon.week_start) % 7)
 
     def closed_days(self, horizon: Horizon) -> int:
-        """The days with no session: those that are closed, and those of week 1 before the term starts."""
+        """Return the days with no session: those that are closed, and those of week 1 before the term starts."""
         early = [self.starts - timedelta(days=n + 1) for n in range((self.starts - horizon.week_of(self.starts)).days)]
         days = (self.day_of(when, horizon) for when in (*early, *self.closed))
         return bits.of(day for day in days if day is not None)

@@ -54,7 +54,7 @@ class Times:
         return sum(days.bit_count() * slots.bit_count() for days, slots in self.pairs)
 
     def on(self, day: int) -> int:
-        """The slots of one day."""
+        """Return the slots of one day."""
         for days, slots in self.pairs if day >= 0 else ():
             if days >> day & 1:
                 return slots

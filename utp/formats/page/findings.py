@@ -27,7 +27,7 @@ _CORE = {
 
 
 def findings(model: Model, timetable: Timetable) -> Json:
-    """Gives the costs, and each rule with its breaches. A rule with a private title goes by its number alone."""
+    """Return the costs, and each rule with its breaches. A rule with a private title goes by its number alone."""
     model = model.but(rules=tuple(replace(rule, title=None) if rule.private else rule for rule in model.rules))
     constraints = flatten(model)
     report = score(model, constraints, timetable, anonymous=True)

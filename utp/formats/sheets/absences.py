@@ -27,7 +27,7 @@ class _Allowance(NamedTuple):
 
 
 def read_absences(lists: Mapping[Script, Sequence[Row]], entities: Entities, term: Term, log: Log) -> None:
-    """Writes each list's rules to its script: `forbidden_slots` for each row, or `allowed_slots` for each person."""
+    """Write each list's rules to its script: `forbidden_slots` for each row, or `allowed_slots` for each person."""
     allowed: dict[_Allowance, list[Piece]] = defaultdict(list)
     first: dict[_Allowance, tuple[Script, Span]] = {}
     for script, row in ((script, row) for script, rows in lists.items() for row in rows):

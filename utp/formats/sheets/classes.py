@@ -256,7 +256,7 @@ def _path(text: str) -> str:
 
 
 def read_classes(rows: Sequence[Row], entities: Entities, term: Term, script: Script, log: Log) -> None:
-    """Writes the courses and their implied rules to the script."""
+    """Read the rows of classes, and write their courses and implied rules to the script."""
     classes, totals = Classes(entities, term, Kinds(rows, log), log), [row for row in rows if _is_total(row)]
     for row in totals:
         log.note("not-read", "this is a row of totals, so it is not read", row["course"].span)

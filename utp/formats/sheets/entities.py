@@ -97,7 +97,7 @@ class Entities:
         return cell.read(lambda text: cells.pieces(text, self._known[kind]))
 
     def together(self, cell: Cell, kind: str) -> bool:
-        """Whether the cell means all of its teachers or rooms at once, as `Ada & Bao` does, and not a choice."""
+        """Say whether the cell means all of its teachers or rooms at once, as `Ada & Bao` does, and not a choice."""
         return self._namings[kind].split(cell).together
 
     def anyone(self, cell: Cell) -> list[str]:

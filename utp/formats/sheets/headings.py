@@ -15,7 +15,7 @@ _UNITS = re.compile(r"(in )?(min\w*|h|hrs?|hours?|slots?|periods?)\.?( (per sess
 
 
 def check_remark(role: Role, column: str, heading: str, place: Span, log: Log) -> None:
-    """Refuses a remark that says something else than is read, and names one that is not understood."""
+    """Refuse a remark that says something else than is read, and warn of one that is not understood."""
     found = re.search(r"\((.*)\)|\[(.*)\]", heading[:100])
     remark = (found[1] or found[2] or "").strip() if found else ""
     if not remark or _HARMLESS.fullmatch(remark) or _is_understood(role, column, remark):
@@ -43,7 +43,7 @@ def _is_understood(role: Role, column: str, remark: str) -> bool:
 
 
 def is_row_of_units(cells: Mapping[str, str]) -> bool:
-    """Whether the row below a header, given by column, only adds remarks to it, as `(hours)` or `per week` do."""
+    """Say whether the row below a header, given by column, only adds remarks to it, as `(hours)` or `per week` do."""
 
     def is_remark(column: str, cell: str) -> bool:
         bare = _UNITS.fullmatch(cell) or vocabulary.is_weekly(cell) or cell.casefold() == "per term"

@@ -36,5 +36,5 @@ class Kinds:
         return usual if len(self._in_course[row["course"].text, plain_form(kind)]) > 1 else kind
 
     def labels(self, row: Row) -> list[str]:
-        """The labels that the row's kind gives its part."""
+        """Return the labels that the row's kind gives its part."""
         return list(dict.fromkeys([name := self.part_name(row), self._usual(name)])) if row["kind"] else []

@@ -43,7 +43,7 @@ def _weeks(row: Row, term: Term) -> list[int]:
 
 
 def stretch_term(row: Row, term: Term) -> None:
-    """Makes a term whose length no one states long enough for the class."""
+    """Make a term whose length no one states long enough for the class."""
     if row["weeks"] and (stated := row["weeks"].read(times.weeks)):
         term.needs_weeks(max(int(number[:9]) for number in re.findall(r"\d+", stated)))
     sessions, weekly = _stated_sessions(row)
@@ -52,7 +52,7 @@ def stretch_term(row: Row, term: Term) -> None:
 
 
 def grid(row: Row, term: Term) -> str:
-    """The starts that the class may have, in the words of the language."""
+    """Return the starts that the class may have, in the words of the language."""
     own = row["starts"].read(term.starts) if row["starts"] else term.default_starts(row["length"])
     days, weeks = (
         row[column].read(read) if row[column] else None
@@ -62,7 +62,7 @@ def grid(row: Row, term: Term) -> str:
 
 
 def warn_of_doubts(row: Row, term: Term, log: Log) -> None:
-    """Names the cells that people often mean otherwise than they are read."""
+    """Name the cells that people often mean otherwise than they are read."""
     weeks, starts, length = row["weeks"], row["starts"], row["length"]
     sessions, weekly = _stated_sessions(row)
     if weeks.text.isdecimal() and (week := weeks.read(cells.whole)) > 1 and (weekly or sessions == week):
@@ -77,7 +77,7 @@ def warn_of_doubts(row: Row, term: Term, log: Log) -> None:
 
 
 def rules(row: Row, query: str, term: Term) -> Iterator[Piece]:
-    """The implied rules that spread the class's sessions over its weeks."""
+    """Return the implied rules that spread the class's sessions over its weeks."""
     (count, weekly), every = _stated_sessions(row), row["every"]
     regular = not cells.is_nothing(every.text) and (session_count(row, term).high or 0) > 1
     if not weekly:

@@ -61,7 +61,7 @@ class Naming:
         self._names = {*self._cells_of, *map(plain_form, known)}
 
     def split(self, cell: Cell) -> Named:
-        """The names in a cell. Raises ModelError where they could be read in two ways."""
+        """Return the names in a cell. Raises ModelError where they could be read in two ways."""
         if type(cell.text) is not str or cell.text not in self._read:  # a date or a fault is for `read` to refuse
             items = [self._item(cell, item) for item in self._items(cell, self._log)]
             together = any(item.together for item in items)
@@ -205,7 +205,7 @@ def plain_form(name: str) -> str:
 
 
 def check_namesakes(kind: str, unlisted: Mapping[str, Span], known: Collection[str], log: Log) -> None:
-    """Finds names that no list declares, and that may be another's: each would be free when the other is busy."""
+    """Find names that no list declares, and that may be another's: each would be free when the other is busy."""
     first = {plain_form(name): name for name in known}
     hint = f"spell them alike; or if they are two, add a list of {kind}s"
     for name, span in unlisted.items():

@@ -16,7 +16,7 @@ _RENAME = "name it `Unavailability`, `Availability` or `Preferred times`"
 
 
 def tables_in(book: Book, log: Log) -> Iterator[Table]:
-    """The lists that a workbook or a CSV file holds. Each sheet that is not read is named in a message."""
+    """Return the lists that a workbook or a CSV file holds. Each sheet that is not read is named in a message."""
     shown, found = [grid for grid in book.grids if grid.rows and not grid.hidden], list[Table]()
     for grid in (grid for grid in book.grids if grid.rows and grid.hidden):
         log.warn("hidden", "this sheet is hidden, so it is not read", Span(grid.sheet), "show it if it is wanted")
@@ -123,7 +123,7 @@ def _stated_sense(table: Table, grid: Grid) -> Sense | None:
 
 
 def take_classes_for_groups(tables: Sequence[Table], log: Log) -> None:
-    """A school says `class` for a group of pupils. Where nothing else says who attends, that column does."""
+    """Read the column `class` as the group that attends where nothing else says who does, as schools mean it."""
     if any(table.role is roles.ENROLMENTS for table in tables):
         return
     lists = [table for table in tables if table.role is roles.CLASSES]

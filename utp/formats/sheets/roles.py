@@ -96,13 +96,13 @@ def known_headings(cells: Iterable[str]) -> int:
 
 
 def role_named(name: str) -> Role | None:
-    """The list that a sheet or a file of that name is meant to hold."""
+    """Return the list that a sheet or a file of that name is meant to hold."""
     word = simplified(name)
     return next((role for role in MODEL_ROLES if simplified(role.name) == word), _OTHER_NAMES.get(word))
 
 
 def columns_of(role: Role, header: Mapping[int, str]) -> dict[int, str]:
-    """The name of the column under each heading that is known, by its number."""
+    """Return the name of the column under each heading that is known, by its number."""
     found = {number: name for number, heading in header.items() if (name := _own_column(role, heading, header))}
     for number, heading in header.items():
         if number not in found and (name := _stand_in(role, heading)) and name not in found.values():

@@ -108,7 +108,7 @@ def weeks(text: str) -> str | None:
 
 
 def week_numbers(stated: str, count: int) -> list[int]:
-    """The weeks that `weeks` has put into words, in a term of that many."""
+    """Return the weeks that `weeks` has put into words, in a term of that many."""
     ranges = re.findall(r"(\d+)(\.\.)?(\d*)", stated)
     ends = ((int(low[:9]), int((high or (str(count) if dots else low))[:9])) for low, dots, high in ranges)
     return sorted({week for low, high in ends for week in range(max(low, 1), min(high, count) + 1)})

@@ -79,7 +79,7 @@ def _without(words: list[str], *patterns: re.Pattern[str]) -> list[str]:
 
 
 def sense_of(text: str) -> Sense | None:
-    """What a name such as `Staff availability` or `days off` says of the times under it, if anything."""
+    """Return what a name such as `Staff availability` or `days off` says of the times under it, if anything."""
     words = words_of(text)
     free, busy = _has(words, _FREE), _has(words, _BUSY, _HOLIDAY)
     negated = _has(words[:-1] if words[-1:] == ["no"] else words, _NOT)  # `week no` is a number
@@ -91,22 +91,22 @@ def sense_of(text: str) -> Sense | None:
 
 
 def without_sense(text: str) -> str:
-    """The words that remain once those that give a sense are left out: `days` of `days off`."""
+    """Return the words that remain once those that give a sense are left out: `days` of `days off`."""
     return " ".join(_without(words_of(text), _FREE, _BUSY, _HOLIDAY, _WISH, _AVOID, _NOT, _EITHER))
 
 
 def is_plain(name: str) -> bool:
-    """Whether a name says no more than whose times it holds, and in what sense: `staff-absences`, but not `old-...`."""
+    """Say whether a name tells only whose times it holds, and in what sense: `staff-absences`, but not `old-...`."""
     return not _without(words_of(without_sense(name)), _FILLER, _PEOPLE, _TIMES) and not re.search(r"\d", name)
 
 
 def is_neutral(name: str) -> bool:
-    """Whether a sheet's name says nothing of its own, as `Sheet2` or `Constraints`."""
+    """Say whether a sheet's name says nothing of its own, as `Sheet2` or `Constraints`."""
     return not _without(words_of(name), _FILLER, _RESTRICTION)
 
 
 def is_of_people(name: str) -> bool:
-    """Whether a sheet's name says no more than a kind of entity, as `Staff list`."""
+    """Say whether a sheet's name says no more than a kind of entity, as `Staff list`."""
     return not _without(words_of(name), _FILLER, _PEOPLE)
 
 
@@ -116,19 +116,19 @@ def is_of_holidays(name: str) -> bool:
 
 
 def is_total(text: str) -> bool:
-    """Whether a cell says no more than `Total`."""
+    """Say whether a cell says no more than `Total`."""
     words = [word for word in words_of(text) if word not in ("grand", "sub")]
     return len(words) == 1 and _has(words, _TOTAL) and not re.search(r"\d", text)
 
 
 def is_weekly(text: str) -> bool:
-    """Whether these words say `per week`, and nothing else."""
+    """Say whether these words say `per week`, and nothing else."""
     rest = _without(words_of(text), _PER, _LINKS)
     return len(rest) == 1 and _has(rest, _WEEKLY) and not re.search(r"\d", text)
 
 
 def without_weekly(text: str) -> str | None:
-    """What is counted by the week, as `sessions` in `sessions/week`. None if nothing is."""
+    """Return what is counted by the week, as `sessions` in `sessions/week`. None if nothing is."""
     words = words_of(text)
     counted = _without(words, _PER, _LINKS, _WEEKLY)
     return " ".join(counted) if _has(words, _WEEKLY) and not re.search(r"\d", text) else None
@@ -140,5 +140,5 @@ def is_whole_term(text: str) -> bool:
 
 
 def is_rate(text: str) -> bool:
-    """Whether these words count something for each period, as `per fortnight` and `daily` do."""
+    """Say whether these words count something for each period, as `per fortnight` and `daily` do."""
     return _has(words_of(text), _PER, _PERIODS, _WEEKLY)

@@ -67,7 +67,7 @@ def read_annex(document: Element, horizon: Horizon) -> Annex:
 
 
 def numbering(document: Element, horizon: Horizon) -> Horizon:
-    """The horizon by which a timetable's file numbers the model's weekdays: from Monday, unless it says otherwise."""
+    """Return the horizon by which a timetable's file numbers weekdays: from Monday, unless it says otherwise."""
     with suppress(ModelError):
         stated = read_annex(document, horizon.from_monday()).horizon
         if stated.from_monday() == horizon.from_monday():

@@ -28,7 +28,7 @@ _GUARDS = ("room", "teacher")
 def further_rules(
     root: Element, instance: Instance, index: Index, rules: Sequence[Rule], make: RuleMaker
 ) -> list[Rule]:
-    """Gives a rule, with a warning, for each listed constraint that no rule stands for. They are numbered last."""
+    """Return a rule, with a warning, for each listed constraint that no rule stands for. They are numbered last."""
     if not (listed := root.all("constraints", "constraint")):
         return []
     log, engine, sessions = instance.log, Engine(index), _session_numbers(root, index)
@@ -113,7 +113,7 @@ class _EMap:
         return paths[0]
 
     def query(self) -> Query:
-        """Gives the query whose one e-map this is."""
+        """Return the query whose one e-map this is."""
         index, tests = self._index, list[Filter]()
         for klass, own in groupby(sorted(self.sessions), key=index.class_of.__getitem__):
             ranks = Ranks(tuple(Bounds(rank, rank) for rank in map(index.rank_of, own)))

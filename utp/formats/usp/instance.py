@@ -100,7 +100,7 @@ class Instance:
         return path
 
     def find(self, kind: Kind, name: str, at: Element, attribute: str | None, effect: str) -> list[Path]:
-        """The entities with an id. If there is none, a warning says so and what follows from it."""
+        """Return the entities with an id. If there is none, a warning says so and what follows from it."""
         if name not in self.paths[kind]:
             span = at.place(attribute) if attribute else at.span
             self.log.warn("unknown-id", f"no {kind} has the id `{name}`, so {effect}", span, self.guess(kind, name))

@@ -86,7 +86,7 @@ def _sections(root: Element, model: Model) -> Iterator[Section]:
 
 
 def lacking_no_overlap(model: Model) -> Iterator[Kind]:
-    """The kinds of people for whom the format implies a rule: the authors' solvers never double-book them."""
+    """Return the kinds of people for whom the format implies a rule: the authors' solvers never double-book them."""
     engine = Engine(model.index)
     ruled = {
         "group" if rule.queries[0].kind == "student" else rule.queries[0].kind

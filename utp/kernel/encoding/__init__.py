@@ -31,7 +31,7 @@ class Encoding:
         self.costs = [Linear.total(level) for level in parts]
 
     def reduced(self, cost: Linear) -> Linear:
-        """A cost that has the same best timetables, in the smallest numbers."""
+        """Return a cost that has the same best timetables, in the smallest numbers."""
         common = gcd(*cost.terms.values()) or 1
         smaller = Linear({variable: factor // common for variable, factor in cost.terms.items()})
         if max(map(abs, self.logic.bounds(smaller))) >= 2**self.logic.target.precision:
@@ -40,7 +40,7 @@ class Encoding:
         return smaller
 
     def objective(self) -> Linear:
-        """All the levels as one, in which a unit of each outweighs all of the next."""
+        """Return all the levels as one, in which a unit of each outweighs all of the next."""
         whole = self.costs[-1] if self.costs else Linear()
         for cost in reversed(self.costs[:-1]):
             low, high = self.logic.bounds(whole)

@@ -53,7 +53,7 @@ class Target(ABC):
 
     @abstractmethod
     def variable(self, domain: Ranges, name: str) -> None:
-        """Adds the next variable."""
+        """Add the next variable."""
 
     @abstractmethod
     def clause(self, literals: Sequence[Literal]) -> None:
@@ -64,7 +64,7 @@ class Target(ABC):
         """Require the sum to be in one of the ranges if all of `when` hold."""
 
     def section(self, title: str) -> None:  # noqa: B027
-        """Says where the constraints that follow come from."""
+        """Say where the constraints that follow come from."""
 
     def disjoint(self, tasks: Sequence[Task]) -> bool:
         """Require that no two tasks overlap. Return False if that is not taken natively."""

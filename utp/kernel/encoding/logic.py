@@ -81,7 +81,7 @@ class Logic:
         self.between(a - b, 0, 0, when)
 
     def holds(self, value: Linear, ranges: Ranges) -> Literal:
-        """A literal that is true exactly when the value is in the ranges."""
+        """Return a literal that is true exactly when the value is in the ranges."""
         literal = self.boolean()
         self.within(value, ranges, [literal])
         self.within(value, _outside(ranges), [-literal])
@@ -126,7 +126,7 @@ def _outside(ranges: Ranges) -> Ranges:
 
 
 def count(literals: Iterable[Literal], sizes: Iterable[int] | None = None) -> Linear:
-    """The sum of the sizes, each 1 unless given, of the literals that hold."""
+    """Return the sum of the sizes, each 1 unless given, of the literals that hold."""
     terms, constant = dict[int, int](), 0
     for literal, size in zip(literals, repeat(1) if sizes is None else sizes):
         if literal < FALSE or literal == TRUE:

@@ -18,7 +18,7 @@ class TooLarge(ModelError):
 
 
 def enforce_size(problem: Problem, style: Style, limit: int, units: str) -> None:
-    """Refuses a problem whose encoding would be over the limit, and names the rule that accounts for most of it."""
+    """Refuse a problem whose encoding would be over the limit, and name the rule that accounts for most of it."""
     estimate = Estimate(problem, style)
     sizes = [estimate.of(primitive) for primitive in problem.primitives]
     total = sum(sizes) + sum(estimate.starts[s] for s in problem.sessions if problem.anchor[s] == s) * 3

@@ -18,7 +18,7 @@ Member = tuple[int, Literal]  # a term's session, and the literal of its being p
 
 @cache
 def decomposition_of(kind: type[Primitive]) -> ModuleType:
-    """Finds the module of `decompositions` that is named after a primitive: `pair_cost` for `PairCost`."""
+    """Find the module of `decompositions` that is named after a primitive: `pair_cost` for `PairCost`."""
     return import_module(f"{__package__}.decompositions.{re.sub('(?<=.)(?=[A-Z])', '_', kind.__name__).lower()}")
 
 
@@ -36,7 +36,7 @@ class Statement:
         self.penalties: list[Linear] = []
 
     def decompose(self) -> None:
-        """States the primitive by its standard decomposition."""
+        """State the primitive by its standard decomposition."""
         decomposition_of(type(self.primitive)).encode(self.primitive, self)
 
     @cached_property
@@ -61,7 +61,10 @@ class Statement:
         return self.hard and self.on == TRUE
 
     def unless_paid(self, size: int = 1) -> list[Literal]:
-        """The conditions of something that must hold, or else adds `size` to the degree."""
+        """Return the conditions on which something must hold.
+
+        If it is soft, it may add `size` to the degree instead.
+        """
         if self.hard:
             return [self.on if size else FALSE]
         paid = self.logic.boolean()
@@ -71,7 +74,7 @@ class Statement:
     def in_range(
         self, value: Linear, low: int | None, high: int | None, when: Iterable[Literal] = (), counted: bool = False
     ) -> None:
-        """Adds to the degree the amount by which a value is out of range, or with `counted` 1 if it is."""
+        """Add to the degree the amount by which a value is out of range, or with `counted` 1 if it is."""
         when = [self.on, *when]
         least, most = self.logic.bounds(value)
         worst = max(0, 0 if low is None else low - least, 0 if high is None else most - high)
@@ -106,7 +109,7 @@ class Statement:
         return days
 
     def neighbours(self) -> Iterator[tuple[int, int, list[Literal]]]:
-        """Each two sessions that may follow each other as listed, with the conditions on which they do."""
+        """Yield each two sessions that may follow each other as listed, with the conditions on which they do."""
         for place, (a, waiting) in enumerate(self.terms):  # `waiting`: it is present, and none since
             for b, present in self.terms[place + 1 :]:
                 yield a, b, [waiting, present]

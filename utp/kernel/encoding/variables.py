@@ -102,7 +102,7 @@ class Variables:
         return self.starts[self.problem.anchor[session]] + self._days_after(session) * self.day_size
 
     def days(self, session: int) -> int:
-        """The days on which it may start, as bits."""
+        """Return the days on which it may start, as bits."""
         domain = self.problem.domain[session]
         if domain not in self._days:
             self._days[domain] = self.timeline.values("day", domain)
@@ -197,7 +197,7 @@ class Variables:
         return self._made["slot", anchor, 0]
 
     def position(self, session: int, distance: Distance, leading: bool) -> Linear:
-        """What a distance is measured from if the session is `leading`, and otherwise what it is measured to."""
+        """Return what a distance is measured from if the session is `leading`, and otherwise what it is measured to."""
         if distance.view != "start":
             return self.view(session, distance.view)
         anchor, slots = self.problem.anchor[session], self.timeline.horizon.slots

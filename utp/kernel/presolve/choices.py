@@ -43,7 +43,7 @@ def _both(a: Need, b: Need) -> Need:
 
 
 def propagate_counts(state: PresolveState) -> None:
-    """Takes a resource from the choices that would overshoot a certain `Count`, and gives it where it must go."""
+    """Take a resource from the choices that would overshoot a certain `Count`, and give it where it must go."""
 
     def propagate(p: k.Primitive) -> Iterator[k.Primitive]:
         settled = isinstance(p, k.Count) and p.certain and p.terms and _propagate(state, p)

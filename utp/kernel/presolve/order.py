@@ -58,7 +58,7 @@ def split_off_certain(state: PresolveState) -> None:
 
 
 def imply_steps(state: PresolveState) -> None:
-    """Adds what follows for ordered sessions from their views: at one time of the week, they are weeks apart."""
+    """Add what follows for ordered sessions from their views: at one time of the week, they are weeks apart."""
     series, implied = state.problem.series, list[k.Primitive]()
     across = (p for p in state.primitives if isinstance(p, k.PairCost) and p.pairing == "across")
     between = [pair for p in across if p.distance == AFTER for pair in p.links() or ()]

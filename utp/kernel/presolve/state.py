@@ -54,7 +54,7 @@ class PresolveState:
         self.primitives[:] = changed
 
     def restrict(self, session: int, cells: int, origin: Origin) -> bool:
-        """Narrows a session's starts, through its anchor. Says whether that changed anything."""
+        """Narrow a session's starts, through its anchor. Say whether that changed anything."""
         anchor = self.anchor[session]
         left = self.domain[anchor] & cells >> self.shift[session]
         if not left:

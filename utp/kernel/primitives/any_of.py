@@ -25,7 +25,7 @@ class AnyOf(Primitive):
     def of(
         cls, penalty: Penalty, branches: Iterable[Iterable[Primitive]], function: CostFunction = "linear"
     ) -> Self | None:
-        """Makes one. None if some branch is empty, and so always holds."""
+        """Make the alternatives, or return None if some branch is empty, and so always holds."""
         own = tuple(map(tuple, branches))
         sets = dict.fromkeys(terms for branch in own for p in branch for terms in (*p.sets, *p.penalty.when))
         return cls(penalty, tuple(sets), own, function) if all(own) else None
@@ -52,7 +52,7 @@ class AnyOf(Primitive):
         return self._rebuilt(lambda p: p.partial())
 
     def members(self) -> list[Primitive]:
-        """The primitives of all its branches."""
+        """Return the primitives of all its branches."""
         return [p for branch in self.branches for p in branch]
 
     @property

@@ -61,11 +61,11 @@ class Placed:
         return self.start(session) + self.domains.length[session]
 
     def in_time_order(self) -> list[int]:
-        """The sessions by start, then by length, then by number."""
+        """Return the sessions by start, then by length, then by number."""
         return sorted(self.cell, key=lambda session: (self.cell[session], self.domains.length[session], session))
 
     def grouped(self, cells: int) -> dict[int, list[int]]:
-        """The sessions in time order, by stretches of so many cells."""
+        """Return the sessions in time order, by stretches of so many cells."""
         stretches = defaultdict(list)
         for session in self.in_time_order():
             stretches[self.cell[session] // cells].append(session)
@@ -84,7 +84,7 @@ class Primitive(ABC):
         """The degree, given that the primitive applies."""
 
     def degree(self, domains: Domains, assignment: Assignment) -> int:
-        """Measures how badly an assignment breaks it: 0 if it holds."""
+        """Measure how badly an assignment breaks it: 0 if it holds."""
         decision = assignment.get
         if not all(any(term.is_present(decision(term.session)) for term in terms) for terms in self.penalty.when):
             return 0
@@ -92,7 +92,7 @@ class Primitive(ABC):
         return self._measure(Placed(domains, assignment, sets))
 
     def partial(self) -> "Primitive | None":
-        """What it implies of any subset of its terms, so that a partial timetable can be held to it."""
+        """Return what it implies of any subset of its terms, so that a partial timetable can be held to it."""
         return self
 
     @property
@@ -131,15 +131,15 @@ class Primitive(ABC):
         return self.hard and not self.penalty.when and not any(term.guard for terms in self.sets for term in terms)
 
     def sessions(self) -> list[int]:
-        """Every session that it speaks of, each once."""
+        """Return every session that it speaks of, each once."""
         return list(dict.fromkeys(term.session for terms in (*self.sets, *self.penalty.when) for term in terms))
 
     def priced(self, weight: int | None, level: int = 0) -> Self:
-        """The same primitive with another price. A weight of None makes it hard."""
+        """Return the same primitive with another price. A weight of None makes it hard."""
         return replace(self, penalty=replace(self.penalty, weight=weight, level=level))
 
     def mapped(self, change: Callable[[Terms], Terms]) -> Self | None:
-        """The primitive with each set and condition changed, or None if it can then never be broken."""
+        """Return the primitive with each set and condition changed, or None if it can then never be broken."""
         when = tuple(map(change, self.penalty.when))
         changed = self._with_sets(change) if all(when) else None
         if changed is None or not when:

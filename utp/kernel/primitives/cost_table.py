@@ -29,7 +29,7 @@ class Uses:
         return 0 if self.required <= decision.resources and self.forbidden.isdisjoint(decision.resources) else size
 
     def narrowed(self, domains: Domains, need: Need, kind: int, size: int) -> Need:
-        """The sets of a need for which the degree is 0."""
+        """Return the sets of a need for which the degree is 0."""
         required = need.required.union(r for r in self.required if domains.kind_of(r) == kind)
         return need._replace(allowed=tuple(r for r in need.allowed if r not in self.forbidden), required=required)
 
@@ -44,7 +44,7 @@ class Seats:
         return max(0, size - sum(domains.capacity[room] for room in rooms)) if rooms else 0
 
     def narrowed(self, domains: Domains, need: Need, kind: int, size: int) -> Need:
-        """The sets of a need for which the degree is 0."""
+        """Return the sets of a need for which the degree is 0."""
         return need._replace(seats=max(need.seats, size)) if kind == ROOMS and need.allowed else need
 
 

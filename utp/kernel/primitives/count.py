@@ -16,7 +16,7 @@ class TimeBins:
     view: View
 
     def of(self, domains: Domains, decision: Decision) -> Iterable[Hashable]:
-        """The bins that a session falls in."""
+        """Return the bins that a session falls in."""
         return (domains.timeline.value(self.view, decision.cell),)
 
     def number(self, domains: Domains) -> int:
@@ -31,7 +31,7 @@ class ResourceBins:
     resources: frozenset[int]
 
     def of(self, domains: Domains, decision: Decision) -> Iterable[Hashable]:
-        """The bins that a session falls in."""
+        """Return the bins that a session falls in."""
         return self.resources & decision.resources
 
     def number(self, domains: Domains) -> int:
@@ -46,7 +46,7 @@ class SetBins:
     kind: int
 
     def of(self, domains: Domains, decision: Decision) -> Iterable[Hashable]:
-        """The bin that a session falls in."""
+        """Return the bin that a session falls in."""
         return (domains.taken(decision, self.kind),)
 
     def number(self, domains: Domains) -> int:

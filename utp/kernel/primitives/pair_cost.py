@@ -80,7 +80,7 @@ class PairCost(Primitive):
         return self.hard and self.pairing == "timed" and not self.between and only_apart
 
     def links(self) -> list[tuple[int, int]] | None:
-        """The pairs of sessions, if it is no more than a certain distance between each of some given pairs."""
+        """Return the pairs of sessions, if it is no more than a certain distance between each of some given pairs."""
         if self.same_day or self.between or self.pairing not in ("listed", "across") or not self.certain:
             return None
         sets = self.sets if self.pairing == "across" else [(term,) for term in self.terms]

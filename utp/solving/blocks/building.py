@@ -29,7 +29,7 @@ Verdict = Status | Literal["refuted"]
 
 
 def build(engine: Engine, problem: Problem, budget: Budget, partial: Assignment, hint: Assignment) -> Outcome:
-    """Completes `partial`, changing it where it must. The problem has no preferences."""
+    """Complete `partial`, changing it where it must. The problem has no preferences."""
     return _Builder(engine, problem, budget, partial, hint).run()
 
 

@@ -107,7 +107,7 @@ class _TimeMeasure:
         return slots, covered, fewest
 
     def overload(self, jobs: Iterable[_Job]) -> Proof | None:
-        """Tries the jobs that lie within each one's window, the narrowest first, and then all of them."""
+        """Look for a lack of time among the jobs within each one's window, the narrowest first, and then among all."""
         alike: dict[tuple[int, tuple[tuple[int, int], ...]], list[_Job]] = defaultdict(list)
         for job in jobs:
             self._check_budget()

@@ -51,7 +51,7 @@ def quick_reasons(model: Model, problem: Problem, budget: Budget) -> list[Confli
 
 
 def plain_bound(model: Model, constraints: list[Constraint], budget: Budget, counting: bool = True) -> Cost | None:
-    """Gives the cost that presolve shows no timetable to avoid, or None if it or a count shows that there is none."""
+    """Return the cost that presolve shows no timetable to avoid, or None if it or a count shows that there is none."""
     with suppress(OutOfBudget):
         budget.spend(1 + model.index.session_count / 20)
         problem = lower(model, constraints, budget.check)
@@ -64,7 +64,7 @@ def plain_bound(model: Model, constraints: list[Constraint], budget: Budget, cou
 
 
 def hardest_classes(model: Model, problem: Problem, partial: Assignment, strain: Mapping[int, int]) -> list[str]:
-    """Names the classes that most often found no place, and then the unplaced ones with the fewest starts.
+    """Name the classes that most often found no place, and then the unplaced ones with the fewest starts.
 
     It runs once the time is up, so it counts the starts of one session of each class, and of each domain once.
     """

@@ -55,7 +55,7 @@ class OldTimetable:
         self.hint = {session: was.decision for session, was in sorted(self.was.items())}
 
     def undecided(self, session: int) -> bool:
-        """Whether the old timetable leaves anything about it open."""
+        """Say whether the old timetable leaves anything about it open."""
         cell, *sets = self.was.get(session) or OldDecision(None, None, None)
         needs = self.problem.need[2 * session : 2 * session + 2]
         if cell == LEFT_OUT.cell:

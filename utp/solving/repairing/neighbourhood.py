@@ -56,7 +56,7 @@ class Neighbourhood:
         return units
 
     def free_units(self) -> list[list[int]]:
-        """The free sessions that had a place, in sets that change all together or not at all."""
+        """Return the free sessions that had a place, in sets that change all together or not at all."""
         was = sorted(self.free & self.old.was.keys())
         tied = self._tied(session for session in was if session in self._standing)
         return [*tied.values(), *([session] for session in was if session not in self._standing)]

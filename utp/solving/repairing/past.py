@@ -13,7 +13,7 @@ from utp.solving.repairing.changes import OldTimetable
 
 
 def point_of(model: Model, since: date | int | str | None) -> int:
-    """The first time point of a week, or of the first teaching day from a date."""
+    """Return the first time point of a week, or of the first teaching day from a date."""
     horizon, calendar = model.horizon, model.calendar
     if since is None:
         return 0

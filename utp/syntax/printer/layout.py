@@ -9,7 +9,7 @@ _WORD = re.compile(r'(?:"(?:[^"\\]|\\.)*"|[^ "])+(?:(?<=:) [^ "]+)?')
 
 
 def wrap(text: str, indent: int = 0) -> str:
-    """Breaks a long line at each BREAK and after each comma where it must, and never inside a string."""
+    """Break a long line at each BREAK and after each comma where it must, and never inside a string."""
     if indent + len(text) <= WIDTH:
         return " " * indent + text.replace(BREAK, " ")
     lines: list[str] = []

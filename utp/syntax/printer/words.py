@@ -56,12 +56,12 @@ class Words:
         self._sets: dict[tuple[Kind, tuple[str, ...]], str] = {}
 
     def taken(self) -> set[str]:
-        """What a `let` may not be called."""
+        """Return what a `let` may not be called."""
         variables = {loop.variable for rule in self.model.rules for loop in rule.loops}
         return variables.union(path[-1] for kind in KINDS for path in self.index.paths[kind])
 
     def path(self, kinds: Sequence[Kind], kind: Kind, path: Path, variables: Sequence[str] = ()) -> str | None:
-        """The shortest tail that means this entity among `kinds`. One that a variable hides will not do."""
+        """Return the shortest tail that means this entity among `kinds`. One that a variable hides will not do."""
         for tail in (path[-size:] for size in range(1, len(path) + 1)):
             if self.index.find(kinds, tail) == [(kind, path)] and not (len(tail) == 1 and tail[0] in variables):
                 return dotted(tail)
