@@ -77,7 +77,8 @@ class Term:
         names = rng.choices(list(CATALOG), k=3)
         calls = [self._call(name, rng.random() < 0.25, single=True) for name in names]
         shape = rng.choice(["{} or {}", "{} or {}", "{} or {} or {}", "{} and {} or {}", "({} or {}) and {}"])
-        return self._priced(shape.format(*calls), soft, all(CATALOG[name].counts_sessions for name in names))
+        by_heads = all(CATALOG[name].counts_sessions and "group" not in call for name, call in zip(names, calls))
+        return self._priced(shape.format(*calls), soft, by_heads)
 
     def demand(self, soft: bool) -> str:
         """Write a rule or a preference that asks for sessions to be held."""
