@@ -15,12 +15,12 @@ from utp.lowering import lower
 from utp.solving.budget import Budget, Progress
 from utp_search import SearchBackend
 from utp_search.annealing.cooling import Cooling
-from utp_search.annealing.crew import Crew, Sample
-from utp_search.annealing.layout import Layout
-from utp_search.machine import machine_code
+from utp_search.annealing.pool import ReplicaPool, Sample
+from utp_search.engine import Engine
+from utp_search.jit.loading import machine_code
 
 
-class CountingCrew(Crew):
+class CountingPool(ReplicaPool):
     moves = 0
 
     def cool(self, *arguments: Any) -> list[Sample]:
@@ -41,12 +41,12 @@ def main() -> None:
         model = utp.load(path)
         problem = presolve(lower(model, flatten(model)))
         first = SearchBackend().solve(without_preferences(problem), Budget(deadline=time.monotonic() + 60), {})
-        cooling = Cooling(crew := CountingCrew(Layout(problem, lambda: None), run, 1, 0))
+        cooling = Cooling(pool := CountingPool(Engine(problem, run), 1, 0))
         cooling.start(first.assignment, 0)
         budget = Budget(deadline=(began := time.monotonic()) + options.seconds)
         cooling.pilots(budget, lambda *_: None)
         cooling.finish(budget, lambda *_: None)
-        row(path.name, len(problem.sessions), f"{crew.moves / (time.monotonic() - began) / 1e6:.1f}")
+        row(path.name, len(problem.sessions), f"{pool.moves / (time.monotonic() - began) / 1e6:.1f}")
 
 
 if __name__ == "__main__":

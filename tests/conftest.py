@@ -10,7 +10,7 @@ import pytest
 
 from utp.cli import main
 from utp.solving.budget import Budget, Progress
-from utp_search.machine import machine_code
+from utp_search.jit.loading import machine_code
 
 ROOT = Path(__file__).parent.parent
 # UTP_SEEDS=2, or more, is the long run: more seeds, every case of the conformance suite, and the tests marked `long`.

@@ -4,27 +4,33 @@ from contextlib import suppress
 from random import Random
 
 from utp.plugin import Assignment, Backend, Budget, Outcome, OutOfBudget, Problem, Progress, judged
+from utp.plugin import primitives as k
 from utp_evolve.settings import COMMON, METHODS, settings_of
 from utp_search import SearchBackend
-from utp_search.machine import fits, machine_code
+from utp_search.completion import completed
+from utp_search.jit.loading import fits, machine_code
 
 
 class EvolveBackend(Backend):
+    """Evolves a population of timetables by one of the methods, with its settings as options."""
+
     description = "evolutionary algorithms, by --method: steady-state, ga, rkga, brkga or universal"
     exact = False
+    takes_optional_sessions = True
     options = ("method", *COMMON, *dict.fromkeys(key for own in METHODS.values() for key in own))
 
     def __init__(self, method: str = "steady-state", **options: str) -> None:
         self._method, self._settings = method, settings_of(method, options)
 
-    def solve(self, problem: Problem, budget: Budget, hint: Assignment) -> Outcome:
-        from utp_search.annealing.filling import filled
+    def takes(self, primitive: k.Primitive) -> bool:
+        return SearchBackend().takes(primitive)
 
+    def solve(self, problem: Problem, budget: Budget, hint: Assignment) -> Outcome:
         if not problem.sessions:
             return judged(problem, {})
         mended = SearchBackend().construct(problem, budget.share(0.25), hint, 0) if hint else Outcome("unknown")
         known = mended.assignment if mended.solved else {}
-        if fits(problem) and (start := filled(problem, known, Random(budget.seed))) is not None:
+        if fits(problem) and (start := completed(problem, known, Random(budget.seed))) is not None:
             with suppress(OutOfBudget):
                 return self._evolved(problem, start, budget, mended.solved)
         return mended if mended.solved else Outcome("unknown")

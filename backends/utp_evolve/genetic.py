@@ -2,16 +2,16 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator
-from itertools import groupby, pairwise
+from itertools import groupby
 
 import numpy as np
 
 from utp.plugin import primitives as k
 from utp_evolve.compiled import entry
-from utp_evolve.compiled.herd import KEY_BITS
+from utp_evolve.compiled.workspace import KEY_BITS
 from utp_evolve.population import Method, Numbers, Population
 from utp_evolve.settings import Settings
-from utp_search.compiled.world import HARD
+from utp_search.engine import HARD
 
 _PATIENCE = 60  # generations with faults and no gain, after which the population is founded anew
 
@@ -51,37 +51,41 @@ class _Generational(Method):
             yield row
 
     def crossed(self) -> list[Numbers]:
-        """The matrices that a crossover works on."""
+        """Draw the matrices that a crossover works on."""
         matrices = self.population.matrices
         return matrices if self.settings["crossover"] == "multi-point" else [self.rng.choice(matrices)]
 
     def survive(self, source: int, row: int) -> None:
+        """Carry one of the elite over to the next generation."""
         self.population.copy(source, row)
 
     @abstractmethod
-    def found(self, row: int) -> None: ...
+    def found(self, row: int) -> None:
+        """Make a random founder."""
 
     @abstractmethod
-    def mutant(self, parent: int, row: int) -> None: ...
+    def mutant(self, parent: int, row: int) -> None:
+        """Make a mutant of a parent."""
 
     @abstractmethod
-    def cross(self, first: int, second: int, row: int) -> None: ...
+    def cross(self, first: int, second: int, row: int) -> None:
+        """Make a child of two parents."""
 
 
 class Genetic(_Generational):
-    """A genotype is the timetable itself."""
+    """The plain GA, whose genotype is the timetable itself."""
 
     def __init__(self, population: Population, settings: Settings) -> None:
         super().__init__(population, settings)
-        arrays, sessions = population.world.arrays, population.sessions
+        arrays, sessions = population.replica.arrays, population.sessions
         choices = np.arange(2 * sessions)
-        owners = [np.arange(sessions), choices // 2, np.repeat(choices, np.diff(arrays["taken_from"])) // 2]
+        owners = [np.arange(sessions), choices // 2, np.repeat(choices, np.diff(arrays["first_place"])) // 2]
         self._owner = arrays["anchor"][np.concatenate(owners)]  # by place in a row, the chain that it goes with
 
     def found(self, row: int) -> None:
         population = self.population
         population.clear()
-        population.herd.arrays["genes"][: len(population.chains)] = population.chains
+        population.workspace.arrays["genes"][: len(population.chains)] = population.chains
         population.do(entry.PECK, a=1)
 
     def cross(self, first: int, second: int, row: int) -> None:
@@ -99,18 +103,18 @@ class Genetic(_Generational):
         population = self.population
         chains = self.dice.permutation(population.chains[self.rng.choice(population.matrices)])
         count = max(1, int(self.dice.binomial(len(chains), self.settings["mutation"])))
-        population.herd.arrays["genes"][:count] = chains[:count]
+        population.workspace.arrays["genes"][:count] = chains[:count]
         population.do(entry.BECOME, parent)
         population.do(entry.PERMUTE, a=count)
 
 
 class RandomKeys(_Generational):
-    """A genotype is three keys for each chain: its turn, its start, and its rooms and teachers."""
+    """The RKGA and BRKGA, whose genotype is three keys for each chain: its turn, its start, and its resources."""
 
     def __init__(self, population: Population, settings: Settings) -> None:
         super().__init__(population, settings)
         self.keys = np.zeros((population.rows, len(population.chains), 3), np.int64)
-        arrays, problem, chains = population.herd.arrays, population.layout.problem, population.chains.tolist()
+        arrays, problem, chains = population.workspace.arrays, population.engine.problem, population.chains.tolist()
         steps = (p for p in problem.primitives if p.penalty.origin.name == "rank_order" and isinstance(p, k.PairCost))
         ordered = {problem.series[p.terms[0].session] for p in steps}
         for series, own in groupby(range(len(chains)), lambda number: problem.series[chains[number]]):
@@ -119,7 +123,7 @@ class RandomKeys(_Generational):
         self._leader, self._least, self._stalled = arrays["leader"], 0, 0
         self._leader[:] = _leaders(population)
         self._ease = np.full(len(chains), problem.timeline.size)  # by leader, its family's fewest starts
-        np.minimum.at(self._ease, self._leader, population.world.arrays["starts"][chains])
+        np.minimum.at(self._ease, self._leader, population.starts)
 
     def generation(self) -> Iterator[int]:
         least = min(self.population.total[row] for row in self.living)
@@ -127,10 +131,11 @@ class RandomKeys(_Generational):
         return self.founders() if least >= HARD and self._stalled > _PATIENCE else super().generation()
 
     def decode(self, row: int) -> None:
+        """Turn a row's keys into the replica's timetable."""
         population, keys = self.population, self.keys[row]
         population.clear()
-        population.herd.arrays["keys"][:] = keys.reshape(-1)
-        population.herd.arrays["genes"][: len(keys)] = np.lexsort(
+        population.workspace.arrays["keys"][:] = keys.reshape(-1)
+        population.workspace.arrays["genes"][: len(keys)] = np.lexsort(
             (self._leader, (keys[:, 0] * self._ease)[self._leader])
         )
         population.do(entry.DECODE)
@@ -156,14 +161,12 @@ class RandomKeys(_Generational):
 
 def _leaders(population: Population) -> list[int]:
     """By chain's number, the first of its family: the chains that a class, or a rule that keeps them in step, joins."""
-    number = {chain: place for place, chain in enumerate(population.chains.tolist())}
-    leader, arrays = list(range(len(number))), population.world.arrays
-    classes = (list(own) for _, own in groupby(number, population.layout.problem.series.__getitem__))
-    bundles = (arrays["mate"][first:stop].tolist() for first, stop in pairwise(arrays["mate_at"]))
-    families = {place: [place] for place in leader}
-    for chains in (*classes, *bundles):
-        first, *others = sorted({leader[number[chain]] for chain in chains})
-        for place in (place for other in others for place in families.pop(other)):
-            leader[place] = first
-            families[first].append(place)
-    return leader
+    from networkx.utils import UnionFind
+
+    number = {chain: place for place, chain in enumerate(population.engine.chains)}
+    classes = (list(own) for _, own in groupby(number, population.engine.problem.series.__getitem__))
+    families: UnionFind[int] = UnionFind()
+    for chains in (*classes, *population.engine.bundles):
+        families.union(*(number[chain] for chain in chains))
+    leader: dict[int, int] = {}
+    return [leader.setdefault(families[place], place) for place in number.values()]

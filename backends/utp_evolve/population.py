@@ -1,4 +1,4 @@
-"""What all the methods share: rows of timetables, one world in which each is made and priced, and the loop."""
+"""What all the methods share: rows of timetables, one replica in which each is made and priced, and the loop."""
 
 import time
 from abc import ABC, abstractmethod
@@ -11,91 +11,85 @@ from random import Random
 import numpy as np
 from numpy.typing import NDArray
 
-from utp.plugin import Assignment, Budget, Outcome, Problem, Progress, cost, judged
+from utp.plugin import HELD, Assignment, Budget, Outcome, Problem, Progress, cost, judged
 from utp.plugin import primitives as k
 from utp_evolve.compiled import entry
-from utp_evolve.compiled.herd import TYPES, Herd
+from utp_evolve.compiled.workspace import TYPES, Workspace
 from utp_evolve.settings import Settings
-from utp_search.annealing.crew import WORK_PER_EFFORT
-from utp_search.annealing.layout import Layout
-from utp_search.annealing.memory import Memory
-from utp_search.annealing.replica import Replica, arrays_of
+from utp_search.annealing.pool import WORK_PER_EFFORT
 from utp_search.annealing.stages import staged
-from utp_search.compiled.world import CLASH, HARD
-from utp_search.machine import machine_code
+from utp_search.engine import CLASH, HARD, Engine, Replica
+from utp_search.jit.loading import machine_code
+from utp_search.jit.structures import Fields, Memory
 
 Numbers = NDArray[np.int64]
 _MOST_ENTRIES = 2**26  # of the pool
 _BIRTH_WORK = 500  # that the loop itself takes
 _LOCAL_WORK = 60  # for each chain, in annealing one child
-_LOCAL_HEATS = 4.0, 0.3  # at the start and at the end of a run, times the dearest step
+_LOCAL_TEMPERATURES = 4.0, 0.3  # at the start and at the end of a run, times the dearest step
 _REPORT_EVERY = 250  # effort
 
 
 class Population:
-    """A method's rows are 0 to `rows`. Two more hold rooms and teachers to start from, and the best so far."""
+    """The timetables of a run. A method's rows are 0 to `rows`; two more hold resources to start from, and the best."""
 
     def __init__(self, problem: Problem, start: Assignment, budget: Budget, local_search: bool) -> None:
         self.problem, self.budget, self.rng, self._local = problem, budget, Random(budget.seed), local_search
         self._operate = machine_code(budget, progress := Progress(0, len(start)), "utp_evolve.compiled.entry")
-        self.layout = Layout(_with_one_cost(problem, start), budget.check)
-        self.world = Replica(self.layout, arrays_of(self.layout), machine_code(budget, progress), str(budget.seed))
-        self.world.load(self.layout.inward(start))
-        self.world.deal()
-        self.chains = np.array(list(self.layout.members), np.int64)
+        self.engine = Engine(_with_one_cost(problem, start), machine_code(budget, progress), budget.check)
+        self.replica, self.unit = Replica(self.engine, str(budget.seed)), max(self.engine.units)
+        self.replica.load(self.engine.snapshot(start))
+        self.replica.select_moves()
+        self.chains = np.array(self.engine.chains, np.int64)
+        self.starts = np.array([len(self.engine.starts[chain]) for chain in self.engine.chains])  # how many each has
         self.sessions, self.best = len(start), 2**62
         self._began, self._seconds, self._effort = time.monotonic(), budget.seconds, budget.effort
         self._spent, self._reported, self._due = 0, self.best, 0.0
 
     def allot(self, size: int, copies: int) -> int:
-        """Makes room for so many copies of a population of that size, or of the largest that fits. Gives its size."""
-        arrays, timeline = self.world.arrays, self.problem.timeline
-        width = 3 * self.sessions + len(arrays["taken"])
+        """Make room for so many copies of a population of that size, or of the largest that fits. Gives its size."""
+        width, timeline, count = len(self.replica.current()), self.problem.timeline, len(self.chains)
         size = max(2, min(size, _MOST_ENTRIES // (width * copies)))
-        self.rows, count = size * copies, len(self.chains)
-        self.pool, self.total = np.zeros((self.rows + 2, width), np.int64), [2**62] * (self.rows + 2)
-        starts = np.zeros(self.sessions, np.int64)
-        starts[self.chains] = arrays["starts"][self.chains]
-        self.listed = int(starts.sum()) * count <= _MOST_ENTRIES  # whether lists of places can be kept up
-        sizes = {
-            "genes": 2 * count,
-            "places": self.sessions,
-            "crowd": timeline.size,
-            "keys": 3 * count,
-            "leader": count,
-            "ranks_left": count,
-        }
-        sizes |= {"open": int(starts.sum()) * self.listed, "stirred": timeline.horizon.day_count, "found": TYPES}
-        sizes |= {"demand": timeline.size * (len(self.problem.capacity) + 1) * self.listed}
-        sizes |= {"blame": self.sessions * TYPES, "tally": timeline.size * TYPES}
-        shared = {"chain": self.chains, "open_at": np.cumsum(starts) - starts}
-        shared |= {"weight": np.full(TYPES, 256), "order": np.arange(TYPES)}
-        columns = {name: np.zeros(length, np.int64) for name, length in sizes.items()} | {"pool": self.pool.reshape(-1)}
-        self.herd = Memory(Herd, columns | {name: np.array(each, np.int32) for name, each in shared.items()})
-        self.herd.set(width=width, chains=count)
+        self.rows, starts = size * copies, int(self.starts.sum())
+        self.listed = starts * count <= _MOST_ENTRIES  # whether lists of places can be kept up
+        fields = Fields(width=width, pool=(self.rows + 2) * width, chains=self.chains, genes=2 * count)
+        fields.update(keys=3 * count, leader=count, ranks_left=count, found=TYPES, weight=[256] * TYPES)
+        fields.update(order=range(TYPES), share=self.sessions * TYPES, by_slot=timeline.size * TYPES)
+        if self.listed:
+            open_at = np.zeros(self.sessions, np.int64)
+            open_at[self.chains] = np.cumsum(self.starts) - self.starts
+            fields.update(open_at=open_at, open=starts, places=self.sessions, chain_mark=self.sessions)
+            fields.update(demand=timeline.size * (len(self.problem.capacity) + 1), crowd=timeline.size)
+            fields["day_mark"] = timeline.horizon.day_count
+        self.workspace = Memory(fields.flattened(Workspace))
+        self.pool, self.total = self.workspace.arrays["pool"].reshape(-1, width), [2**62] * (self.rows + 2)
         self.do(entry.STORE, self.rows)
         return size
 
     def do(self, operator: int, row: int = 0, a: int = 0, b: int = 0) -> int:
-        """Gives the world's total."""
-        return int(self._operate(self.world.address, self.herd.address, operator, row, a, b))
+        """Apply a compiled operator to the replica, and give its total."""
+        return int(self._operate(self.replica.address, self.workspace.address, operator, row, a, b))
 
     def clear(self) -> None:
+        """Make every session of the replica absent."""
         self.do(entry.CLEAR, self.rows)
 
     def put(self, row: int, assignment: Assignment) -> None:
-        self.pool[row] = np.concatenate([np.array(each, np.int64) for each in self.layout.inward(assignment).values()])
+        """Write an assignment to a row."""
+        self.pool[row] = self.engine.snapshot(assignment)
 
     def copy(self, source: int, row: int) -> None:
+        """Copy one row to another."""
         self.pool[row], self.total[row] = self.pool[source], self.total[source]
 
     def keep(self, row: int) -> None:
-        """The world's timetable is a child, and goes to that row."""
+        """Store the replica's timetable in a row as a child, after a local search if that was asked for."""
         if self._local:
             self._anneal()
         self.record(row)
 
     def record(self, row: int) -> None:
+        """Store the replica's timetable in a row as it is."""
         self.total[row] = total = self.do(entry.STORE, row)
         if total < self.best:
             self.best = total
@@ -108,20 +102,25 @@ class Population:
         return min(1.0, max(by_effort, (time.monotonic() - self._began) / (self._seconds or 1)))
 
     def _anneal(self) -> None:
-        """Briefly, and the colder the further the run has got. A valid child stays valid."""
-        heat = (
-            max(self.layout.trackers.units, default=1)
-            * _LOCAL_HEATS[0]
-            * (_LOCAL_HEATS[1] / _LOCAL_HEATS[0]) ** self.done
+        """Anneal briefly, and the colder the further the run has got. A valid child stays valid."""
+        first, last = _LOCAL_TEMPERATURES
+        temperature = self.unit * first * (last / first) ** self.done
+        price = 1e9 if self.replica["total"] < HARD else 20
+        self.replica.set(
+            temperature=temperature,
+            price=price,
+            least_price=price,
+            slack=20 * temperature,
+            focus=48,
+            best=1,
+            floor=0,
+            unsaved=0,
         )
-        price = 1e9 if self.world["total"] < HARD else 20
-        self.world.set(
-            temperature=heat, price=price, least_price=price, slack=20 * heat, focus=48, best=1, floor=0, unsaved=0
-        )
-        self.world.anneal(_LOCAL_WORK * len(self.chains))
+        self.replica.anneal(_LOCAL_WORK * len(self.chains))
 
     def goes_on(self) -> bool:
-        work, budget = self.world["work"], self.budget
+        """Count the work since the last call, reports progress, and say whether to go on."""
+        work, budget = self.replica["work"], self.budget
         budget.spend(spent := (work - self._spent + _BIRTH_WORK) / WORK_PER_EFFORT)
         self._spent, self._due = work, self._due - spent
         if self._due <= 0 and self.best < self._reported:
@@ -133,39 +132,39 @@ class Population:
         return self.best > 0 and not budget.exhausted
 
     def assignment(self, row: int) -> Assignment:
-        return self.layout.outward(
-            *(each.tolist() for each in np.split(self.pool[row], [self.sessions, 3 * self.sessions]))
-        )
+        """Read a row."""
+        return self.engine.assignment(self.pool[row])
 
     def outcome(self) -> Outcome:
+        """Give the best timetable so far, if it is valid."""
         return judged(self.problem, self.assignment(self.rows + 1)) if self.best < HARD else Outcome("unknown")
 
     def rooms(self, rows: int | slice | Numbers) -> Numbers:
-        """By chain, its first room in those rows. One with none counts as in a room after the last."""
+        """Give each chain's first room in those rows. One with none counts as in a room after the last."""
         places, resources, housed = self._room_places
         return np.where(housed, resources[self.pool[rows][..., places]], len(self.problem.capacity))
 
     @cached_property
     def _room_places(self) -> tuple[Numbers, Numbers, NDArray[np.bool_]]:
-        arrays = self.world.arrays
+        arrays = self.replica.arrays
         choices = arrays["choice"][2 * self.chains]
         housed = arrays["least"][choices] > 0
         resources = np.append(arrays["resource"], np.zeros(self.problem.timeline.size, np.int64)).astype(np.int64)
-        return np.where(housed, 3 * self.sessions + arrays["taken_from"][choices], self.chains), resources, housed
+        return np.where(housed, 3 * self.sessions + arrays["first_place"][choices], self.chains), resources, housed
 
     @cached_property
-    def diaries(self) -> list[Numbers]:
+    def calendars(self) -> list[Numbers]:
         """The chains of each student, group or teacher who is sure to be there: each set that may never overlap."""
         apart = (p for p in self.problem.primitives if isinstance(p, k.NoOverlap) and p.hard and len(p.sets) == 1)
-        sets = ({self.problem.anchor[t.session] for t in p.terms if not t.guard} for p in apart)
+        sets = ({self.problem.anchor[t.session] for t in p.terms if t.guard in ((), (HELD,))} for p in apart)
         return [np.array(sorted(each), np.int64) for each in sets if len(each) > 1] or [self.chains]
 
     @cached_property
     def matrices(self) -> list[Numbers]:
-        """The chains' numbers, shared out among the fullest diaries, as a curriculum's are among its years."""
+        """The chains' numbers, shared out among the fullest calendars, as a curriculum's are among its years."""
         owner: dict[int, int] = {}
-        for number, diary in enumerate(sorted(self.diaries, key=len, reverse=True)):
-            owner = dict.fromkeys(diary.tolist(), number) | owner
+        for number, calendar in enumerate(sorted(self.calendars, key=len, reverse=True)):
+            owner = dict.fromkeys(calendar.tolist(), number) | owner
         found = defaultdict(list)
         for number, chain in enumerate(self.chains.tolist()):
             found[owner.get(chain)].append(number)
@@ -183,21 +182,22 @@ def _with_one_cost(problem: Problem, start: Assignment) -> Problem:
 
 
 class Method(ABC):
-    """Each of its steps leaves a child in the world, and yields the row for it. The loop does the rest."""
+    """An evolutionary algorithm. Each of its steps leaves a child in the replica, and yields the row for it."""
 
     @abstractmethod
     def __init__(self, population: Population, settings: Settings) -> None: ...
 
     @abstractmethod
     def founders(self) -> Iterator[int | None]:
-        """None is a try that came to nothing."""
+        """Make the first population. None is a try that came to nothing."""
 
     @abstractmethod
-    def generation(self) -> Iterator[int]: ...
+    def generation(self) -> Iterator[int]:
+        """Make one generation."""
 
 
 def evolve(population: Population, method: Method, generations: float = inf) -> None:
-    """The one loop."""
+    """Run a method until its generations, or the budget, are spent."""
     births, done = method.founders(), 0
     while done <= generations:
         for row in births:

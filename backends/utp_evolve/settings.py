@@ -39,7 +39,7 @@ _LEAST = {"population": 2}
 
 
 def settings_of(method: str, given: Mapping[str, str]) -> Settings:
-    """Raises ModelError for a name or a value that it does not take."""
+    """Read a method's settings from the options. Raises ModelError for a name or a value that it does not take."""
     if method not in METHODS:
         hint = did_you_mean(method, METHODS) or f"there are {listing(METHODS, most=len(METHODS))}"
         raise failure("usage", f"no method is named `{method}`", hint=hint)

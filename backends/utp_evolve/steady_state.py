@@ -17,10 +17,12 @@ _NONE = np.zeros(0, np.int64)
 
 
 class SteadyState(Method):
+    """Replaces the worst timetable by each child as it is born."""
+
     def __init__(self, population: Population, settings: Settings) -> None:
         self.population, self.settings, self.rng = population, settings, population.rng
         self.size, self._generations = population.allot(settings["population"], 1), 0
-        population.herd.set(reluctance=settings["last_slot"])
+        population.workspace.set(reluctance=settings["last_slot"])
         self.conflicts = cache(self._conflicts)
 
     def founders(self) -> Iterator[int | None]:
@@ -46,7 +48,7 @@ class SteadyState(Method):
         return found.solved
 
     def generation(self) -> Iterator[int]:
-        """As many children as there are timetables. Each takes the place of the worst."""
+        """A many children as there are timetables. Each takes the place of the worst."""
         population, settings, total = self.population, self.settings, self.population.total
         loops = settings["mutations"] + self._generations // len(population.chains)
         self._generations += 1
@@ -64,17 +66,17 @@ class SteadyState(Method):
         return a if (total[a] <= total[b]) == (self.rng.random() < self.settings["selection_bias"]) else b
 
     def cross(self, first: int, second: int) -> None:
-        """The world holds the first parent."""
+        """Cross the first parent, which the replica holds, with the second."""
         inserted, vacated = self.genes(first, second)
-        genes = self.population.herd.arrays["genes"]
+        genes = self.population.workspace.arrays["genes"]
         genes[: len(inserted)], genes[len(inserted) : len(inserted) + len(vacated)] = inserted, vacated
         self.population.do(entry.TRANSFER, second, len(inserted), len(vacated))
 
     def genes(self, first: int, second: int) -> tuple[Numbers, Numbers]:
-        """The chains that come from the second parent, and those of the first that are where it has a blank."""
+        """Draw the chains that come from the second parent, and those of the first that are where it has a blank."""
         population, rng, kind = self.population, self.rng, self.settings["crossover"]
         if kind == "student":
-            return rng.choice(population.diaries), _NONE
+            return rng.choice(population.calendars), _NONE
         if kind in ("conflict", "random"):
             own = self.conflicts(int(rng.choice(population.chains)))
             return own if kind == "conflict" else population.chains[
@@ -103,4 +105,4 @@ class SteadyState(Method):
         ]
 
     def _conflicts(self, chain: int) -> Numbers:
-        return np.unique(np.concatenate([[chain], *(each for each in self.population.diaries if chain in each)]))
+        return np.unique(np.concatenate([[chain], *(each for each in self.population.calendars if chain in each)]))

@@ -4,13 +4,15 @@ from collections.abc import Callable, Iterator
 from random import Random
 from typing import Any, NamedTuple
 
-from utp_evolve.compiled.herd import TYPES
+from utp_evolve.compiled.workspace import TYPES
 from utp_evolve.settings import METHODS, TUNED, Settings
 
 _SIZE, _MUTATION, _CROSSOVER, _PATIENCE = 8, 0.2, 0.05, 2
 
 
 class Tuning(NamedTuple):
+    """A setting of the parameters that are tuned."""
+
     penalty: str
     distance: str
     weights: str
@@ -19,7 +21,7 @@ class Tuning(NamedTuple):
 
 
 class Tuner:
-    """What the user has set is not tuned. Its first genotype has the first of each choice, and the most greed."""
+    """Evolves what the user has not set. It starts from the first of each choice, and the most greed."""
 
     def __init__(self, settings: Settings, most_greed: int, rng: Random) -> None:
         self._most_greed, self._rng, self._scores = most_greed, rng, dict[Tuning, int | None]()
@@ -40,12 +42,12 @@ class Tuner:
         return tuning._replace(**{key: self._any(key) for key in keys} | self._fixed)
 
     def score(self, tuning: Tuning, cost: int | None) -> None:
-        """None if it gave no valid timetable."""
+        """Record a setting's cost, which is None if it gave no valid timetable."""
         self._scores[tuning], least = cost, self._scores.get(self.best)
         self.best = tuning if cost is not None and (least is None or cost < least) else self.best
 
     def trials(self, goes_on: Callable[[], bool]) -> Iterator[Tuning]:
-        """Each is to be scored before the next is asked for. It ends after two generations with no gain."""
+        """Yield settings, each to be scored before the next. It ends after two generations with no gain."""
         rng, idle = self._rng, 0
         living = [self.best, *(self._varied(self.best, Tuning._fields) for _ in range(_SIZE - 1))]
         while idle < _PATIENCE:

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from utp_evolve import distances
-from utp_evolve.compiled import entry, herd
-from utp_evolve.compiled.herd import HARD_TYPES, TYPES
+from utp_evolve.compiled import entry, workspace
+from utp_evolve.compiled.workspace import HARD_TYPES, TYPES
 from utp_evolve.population import Method, Numbers, Population
 from utp_evolve.settings import Settings
 from utp_evolve.tuning import Tuner, Tuning
-from utp_search.compiled.world import FAULT, HARD
+from utp_search.engine import FAULT, HARD
 
-_WAYS = {"once": herd.ONCE, "each": herd.EACH, "doubling": herd.DOUBLING, "binary": herd.BINARY}
+_WAYS = {"once": workspace.ONCE, "each": workspace.EACH, "doubling": workspace.DOUBLING, "binary": workspace.BINARY}
 _KEPT = 0.1  # of the population for being the best, and as much for being the most distant
 _SAMPLES = 4  # of timetables, for automatic weights, for each level of greediness, and to measure distances to
 _MOST_GREED = 256
@@ -22,6 +22,8 @@ _MOST_WEIGHT = 2**22
 
 
 class Universal(Method):
+    """Mutates timetables that are drawn by roulette, with parameters that it first tunes."""
+
     def __init__(self, population: Population, settings: Settings) -> None:
         self.population, self.settings, self.rng = population, settings, population.rng
         self.dice = np.random.default_rng(self.rng.getrandbits(64))
@@ -43,19 +45,20 @@ class Universal(Method):
         yield from self._found(tuner.best, self.full)
 
     def peck(self, greed: int) -> int:
+        """Found a timetable with that much greed, and give its total."""
         population = self.population
         population.clear()
-        population.herd.arrays["genes"][: len(population.chains)] = self.dice.permutation(population.chains)
+        population.workspace.arrays["genes"][: len(population.chains)] = self.dice.permutation(population.chains)
         return population.do(entry.PECK, a=greed)
 
     def _survey(self) -> Iterator[int]:
-        """Sets the automatic weights, and the least greediness that does nearly as well as any."""
+        """Set the automatic weights, and the least greediness that does nearly as well as any."""
         population, counts, faults = self.population, np.zeros(TYPES), dict[int, int]()
         for greed in dict.fromkeys(np.geomspace(1, self.most_greed, 12).round().astype(int).tolist()):
             for _ in range(_SAMPLES):
                 faults[greed] = faults.get(greed, 0) + self.peck(greed) // HARD
                 population.do(entry.ASSESS)
-                counts += population.herd.arrays["found"] * (greed == 1)
+                counts += population.workspace.arrays["found"] * (greed == 1)
                 yield 0
         counts[:HARD_TYPES] /= FAULT
         self.automatic = np.maximum(1, counts / min(counts[counts > 0], default=1))
@@ -63,14 +66,15 @@ class Universal(Method):
         self.peckishness = next(greed for greed, found in faults.items() if found <= low + (high - low) / 100)
 
     def tune(self, tuning: Tuning) -> None:
+        """Take on a setting of the parameters."""
         population = self.population
         weak = max(1, sum(not p.hard for p in population.problem.primitives))
-        strong = np.where(np.arange(TYPES) < HARD_TYPES, weak * max(population.layout.trackers.units, default=1), 1)
+        strong = np.where(np.arange(TYPES) < HARD_TYPES, weak * population.unit, 1)
         weights = {"unified": np.ones(TYPES), "strong": strong, "automatic": self.automatic}[tuning.weights]
-        population.herd.arrays["weight"][:] = np.minimum(weights, _MOST_WEIGHT) * 256
-        population.herd.arrays["order"][:] = tuning.order
-        tolerance = (self.settings["tolerance"] + 0.5) * max(population.layout.trackers.units, default=1)
-        population.herd.set(way=_WAYS[tuning.penalty], greed=tuning.greediness, tolerance=tolerance)
+        population.workspace.arrays["weight"][:] = np.minimum(weights, _MOST_WEIGHT) * 256
+        population.workspace.arrays["order"][:] = tuning.order
+        tolerance = (self.settings["tolerance"] + 0.5) * population.unit
+        population.workspace.set(way=_WAYS[tuning.penalty], greed=tuning.greediness, tolerance=tolerance)
         self.distance = tuning.distance
 
     def _found(self, tuning: Tuning, size: int) -> Iterator[int]:
@@ -83,7 +87,7 @@ class Universal(Method):
     def _born(self, row: int) -> Iterator[int]:
         yield row
         self.population.do(entry.ASSESS)
-        self.penalty[row] = self.population.herd.real("penalty")
+        self.penalty[row] = self.population.workspace.real("penalty")
 
     def generation(self) -> Iterator[int]:
         population, old = self.population, np.array(self.living)
@@ -100,7 +104,7 @@ class Universal(Method):
             yield from self._born(row)
 
     def survivors(self, rows: Numbers) -> Numbers:
-        """The best, and then of the others those that are least like the rest."""
+        """Choose the best, and then of the others those that are least like the rest."""
         count = max(1, round(_KEPT * len(rows)))
         best = np.argsort(self.penalty[rows], kind="stable")[:count]
         cells = self.population.pool[rows][:, self.population.chains]

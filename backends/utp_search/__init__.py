@@ -4,33 +4,27 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from utp.plugin import (
-    LEFT_OUT,
-    Assignment,
-    Budget,
-    Cost,
-    Heuristic,
-    Outcome,
-    OutOfBudget,
-    Problem,
-    Progress,
-    degree,
-    judged,
-    without_optional,
-)
-from utp_search.construction import Construction
-from utp_search.machine import CannotCompile, fits, machine_code
+from utp.plugin import Assignment, Budget, Cost, Heuristic, Outcome, OutOfBudget, Problem, Progress
+from utp.plugin import primitives as k
+from utp_search.construction import construct
+from utp_search.jit.loading import CannotCompile, fits, machine_code
 
 if TYPE_CHECKING:
     from utp_search.annealing.annealer import Annealer
 
 
 class SearchBackend(Heuristic):
+    """Constructs a timetable, mends it if that stalls, and anneals it."""
+
     description = "construction and simulated annealing: the fastest way to a good timetable, with no proofs"
     serves_auto = ("construct",)
+    takes_optional_sessions = True
 
     def __init__(self) -> None:
         self._kept: Annealer | None = None
+
+    def takes(self, primitive: k.Primitive) -> bool:
+        return True  # construction judges any by its degree, and the engine names one that it has no measure for
 
     def solve(self, problem: Problem, budget: Budget, hint: Assignment) -> Outcome:
         outcome, turn = self.construct(problem, budget, hint, 0), 0
@@ -45,24 +39,9 @@ class SearchBackend(Heuristic):
         return self.improve(problem, budget, outcome, False)[0] if outcome.status == "feasible" else outcome
 
     def construct(self, problem: Problem, budget: Budget, hint: Assignment, turn: int) -> Outcome:
-        if problem.optional:
-            return self._without_optional(problem, budget, hint, turn)
         # Other methods take longer to start on a larger problem.
         patience = (500 + 2 * len(problem.sessions)) * 2 ** min(turn, 40)
-        with suppress(OutOfBudget):
-            construction = Construction(problem, budget.share(patience=patience, seed=turn))
-            outcome = judged(problem, construction.run(hint))
-            return outcome if outcome.solved else replace(outcome, strain=construction.strain())
-        return Outcome("unknown")
-
-    def _without_optional(self, problem: Problem, budget: Budget, hint: Assignment, turn: int) -> Outcome:
-        """Leaves out every session that may be. If that breaks a rule, `auto` turns to its other back end."""
-        found = self.construct(without_optional(problem), budget, hint, turn)
-        whole = found.assignment | dict.fromkeys(problem.optional, LEFT_OUT)
-        if not found.solved:
-            return found
-        broken = any(p.hard and degree(p, problem, whole) for p in problem.primitives)
-        return Outcome("unknown") if broken else judged(problem, whole)
+        return construct(problem, budget.share(patience=patience, seed=turn), hint)
 
     def mend(self, problem: Problem, budget: Budget, partial: Assignment, turn: int) -> Outcome:
         with suppress(OutOfBudget):
@@ -71,17 +50,15 @@ class SearchBackend(Heuristic):
         return Outcome("unknown", partial)
 
     def improve(self, problem: Problem, budget: Budget, best: Outcome, briefly: bool) -> tuple[Outcome, Cost]:
+        progress = Progress(len(problem.sessions), len(problem.sessions), best.cost, timetable=best.assignment)
         with suppress(OutOfBudget):
-            sessions = len(problem.sessions)
-            if annealer := self._annealer(
-                problem, budget, Progress(sessions, sessions, best.cost, timetable=best.assignment)
-            ):
+            if annealer := self._annealer(problem, budget, progress):
                 return annealer.improve(budget, best, briefly)
         return best, ()
 
     def _annealer(self, problem: Problem, budget: Budget, progress: Progress) -> "Annealer | None":
         if not (self._kept and self._kept.problem is problem):
-            if not fits(problem) or problem.optional or not all(map(self.takes, problem.primitives)):
+            if not fits(problem):
                 return None
             try:
                 run = machine_code(budget, progress)

@@ -139,14 +139,14 @@ def test_on_a_cluster(utpc, tmp_path_factory):
 # Python runs this as each process starts. Loading then passes for compiling, until the test has heard of that.
 SLOW_COMPILER = """
 import os, time
-from utp_search.compiled import cache
-def kept(enter, signature, announce, real=cache.kept):
+from utp_search.jit import cache
+def kept(enter, signature, announce, *folders, real=cache.kept):
     with open({log!r}, "a") as log:
         log.write("compiled ")
     announce()
     for _ in range(3000):
         time.sleep(0.02 * (not os.path.exists({heard!r})))
-    return real(enter, signature, announce)
+    return real(enter, signature, announce, *folders)
 cache.kept = kept
 """
 

@@ -13,7 +13,7 @@ from utp.conformance import CASES, verify
 from utp.conformance.questions import questions
 from utp.plugin import Backend, Outcome, cost, degree
 from utp.solving.backend import BASIC_PRIMITIVES
-from utp_search.annealing.filling import filled
+from utp_search.completion import completed
 
 Backtrack = runpy.run_path(str(ROOT / "examples" / "backtrack" / "utp_backtrack.py"))["Backtrack"]
 SOFT = [case for case in CASES if case.endswith("soft-plain")]
@@ -135,7 +135,7 @@ def test_giving_up_is_called_infeasible(exact):
 
 
 def guessed(problem, rng):
-    guess = filled(problem, {}, rng)
+    guess = completed(problem, {}, rng)
     valid = guess and problem.allows(guess) and not any(degree(p, problem, guess) for p in problem.primitives if p.hard)
     return guess if valid else None
 

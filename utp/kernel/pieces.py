@@ -7,7 +7,7 @@ from random import Random
 
 from utp import bits
 from utp.kernel import primitives as k
-from utp.kernel.decisions import ROOMS, Need
+from utp.kernel.decisions import HELD, ROOMS, Need, Terms
 from utp.kernel.problem import Problem
 from utp.partitions import merged
 
@@ -79,12 +79,16 @@ def without_preferences(problem: Problem) -> Problem:
     return replace(problem, primitives=[p for p in problem.primitives if p.hard], floor=())
 
 
-def without_optional(problem: Problem) -> Problem:
-    """Leave every optional session out. A primitive that is left with no session goes, even if broken."""
-    optional = problem.optional
-    cut = (p.mapped(lambda terms: tuple(t for t in terms if t.session not in optional)) for p in problem.primitives)
-    held = [session for session in problem.sessions if session not in optional]
-    return replace(problem, sessions=held, optional=frozenset(), primitives=[p for p in cut if p and p.sessions()])
+def holding_only(problem: Problem, held: frozenset[int]) -> Problem:
+    """Hold some optional sessions, and leave the others out. A primitive left with no session goes, even if broken."""
+    out = problem.optional - held
+
+    def settled(terms: Terms) -> Terms:
+        return tuple(t._replace(guard=()) if t.guard == (HELD,) else t for t in terms if t.session not in out)
+
+    primitives = [cut for p in problem.primitives if (cut := p.mapped(settled)) and cut.sessions()]
+    sessions = [session for session in problem.sessions if session not in out]
+    return replace(problem, sessions=sessions, optional=frozenset(), primitives=primitives)
 
 
 def hardened(problem: Problem, levels: int) -> Problem:

@@ -5,7 +5,7 @@ from utp.diagnostics import Diagnostic, InternalError, ModelError, did_you_mean,
 from utp.kernel import indexing, primitives
 from utp.kernel.decisions import HELD, LEFT_OUT, ROOMS, TEACHERS, Assignment, Decision, Need, Term, Terms
 from utp.kernel.links import Link, holding, links
-from utp.kernel.pieces import without_optional, without_preferences
+from utp.kernel.pieces import holding_only, without_preferences
 from utp.kernel.problem import Cost, Problem, cost, degree
 from utp.kernel.timeline import AFTER, Distance, Timeline, View
 from utp.solving.backend import Backend, Heuristic, Outcome, Status, judged
@@ -44,12 +44,12 @@ __all__ = [
     "did_you_mean",
     "failure",
     "holding",
+    "holding_only",
     "indexing",
     "judged",
     "links",
     "listing",
     "primitives",
     "silently",
-    "without_optional",
     "without_preferences",
 ]

@@ -1,1 +1,1 @@
-"""The operators, for numba. They work on the search back end's `World`, which keeps the cost."""
+"""The operators, for numba. They change a state of the search engine, which keeps the cost."""

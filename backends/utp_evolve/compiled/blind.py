@@ -1,26 +1,28 @@
 """The plain GA's mutation, which does not look at what it breaks."""
 
-from utp_evolve.compiled.herd import Herd
-from utp_evolve.compiled.placing import choose, commit, move
-from utp_search.compiled.basics import among, any_of, below
-from utp_search.compiled.ledger import begin
-from utp_search.compiled.linking import compiled
-from utp_search.compiled.world import World
+from utp_evolve.compiled.workspace import Workspace
+from utp_search.engine import toolkit as t
+from utp_search.jit.linking import compiled
 
 
 @compiled
-def permute(w: World, h: Herd, count: int) -> None:
-    """Each of the first `genes` trades starts with the one before, or goes to any start, or draws a room or teacher."""
+def permute(state: t.SearchState, space: Workspace, count: int) -> None:
+    """Have each of the first `genes` trade starts with the one before, draw a start or a resource, or be left out."""
     for number in range(count):
-        chain, other, dice = h.genes[number], h.genes[max(0, number - 1)], below(w, 3)
-        mine, theirs = w.cell[chain], w.cell[other]
-        choice = w.choice[2 * any_of(w, w.member, w.member_at[chain], w.member_at[chain + 1]) + below(w, 2)]
-        begin(w)
-        if dice == 0 and chain != other and among(w, w.domain[chain], theirs) and among(w, w.domain[other], mine):
-            move(w, chain, theirs)
-            move(w, other, mine)
-        elif (dice == 1 or w.starts[chain] == 1) and w.options[choice] > w.required[choice]:
-            choose(w, choice, below(w, w.options[choice] - w.required[choice]))
+        chain, other, dice = space.genes[number], space.genes[max(0, number - 1)], t.below(state, 3)
+        mine, theirs = state.cell[chain], state.cell[other]
+        choice = state.choice[2 * t.any_of(state, state.members[chain]) + t.below(state, 2)]
+        trading = dice == 0 and chain != other and min(mine, theirs) >= 0
+        t.restart(state)
+        if state.optional[chain] and (mine == t.ABSENT or t.below(state, 3) == 0):
+            t.shift_chain(state, chain, t.any_of(state, state.starts[chain]) if mine == t.ABSENT else t.ABSENT)
+        elif (
+            trading and t.contains(state, state.domain[chain], theirs) and t.contains(state, state.domain[other], mine)
+        ):
+            t.shift_chain(state, chain, theirs)
+            t.shift_chain(state, other, mine)
+        elif (dice == 1 or len(state.starts[chain]) == 1) and t.count_open(state, choice):
+            t.choose(state, choice, t.below(state, t.count_open(state, choice)))
         else:
-            move(w, chain, w.start[w.start_from[chain] + below(w, w.starts[chain])])
-        commit(w)
+            t.shift_chain(state, chain, t.any_of(state, state.starts[chain]))
+        t.commit(state)

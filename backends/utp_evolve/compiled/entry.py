@@ -1,43 +1,46 @@
-"""The one function that Python calls."""
+"""The one compiled function that Python calls."""
 
 from collections.abc import Callable
 from pathlib import Path
 
-from utp_evolve.compiled import blind, building, decoding, directed, feasible, placing
-from utp_evolve.compiled.herd import herd_at
-from utp_search.compiled.cache import kept
-from utp_search.compiled.native import world_at
+from utp_evolve.compiled import blind, building, decoding, directed, feasible
+from utp_evolve.compiled.workspace import Workspace
+from utp_search.engine import toolkit as t
+from utp_search.jit.cache import kept
+from utp_search.jit.native import locator
 
 BECOME, CLEAR, STORE, CONSTRUCT, TRANSFER, SWAP, PECK, ASSESS, MUTATE, PERMUTE, DECODE = range(11)
+_workspace_at = locator(Workspace)
 
 
 def assemble(announce: Callable[[], None]) -> Callable[..., int]:
-    """The function takes the addresses of a world and a herd, an operator, a row and two numbers."""
+    """Compile a function that takes the addresses of a state and a workspace, an operator, a row and two numbers."""
 
-    def enter(world: int, herd: int, operator: int, row: int, a: int, b: int) -> int:
-        w, h = world_at(world), herd_at(herd)
-        if operator <= CLEAR:
-            placing.become(w, h, row * h.width, operator == CLEAR)
+    def enter(state_address: int, space_address: int, operator: int, row: int, a: int, b: int) -> int:
+        state, space = t.state_at(state_address), _workspace_at(space_address)
+        if operator in (BECOME, CLEAR):
+            t.become(state, space.pool, row * space.width, operator == BECOME)
         elif operator == STORE:
-            placing.store(w, h, row * h.width)
+            t.store(state, space.pool, row * space.width)
         elif operator == CONSTRUCT:
-            return int(building.construct(w, h))
+            return int(building.construct(state, space))
         elif operator == TRANSFER:
-            feasible.transfer(w, h, row * h.width, a, b)
+            feasible.transfer(state, space, row * space.width, a, b)
         elif operator == SWAP:
             for _ in range(a):
-                feasible.swap(w)
+                feasible.swap(state)
         elif operator == PECK:
-            directed.peck(w, h, a)
+            directed.peck(state, space, a)
         elif operator == ASSESS:
-            directed.assess(w, h)
+            directed.assess(state, space)
         elif operator == MUTATE:
             for _ in range(a):
-                directed.mutate(w, h, b)
+                directed.mutate(state, space, b)
         elif operator == PERMUTE:
-            blind.permute(w, h, a)
-        else:
-            decoding.decode(w, h)
-        return w.total
+            blind.permute(state, space, a)
+        elif operator == DECODE:
+            decoding.decode(state, space)
+        return state.total
 
-    return kept(enter, "int64(int64, int64, int64, int64, int64, int64)", announce, Path(__file__).parent)
+    folders = Path(__file__).parent, Path(t.__file__).parent
+    return kept(enter, "int64(int64, int64, int64, int64, int64, int64)", announce, *folders)

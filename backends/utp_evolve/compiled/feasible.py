@@ -1,124 +1,100 @@
 """Lewis and Paechter's operators. Each leaves a valid timetable valid: a step that would not is taken back."""
 
 from utp_evolve.compiled.building import free_rooms
-from utp_evolve.compiled.herd import Herd
-from utp_evolve.compiled.placing import choose, commit, copy_choice, move, open_rooms, rewind
-from utp_search.compiled import loop
-from utp_search.compiled.basics import among, below, draw
-from utp_search.compiled.ledger import begin, foes_in
-from utp_search.compiled.linking import compiled, inlined
-from utp_search.compiled.matching import occupant
-from utp_search.compiled.native import lowest_bit
-from utp_search.compiled.world import HARD, WISH, World
+from utp_evolve.compiled.workspace import Workspace
+from utp_search.engine import toolkit as t
+from utp_search.engine.toolkit import estimates, proposals
+from utp_search.jit.linking import compiled
+from utp_search.jit.native import lowest_bit
 
 _MOST_SWAPS = 1000
 _ANY_COST, _NEVER = 1e11, 1e15
-
-
-@inlined
-def _disliked(w: World, chain: int, cell: int) -> bool:
-    """The paper's last slots of the day: starts that a preference of the chain's own prices."""
-    for hook in range(w.hook_at[chain], w.hook_at[chain + 1]):
-        if w.hook_kind[hook] == WISH and not among(w, w.hook_item[hook], cell):
-            return True
-    return False
+_SWAP = proposals.SWAP_ANY_ROOM + 2 * proposals.KINDS
 
 
 @compiled
-def repair(w: World, h: Herd, chain: int, old: int) -> bool:
-    """Finds a place for a chain that was in cell `old`: along its own room's row, and then along the others."""
-    choice, count, first = w.choice[2 * chain], open_rooms(w, chain), below(w, w.starts[chain])
-    own = (
-        w.taken[w.taken_from[choice] + w.required[choice]] - w.option_from[choice] - w.required[choice] if count else 0
-    )
-    mark, total = w.logged, w.total
-    for elsewhere in range(2 if count > 1 else 1):
-        for step in range(w.starts[chain]):
-            cell = w.start[w.start_from[chain] + (first + step) % w.starts[chain]]
-            free = free_rooms(w, chain, cell) & (~(1 << own) if elsewhere else 1 << own if cell != old else 0)
-            if free and (not _disliked(w, chain, cell) or (draw(w) & 0xFFFF) < h.reluctance * 0x10000):
-                choose(w, choice, lowest_bit(free))
-                move(w, chain, cell)
-                commit(w)
-                if w.total < HARD:
+def repair(state: t.SearchState, space: Workspace, chain: int, old: int) -> bool:
+    """Find a place for a chain that was in cell `old`: along its own room's row, and then along the others.
+
+    The paper's last slots of the day, which it shuns, are here the starts that a preference of its own prices.
+    """
+    choice, starts, mark, total = state.choice[2 * chain], state.starts[chain], state.trail_length, state.total
+    own, first = t.chosen(state, choice), t.below(state, len(starts))
+    for elsewhere in range(2 if t.count_open(state, choice) > 1 else 1):
+        for step in range(len(starts)):
+            cell = starts[(first + step) % len(starts)]
+            free = free_rooms(state, chain, cell) & (~(1 << own) if elsewhere else 1 << own if cell != old else 0)
+            if free and (not t.start_price(state, chain, cell) or t.below(state, 0x10000) < space.reluctance * 0x10000):
+                t.choose(state, choice, lowest_bit(free))
+                t.shift_chain(state, chain, cell)
+                t.commit(state)
+                if state.total < t.HARD:
                     return True
-                rewind(w, mark, total)
+                t.rewind(state, mark, total)
     return False
 
 
 @compiled
-def _blockers(w: World, chain: int, cell: int) -> int:
-    """The one other chain that it would clash with there; -1 if there is none, and -2 if there are more."""
-    found = -1
-    for member in range(w.member_at[chain], w.member_at[chain + 1]):
-        session = w.member[member]
-        own = cell + w.shift[session]
-        for foe in range(w.foe_from[session], w.foe_to[session]):
-            hits = foes_in(w, foe, w.spot[own], w.stop[w.stop_at[session] + own])
-            while hits:
-                other = w.anchor[64 * w.foe_word[foe] + lowest_bit(hits)]
-                hits &= hits - 1
-                if other != chain and other != found:
-                    if found >= 0:
-                        return -2
-                    found = other
-    w.work += 1
-    return found
+def insert(state: t.SearchState, space: Workspace, chain: int, row: int) -> None:
+    """Give a chain the place that it has in that row. Whoever has the room there is repaired."""
+    cell, choice, total = space.pool[row + chain], state.choice[2 * chain], state.total
+    first, teachers = state.first_place[choice], state.choice[2 * chain + 1]
+    same_room = not state.takes[choice] or state.taken[first] == space.pool[row + 3 * state.sessions + first]
+    if cell == state.cell[chain] and same_room and state.options[teachers] == state.required[teachers]:
+        return
+    blocker = estimates.NONE if cell == t.ABSENT else estimates.blocker(state, chain, cell)
+    if blocker == estimates.SEVERAL:
+        return
+    t.restart(state)
+    t.shift_chain(state, chain, cell)
+    for session in state.members[chain]:
+        t.copy_choice(state, state.choice[2 * session], space.pool, row)
+        t.copy_choice(state, state.choice[2 * session + 1], space.pool, row)
+    rival = estimates.occupant(state, choice, state.resource[state.taken[first]], True) if state.takes[choice] else -1
+    displaced = state.anchor[rival // 2] if rival >= 0 else -1
+    if (
+        (blocker >= 0 and blocker != displaced)
+        or displaced == chain
+        or not (_move_away(state, space, displaced) if displaced >= 0 else _is_valid(state))
+    ):
+        t.rewind(state, 0, total)
 
 
 @compiled
-def insert(w: World, h: Herd, chain: int, row: int) -> None:
-    """Gives a chain the place that it has in that row. Whoever has the room there is repaired."""
-    cell, choice, total = h.pool[row + chain], w.choice[2 * chain], w.total
-    first = w.taken_from[choice]
-    same_room = not w.takes[choice] or w.taken[first] == h.pool[row + 3 * w.sessions + first]
-    same_teacher = w.options[w.choice[2 * chain + 1]] == w.required[w.choice[2 * chain + 1]]
-    blocker = -2 if cell == w.cell[chain] and same_room and same_teacher else _blockers(w, chain, cell)
-    if blocker == -2:
-        return
-    begin(w)
-    move(w, chain, cell)
-    for member in range(w.member_at[chain], w.member_at[chain + 1]):
-        copy_choice(w, h, w.choice[2 * w.member[member]], row)
-        copy_choice(w, h, w.choice[2 * w.member[member] + 1], row)
-    rival = occupant(w, choice, w.resource[w.taken[first]], 1) if w.takes[choice] else -1
-    displaced = w.anchor[rival // 2] if rival >= 0 else -1
-    if (blocker >= 0 and blocker != displaced) or displaced == chain:
-        rewind(w, 0, total)
-        return
-    old = w.cell[displaced] if displaced >= 0 else -1
-    if displaced >= 0:
-        move(w, displaced, -1)
-    commit(w)
-    if not (repair(w, h, displaced, old) if displaced >= 0 else w.total < HARD):
-        rewind(w, 0, total)
+def _is_valid(state: t.SearchState) -> bool:
+    t.commit(state)
+    return state.total < t.HARD
 
 
 @compiled
-def transfer(w: World, h: Herd, row: int, inserted: int, vacated: int) -> None:
-    """The first of `genes` come from that row. The next are where it has nothing, so they go elsewhere."""
+def _move_away(state: t.SearchState, space: Workspace, chain: int) -> bool:
+    old = state.cell[chain]
+    t.place(state, chain, t.ABSENT)
+    return repair(state, space, chain, old)
+
+
+@compiled
+def transfer(state: t.SearchState, space: Workspace, row: int, inserted: int, vacated: int) -> None:
+    """Cross over with a row. The first `genes` come from it; the next are where it has nothing, so go elsewhere."""
     for number in range(inserted):
-        insert(w, h, h.genes[number], row)
+        insert(state, space, space.genes[number], row)
     for number in range(inserted, inserted + vacated):
-        chain, total = h.genes[number], w.total
-        old = w.cell[chain]
-        begin(w)
-        move(w, chain, -1)
-        commit(w)
-        if not repair(w, h, chain, old):
-            rewind(w, 0, total)
+        total = state.total
+        t.restart(state)
+        if not _move_away(state, space, space.genes[number]):
+            t.rewind(state, 0, total)
 
 
 @compiled
-def swap(w: World) -> None:
-    """A chain trades places with another, or with a blank. Now and then, only its room or teacher changes."""
-    w.temperature, w.price, w.allowance, w.slack = 1.0, _NEVER, _ANY_COST, 0.0
+def swap(state: t.SearchState) -> None:
+    """Have a chain trade places with another, or with a blank. Now and then it changes a resource, or is left out."""
+    state.fault_price, state.allowance, state.slack = _NEVER, _ANY_COST, 0.0
     for _ in range(_MOST_SWAPS):
-        total, card = w.total, loop.ANY_ROOM + 2 * loop.KINDS if below(w, 8) else loop.OPTION + below(w, 2)
-        begin(w)
-        w.work += 1
-        if loop.propose(w, w.movable[below(w, w.movables)], card):
-            commit(w)
-            if w.total < HARD:
-                return
-        rewind(w, 0, total)
+        chain, total = t.any_of(state, state.movable), state.total
+        move = _SWAP if t.below(state, 8) else proposals.OPTION + t.below(state, 2)
+        t.restart(state)
+        state.work += 1
+        leaving = state.optional[chain] and t.below(state, 3) == 0
+        if proposals.propose(state, chain, proposals.PRESENCE if leaving else move) and _is_valid(state):
+            return
+        t.rewind(state, 0, total)

@@ -6,28 +6,33 @@ from math import gcd
 from utp.plugin import Cost, Problem
 
 _MOST_WEIGHT, _MOST_COST, _MOST_TOTAL = 2**20, 2**26, 2**33  # a total must stay well below a hard degree of 1
-_BEYOND_HEAT = 512  # times the dearest step of a priority: no temperature allows as much
+_BEYOND_REACH = 512  # times the dearest step of a priority: no temperature allows as much
 
 
 @dataclass(frozen=True, slots=True)
 class Stage:
+    """A problem with a single cost, for annealing its last priority."""
+
     problem: Problem
     factors: dict[int, float]  # by level, for those that are not hard: what their weights were multiplied by
 
     @property
     def level(self) -> int:
+        """The priority that it lowers."""
         return len(self.problem.floor) - 1
 
     def unscaled(self, amount: int) -> int:
+        """Turn an amount of its single cost into the cost of that priority."""
         return self.problem.floor[-1] + round(max(0, amount) / self.factors[self.level])
 
 
 def levels_above_floor(problem: Problem, cost: Cost) -> list[int]:
+    """List the priorities at which a cost could still fall."""
     return [level for level, floor in enumerate(problem.floor) if cost[level] > floor]
 
 
 def staged(problem: Problem, cost: Cost, level: int) -> Stage:
-    """Later priorities are left out. An earlier one is hard if `cost` is at its floor, and else far heavier."""
+    """Make the stage for a priority. An earlier one is hard if `cost` is at its floor, and else far heavier."""
     factors = _factors(problem, cost, level)
     primitives = []
     for p in problem.primitives:
@@ -48,8 +53,8 @@ def _factors(problem: Problem, cost: Cost, level: int) -> dict[int, float]:
         amount = cost[each] - problem.floor[each]
         plain.append(min(1 / gcd(*weights), _MOST_WEIGHT / max(weights), _MOST_COST / amount))
         sizes.append(amount * plain[-1])
-        heat = _BEYOND_HEAT * max(weights) * max(problem.length) if each == level else 0
-        outweighing.append(1 + round(max(amount, heat) * plain[-1]))
+        reach = _BEYOND_REACH * max(weights) * max(problem.length) if each == level else 0
+        outweighing.append(1 + round(max(amount, reach) * plain[-1]))
     for widest in (2**power for power in range(32, -1, -1)):
         multipliers = [1]
         for ratio in outweighing[:-1]:

@@ -5,6 +5,7 @@ from random import Random
 
 import numpy as np
 import pytest
+from utp_search.completion import completed
 
 import utp
 from conftest import ROOT
@@ -15,15 +16,14 @@ from utp.lowering import lower
 from utp.solving.budget import Budget
 from utp_evolve import distances
 from utp_evolve.compiled import entry
-from utp_evolve.compiled.herd import TYPES
+from utp_evolve.compiled.workspace import TYPES
 from utp_evolve.genetic import Genetic, RandomKeys
 from utp_evolve.population import Population, evolve
 from utp_evolve.settings import settings_of
 from utp_evolve.steady_state import SteadyState
 from utp_evolve.tuning import Tuner, Tuning
 from utp_evolve.universal import Universal
-from utp_search.annealing.filling import filled
-from utp_search.compiled.world import HARD
+from utp_search.engine import HARD
 
 
 def kernel(model):
@@ -37,7 +37,7 @@ SPARE = 9  # a row for children
 
 def founded(name, problem=FACULTY, **options):
     settings = {"elitism": name == "brkga"} | settings_of(name, {"population": "10", **options})
-    population = Population(problem, filled(problem, {}, Random(0)), Budget(), settings["local_search"])
+    population = Population(problem, completed(problem, {}, Random(0)), Budget(), settings["local_search"])
     method = KINDS[name](population, settings)
     evolve(population, method, 0)
     return population, method
@@ -111,7 +111,7 @@ def test_repair_finds_the_displaced_another_place_but_shuns_a_disliked_one():
         population.pool[0, :2], population.pool[1, :2], found = (0, 1), (1, 2), set()
         for _ in range(30):
             population.do(entry.BECOME, 0)
-            population.herd.arrays["genes"][0] = 0
+            population.workspace.arrays["genes"][0] = 0
             population.do(entry.TRANSFER, 1, 1, 0)
             found.add(tuple(each.cell for each in child(population).values()))
         assert found == {(1, cell) for cell in cells}
@@ -201,7 +201,7 @@ def test_the_four_ways_to_penalise(way, penalty):
     population.pool[0, :5] = 0, 0, 0, 1, 1
     population.do(entry.BECOME, 0)
     population.do(entry.ASSESS)
-    assert population.herd.real("penalty") == pytest.approx(penalty)
+    assert population.workspace.real("penalty") == pytest.approx(penalty)
 
 
 def test_automatic_weights_follow_how_often_each_type_is_broken():

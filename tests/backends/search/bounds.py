@@ -1,5 +1,6 @@
 """Short searches on every predicate, for a process that has NUMBA_BOUNDSCHECK=1. Numba reads that when it starts."""
 
+import re
 from contextlib import suppress
 from random import Random
 
@@ -11,13 +12,11 @@ from utp.flatten.constraints import flatten
 from utp.kernel.presolve import Infeasible, presolve
 from utp.lowering import lower
 from utp.solving.budget import Budget, Progress
-from utp_search.annealing.crew import Crew
-from utp_search.annealing.filling import filled
-from utp_search.annealing.layout import Layout
-from utp_search.compiled import loop
-from utp_search.compiled.native import offsets_of
-from utp_search.compiled.world import World
-from utp_search.machine import machine_code
+from utp_search.annealing.pool import ReplicaPool
+from utp_search.completion import completed
+from utp_search.engine import Engine
+from utp_search.engine.moves.proposals import KINDS
+from utp_search.jit.loading import machine_code
 
 
 def replicas(run):
@@ -30,14 +29,16 @@ def replicas(run):
             rules = [term.rule(name, rng.random() < 0.75, rng.random() < 0.3) for name in names[first : first + 4]]
             rules += [f"rule periodic(each class in {term.parts[0]}, every: 1day)"] * (first % 3 == 0)
             rules += [f"rule same_daily_start(each class in {term.parts[-1]})"] * (first % 3 == 1)
-            model = utp.loads("\n".join([term.text, *rules]).replace("priority 2", "priority 1"))
+            rules += [f"{rules[0].split(' weight ')[0]} or same_day(all in {term.parts[0]})"] * ("each" not in rules[0])
+            text = re.sub(r"sessions (\d)", r"sessions 0..\1", term.text, count=first % 3) if first % 3 else term.text
+            model = utp.loads("\n".join([text, *rules]).replace("priority 2", "priority 1"))
             problem = lower(model, flatten(model))
             with suppress(Infeasible):
                 problem = presolve(problem)
-            if (start := filled(problem, {}, rng)) is not None:
-                crew = Crew(Layout(problem, lambda: None), run, 1, first)
-                crew.start(start, floor=-1)
-                yield crew.replicas[0]
+            if (start := completed(problem, {}, rng)) is not None:
+                pool = ReplicaPool(Engine(problem, run), 1, first)
+                pool.start(start, floor=-1)
+                yield pool.replicas[0]
 
 
 def main():
@@ -45,13 +46,13 @@ def main():
     run = machine_code(Budget(report=reports.append), Progress(0, 0))
     print("compiled" if any(each.compiling for each in reports) else "from the cache")
     for replica in replicas(run):
-        replica.deal()
-        moves |= set((replica.arrays["deck"] % loop.KINDS).tolist())
+        replica.select_moves()
+        moves |= set((replica.arrays["menu"] % KINDS).tolist())
         for price in (12, 2):
             replica.set(temperature=4, price=price, least_price=price, slack=100, focus=40)
             replica.anneal(30_000)
-    assert moves == set(range(loop.UNITE + 1)), moves
-    replica._words[offsets_of(World)["cell"] + 1] = 0  # the array's length
+    assert moves == set(range(KINDS)), moves
+    replica._words[replica._fields["cell"][1] + 1] = 0  # the array's length
     try:
         replica.anneal(1000)
     except IndexError:

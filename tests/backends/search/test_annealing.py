@@ -14,7 +14,7 @@ from utp.lowering import lower
 from utp.solving.budget import Budget
 from utp.solving.pipeline import solve_model
 from utp_search import SearchBackend
-from utp_search.annealing.symmetry import unranked
+from utp_search.engine.symmetry import unranked
 
 
 def crowd(classes, rules, sessions=1):

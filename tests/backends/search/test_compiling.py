@@ -20,9 +20,9 @@ from packaging.requirements import Requirement
 import utp
 from conftest import ROOT
 from utp.solving.budget import Budget, OutOfBudget, Progress
-from utp_search import machine
-from utp_search.compiled.cache import kept
-from utp_search.compiled.linking import _Unassembled
+from utp_search.jit import loading
+from utp_search.jit.cache import kept
+from utp_search.jit.linking import _Unassembled
 
 # Three sessions in two slots: one pair must overlap.
 PRICED = (
@@ -34,7 +34,7 @@ def test_a_read_only_install_compiles_once_and_keeps_within_its_arrays(tmp_path)
     """Two checks share one compilation, which is most of what they cost, so it is not optimised."""
     package = tmp_path / "site" / "utp_search"
     shutil.copytree(ROOT / "backends" / "utp_search", package, ignore=shutil.ignore_patterns("__pycache__"))
-    (package / "compiled" / "__pycache__").touch()  # a file in the folder's place stops root as well
+    (package / "engine" / "__pycache__").touch()  # a file in the folder's place stops root as well
     (tmp_path / "m.utp").write_text(PRICED)
     variables = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
     variables |= {
@@ -141,7 +141,7 @@ def test_a_user_is_told_why_numba_does_not_work(tmp_path, variables, cause):
 def test_auto_goes_on_with_cp_where_the_compiler_fails(monkeypatch):
     """There are 70 sessions, too many for CP-SAT to be tried first. In each of 35 pairs, one must be late."""
     (failed := Future()).set_exception(numba.TypingError("\nno such function\nand a page of detail"))
-    monkeypatch.setattr(machine, "_loading", lambda module: (failed, Event()))
+    monkeypatch.setattr(loading, "_loading", lambda module: (failed, Event()))
     events = " ".join(f"event e{number} {{ sessions 1 of 1slot class a class b }}" for number in range(35))
     rules = "rule no_overlap(each part) prefer allowed_slots(all, slot 0)"
     result = utp.solve(utp.loads(f"horizon {{ weeks 1 days 1 slots 3 }} {events} {rules}"), effort=2000)
@@ -161,26 +161,26 @@ def slow_loading(monkeypatch):
             loaded.set_result("code")
 
     monkeypatch.setattr(time, "monotonic", lambda: clock[0])
-    monkeypatch.setattr(machine, "wait", wait)
-    monkeypatch.setattr(machine, "_loading", lambda module: (loaded, compiling))
+    monkeypatch.setattr(loading, "wait", wait)
+    monkeypatch.setattr(loading, "_loading", lambda module: (loaded, compiling))
     return compiling
 
 
 def test_the_clock_stands_still_while_it_compiles(slow_loading):
     slow_loading.set()
     whole = Budget(deadline=6)
-    assert machine.machine_code(part := whole.share(0.5), Progress(0, 0)) == "code"
+    assert loading.machine_code(part := whole.share(0.5), Progress(0, 0)) == "code"
     assert (whole.seconds, part.seconds) == (6, 3)
 
 
 def test_loading_from_the_cache_counts(slow_loading):
     with pytest.raises(OutOfBudget):
-        machine.machine_code(Budget(deadline=6), Progress(0, 0))
+        loading.machine_code(Budget(deadline=6), Progress(0, 0))
 
 
 def test_a_stop_does_not_wait_for_the_compiler(slow_loading):
     slow_loading.set()
     budget = Budget(report=lambda progress: budget.stop.set())
     with pytest.raises(OutOfBudget):
-        machine.machine_code(budget, Progress(0, 0))
+        loading.machine_code(budget, Progress(0, 0))
     assert time.monotonic() == 1

@@ -13,10 +13,10 @@ from utp.conformance.tiny import Term
 from utp.flatten.constraints import flatten
 from utp.kernel.presolve import Infeasible, presolve
 from utp.lowering import lower, to_timetable
-from utp_search.annealing.crew import Crew
-from utp_search.annealing.filling import filled
-from utp_search.annealing.layout import Layout
-from utp_search.compiled.world import HARD
+from utp_search.annealing.pool import ReplicaPool
+from utp_search.completion import completed
+from utp_search.engine import Engine
+from utp_search.engine import HARD
 
 
 def walk(text, rng, run, moves=12):
@@ -28,12 +28,12 @@ def walk(text, rng, run, moves=12):
         problem = presolve(problem) if rng.random() < 0.7 else problem
     except Infeasible:
         return 0
-    if (start := filled(problem, {}, rng)) is None:
+    if (start := completed(problem, {}, rng)) is None:
         return 0
-    crew = Crew(Layout(problem, lambda: None), run, 1, rng.getrandbits(32))
-    crew.start(start, floor=-1)
-    (replica,) = crew.replicas
-    replica.deal()
+    pool = ReplicaPool(Engine(problem, run), 1, rng.getrandbits(32))
+    pool.start(start, floor=-1)
+    (replica,) = pool.replicas
+    replica.select_moves()
     replica.set(temperature=4, price=12, least_price=12, slack=100, focus=40, burst=4)
     replica.anneal(20_000)  # on to valid ground, with whatever error that many moves add up to
     replica.set(price=3, least_price=3, burst=1)
@@ -44,7 +44,7 @@ def walk(text, rng, run, moves=12):
             if replica[awaited] == mark:
                 replica.anneal(1)
         total = replica["total"]
-        report = score(model, constraints, to_timetable(model, problem, replica.assignment(replica.current())))
+        report = score(model, constraints, to_timetable(model, problem, pool.engine.assignment(replica.current())))
         assert total >= 0 and (total >= HARD) == bool(report.hard), text
         assert report.hard or total + sum(problem.floor) == sum(report.cost), text
         costs += before != total and max(before, total) < HARD

@@ -1,1 +1,0 @@
-"""The part of annealing that numba compiles. It allocates nothing, and reads and writes only a `World`."""

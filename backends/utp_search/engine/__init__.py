@@ -1,0 +1,97 @@
+"""The local search, as one engine for annealing, mending and evolution. Importing it imports numba.
+
+Its layers, from the bottom, are `state`, `evaluators`, `watching`, `evaluation`, `moves` and `metropolis`. Code outside
+uses only what this module names and, if it is compiled, `toolkit`.
+"""
+
+from collections.abc import Callable
+from random import Random
+
+import numpy as np
+
+from utp.plugin import Assignment, Problem
+from utp_search.engine.entry import LOAD
+from utp_search.engine.evaluation import add_evaluators
+from utp_search.engine.evaluators import usual_step
+from utp_search.engine.layout import Layout, Snapshot
+from utp_search.engine.metropolis import SearchState, add_control
+from utp_search.engine.moves import add_neighbourhood
+from utp_search.engine.selection import MoveSelection, usual_shares
+from utp_search.engine.state import CLASH, FAULT, HARD
+from utp_search.engine.symmetry import ranked, unranked
+from utp_search.jit.loading import Run
+from utp_search.jit.structures import Memory
+
+__all__ = ["CLASH", "FAULT", "HARD", "Engine", "Replica", "Snapshot"]
+
+
+class Engine:
+    """A problem laid out for the search, with all its weights in one cost. `pulse` may raise to stop the work."""
+
+    def __init__(self, problem: Problem, run: Run, pulse: Callable[[], None] = lambda: None) -> None:
+        self.run, (self.problem, self._series) = run, unranked(problem)
+        layout = self._layout = Layout(self.problem, pulse)
+        add_evaluators(layout)
+        self.movable, self.bundles, rivals = add_neighbourhood(layout)
+        add_control(layout)
+        self.chains, self.starts, self.fields = (
+            list(layout.members),
+            layout.starts,
+            layout.fields.flattened(SearchState),
+        )
+        optional = len(problem.optional) / len(problem.sessions)
+        self.shares = usual_shares(any(layout.fields["watched"]), bool(self.bundles), rivals, optional)
+        last = (p for p in problem.primitives if p.penalty.level == len(problem.floor) - 1)
+        # What a small step costs at the last priority.
+        self.units = {p.penalty.weight * usual_step(p, layout) for p in last if p.penalty.weight} or {1}
+
+    def snapshot(self, assignment: Assignment) -> Snapshot:
+        """Pack a whole assignment that is within the domains and needs."""
+        return self._layout.snapshot(assignment)
+
+    def assignment(self, snapshot: Snapshot) -> Assignment:
+        """Unpack a snapshot."""
+        return ranked(self._layout.assignment(snapshot), self._series)
+
+
+class Replica(Memory):
+    """One timetable under search, for one thread. Its numbers and arrays are those of a `SearchState`."""
+
+    def __init__(self, engine: Engine, seed: str) -> None:
+        super().__init__(engine.fields)
+        self._run, self._selection, self._empty_cost = engine.run, MoveSelection(engine.shares), self["total"]
+        self.set(seed=Random(seed).getrandbits(63))
+
+    def select_moves(self) -> None:
+        """Share the work out among the moves afresh, by how they have done. It must come before annealing."""
+        self.arrays["menu"][:] = self._selection.next_menu(self.arrays["record"])
+        self.arrays["record"][:] = 0
+
+    def load(self, snapshot: Snapshot) -> None:
+        """Start afresh from a timetable, which is then also the best."""
+        self.reset("trail", "menu", "record")
+        arrays, count = self.arrays, self["sessions"]
+        _, arrays["takes"][:], arrays["taken"][:] = np.split(snapshot, [count, 3 * count])
+        arrays["best_snapshot"][:] = snapshot
+        self.set(total=self._empty_cost)
+        self._run(self.address, LOAD)
+        self.set(best=self["total"], unsaved=0, candidates=0)
+
+    def rewind(self, snapshot: Snapshot) -> None:
+        """Go back to a timetable, and keep its best."""
+        best, kept = self["best"], self.best()
+        self.load(snapshot)
+        self.arrays["best_snapshot"][:] = kept
+        self.set(best=best)
+
+    def anneal(self, work: int) -> None:
+        """Try moves for that much work, with the numbers as they are set, or until the cost is down to `floor`."""
+        self._run(self.address, self["work"] + work)
+
+    def best(self) -> Snapshot:
+        """Give the cheapest timetable since it was loaded."""
+        return self.arrays["best_snapshot"].astype(np.int64)
+
+    def current(self) -> Snapshot:
+        """Give the present timetable."""
+        return np.concatenate([self.arrays[name] for name in ("cell", "takes", "taken")], dtype=np.int64)

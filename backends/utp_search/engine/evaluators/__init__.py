@@ -1,0 +1,79 @@
+"""Evaluators, which keep the cost of primitives up to date as sessions move.
+
+Each module has a structure of arrays, the compiled functions that change them, and a `Builder` that takes the
+primitives which suit it. That depends on a primitive's shape alone. `rows` takes whatever is left.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from utp.plugin import HELD, Term
+from utp.plugin import primitives as k
+from utp_search.engine.layout import Layout
+from utp_search.engine.state import FAR, FAULT, HARD
+from utp_search.jit.structures import Fields
+
+# What a watch is for: a counter, a price, a set of starts, a term of a day's row, or just a row to measure again.
+COUNTER, PRICE, STARTS, TERM, ROW = range(5)
+_MOST_HARD = 1024  # faults of one primitive: more would only risk an overflow
+
+
+class Watch(NamedTuple):
+    """A request to be told when a session comes, goes or moves. With a resource, only while it uses that one."""
+
+    session: int
+    resource: int | None
+    kind: int
+    item: int = 0  # the counter, set of starts or scope
+    place: int = 0  # a counter's first bin, or a scope's term
+    size: int = 0  # a term's size, or a cost
+
+
+class Builder(ABC):
+    """Works out the fields of one evaluator."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.problem, self.timeline = layout, layout.problem, layout.problem.timeline
+        self.fields, self.watches = Fields(), list[Watch]()
+        self.writes = 0  # the most that it adds to the trail if every session moves, beside those of its watches
+
+    @abstractmethod
+    def take(self, p: k.Primitive) -> Iterable[k.Primitive]:
+        """Take on as much of a primitive as suits this evaluator, and give what is left of it."""
+
+    def finish(self) -> None:  # noqa: B027
+        """Completes the fields, once every primitive has been offered."""
+
+    def price(self, p: k.Primitive) -> tuple[int, int]:
+        """Give the cost of each unit of a primitive's degree, and the degree beyond which no more is charged."""
+        if weight := p.penalty.weight:
+            return weight, FAR * 16 // weight
+        return max(1, FAULT // usual_step(p, self.layout)) * HARD, _MOST_HARD
+
+
+def usual_step(p: k.Primitive, layout: Layout) -> int:
+    """Give about how much one move changes a primitive's degree: a session's length if that is in slots, or else 1."""
+    if isinstance(p, k.AnyOf):
+        return min(usual_step(member, layout) for member in p.members())
+    in_slots = (
+        (isinstance(p, k.PairCost) and not p.counted and p.distance.view == "start")
+        or (isinstance(p, k.DayPattern) and isinstance(p.pattern, k.Idle | k.Gaps))
+        or (isinstance(p, k.Count) and any(term.size > 1 for term in p.terms[:1]))
+    )
+    return layout.usual_length if in_slots else 1
+
+
+def guard_of(term: Term) -> tuple[int, ...]:
+    """Give the resources of a term's guard. Being held needs no guard here, as an absent session is never counted."""
+    return () if term.guard == (HELD,) else term.guard
+
+
+def unguarded(p: k.Primitive) -> bool:
+    """Say whether a primitive applies to all of its sessions that are held, whatever their resources."""
+    return not p.penalty.when and not any(guard_of(term) for terms in p.sets for term in terms)
+
+
+def bounds(low: int | None, high: int | None) -> tuple[int, int]:
+    """Give a range with numbers in place of its missing bounds."""
+    return -FAR if low is None else low, FAR if high is None else high

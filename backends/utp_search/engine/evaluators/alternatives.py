@@ -1,0 +1,68 @@
+"""Evaluates `AnyOf` by keeping the degree of each branch, to which the rows of its members add theirs."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Protocol, get_args
+
+from utp.plugin import primitives as k
+from utp_search.engine.state import State, put
+from utp_search.jit.linking import compiled
+from utp_search.jit.structures import Fields, Ints, Longs, Mutable
+
+NO_BRANCH = -1
+MOST_DEGREE = 2**30  # of a member; its square still fits
+_LINEAR, _SQUARE, _STEP = map(get_args(k.CostFunction).index, ("linear", "square", "step"))
+
+
+class Alternatives(Protocol):
+    """A node for each `AnyOf`. One that lies within another adds its cost to a branch of that one."""
+
+    first_branch: Ints
+    stop_branch: Ints
+    function: Ints
+    weight: Longs
+    cap: Longs
+    parent: Ints  # a branch, or NO_BRANCH
+    cost: Mutable
+    node: Ints  # by branch, as are the next two
+    root: Ints  # the outermost node
+    degree: Mutable
+
+
+@compiled
+def update(state: State, own: Alternatives, branch: int, change: int) -> int:
+    """Add to the degree of a branch, and give the change of cost. With NO_BRANCH, that is the change itself."""
+    while change and branch != NO_BRANCH:
+        put(state, own.degree, branch, own.degree[branch] + change)
+        node, least = own.node[branch], MOST_DEGREE
+        for each in range(own.first_branch[node], own.stop_branch[node]):
+            least = min(least, own.degree[each])
+        value = (
+            least
+            if own.function[node] == _LINEAR
+            else least * least
+            if own.function[node] == _SQUARE
+            else min(least, 1)
+        )
+        cost = own.weight[node] * min(value, own.cap[node])
+        change, branch = cost - own.cost[node], own.parent[node]
+        put(state, own.cost, node, cost)
+    return change
+
+
+def members_of(
+    fields: Fields, p: k.Primitive, weight: int, cap: int, branch: int = NO_BRANCH, root: int | None = None
+) -> Iterator[tuple[k.Primitive, int, int, int]]:
+    """Add the nodes of a primitive. Yields each member that is no `AnyOf`, with its weight, cap and branch."""
+    if not isinstance(p, k.AnyOf):
+        yield p, weight, cap, branch
+        return
+    first, function = len(fields.get("node", ())), get_args(k.CostFunction).index(p.function)
+    fields.append(first_branch=first, stop_branch=first + len(p.branches), function=function, parent=branch)
+    node = fields.append(weight=weight, cap=cap, cost=0)
+    root = node if root is None else root
+    for number, members in [(fields.append(node=node, root=root, degree=0), own) for own in p.branches]:
+        for member in members:  # where the conditions of the whole are not met, every member holds
+            when = (*p.penalty.when, *member.penalty.when)
+            inner = replace(member, penalty=replace(member.penalty, when=when))
+            yield from members_of(fields, inner, 1, MOST_DEGREE, number, root)

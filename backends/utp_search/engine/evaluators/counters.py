@@ -1,0 +1,112 @@
+"""Evaluates a `Count` by keeping the total of each bin, of which a session that moves changes two."""
+
+from collections.abc import Iterable
+from typing import Protocol, assert_never
+
+import numpy as np
+
+from utp.plugin import primitives as k
+from utp_search.engine.evaluators import COUNTER, Builder, Watch, bounds, guard_of, unguarded
+from utp_search.engine.state import State, excess, put
+from utp_search.jit.linking import inlined
+from utp_search.jit.structures import Ints, Longs, Mutable
+
+_MOST_BINS = 512  # or a few for each term
+
+
+class Counters(Protocol):
+    """For each counter, how cells fall in its bins and how its totals are judged."""
+
+    tables: Ints  # by cell, one table after another
+    bin_table: Ints  # where the table of its bins begins
+    group_table: Ints  # and that of its groups
+    first_group: Ints  # in `total`, if it counts the bins in use in each group, and else -1
+    active: Ints
+    low: Longs
+    high: Longs
+    cap: Longs
+    weight: Longs
+    total: Mutable  # by bin or group
+
+
+@inlined
+def _add(state: State, own: Counters, counter: int, index: int, step: int, commit: bool) -> int:
+    before, low, high, cap = own.total[index], own.low[counter], own.high[counter], own.cap[counter]
+    if commit:
+        put(state, own.total, index, before + step)
+    old, new = min(excess(before, low, high), cap), min(excess(before + step, low, high), cap)
+    return (new if before + step else 0) - (old if before else 0) if own.active[counter] else new - old
+
+
+@inlined
+def _group_changed(state: State, own: Counters, counter: int, index: int, cell: int, step: int, commit: bool) -> int:
+    """Count a session in or out of a bin. Gives the bin's group if it was or becomes empty, and else -1."""
+    if cell < 0:
+        return -1
+    before = own.total[index]
+    if commit:
+        put(state, own.total, index, before + step)
+    return -1 if before and before + step else own.first_group[counter] + own.tables[own.group_table[counter] + cell]
+
+
+@inlined
+def update(state: State, own: Counters, counter: int, first: int, size: int, old: int, new: int, commit: bool) -> int:
+    """Give the change of cost if a term moves from one cell to another, and with `commit` counts it there."""
+    left = first + own.tables[own.bin_table[counter] + old] if old >= 0 else -1
+    entered = first + own.tables[own.bin_table[counter] + new] if new >= 0 else -1
+    if left != entered and own.first_group[counter] >= 0:
+        left = _group_changed(state, own, counter, left, old, -1, commit)
+        entered, size = _group_changed(state, own, counter, entered, new, 1, commit), 1
+    if left == entered:
+        return 0
+    change = _add(state, own, counter, left, -size, commit) if left >= 0 else 0
+    change += _add(state, own, counter, entered, size, commit) if entered >= 0 else 0
+    return change * own.weight[counter]
+
+
+class CountersBuilder(Builder):
+    """Takes a `Count` that has no condition, if one watch can follow each term into each bin."""
+
+    empty_cost = 0  # of all its counters, while every session is absent
+
+    def take(self, p: k.Primitive) -> Iterable[k.Primitive]:
+        if not isinstance(p, k.Count) or p.penalty.when or any(len(t.guard) > 1 or not t.size for t in p.terms):
+            return [p]
+        match p.bins:
+            case k.TimeBins(view):
+                step, bins = self.timeline.digit(view)
+                if bins > max(_MOST_BINS, 8 * len(p.terms)):
+                    return [p]
+                counter, first = self._add(p, bins, self._table(step, bins), step)
+                guards = ((term, guard_of(term) or (None,)) for term in p.terms)
+                self.watches += (Watch(t.session, guard[0], COUNTER, counter, first, t.size) for t, guard in guards)
+                return []
+            case k.ResourceBins(resources):
+                return self._take_by_resource(p, sorted(resources))
+            case k.SetBins(kind):
+                needs = {self.problem.need_of(term.session, kind) for term in p.terms}
+                single = not p.low and all(need.low == need.high == 1 for need in needs)
+                return self._take_by_resource(p, sorted({r for n in needs for r in n.allowed})) if single else [p]
+            case _:
+                assert_never(p.bins)
+
+    def _take_by_resource(self, p: k.Count, resources: list[int]) -> Iterable[k.Primitive]:
+        if not unguarded(p) or p.group:
+            return [p]
+        counter, first = self._add(p, len(resources), self._table(1, 1), 1)
+        bins = list(enumerate(resources, first))
+        self.watches += (Watch(t.session, r, COUNTER, counter, own, t.size) for t in p.terms for own, r in bins)
+        return []
+
+    def _table(self, step: int, count: int) -> int:
+        return self.fields.pooled("tables", (step, count), lambda: np.arange(self.timeline.size) // step % count)
+
+    def _add(self, p: k.Count, bins: int, table: int, step: int) -> tuple[int, int]:
+        """Add a counter whose bins are `step` cells long. Gives its number and its first bin."""
+        (weight, cap), first, groups = self.price(p), self.fields.get("total", 0), bins // p.group if p.group else 1
+        cap = 1 if p.counted and not p.hard else cap  # a fault that is only counted would not lead the search anywhere
+        self.fields["total"] = first + bins + groups
+        self.empty_cost += 0 if p.active else (groups if p.distinct else bins) * min(p.low, cap) * weight
+        self.fields.append(bin_table=table, group_table=self._table(step * p.group if p.group else 1, groups))
+        self.fields.append(first_group=first + bins if p.distinct else -1, active=p.active, cap=cap, weight=weight)
+        return self.fields.append(low=p.low, high=bounds(p.low, p.high)[1]), first

@@ -1,0 +1,193 @@
+"""Evaluates any primitive by measuring it again whenever one of its terms changes.
+
+A scope is some primitives on the same terms. It has a row for each day if they judge each day on its own, so that a
+move measures only the days that it touches, and otherwise one row in all.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import accumulate
+from typing import NamedTuple, Protocol
+
+from utp.plugin import Terms
+from utp.plugin import primitives as k
+from utp_search.engine.evaluators import ROW, TERM, Builder, Watch, alternatives, guard_of
+from utp_search.engine.evaluators.alternatives import NO_BRANCH, Alternatives
+from utp_search.engine.evaluators.measures import Present, sort
+from utp_search.engine.evaluators.measures.dispatch import describe, measure
+from utp_search.engine.layout import Layout
+from utp_search.engine.state import State, count_used, pair, put
+from utp_search.jit.linking import compiled, inlined
+from utp_search.jit.native import address_of
+from utp_search.jit.structures import Fields, Ints, Lists, Longs, Mutable, lists
+
+_END = -1  # of a day's list of terms
+
+
+class Rows(Protocol):
+    """Scopes, with their primitives, terms and rows."""
+
+    present: Present
+    alternatives: Alternatives
+    first_primitive: Ints  # by scope, as are the next six
+    first_term: Ints
+    first_row: Ints
+    daily: Ints
+    timed: Ints  # whether its terms are measured in time order
+    conditions: Ints  # how many sets of its terms are those; they come first, on sides below 0
+    branch: Ints  # of `alternatives`, to which its cost goes
+    kind: Ints  # by primitive, as are the next three
+    parameters_at: Ints
+    weight: Longs
+    cap: Longs
+    parameters: Longs
+    guards: Lists  # by term, as is the next
+    next_term: Mutable  # of the same day
+    scope: Ints  # by row, as are the next three
+    cost: Mutable
+    first_of_day: Mutable
+    mark: Mutable
+    stale: Mutable  # the rows that the move has touched
+    stale_count: int
+
+
+@inlined
+def row_of(state: State, own: Rows, scope: int, cell: int) -> int:
+    """Find the row of a scope that a cell falls in."""
+    return own.first_row[scope] + (state.day[cell] if own.daily[scope] else 0)
+
+
+@inlined
+def most_saved(own: Rows, row: int) -> int:
+    """Give the most that a change to a row can save."""
+    branch = own.branch[own.scope[row]]
+    return own.cost[row] if branch == NO_BRANCH else own.alternatives.cost[own.alternatives.root[branch]]
+
+
+@compiled
+def touch(state: State, own: Rows, row: int, term: int, entering: bool) -> None:
+    """Mark a row as stale. A term, unless it is -1, enters or leaves the list of that day."""
+    if own.mark[row] != state.move_stamp:
+        own.mark[row], own.stale[own.stale_count] = state.move_stamp, row
+        own.stale_count += 1
+    if term < 0:
+        return
+    earlier = own.first_of_day[row]
+    if entering:
+        put(state, own.next_term, term, earlier)
+        put(state, own.first_of_day, row, term)
+    elif earlier == term:
+        put(state, own.first_of_day, row, own.next_term[term])
+    else:
+        while own.next_term[earlier] != term:
+            earlier = own.next_term[earlier]
+        put(state, own.next_term, earlier, own.next_term[term])
+
+
+@compiled
+def _gather(state: State, own: Rows, scope: int) -> bool:
+    """Collect all of a scope's terms that are present. Says whether each of its conditions has one."""
+    present, met, last = own.present, 0, 0
+    for term in range(own.first_term[scope], own.first_term[scope + 1]):
+        session, side, guard = present.session[term], present.side[term], own.guards[term]
+        if state.cell[session] < 0 or (len(guard) and not count_used(state, session, guard)):
+            continue
+        if side >= 0:
+            present.items[present.count] = pair(state.cell[session], term)
+            present.count += 1
+        elif side != last:
+            met, last = met + 1, side
+    state.work += (own.first_term[scope + 1] - own.first_term[scope]) // 2
+    return met == own.conditions[scope]
+
+
+@compiled
+def update(state: State, own: Rows, row: int) -> int:
+    """Measure a row again, and give the change of cost."""
+    scope, present, term, cost = own.scope[row], own.present, own.first_of_day[row], 0
+    present.count = 0
+    while term != _END:
+        present.items[present.count] = pair(state.cell[present.session[term]], term)
+        present.count, term = present.count + 1, own.next_term[term]
+    if present.count or (not own.daily[scope] and _gather(state, own, scope)):
+        if own.timed[scope]:
+            sort(present.items, present.count)
+        for p in range(own.first_primitive[scope], own.first_primitive[scope + 1]):
+            degree = measure(state, present, own.kind[p], address_of(own.parameters, own.parameters_at[p]))
+            cost += own.weight[p] * min(degree, own.cap[p])
+    state.work += 4 + present.count
+    change = cost - own.cost[row]
+    if not change:
+        return 0
+    put(state, own.cost, row, cost)
+    return alternatives.update(state, own.alternatives, own.branch[scope], change)
+
+
+class _Scope(NamedTuple):
+    sets: tuple[Terms, ...]
+    when: tuple[Terms, ...]
+    daily: bool
+    timed: bool
+    kinds: tuple[int, ...]  # of resource that its primitives look at
+    branch: int
+
+
+class RowsBuilder(Builder):
+    """Takes every primitive."""
+
+    def __init__(self, layout: Layout) -> None:
+        super().__init__(layout)
+        self._scopes: dict[_Scope, list[dict[str, int]]] = defaultdict(list)
+        self._guards: list[tuple[int, ...]] = []
+        self.fields.update(present=Fields(), alternatives=Fields(), scope=[])
+
+    def take(self, p: k.Primitive) -> Iterable[k.Primitive]:
+        for member, weight, cap, branch in alternatives.members_of(self.fields["alternatives"], p, *self.price(p)):
+            kind, (parameters, timed, kinds) = describe(member, self.layout)
+            single = all(len(term.guard) < 2 for terms in member.sets for term in terms)  # so it enters a list once
+            daily = member.frame == "day" and member.holds_if_empty and single and not member.penalty.when
+            at = self.fields.pooled("parameters", parameters, lambda: parameters)  # noqa: B023
+            scope = _Scope(member.sets, member.penalty.when, daily, timed, kinds, branch)
+            self._scopes[scope].append({"kind": kind, "parameters_at": at, "weight": weight, "cap": cap})
+        return []
+
+    def finish(self) -> None:
+        fields, rows = self.fields, self.fields["scope"]
+        for number, (scope, primitives) in enumerate(self._scopes.items()):
+            self.layout.pulse()
+            fields.append(first_term=len(self._guards), first_row=len(rows), conditions=len(scope.when))
+            fields.append(daily=scope.daily, timed=scope.timed, branch=scope.branch)
+            rows += [number] * (self.timeline.horizon.day_count if scope.daily else 1)
+            for primitive in primitives:
+                fields.append(**primitive)
+            self._add_terms(number, scope)
+        terms = fields["first_term"][fields.append(first_term=len(self._guards))]
+        fields.update(first_primitive=list(accumulate(map(len, self._scopes.values()), initial=0)), next_term=terms)
+        fields.update(guards=lists(self._guards), first_of_day=[_END] * len(rows))
+        fields.update(dict.fromkeys(("cost", "mark", "stale"), len(rows)))
+        fields["present"].update(
+            items=terms, scratch=max(terms * 2 * max([1, *self.layout.most]), self.layout.resources)
+        )
+        self.writes = len(rows) * (1 + 2 * _depth(fields["alternatives"]))
+
+    def _add_terms(self, number: int, scope: _Scope) -> None:
+        length, need_of = self.problem.length, self.problem.need_of
+        terms = [(side, t) for side, own in enumerate((*scope.when, *scope.sets), -len(scope.when)) for t in own]
+        if scope.timed:  # so that sorting by cell and term gives time order
+            terms.sort(key=lambda each: (min(each[0], 0), length[each[1].session], each[1].session))
+        for side, term in terms:
+            session, guard = term.session, guard_of(term)
+            place = self.fields["present"].append(session=session, size=term.size, side=side)
+            self._guards.append(guard)
+            self.watches += (Watch(session, r, TERM if scope.daily else ROW, number, place) for r in guard or (None,))
+            self.watches += (
+                Watch(session, r, ROW, number) for kind in scope.kinds for r in need_of(session, kind).allowed
+            )
+
+
+def _depth(nodes: Fields) -> int:
+    """Give how deep alternatives lie within each other. A node comes after the one that it lies in."""
+    depths: list[int] = []
+    for parent in nodes.get("parent", ()):
+        depths.append(1 if parent == NO_BRANCH else 1 + depths[nodes["node"][parent]])
+    return max(depths, default=0)

@@ -1,0 +1,142 @@
+"""The top layer: tries moves at one temperature, and accepts them by Metropolis' rule."""
+
+from typing import Protocol
+
+import numpy as np
+
+from utp_search.engine.estimates import day_cost, session_cost
+from utp_search.engine.evaluation import begin, settle
+from utp_search.engine.layout import Layout
+from utp_search.engine.moves import Neighbourhood, energy
+from utp_search.engine.moves.proposals import propose
+from utp_search.engine.state import ABSENT, HARD, any_of, below, draw, store, undo
+from utp_search.jit.linking import compiled, inlined
+from utp_search.jit.structures import Ints, Mutable
+
+MENU = 256  # entries
+_QUANTILES, _ONE = 4096, 65536
+_SWEEP = 2  # sessions that become candidates at each look for a violated one
+_MOST_PRICE = 1e9
+_MOST_SAVED = 12.0  # in temperatures
+
+
+class SearchState(Neighbourhood, Protocol):
+    """The whole state of a search."""
+
+    best: int
+    best_snapshot: Mutable
+    unsaved: int  # whether the present timetable is the best, and not yet in that snapshot
+    floor: int  # the search ends once it is down to this cost
+    temperature: float
+    price: float  # of a clash, in temperatures
+    least_price: float
+    price_rise: float  # its factor after each burst with faults
+    price_fall: float  # and after each without
+    quantiles: Ints  # of the exponential distribution, times _ONE
+    menu: Mutable  # the moves, each as often as it should be drawn
+    record: Mutable  # by entry of the menu: its tries, their work, and what they saved
+    burst: int  # moves of one chain in a row, which keeps its data at hand
+    focus: int  # of 256 bursts, those that start from a violated session
+    candidates: int
+    candidate: Mutable  # sessions that may be violated
+    is_candidate: Mutable
+    swept: int
+    moves: int
+    accepted: int
+    uphill: int  # accepted moves that raised the soft cost
+
+
+@compiled
+def _save(state: SearchState) -> None:
+    store(state, state.best_snapshot, 0)
+    state.unsaved = 0
+    state.work += state.sessions // 8
+
+
+@compiled
+def _violated(state: SearchState, session: int) -> bool:
+    """Say whether it has a fault if there are faults, and otherwise whether it has a cost."""
+    if state.cell[session] == ABSENT:  # what is lacking is no session's own cost, so these are tried now and then
+        return below(state, 2) == 0
+    faulty = state.total >= HARD
+    return session_cost(state, session, faulty) + day_cost(state, session, False) >= (HARD if faulty else 1)
+
+
+@inlined
+def _add_candidate(state: SearchState, session: int) -> None:
+    if not state.is_candidate[session]:
+        state.is_candidate[session], state.candidate[state.candidates] = 1, session
+        state.candidates += 1
+
+
+@compiled
+def _select_violated(state: SearchState) -> int:
+    """Draw a chain that is violated, or else any. Candidates are those that have moved, and a few more each time."""
+    for _ in range(_SWEEP):
+        state.swept = state.swept + 1 if state.swept + 1 < state.sessions else 0
+        _add_candidate(state, state.swept)
+    while state.candidates:
+        place = below(state, state.candidates)
+        session = state.candidate[place]
+        if _violated(state, session):
+            return state.anchor[session]
+        state.candidates -= 1
+        state.is_candidate[session], state.candidate[place] = 0, state.candidate[state.candidates]
+    return any_of(state, state.movable)
+
+
+@compiled
+def _accept_or_undo(state: SearchState) -> None:
+    change = settle(state)
+    if energy(state, change) > state.allowance:
+        undo(state, 0)
+    elif change > 0 and state.unsaved:  # the best timetable is copied only when it is about to be left
+        undo(state, 0)
+        _save(state)
+    else:
+        state.total += change
+        state.accepted += 1
+        state.uphill += 0 < change < HARD // 2
+        for number in range(state.touches if state.focus else 0):
+            _add_candidate(state, state.touched[number])
+        if state.total < state.best:
+            state.best, state.unsaved = state.total, 1
+
+
+@compiled
+def anneal(state: SearchState, until: int) -> None:
+    """Try moves until `work` is that much, or the cost is down to the floor."""
+    while state.work < until and state.best > state.floor:
+        chain = _select_violated(state) if draw(state) & 255 < state.focus else any_of(state, state.movable)
+        state.fault_price = state.price * state.temperature
+        for _ in range(state.burst):
+            dice, state.trail_length = draw(state), 0
+            # The threshold is drawn first, so that most moves are refused by an estimate, before anything is written.
+            state.allowance = state.temperature * state.quantiles[dice & _QUANTILES - 1] * (1 / _ONE)
+            entry, work, total = dice >> 16 & MENU - 1, state.work, state.total
+            begin(state)
+            if propose(state, chain, state.menu[entry]):
+                _accept_or_undo(state)
+                if state.total < total:
+                    saved = -energy(state, state.total - total) / state.temperature
+                    state.record[3 * entry + 2] += 1 + int(min(saved, _MOST_SAVED))
+            elif state.trail_length:
+                undo(state, 0)
+            state.record[3 * entry] += 1
+            state.record[3 * entry + 1] += 1 + state.work - work
+        state.work += state.burst
+        state.moves += state.burst
+        if state.total < HARD:
+            state.price = max(state.price * state.price_fall, state.least_price)
+        else:
+            state.price = min(state.price * state.price_rise, _MOST_PRICE)
+    if state.unsaved:
+        _save(state)
+
+
+def add_control(layout: Layout) -> None:
+    """Add the fields of a `SearchState`."""
+    count, fields = len(layout.problem.sessions), layout.fields
+    fields.update(best_snapshot=3 * count + fields["taken"], candidate=count, is_candidate=count)
+    fields.update(menu=MENU, record=3 * MENU, burst=4, price_rise=1, price_fall=1)
+    fields["quantiles"] = -np.log((np.arange(_QUANTILES) + 0.5) / _QUANTILES) * _ONE

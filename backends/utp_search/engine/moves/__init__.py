@@ -1,0 +1,87 @@
+"""Moves, which change the timetable in a small way. Each gives False if it is hopeless, and must then be undone.
+
+They know the state, and what a change costs, but not when one is accepted.
+"""
+
+from collections.abc import Iterator
+from typing import Protocol
+
+from utp.plugin import ROOMS, TEACHERS, Problem, links
+from utp.plugin import primitives as k
+from utp_search.engine.evaluation import Evaluation
+from utp_search.engine.layout import Layout
+from utp_search.engine.state import FAULT, HARD, SOFT_BITS
+from utp_search.jit.linking import inlined
+from utp_search.jit.structures import Ints, Lists, Mutable, lists
+
+LONGEST_PATH = 64  # choices that matching looks at
+_LARGEST_BUNDLE = 64
+
+
+class Neighbourhood(Evaluation, Protocol):
+    """An evaluated state, with what moves need in order to find candidates and to give up early."""
+
+    movable: Ints  # the chains that have anything to decide
+    bundles: Lists  # sets of chains that a rule keeps in step
+    bundles_of: Lists  # by chain
+    rivals: Lists  # by choice, those whose resources are counted together with its own
+    allowance: float  # the most that this move may add
+    slack: float  # what the rest of a move may be hoped to save
+    fault_price: float  # the soft cost that one clash is worth
+    movers: int
+    mover: Mutable  # the chains of a move in time
+    mover_mark: Mutable  # by chain, as is the next
+    step: Mutable
+    path: Mutable  # matching's queue
+
+
+@inlined
+def energy(state: Neighbourhood, change: int) -> float:
+    """Give a change of cost as one number, with its faults at their price."""
+    hard = change + HARD // 2 >> SOFT_BITS
+    return change - (hard << SOFT_BITS) + hard * state.fault_price * (1 / FAULT)
+
+
+def add_neighbourhood(layout: Layout) -> tuple[list[int], list[tuple[int, ...]], bool]:
+    """Add the fields of a `Neighbourhood`. Gives its movable chains and its bundles, and whether there are rivals."""
+    problem, rivals = layout.problem, dict[int, tuple[int, ...]]()
+    movable = [
+        chain
+        for chain, sessions in layout.members.items()
+        if len(layout.starts[chain]) > 1
+        or chain in problem.optional
+        or not all(problem.need_of(s, kind).decided for s in sessions for kind in (ROOMS, TEACHERS))
+    ] or [problem.anchor[0]]
+    bundles = [own for own in dict.fromkeys(_in_step(problem)) if 1 < len(own) <= _LARGEST_BUNDLE]
+    bundles_of: list[list[int]] = [[] for _ in problem.sessions]
+    for number, chain in ((number, chain) for number, chains in enumerate(bundles) for chain in chains):
+        bundles_of[chain].append(number)
+    for own in (_rivals(problem, p) for p in problem.primitives if isinstance(p, k.Count)):
+        rivals.update({choice: own for choice in own if len(own) > 1 and choice not in rivals})
+    layout.fields.update(movable=movable, bundles=lists(bundles), bundles_of=lists(bundles_of), path=4 * LONGEST_PATH)
+    layout.fields.update(dict.fromkeys(("mover", "mover_mark", "step"), len(problem.sessions)))
+    layout.fields["rivals"] = lists(rivals.get(choice, ()) for choice in range(len(problem.need)))
+    return movable, bundles, bool(rivals)
+
+
+def _rivals(problem: Problem, p: k.Count) -> tuple[int, ...]:
+    if isinstance(p.bins, k.TimeBins):
+        return ()
+    kind = p.bins.kind if isinstance(p.bins, k.SetBins) else problem.kind_of(min(p.bins.resources, default=0))
+    choices = dict.fromkeys(problem.choice[2 * term.session + kind] for term in p.terms)
+    return tuple(choice for choice in choices if not problem.need[choice].decided)
+
+
+def _in_step(problem: Problem) -> Iterator[tuple[int, ...]]:
+    """Yield the chains of each primitive that keeps them in step, and then those that such primitives join."""
+    joined: dict[int, set[int]] = {}
+    for p in problem.primitives:
+        same = isinstance(p, k.Count) and p.view and p.all_same
+        near = isinstance(p, k.PairCost) and p.distance.high is not None and not p.frame
+        if same or near or (isinstance(p, k.PairCost) and p.pairing == "listed" and links(p)):
+            chains = {problem.anchor[session] for session in p.sessions()}
+            yield tuple(sorted(chains))
+            if (same or near) and len(chains) <= _LARGEST_BUNDLE:
+                chains = chains.union(*(joined.get(chain, ()) for chain in chains))
+                joined |= dict.fromkeys(chains, chains) if len(chains) <= _LARGEST_BUNDLE else {}
+    yield from (tuple(sorted(chains)) for chains in joined.values())

@@ -1,0 +1,164 @@
+"""Moves in time. Each is a Kempe chain: what a chain lands on goes the opposite way, and so on, up to a limit.
+
+With a limit of one that is a shift, and with two a swap.
+"""
+
+from utp_search.engine.estimates import resource_cost, session_cost
+from utp_search.engine.evaluation import shift_chain
+from utp_search.engine.evaluators import bookings, conflicts, day_tables, links
+from utp_search.engine.moves import Neighbourhood, energy
+from utp_search.engine.moves.matching import rematch
+from utp_search.engine.state import CLASH, HARD, any_of, below, contains, covered, draw, first_of, new_stamp, second_of
+from utp_search.engine.watching import quote
+from utp_search.jit.linking import compiled, inlined
+from utp_search.jit.native import lowest_bit
+
+_FEW_STARTS = 64
+
+
+@compiled
+def _nearby(state: Neighbourhood, chain: int) -> int:
+    """In a long term most moves must be short, or by whole days or weeks, or in step with another of a bundle."""
+    cell, starts, kind = state.cell[chain], state.starts[chain], below(state, 16)
+    period = state.width * (state.weekdays if kind & 1 else 1)
+    if kind < 3:
+        return cell + period * (1 + below(state, 1 + below(state, 4))) * (2 * below(state, 2) - 1)
+    if kind < 5 and len(state.bundles_of[chain]):
+        other = state.cell[any_of(state, state.bundles[any_of(state, state.bundles_of[chain])])]
+        return cell + (
+            other % period - cell % period if below(state, 2) else (other // period - cell // period) * period
+        )
+    low, high = 0, len(starts) - 1
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if starts[middle] < cell else (low, middle)
+    radius = 4 + (len(starts) >> below(state, 7))
+    first = max(0, low - radius)
+    return starts[first + below(state, min(len(starts), low + radius + 1) - first)]
+
+
+@inlined
+def _add_mover(state: Neighbourhood, chain: int, step: int) -> bool:
+    cell = state.cell[chain] + step
+    if cell < 0 or cell >= state.cells or not contains(state, state.domain[chain], cell):
+        return False
+    state.mover_mark[chain], state.step[chain], state.mover[state.movers] = state.stamp, step, chain
+    state.movers += 1
+    return True
+
+
+@inlined
+def start_move(state: Neighbourhood, chain: int) -> bool:
+    """Draw another start for a placed chain, which becomes the first mover."""
+    few = len(state.starts[chain]) <= _FEW_STARTS and not len(state.bundles_of[chain])
+    step = (any_of(state, state.starts[chain]) if few else _nearby(state, chain)) - state.cell[chain]
+    new_stamp(state)
+    state.movers = 0
+    return step != 0 and _add_mover(state, chain, step)
+
+
+@compiled
+def add_occupant(state: Neighbourhood, chain: int, own_room: bool) -> bool:
+    """Also move whoever has the chain's room where it is going, or another room that it could take."""
+    choice, cell = state.choice[2 * chain], state.cell[chain] + state.step[chain]
+    if not state.takes[choice]:
+        return True
+    first, any_option = state.first_place[choice], state.first_option[choice] + below(state, state.options[choice])
+    room = state.resource[state.taken[first] if own_room else any_option]
+    if state.bookings.exclusive[room]:
+        users = bookings.users_of(state, state.bookings, room, state.first_checkpoint[cell])
+        if first_of(users) == 1:
+            for session in state.sharers[second_of(users)]:
+                if state.day[state.cell[session]] == state.day[cell] and not _moves(state, state.anchor[session]):
+                    return _add_mover(state, state.anchor[session], -state.step[chain])
+    return True
+
+
+@compiled
+def add_bundle(state: Neighbourhood, chain: int) -> bool:
+    """Also move the placed chains of one of its bundles: all of them, or those on the side that it is moving to."""
+    if len(state.bundles_of[chain]):
+        step, whole = state.step[chain], draw(state) & 3
+        for other in state.bundles[any_of(state, state.bundles_of[chain])]:
+            along = other != chain and state.cell[other] >= 0
+            if (
+                along
+                and (whole or (state.cell[other] - state.cell[chain]) * step > 0)
+                and not _add_mover(state, other, step)
+            ):
+                return False
+    return True
+
+
+@inlined
+def _moves(state: Neighbourhood, chain: int) -> bool:
+    return state.mover_mark[chain] == state.stamp
+
+
+@inlined
+def _close(state: Neighbourhood, limit: int) -> int:
+    """Add what the movers land on. Gives the cost of the clashes that are left less that of those mended, or -1."""
+    number, cost, graph, spare = 0, 0, state.conflicts, state.allowance + state.slack
+    while number < state.movers:
+        chain, number = state.mover[number], number + 1
+        step = state.step[chain]
+        for session in state.members[chain]:
+            checkpoints = covered(state, session, state.cell[session] + step)
+            if state.total >= HARD:
+                mended = session_cost(state, session, True) // HARD * HARD
+                cost, spare = cost - mended, spare + energy(state, mended)
+            for entry in conflicts.entries(graph, session):
+                hits = conflicts.conflicting(graph, entry, checkpoints)
+                while hits:
+                    other, hits = state.anchor[64 * graph.word[entry] + lowest_bit(hits)], hits & hits - 1
+                    if not _moves(state, other) and not (state.movers < limit and _add_mover(state, other, -step)):
+                        cost, spare = cost + CLASH, spare - state.fault_price
+                        if spare < 0:
+                            return -1
+            state.work += 1
+    return cost
+
+
+@inlined
+def _destination(state: Neighbourhood, session: int) -> int:
+    return state.cell[session] + (state.step[state.anchor[session]] if _moves(state, state.anchor[session]) else 0)
+
+
+@inlined
+def _estimate(state: Neighbourhood, session: int, old: int, new: int) -> int:
+    """Guess hopefully what one session adds to the move's change of cost."""
+    change, own = day_tables.estimate(state, state.day_tables, session, old, new), state.links
+    if state.first_watch[session] < state.first_watch[session + 1]:
+        change += quote(state, session, old, new)
+    for link in own.of[session]:
+        first, second = _destination(state, own.first[link]), _destination(state, own.second[link])
+        change += links.cost_in(state, own, link, first, second) - own.cost[link]
+    state.work += 2 + len(state.day_tables.of[session]) // 8
+    return change - resource_cost(state, session)
+
+
+@compiled
+def _carry_out(state: Neighbourhood, change: int) -> bool:
+    for number in range(state.movers):
+        step = state.step[state.mover[number]]
+        for session in state.members[state.mover[number]]:
+            change += _estimate(state, session, state.cell[session], state.cell[session] + step)
+    spare = state.allowance - energy(state, change)
+    if spare < 0:
+        return False
+    for number in range(state.movers):
+        chain = state.mover[number]
+        shift_chain(state, chain, state.cell[chain] + state.step[chain])
+    state.work += 3 * state.touches
+    for number in range(state.touches):
+        spare -= rematch(state, state.touched[number]) * state.fault_price
+        if spare < 0:
+            return False
+    return True
+
+
+@inlined
+def exchange(state: Neighbourhood, limit: int) -> bool:
+    """Make the move, with no more than `limit` movers, unless an estimate of its cost is over the allowance."""
+    change = _close(state, limit)
+    return change != -1 and _carry_out(state, change)

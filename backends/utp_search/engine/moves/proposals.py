@@ -1,0 +1,31 @@
+"""Names each kind of move by a number, and makes one."""
+
+from utp_search.engine.moves import Neighbourhood, kempe, presence, resources
+from utp_search.engine.state import ABSENT
+from utp_search.jit.linking import inlined
+
+# A move is one of these kinds. To the first four is added KINDS times the limit of their Kempe chain.
+KEMPE, SWAP_IN_ROOM, SWAP_ANY_ROOM, BUNDLE, OPTION, TRADE, UNITE, PRESENCE = range(8)
+KINDS = 8
+
+
+@inlined
+def propose(state: Neighbourhood, chain: int, move: int) -> bool:
+    """Make a random move of that kind, which starts from a chain. For one that is left out, every move holds it."""
+    kind, limit = move & KINDS - 1, move // KINDS
+    if kind == PRESENCE or state.cell[chain] == ABSENT:
+        return state.optional[chain] != 0 and presence.toggle(state, chain)
+    if kind >= OPTION:
+        choice = resources.any_choice(state, chain)
+        if choice < 0:
+            return False
+        if kind == OPTION:
+            return resources.change_option(state, choice)
+        return resources.trade(state, choice) if kind == TRADE else resources.unite(state, choice)
+    if not kempe.start_move(state, chain):
+        return False
+    if kind == BUNDLE:
+        found, limit = kempe.add_bundle(state, chain), limit + state.movers - 1
+    else:
+        found = kind == KEMPE or kempe.add_occupant(state, chain, kind == SWAP_IN_ROOM)
+    return found and kempe.exchange(state, limit)

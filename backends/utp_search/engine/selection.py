@@ -1,0 +1,39 @@
+"""Adaptive operator selection: a move gets more of the work the more it has lately saved for its work."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from utp_search.engine.metropolis import MENU
+from utp_search.engine.moves import proposals as m
+
+_MEMORY = 0.7
+_LEAST = 0.25  # of a move's usual share
+
+
+def usual_shares(watched: bool, bundles: bool, rivals: bool, optional: float) -> dict[int, float]:
+    """Give each move's share of the work, by what a problem has. `optional` is a share of its sessions."""
+    shares = {(m.KEMPE, 1): 0.5, (m.KEMPE, 2): 3, (m.SWAP_IN_ROOM, 2): 2, (m.SWAP_ANY_ROOM, 2): 2, (m.KEMPE, 6): 1.5}
+    shares |= {(m.KEMPE, 40): 2, (m.OPTION, 0): 1 if watched else 0, (m.BUNDLE, 2): 1.5 if bundles else 0}
+    shares |= {(m.TRADE, 0): 0.5, (m.UNITE, 0): 0.3} if rivals else {}
+    shares |= {(m.PRESENCE, 0): 0.2 + optional} if optional else {}
+    return {kind + m.KINDS * limit: share for (kind, limit), share in shares.items() if share}
+
+
+class MoveSelection:
+    """Remembers how each move has done."""
+
+    def __init__(self, shares: Mapping[int, float]) -> None:
+        self._moves, self._usual = np.array([*shares]), np.array([*shares.values()])
+        self._history, self._menu = np.ones((3, len(shares))), np.zeros(MENU, np.int64)
+
+    def next_menu(self, record: NDArray[np.integer]) -> NDArray[np.integer]:
+        """Draw up the next menu, given the record of the last."""
+        lately = [np.bincount(self._menu, column, len(self._moves)) for column in record.reshape(-1, 3).T]
+        self._history = tries, work, saved = _MEMORY * self._history + lately + 1e-3
+        merit = saved / work / (saved.sum() / work.sum())
+        odds = self._usual * np.clip(merit, _LEAST, 1 / _LEAST) * tries / work
+        ends = np.cumsum(1 + odds / odds.sum() * (MENU - len(odds)))
+        self._menu = np.searchsorted(ends, np.arange(MENU) + 0.5)
+        return self._moves[self._menu]

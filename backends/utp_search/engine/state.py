@@ -1,0 +1,210 @@
+"""The lowest layer of the search: the decisions with their values, and a trail that undoes changes to them.
+
+A cost is one integer, with the soft cost in its low bits and the degree of hard faults above them.
+"""
+
+from typing import Protocol
+
+from utp_search.jit.linking import compiled, inlined
+from utp_search.jit.native import address_of, advanced, poke, scrambled
+from utp_search.jit.structures import Ints, Lists, Longs, Mutable
+
+SOFT_BITS = 36
+HARD = 1 << SOFT_BITS
+FAULT = 16  # the hard degree of one clash. A slot out of range can then weigh less
+CLASH = FAULT * HARD
+FAR = 1 << 40  # in place of a missing bound
+ABSENT = -1  # the cell of a session that is left out, or not yet placed
+
+
+class State(Protocol):
+    """A problem's decisions as arrays, and one timetable for it. A chain is known by its anchor."""
+
+    # Time. A checkpoint is a moment at which overlaps are looked for.
+    cells: int
+    width: int
+    slots: int
+    days: int
+    weekdays: int
+    point: Ints  # by cell, as are the next two
+    day: Ints
+    first_checkpoint: Ints
+    stop_checkpoint: Ints  # by `stop_at[session] + cell`
+    stop_at: Ints
+    bit_sets: Longs  # sets of cells or of resources, each known by the index of its first word
+    lists: Lists  # any others that evaluators need
+
+    # Sessions, and by chain its members, its domain in `bit_sets`, and the starts that moves try.
+    sessions: int
+    length: Ints
+    optional: Ints
+    anchor: Ints
+    shift: Ints
+    members: Lists
+    domain: Ints
+    starts: Lists
+    cell: Mutable
+
+    # Choices of rooms or teachers. An option is an index of `resource`, and a choice's required ones come first.
+    resources: int
+    rooms: int
+    capacity: Longs  # by resource
+    resource: Ints
+    choice: Ints  # by 2 * session + kind
+    first_option: Ints  # by choice, as are the next seven
+    options: Ints
+    required: Ints
+    least: Ints
+    most: Ints
+    seats: Longs
+    first_place: Ints  # in `taken`
+    takes: Mutable  # how many options it has taken
+    taken: Mutable
+
+    trail: Mutable  # addresses and their old values
+    trail_length: int
+    stamp: int  # a new one for each set of marks
+    move_stamp: int  # that of the move being made
+    seen: Mutable  # marks, by resource
+    seed: int
+    work: int  # counted in place of time, so that runs repeat
+
+
+@inlined
+def draw(state: State) -> int:
+    """Give 64 random bits."""
+    state.seed = advanced(state.seed)
+    return scrambled(state.seed)
+
+
+@inlined
+def below(state: State, count: int) -> int:
+    """Give a random number from 0 up to but not including `count`."""
+    return (draw(state) & 0x7FFFFFFF) * count >> 31
+
+
+@inlined
+def any_of(state: State, values: Ints) -> int:
+    """Give one of the values at random."""
+    return values[below(state, len(values))]
+
+
+@inlined
+def put(state: State, array: Mutable, index: int, value: int) -> None:
+    """Write a value in a way that `undo` can take back."""
+    length = state.trail_length
+    state.trail[length], state.trail[length + 1] = address_of(array, index), array[index]
+    state.trail_length, array[index] = length + 2, value
+
+
+@compiled
+def undo(state: State, length: int) -> None:
+    """Take back all that was written since the trail had that length."""
+    for index in range(state.trail_length - 2, length - 1, -2):
+        poke(state.trail[index], state.trail[index + 1])
+    state.trail_length = length
+
+
+@inlined
+def new_stamp(state: State) -> int:
+    """Give a number that no mark has yet."""
+    state.stamp += 1
+    return state.stamp
+
+
+@inlined
+def pair(first: int, second: int) -> int:
+    """Pack two numbers into one. Pairs sort by their first number, and can be added."""
+    return (first << 32) + second
+
+
+@inlined
+def first_of(packed: int) -> int:
+    """Unpack the first number of a `pair`."""
+    return packed >> 32
+
+
+@inlined
+def second_of(packed: int) -> int:
+    """Unpack the second number of a `pair`."""
+    return packed & 0xFFFFFFFF
+
+
+@inlined
+def contains(state: State, bit_set: int, member: int) -> bool:
+    """Say whether a cell, or a resource, is in one of `bit_sets`."""
+    return state.bit_sets[bit_set + (member >> 6)] >> (member & 63) & 1 != 0
+
+
+@inlined
+def excess(value: int, low: int, high: int) -> int:
+    """Give the amount by which a value is out of a range."""
+    return max(0, low - value) + max(0, value - high)
+
+
+@inlined
+def covered(state: State, session: int, cell: int) -> range:
+    """Give the checkpoints that a session covers if it starts in a cell."""
+    return range(state.first_checkpoint[cell], state.stop_checkpoint[state.stop_at[session] + cell])
+
+
+@inlined
+def places(state: State, choice: int) -> range:
+    """Give the indices of `taken` at which a choice has its options."""
+    return range(state.first_place[choice], state.first_place[choice] + state.takes[choice])
+
+
+@inlined
+def first_open_place(state: State, choice: int) -> int:
+    """Give the index of `taken` after those of a choice's required options."""
+    return state.first_place[choice] + state.required[choice]
+
+
+@inlined
+def open_options(state: State, choice: int) -> range:
+    """Give the options that a choice may take or leave."""
+    return range(
+        state.first_option[choice] + state.required[choice], state.first_option[choice] + state.options[choice]
+    )
+
+
+@inlined
+def resource_at(state: State, place: int) -> int:
+    """Give the room or teacher at an index of `taken`."""
+    return state.resource[state.taken[place]]
+
+
+@compiled
+def place_of(state: State, choice: int, resource: int) -> int:
+    """Find the index of `taken` at which a choice has a resource, or -1."""
+    for place in places(state, choice):
+        if resource_at(state, place) == resource:
+            return place
+    return -1
+
+
+@compiled
+def count_used(state: State, session: int, resources: Ints) -> int:
+    """Count how many of some rooms and teachers a session uses."""
+    found = 0
+    for resource in resources:
+        found += place_of(state, state.choice[2 * session + (resource >= state.rooms)], resource) >= 0
+    return found
+
+
+@compiled
+def seats_of(state: State, choice: int) -> int:
+    """Add up the capacities of the rooms that a choice has taken."""
+    seats = 0
+    for place in places(state, choice):
+        seats += state.capacity[resource_at(state, place)]
+    return seats
+
+
+@compiled
+def store(state: State, snapshots: Mutable, at: int) -> None:
+    """Write the timetable to an array as a snapshot, which is `cell`, `takes` and `taken` one after another."""
+    for values in (state.cell, state.takes, state.taken):
+        for value in values:
+            snapshots[at] = value
+            at += 1

@@ -1,0 +1,120 @@
+"""Watch lists, which say whom to tell when a decision changes, and tell them.
+
+A subject is a session, or a session with one of its rooms or teachers. It moves from one cell to another, of which
+either may be ABSENT.
+"""
+
+from collections.abc import Iterable
+from itertools import accumulate
+from typing import Protocol
+
+import numpy as np
+
+from utp_search.engine.evaluators import COUNTER, PRICE, STARTS, TERM, Watch, counters, rows
+from utp_search.engine.layout import Layout
+from utp_search.engine.state import HARD, State, contains
+from utp_search.jit.linking import compiled, inlined
+from utp_search.jit.structures import Ints, Lists, Longs, lists
+
+
+class Watching(State, Protocol):
+    """A state with its watch lists, and the evaluators that are on them."""
+
+    counters: counters.Counters
+    rows: rows.Rows
+    first_watch: Ints  # by subject; a session on its own has its number
+    watch_kind: Ints
+    watch_item: Ints
+    watch_place: Ints
+    watch_size: Longs
+    subject: Ints  # by 2 * session + kind: plus an option, the subject of the session with that option
+    watched: Ints  # by choice: whether any watch is on one of its options
+    bars_starts: Ints  # by choice: whether one of its options forbids some starts
+    choices_of: Lists  # by session, its choices that are watched or have an exclusive resource
+    sharers: Lists  # by such a choice, its sessions
+
+
+@inlined
+def subject_of(state: Watching, session: int, choice: int, option: int) -> int:
+    """Give the subject of a session with an option of one of its choices."""
+    return state.subject[2 * session + (choice & 1)] + option
+
+
+@inlined
+def _visit(state: Watching, subject: int, old: int, new: int, commit: bool) -> int:
+    change = 0
+    for watch in range(state.first_watch[subject], state.first_watch[subject + 1]):
+        kind, item, size = state.watch_kind[watch], state.watch_item[watch], state.watch_size[watch]
+        if kind == COUNTER:
+            change += counters.update(state, state.counters, item, state.watch_place[watch], size, old, new, commit)
+        elif kind <= STARTS:  # or PRICE
+            change -= size if old >= 0 and (kind == PRICE or not contains(state, item, old)) else 0
+            change += size if new >= 0 and (kind == PRICE or not contains(state, item, new)) else 0
+        else:
+            left = rows.row_of(state, state.rows, item, old) if old >= 0 else -1
+            entered = rows.row_of(state, state.rows, item, new) if new >= 0 else -1
+            term = state.watch_place[watch] if kind == TERM else -1
+            if commit and left >= 0:
+                rows.touch(state, state.rows, left, term, False)
+            if commit and entered >= 0:
+                rows.touch(state, state.rows, entered, term, True)
+            if not commit and left >= 0:
+                change -= rows.most_saved(state.rows, left)
+                change -= rows.most_saved(state.rows, entered) if entered >= 0 and entered != left else 0
+    return change
+
+
+@compiled
+def notify(state: Watching, subject: int, old: int, new: int) -> int:
+    """Tell the watchers that a subject has moved. Gives the change of cost, but for the rows, which become stale."""
+    return _visit(state, subject, old, new, True)
+
+
+@compiled
+def quote(state: Watching, subject: int, old: int, new: int) -> int:
+    """Estimate what `notify` would change, and write nothing. It hopes that rows will cost nothing afterwards."""
+    return _visit(state, subject, old, new, False)
+
+
+@compiled
+def start_price(state: Watching, subject: int, cell: int) -> int:
+    """Give what the rules on a subject's own start charge for a cell."""
+    total = 0
+    for watch in range(state.first_watch[subject], state.first_watch[subject + 1]):
+        if state.watch_kind[watch] == STARTS and not contains(state, state.watch_item[watch], cell):
+            total += state.watch_size[watch]
+    return total
+
+
+def add_watches(layout: Layout, watches: Iterable[Watch], exclusive: set[int]) -> int:
+    """Add the fields of the watch lists, and give the number of watches. One on an impossible resource is dropped."""
+    problem, options, fields = layout.problem, layout.options, layout.fields
+    first = list(accumulate((len(options[choice]) for choice in problem.choice), initial=len(problem.sessions)))
+    entries, watched, barring = [], set(), set()
+    for session, resource, kind, item, place, size in watches:
+        subject = session
+        if resource is not None:
+            side = 2 * session + problem.kind_of(resource)
+            if resource not in options[choice := problem.choice[side]]:
+                continue
+            subject = first[side] + options[choice].index(resource)
+            watched.add(choice)
+            if kind == STARTS and size >= HARD:
+                barring.add(choice)
+        entries.append((subject, kind, item, place, size))
+    table = np.array(entries, np.int64).reshape(-1, 5)
+    table = table[np.argsort(table[:, 0], kind="stable")]
+    fields.update(zip(("watch_kind", "watch_item", "watch_place", "watch_size"), table.T[1:]))
+    relevant = watched.union(choice for choice, own in options.items() if not exclusive.isdisjoint(own))
+    sharers, choices = [list[int]() for _ in problem.need], range(len(problem.need))
+    for side, choice in enumerate(problem.choice):
+        sharers[choice] += [side // 2] if choice in relevant else []
+    fields.update(
+        first_watch=np.searchsorted(table[:, 0], np.arange(first[-1] + 1)),
+        subject=[first[side] - layout.first_option[choice] for side, choice in enumerate(problem.choice)],
+        watched=[choice in watched for choice in choices],
+        bars_starts=[choice in barring for choice in choices],
+        choices_of=lists([c for c in problem.choice[2 * s : 2 * s + 2] if c in relevant] for s in problem.sessions),
+        sharers=lists(sharers),
+    )
+    return len(table)
