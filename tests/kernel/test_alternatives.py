@@ -2,6 +2,7 @@
 
 from contextlib import closing
 from dataclasses import replace
+from functools import cache
 from itertools import combinations, product
 from random import Random
 
@@ -17,9 +18,10 @@ from utp.kernel.decisions import HELD, LEFT_OUT, Decision, Term
 from utp.kernel.presolve import Infeasible, presolve
 from utp.kernel.problem import cost, degree
 from utp.lowering import lower
-from utp.solving.backend import find_backend
+from utp.solving.backend import Backend, find_backend
 from utp.solving.budget import Budget
 from utp.solving.searchers import Searcher
+from utp_evolve.settings import METHODS
 
 PENALTY = k.Penalty(k.Origin(1, "rule 1"), weight=1)
 
@@ -85,6 +87,13 @@ def is_valid(problem, assignment):
     return problem.allows(assignment) and not any(degree(p, problem, assignment) for p in problem.primitives if p.hard)
 
 
+@cache
+def solved_by_brute_force(seed):
+    problem, options = random_problem(Random(seed))
+    assignments = (dict(enumerate(decisions)) for decisions in product(*options))
+    return problem, min((cost(problem, each) for each in assignments if is_valid(problem, each)), default=None)
+
+
 @pytest.fixture(scope="module")
 def backends():
     with (
@@ -99,9 +108,7 @@ def backends():
 
 @pytest.mark.parametrize("seed", range(8 * len(SEEDS)))
 def test_every_back_end_that_takes_them_finds_the_best(backends, seed):
-    problem, options = random_problem(Random(seed))
-    assignments = (dict(enumerate(decisions)) for decisions in product(*options))
-    best = min((cost(problem, each) for each in assignments if is_valid(problem, each)), default=None)
+    problem, best = solved_by_brute_force(seed)
     try:
         given = presolve(problem) if seed % 2 else problem
     except Infeasible:
@@ -115,10 +122,22 @@ def test_every_back_end_that_takes_them_finds_the_best(backends, seed):
         )
 
 
-@pytest.mark.parametrize("name", ["search", "evolve"])
-def test_a_back_end_that_does_not_take_them_says_which(name):
+@pytest.mark.parametrize("seed", range(8 * len(SEEDS)))
+def test_the_heuristics_find_the_best_too(seed):
+    problem, best = solved_by_brute_force(seed)
+    for name, options in [("search", {}), *(("evolve", {"method": each, "population": "20"}) for each in METHODS)]:
+        found = find_backend(name, **options).solve(problem, Budget(effort=60, seed=seed), {})
+        assert found.solved == (best is not None), options
+        assert best is None or (is_valid(problem, found.assignment), found.cost) == (True, best), options
+
+
+def test_a_back_end_that_does_not_take_them_says_which():
+    class Plain(Backend):
+        def solve(self, problem, budget, hint):
+            pytest.fail("it was given what it does not take")
+
     problem = lowered("horizon { weeks 1 days 1 slots 4 } event e { sessions 1 of 1slot class a }")
     either = k.AnyOf.of(PENALTY, [[k.CostTable(PENALTY, ((Term(0),),), k.Starts(1))]])
     for changes, cause in (({"primitives": [either]}, "alternatives.*rule 1"), ({"optional": {0}}, "left out")):
-        with pytest.raises(utp.ModelError, match=f"`{name}` does not take .*{cause}"):
-            Searcher(find_backend(name), name, True).solve(replace(problem, **changes), Budget(), {})
+        with pytest.raises(utp.ModelError, match=f"`plain` does not take .*{cause}"):
+            Searcher(Plain(), "plain", True).solve(replace(problem, **changes), Budget(), {})

@@ -111,8 +111,10 @@ def construct(state: t.SearchState, space: Workspace) -> bool:
     for chain in space.chains:
         for start in range(len(state.starts[chain]) if _waits(state, chain) else 0):
             _relist(state, space, chain, start, free_rooms(state, chain, state.starts[chain][start]))
-    while (chain := _most_constrained(state, space)) >= 0:
+    chain = _most_constrained(state, space)
+    while chain >= 0:
         if not _place(state, space, chain):
             return False
         _update(state, space, chain)
+        chain = _most_constrained(state, space)
     return state.total < t.HARD

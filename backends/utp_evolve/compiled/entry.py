@@ -40,7 +40,7 @@ def assemble(announce: Callable[[], None]) -> Callable[..., int]:
             blind.permute(state, space, a)
         elif operator == DECODE:
             decoding.decode(state, space)
-        return state.total
+        return int(state.total)
 
     folders = Path(__file__).parent, Path(t.__file__).parent
     return kept(enter, "int64(int64, int64, int64, int64, int64, int64)", announce, *folders)

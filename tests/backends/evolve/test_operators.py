@@ -5,7 +5,6 @@ from random import Random
 
 import numpy as np
 import pytest
-from utp_search.completion import completed
 
 import utp
 from conftest import ROOT
@@ -23,6 +22,7 @@ from utp_evolve.settings import settings_of
 from utp_evolve.steady_state import SteadyState
 from utp_evolve.tuning import Tuner, Tuning
 from utp_evolve.universal import Universal
+from utp_search.completion import completed
 from utp_search.engine import HARD
 
 

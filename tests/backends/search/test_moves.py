@@ -15,8 +15,7 @@ from utp.kernel.presolve import Infeasible, presolve
 from utp.lowering import lower, to_timetable
 from utp_search.annealing.pool import ReplicaPool
 from utp_search.completion import completed
-from utp_search.engine import Engine
-from utp_search.engine import HARD
+from utp_search.engine import HARD, Engine
 
 
 def walk(text, rng, run, moves=12):

@@ -161,7 +161,7 @@ class RowsBuilder(Builder):
             for primitive in primitives:
                 fields.append(**primitive)
             self._add_terms(number, scope)
-        terms = fields["first_term"][fields.append(first_term=len(self._guards))]
+        fields.append(first_term=(terms := len(self._guards)))
         fields.update(first_primitive=list(accumulate(map(len, self._scopes.values()), initial=0)), next_term=terms)
         fields.update(guards=lists(self._guards), first_of_day=[_END] * len(rows))
         fields.update(dict.fromkeys(("cost", "mark", "stale"), len(rows)))

@@ -4,6 +4,7 @@ from utp_search.engine.estimates import NONE, blocker, occupant
 from utp_search.engine.evaluation import shift, shift_chain
 from utp_search.engine.moves import Neighbourhood
 from utp_search.engine.moves.matching import rematch
+from utp_search.engine.moves.resources import any_choice, change_option
 from utp_search.engine.state import ABSENT, any_of, below, places, resource_at
 from utp_search.jit.linking import compiled
 
@@ -14,6 +15,9 @@ def toggle(state: Neighbourhood, session: int) -> bool:
     if state.cell[session] != ABSENT:
         shift(state, session, ABSENT)
         return True
+    choice = any_choice(state, session) if below(state, 2) else -1
+    if choice >= 0 and not change_option(state, choice):
+        return False
     cell = any_of(state, state.starts[session])
     other = blocker(state, session, cell)
     shift(state, session, cell)
