@@ -7,7 +7,6 @@ from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
 FOLDERS = ("utp", "grammar/utp_grammar", "backends", "benchmarks")
-EXCLUDED = ("backends/utp_search/", "backends/utp_evolve/", "benchmarks/moves.py")
 
 Definition = ast.ClassDef | ast.FunctionDef | ast.AsyncFunctionDef
 Classes = dict[str, list[ast.ClassDef]]
@@ -54,8 +53,6 @@ def test_everything_public_has_a_docstring():
             classes[node.name].append(node)
     missing = []
     for path, module in modules.items():
-        if path.startswith(EXCLUDED):
-            continue
         if not ast.get_docstring(module):
             missing.append(path)
         missing += [f"{path}:{node.lineno} {node.name}" for node in undocumented(module, classes)]

@@ -21,7 +21,8 @@ def permute(state: t.SearchState, space: Workspace, count: int) -> None:
         ):
             t.shift_chain(state, chain, theirs)
             t.shift_chain(state, other, mine)
-        elif (dice == 1 or len(state.starts[chain]) == 1) and t.count_open(state, choice):
+        elif (dice == 1 or len(state.starts[chain]) == 1) and state.options[choice] > state.required[choice]:
+            t.resize(state, choice, t.below(state, 0x10000))
             t.choose(state, choice, t.below(state, t.count_open(state, choice)))
         else:
             t.shift_chain(state, chain, t.any_of(state, state.starts[chain]))

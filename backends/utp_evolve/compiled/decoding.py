@@ -79,8 +79,9 @@ def _place(state: t.SearchState, space: Workspace, number: int, attempt: int) ->
     t.restart(state)
     for kind in range(2):
         choice = state.choice[2 * chain + kind]
-        if state.anchor[choice // 2] == chain and t.count_open(state, choice):
-            t.choose(state, choice, (key >> 8 * kind) % t.count_open(state, choice))
+        if state.anchor[choice // 2] == chain:
+            t.resize(state, choice, key >> 16 + 4 * kind)
+            t.choose(state, choice, (key >> 8 * kind) % max(1, t.count_open(state, choice)))
     t.place(state, chain, state.starts[chain][middle])
     _choose_well(state, chain, key)
     _scan(state, chain, middle)

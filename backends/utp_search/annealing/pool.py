@@ -109,7 +109,11 @@ class _Pace:
             replica.set(**step, moves=0, accepted=0, uphill=0)
             replica.select_moves()
             self._anneal(replica, number * self.work, self.began + self.seconds * (steps_done + number))
-            if valid is not None and replica["total"] >= HARD and (replica.real("price") > _LOST or number == len(phase)):
+            if (
+                valid is not None
+                and replica["total"] >= HARD
+                and (replica.real("price") > _LOST or number == len(phase))
+            ):
                 replica.rewind(valid)
                 replica.set(price=replica.real("least_price"))
             samples.append(Sample(*(replica[name] for name in Sample._fields)))

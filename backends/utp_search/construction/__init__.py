@@ -5,6 +5,8 @@ from contextlib import suppress
 from utp.plugin import LEFT_OUT, Assignment, Budget, Outcome, OutOfBudget, Problem, degree, holding_only, judged
 from utp_search.construction.ejection import Construction
 
+_SPARE_PATIENCE = 0.05  # of the usual, for a try that could only better a timetable in hand
+
 
 def construct(problem: Problem, budget: Budget, hint: Assignment) -> Outcome:
     """Place every session, or as many as it can without breaking anything.
@@ -18,6 +20,8 @@ def construct(problem: Problem, budget: Budget, hint: Assignment) -> Outcome:
             outcomes.append(_holding(problem, held, budget, hint))
             if outcomes[-1].status == "optimal":
                 break
+            if outcomes[-1].solved:
+                budget = budget.share(patience=budget.patience * _SPARE_PATIENCE)
     first = outcomes[0] if outcomes else Outcome("unknown")
     return min((each for each in outcomes if each.solved), key=lambda each: each.cost, default=first)
 

@@ -7,11 +7,13 @@ from utp.plugin import Problem, bits
 from utp_search.construction.structures import Chain
 
 
-def by_difficulty(problem: Problem, chains: list[Chain], random: Random, pulse: Callable[[], None]) -> list[Chain]:
+def by_difficulty(
+    problem: Problem, chains: list[Chain], random: Random, check_budget: Callable[[], None]
+) -> list[Chain]:
     """Order the chains: the class with the fewest starts for its size first, and its chains in rank order."""
     ease: dict[int, float] = {}
     for chain in chains:
-        pulse()
+        check_budget()
         series = problem.series[chain.sessions[0]]
         own = chain.domain.bit_count() / sum(problem.length[session] for session in chain.sessions)
         ease[series] = min(own, ease.get(series, own))
@@ -19,11 +21,11 @@ def by_difficulty(problem: Problem, chains: list[Chain], random: Random, pulse: 
     return sorted(chains, key=lambda chain: (ease[problem.series[chain.sessions[0]]], chain.sessions[0]))
 
 
-def aim(chains: list[Chain], pulse: Callable[[], None]) -> None:
+def aim(chains: list[Chain], check_budget: Callable[[], None]) -> None:
     """Spread each run of ordered chains evenly over their domains, so that none crowds out the next."""
     before, after = _depths(chains, leads=True), _depths(chains, leads=False)
     for chain, earlier, later in zip(chains, before, after):
-        pulse()
+        check_budget()
         first, steps = bits.lowest(chain.domain), earlier + later + 1
         room = chain.domain.bit_length() - first
         chain.target = first + room * (2 * earlier + 1) // (2 * steps)

@@ -26,11 +26,11 @@ __all__ = ["CLASH", "FAULT", "HARD", "Engine", "Replica", "Snapshot"]
 
 
 class Engine:
-    """A problem laid out for the search, with all its weights in one cost. `pulse` may raise to stop the work."""
+    """A problem laid out for the search, with all its weights in one cost. `check_budget` may raise."""
 
-    def __init__(self, problem: Problem, run: Run, pulse: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, problem: Problem, run: Run, check_budget: Callable[[], None] = lambda: None) -> None:
         self.run, (self.problem, self._series) = run, unranked(problem)
-        layout = self._layout = Layout(self.problem, pulse)
+        layout = self._layout = Layout(self.problem, check_budget)
         add_evaluators(layout)
         self.movable, self.bundles, rivals = add_neighbourhood(layout)
         add_control(layout)

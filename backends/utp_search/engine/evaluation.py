@@ -167,7 +167,7 @@ def add_evaluators(layout: Layout) -> None:
     for name, builder in builders.items():
         offered, left = left, []
         for p in offered:
-            layout.pulse()
+            layout.check_budget()
             left += builder.take(p)
         builder.finish()
         fields[name] = builder.fields

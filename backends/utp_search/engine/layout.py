@@ -23,10 +23,10 @@ def words(mask: int, size: int) -> NDArray[np.int64]:
 
 
 class Layout:
-    """The fields of a problem's `State`, to which the layers above add theirs. `pulse` may raise to stop the work."""
+    """The fields of a problem's `State`, to which the layers above add theirs."""
 
-    def __init__(self, problem: Problem, pulse: Callable[[], None]) -> None:
-        self.problem, self.pulse, self.fields = problem, pulse, Fields()
+    def __init__(self, problem: Problem, check_budget: Callable[[], None]) -> None:
+        self.problem, self.check_budget, self.fields = problem, check_budget, Fields()
         self.usual_length = Counter(problem.length).most_common(1)[0][0]
         self.lists: dict[tuple[int, ...], int] = {}
         self.members: dict[int, list[int]] = defaultdict(list)  # by chain
@@ -91,7 +91,7 @@ class Layout:
         problem, size, count = self.problem, self.problem.timeline.size, len(self.problem.sessions)
         domains, starts = [problem.domain[anchor] for anchor in problem.anchor], {}
         for domain in (distinct := dict.fromkeys(domains)):
-            self.pulse()
+            self.check_budget()
             cells = np.flatnonzero(np.unpackbits(words(domain, size).view(np.uint8), bitorder="little"))
             starts[domain] = cells[:: 1 + len(cells) * len(distinct) // _MOST_STARTS]
         self.starts = [starts[domain] for domain in domains]

@@ -119,6 +119,18 @@ def choose(state: SearchState, choice: int, number: int) -> None:
 
 
 @compiled
+def resize(state: SearchState, choice: int, key: int) -> None:
+    """Have a choice take a number of resources that the key picks from those that it may, as far as its seats allow."""
+    least = max(state.least[choice], state.required[choice])
+    count = least + key % (state.most[choice] - least + 1)
+    for option in open_options(state, choice) if state.takes[choice] < count else range(0):
+        if state.takes[choice] < count and may_take(state, choice, places(state, choice).stop, option):
+            take(state, choice, places(state, choice).stop, option)
+    while state.takes[choice] > count and not state.seats[choice]:
+        release(state, choice, places(state, choice).stop - 1)
+
+
+@compiled
 def place(state: SearchState, chain: int, cell: int) -> None:
     """Send a chain to a cell, finds it free rooms and teachers where its own are in use, and commit."""
     shift_chain(state, chain, cell)

@@ -154,7 +154,7 @@ class RowsBuilder(Builder):
     def finish(self) -> None:
         fields, rows = self.fields, self.fields["scope"]
         for number, (scope, primitives) in enumerate(self._scopes.items()):
-            self.layout.pulse()
+            self.layout.check_budget()
             fields.append(first_term=len(self._guards), first_row=len(rows), conditions=len(scope.when))
             fields.append(daily=scope.daily, timed=scope.timed, branch=scope.branch)
             rows += [number] * (self.timeline.horizon.day_count if scope.daily else 1)
