@@ -21,6 +21,7 @@ from utp_search.jit.loading import machine_code
 
 
 class CountingPool(ReplicaPool):
+    """A pool that counts the moves of its runs."""
     moves = 0
 
     def cool(self, *arguments: Any) -> list[Sample]:
@@ -30,6 +31,7 @@ class CountingPool(ReplicaPool):
 
 
 def main() -> None:
+    """Print the table."""
     parser = ArgumentParser(description=__doc__)
     kind = "one with preferences, of one priority, that cannot all be met"
     parser.add_argument("models", type=data_file, nargs="+", metavar="MODEL", help=kind)

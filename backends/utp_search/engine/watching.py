@@ -47,7 +47,7 @@ def _visit(state: Watching, subject: int, old: int, new: int, commit: bool) -> i
         kind, item, size = state.watch_kind[watch], state.watch_item[watch], state.watch_size[watch]
         if kind == COUNTER:
             change += counters.update(state, state.counters, item, state.watch_place[watch], size, old, new, commit)
-        elif kind <= STARTS:  # or PRICE
+        elif kind in (PRICE, STARTS):
             change -= size if old >= 0 and (kind == PRICE or not contains(state, item, old)) else 0
             change += size if new >= 0 and (kind == PRICE or not contains(state, item, new)) else 0
         else:

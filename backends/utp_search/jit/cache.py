@@ -18,9 +18,11 @@ class _Announcer(Listener):  # type: ignore[misc]
         self._announce = announce
 
     def on_start(self, event: Any) -> None:
+        """Say that numba has begun to compile."""
         self._announce()
 
     def on_end(self, event: Any) -> None:
+        """Do nothing, as the caller knows when it is done."""
         pass
 
 

@@ -22,6 +22,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 class _Unassembled(JITCodeLibrary):
     def add_ir_module(self, module: Any) -> None:
+        """Add code, marked to be optimised for size."""
         for function in module.functions:
             function.attributes.add("optsize")  # loops here go round a few times: unrolling and vectors slow them
         super().add_ir_module(module)

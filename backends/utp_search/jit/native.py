@@ -38,6 +38,7 @@ class _Structure(types.Type):
         super().__init__(f"{declared.__module__}.{declared.__name__}")
 
     def can_convert_to(self, _: Any, other: Any) -> Any:
+        """Let a structure stand for one that it extends."""
         return Conversion.safe if isinstance(other, _Structure) and other.declared in self.declared.__mro__ else None
 
 
@@ -86,6 +87,7 @@ class _Attributes(AttributeTemplate):
     key = _Structure
 
     def generic_resolve(self, owner: Any, name: str) -> Any:
+        """Give the type of a field."""
         return type_of(fields_of(owner.declared)[name])
 
 
