@@ -22,6 +22,7 @@ from utp_search.jit.loading import machine_code
 
 class CountingPool(ReplicaPool):
     """A pool that counts the moves of its runs."""
+
     moves = 0
 
     def cool(self, *arguments: Any) -> list[Sample]:

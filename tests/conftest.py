@@ -2,6 +2,7 @@ import gc
 import importlib.util
 import json
 import os
+import subprocess
 import sys
 from pathlib import Path
 from typing import NamedTuple
@@ -68,8 +69,9 @@ def machine():
 def pytest_sessionstart(session):
     """Compiles the search before the workers start, so that they need not, and no test sees the announcement."""
     if not hasattr(session.config, "workerinput"):
-        machine_code(Budget(), Progress(0, 0))
-        machine_code(Budget(), Progress(0, 0), "utp_evolve.compiled.entry")
+        operators = "from utp_evolve.compiled.entry import assemble; assemble(lambda: None)"
+        with subprocess.Popen([sys.executable, "-c", operators]):  # on the other core
+            machine_code(Budget(), Progress(0, 0))
 
 
 @pytest.fixture

@@ -23,7 +23,6 @@ class _Announcer(Listener):  # type: ignore[misc]
 
     def on_end(self, event: Any) -> None:
         """Do nothing, as the caller knows when it is done."""
-        pass
 
 
 class _Files:
