@@ -23,15 +23,16 @@ def models(rules, possible, wanted):
     return islice(fitting, wanted * len(SEEDS))
 
 
-@pytest.mark.parametrize("backend", ["auto", "cp", "asp", "casp", "milp"])
+@pytest.mark.parametrize("backend", ["auto", "cp", "asp", "casp", "milp", "search", "evolve"])
 def test_the_cheapest_timetable_is_found(backend):
+    exact = backend not in ("search", "evolve")
     for rng, text, broken in models(2, True, 1):
         wishes = [formula(rng) for _ in range(3)]
         text += "".join(f"prefer {wish.text} weight {n}\n" for n, wish in enumerate(wishes, 1))
         costs = [a + 2 * b + 3 * c for a, b, c in zip(*(wish.degrees for wish in wishes))]
-        result = utp.solve(utp.loads(text), backend, **OPTIONS)
+        result = utp.solve(utp.loads(text), backend, **OPTIONS | ({} if exact else {"effort": 300}))
         least = min(cost for cost, rules in zip(costs, broken) if not rules)
-        assert (result.status, result.cost) == ("optimal", [least]), text
+        assert result.cost == [least] and (result.status == "optimal" or not exact), text
 
 
 def test_a_conflict_names_rules_that_cannot_all_hold_and_no_more():
