@@ -37,7 +37,9 @@ def test_the_least_branch_counts_under_its_cost_function(function, expected):
     terms = (tuple(map(Term, range(3))),)
     first, last = (k.CostTable(PENALTY, terms, k.Starts(1 << cell)) for cell in (0, 3))
     either = k.AnyOf.of(PENALTY, [[first], [last], [first, last]], function)  # their degrees are 2, 3 and 5
-    assert degree(either, problem, {session: Decision(session) for session in range(3)}) == expected
+    assignment = {session: Decision(session) for session in range(3)}
+    assert degree(either, problem, assignment) == expected
+    assert [degree(replace(either, allowance=n, factor=7), problem, assignment) for n in (1, 2, 3)] == [7, 0, 0]
 
 
 def values(problem, session):
@@ -71,10 +73,12 @@ def random_problem(rng):
         return tuple(t._replace(guard=t.guard or (HELD,)) if t.session in optional else t for t in terms)
 
     a, b, c, d = rng.sample(soft, 4)
-    hard = k.AnyOf.of(replace(PENALTY, weight=None), [[a], [b]])
-    nested = k.AnyOf.of(
-        PENALTY, [[c, k.AnyOf.of(PENALTY, [[a], [d]])], [b, d]], rng.choice(["linear", "square", "step"])
-    )
+
+    def shape():
+        return rng.choice(["linear", "square", "step"]), rng.choice([0, 0, 1, 2]), rng.choice([1, 3])
+
+    hard = k.AnyOf.of(replace(PENALTY, weight=None), [[a], [b]], *shape())
+    nested = k.AnyOf.of(PENALTY, [[c, k.AnyOf.of(PENALTY, [[a], [d]], *shape())], [b, d]], *shape())
     wanted = k.Count(
         replace(PENALTY, weight=2), (tuple(map(Term, problem.sessions)),), k.TimeBins("horizon"), low=len(options)
     )

@@ -116,7 +116,7 @@ def test_so_do_alternatives_within_alternatives_under_each_cost_function(machine
         soft = [p for p in problem.primitives if not p.hard]
         if len(soft) >= 4:
             a, b, c, d = rng.sample(soft, 4)
-            inner = k.AnyOf.of(a.penalty, [[a], [d]], rng.choice(["linear", "square", "step"]))
+            inner = k.AnyOf.of(a.penalty, [[a], [d]], rng.choice(["linear", "square", "step"]), rng.randint(0, 2), 3)
             outer = k.AnyOf.of(b.penalty, [[c, inner], [b, d]], rng.choice(["linear", "square", "step"]))
             either = k.AnyOf.of(replace(c.penalty, weight=None), [[a], [b, c]])
             kept = [p for p in problem.primitives if p.hard]

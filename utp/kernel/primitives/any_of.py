@@ -14,36 +14,46 @@ CostFunction = Literal["linear", "square", "step"]
 class AnyOf(Primitive):
     """Holds if all the primitives of some branch do. A branch's degree is their sum, and the least of those counts.
 
-    `function` is applied to that, so a single branch gives any constraint a cost that is squared, or paid just once.
+    What that has over the `allowance` goes through the `function`, and is multiplied by the `factor`. So a single
+    branch can bound a sum of degrees, or give any constraint a cost that is squared or paid just once.
     The prices of the primitives within mean nothing, and `sets` has all their sets and conditions. Make it with `of`.
     """
 
     branches: tuple[tuple[Primitive, ...], ...]
     function: CostFunction = "linear"
+    allowance: int = 0
+    factor: int = 1
 
     @classmethod
     def of(
-        cls, penalty: Penalty, branches: Iterable[Iterable[Primitive]], function: CostFunction = "linear"
+        cls,
+        penalty: Penalty,
+        branches: Iterable[Iterable[Primitive]],
+        function: CostFunction = "linear",
+        allowance: int = 0,
+        factor: int = 1,
     ) -> Self | None:
-        """Make the alternatives, or return None if some branch is empty, and so always holds."""
+        """Make one, or return None if some branch is empty, and so always holds."""
         own = tuple(map(tuple, branches))
         sets = dict.fromkeys(terms for branch in own for p in branch for terms in (*p.sets, *p.penalty.when))
-        return cls(penalty, tuple(sets), own, function) if all(own) else None
+        return cls(penalty, tuple(sets), own, function, allowance, factor) if all(own) else None
 
     def _measure(self, placed: Placed) -> int:
         least = min(sum(p.degree(placed.domains, placed.assignment) for p in branch) for branch in self.branches)
+        over = max(0, least - self.allowance)
         match self.function:
             case "linear":
-                return least
+                return self.factor * over
             case "square":
-                return least * least
+                return self.factor * over * over
             case "step":
-                return min(least, 1)
+                return self.factor * min(over, 1)
             case _:
                 assert_never(self.function)
 
     def _rebuilt(self, change: Callable[[Primitive], Primitive | None]) -> Self | None:
-        return self.of(self.penalty, (filter(None, map(change, branch)) for branch in self.branches), self.function)
+        branches = (filter(None, map(change, branch)) for branch in self.branches)
+        return self.of(self.penalty, branches, self.function, self.allowance, self.factor)
 
     def _with_sets(self, change: Callable[[Terms], Terms]) -> Self | None:
         return self._rebuilt(lambda p: p.mapped(change))

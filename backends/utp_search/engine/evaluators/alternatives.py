@@ -10,7 +10,7 @@ from utp_search.jit.linking import compiled
 from utp_search.jit.structures import Fields, Ints, Longs, Mutable
 
 NO_BRANCH = -1
-MOST_DEGREE = 2**30  # of a member; its square still fits
+MOST_DEGREE, _MOST_SQUARED = 2**48, 2**24  # of a member, and of what is squared
 _LINEAR, _SQUARE, _STEP = map(get_args(k.CostFunction).index, ("linear", "square", "step"))
 
 
@@ -20,6 +20,9 @@ class Alternatives(Protocol):
     first_branch: Ints
     stop_branch: Ints
     function: Ints
+    allowance: Longs
+    factor: Longs
+    most: Longs  # beyond which the factor would take it over its cap
     weight: Longs
     cap: Longs
     parent: Ints  # a branch, or NO_BRANCH
@@ -37,14 +40,12 @@ def update(state: State, own: Alternatives, branch: int, change: int) -> int:
         node, least = own.node[branch], MOST_DEGREE
         for each in range(own.first_branch[node], own.stop_branch[node]):
             least = min(least, own.degree[each])
-        value = (
-            least
-            if own.function[node] == _LINEAR
-            else least * least
-            if own.function[node] == _SQUARE
-            else min(least, 1)
-        )
-        cost = own.weight[node] * min(value, own.cap[node])
+        over = max(0, least - own.allowance[node])
+        if own.function[node] != _LINEAR:
+            over = (
+                min(over, _MOST_SQUARED) * min(over, _MOST_SQUARED) if own.function[node] == _SQUARE else min(over, 1)
+            )
+        cost = own.weight[node] * min(own.factor[node] * min(over, own.most[node]), own.cap[node])
         change, branch = cost - own.cost[node], own.parent[node]
         put(state, own.cost, node, cost)
     return change
@@ -59,6 +60,7 @@ def members_of(
         return
     first, function = len(fields.get("node", ())), get_args(k.CostFunction).index(p.function)
     fields.append(first_branch=first, stop_branch=first + len(p.branches), function=function, parent=branch)
+    fields.append(allowance=p.allowance, factor=p.factor, most=cap // max(p.factor, 1) + 1)
     node = fields.append(weight=weight, cap=cap, cost=0)
     root = node if root is None else root
     for number, members in [(fields.append(node=node, root=root, degree=0), own) for own in p.branches]:

@@ -10,16 +10,26 @@ from utp.kernel.encoding.statement import Statement
 def encode(p: k.AnyOf, s: Statement) -> None:
     """Choose a branch, and decompose its primitives under that choice."""
     logic, penalties = s.logic, list[Linear]()
-    must_hold = s.hard or p.function == "step"
-    when = s.unless_paid() if must_hold else [s.on]
+    at_once = s.hard or p.function == "step"  # it is kept, or else paid for in full
+    when = s.unless_paid(p.factor) if at_once else [s.on]
     chosen = [logic.boolean() for _ in p.branches] if p.branches[1:] else [logic.all_of(when)]
     logic.clause(chosen, when)
     for branch, literal in zip(p.branches, chosen):
         for member in branch:
-            inner = Statement(member.priced(None if must_hold else 1), s.variables, literal)
+            inner = Statement(member.priced(None if at_once and not p.allowance else 1), s.variables, literal)
             inner.decompose()
             penalties += inner.penalties
-    s.penalties += _square(s, Linear.total(penalties)) if p.function == "square" else penalties
+    over = Linear.total(penalties) - p.allowance
+    if at_once:
+        logic.between(over, None, 0, when)
+    elif p.function == "square":
+        s.penalties += [each * p.factor for each in _square(s, over)]
+    elif p.allowance:
+        paid = logic.integer([(0, max(0, logic.bounds(over)[1]))])
+        logic.between(paid - over, 0, None)
+        s.penalties.append(paid * p.factor)
+    else:
+        s.penalties += [each * p.factor for each in penalties]
 
 
 def size(p: k.AnyOf, estimate: Estimate) -> int:
@@ -29,7 +39,7 @@ def size(p: k.AnyOf, estimate: Estimate) -> int:
 
 def _square(s: Statement, value: Linear) -> list[Linear]:
     """Long multiplication: a number in binary that is at least the value, and a copy of it for each bit that is set."""
-    logic, width = s.logic, s.logic.bounds(value)[1].bit_length()
+    logic, width = s.logic, max(0, s.logic.bounds(value)[1]).bit_length()
     digits = [logic.boolean() for _ in range(width)]
     number = count(digits, (1 << place for place in range(width)))
     logic.between(number - value, 0, None)
