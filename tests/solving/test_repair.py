@@ -19,7 +19,7 @@ def distance(old, new):
 
 
 @pytest.mark.parametrize("batch", [0, long(1)])
-@pytest.mark.parametrize("optional", [False, True])
+@pytest.mark.parametrize("optional", [False, long(True)])
 def test_it_changes_as_few_as_brute_force_does(batch, optional):
     seen, seeds = 0, count(batch, 2)
     while seen < 6 * len(SEEDS):
