@@ -212,7 +212,7 @@ def check(model: Model, timetable: Timetable | None = None) -> Report:
         return score(model, constraints_of(model), model.placed.over(model.pinned))
     if whole := [pin for pin in model.pinned if _decided(model, pin)]:
         report = score(model, constraints_of(model), Timetable(tuple(whole)), partial=True)
-        if len(whole) == model.index.session_count:
+        if len(whole) == model.index.rank_count:
             return report
         return Report(violations=report.violations, diagnostics=report.diagnostics)
     return Report(diagnostics=list(model.diagnostics))
@@ -226,7 +226,8 @@ def _require(value: object, kind: type, source: str) -> None:
 def _decided(model: Model, pin: Placement) -> bool:
     part = model.index.part_of[model.index.numbers["class"][pin.klass]]
     pools = ((pin.rooms, part.rooms), (pin.teachers, part.teachers))
-    return pin.start is not None and all(names is not None or not pool.allowed for names, pool in pools)
+    timed = pin.start is not None and len(model.lengths_of(pin)) == 1
+    return timed and all(names is not None or not pool.allowed for names, pool in pools)
 
 
 def compile(model: Model, backend: str = "cp", *, presolve: bool = True) -> Any:
@@ -235,12 +236,13 @@ def compile(model: Model, backend: str = "cp", *, presolve: bool = True) -> Any:
     return attached(SectionedProgram(model, backend, presolve))
 
 
-def variables(live: Any, session: str | tuple[tuple[str, ...], int]) -> Variables:
+def variables(live: Any, session: str | tuple[tuple[str, ...], int], length: int | None = None) -> Variables:
     """Find a session's variables in what `compile` gave.
 
-    Name it like "algo.lab.a:3", or by a class's path and a rank.
+    Name it like "algo.lab.a:3", or by a class's path and a rank. One with a choice of lengths has variables for each
+    `length`, which is in slots.
     """
-    return variables_of(compiled_of(live), session)
+    return variables_of(compiled_of(live), session, length)
 
 
 def decode(live: Any, answer: Any = None) -> Result:

@@ -14,6 +14,7 @@ from utp.flatten.constraints import Constraint, Definition, resolve_arguments
 from utp.flatten.engine import EMap, Engine
 from utp.kinds import COURSE_KINDS
 from utp.model.entities import Path
+from utp.model.index import Index
 from utp.model.model import Model
 from utp.syntax.names import Names
 from utp.syntax.parser import parse
@@ -33,7 +34,7 @@ class Session:
 
     klass: Path
     rank: int
-    length: int  # in slots
+    length: int  # in slots; the shortest, if it has a choice
     headcount: int
     labels: frozenset[str]  # of its course, part and class
     rooms: tuple[str, ...]
@@ -42,6 +43,7 @@ class Session:
     _number: int = field(repr=False)
     _emap: EMap = field(repr=False, compare=False)
     optional: bool = False  # it may be left out, and then counts in no requirement
+    lengths: tuple[int, ...] = ()  # all that it may have
 
 
 class Requirement(NamedTuple):
@@ -110,7 +112,10 @@ class _Expander:
     def __call__(self, constraint: Constraint) -> tuple[Constraint, ...]:
         given = {key: (p.type, constraint.arguments[p.name]) for key, p in self._parameters.items()}
         arguments = {key: self._plain(kind, value) for key, (kind, value) in given.items() if value is not None}
-        sets = [tuple(self._session(number, emap) for number in emap.sessions) for emap in constraint.emaps]
+        sets = [
+            tuple(self._session(number, emap) for number in self.index.one_per_rank(emap.sessions))
+            for emap in constraint.emaps
+        ]
         try:
             wanted = list(self._function(*sets, **arguments))
             if not all(isinstance(each, Requirement) for each in wanted):
@@ -134,7 +139,7 @@ class _Expander:
         return Session(
             index.paths["class"][klass],
             index.rank_of(number),
-            part.length,
+            index.length_of(number),
             index.headcount[klass],
             frozenset(label for owner in owners for label in owner.labels),
             part.rooms.allowed,
@@ -142,7 +147,8 @@ class _Expander:
             index.classes[klass].groups,
             number,
             emap,
-            number in index.optional,
+            number in index.optional_ranks,
+            part.lengths(index.rank_of(number)),
         )
 
     def _piece(self, constraint: Constraint, wanted: Requirement) -> Constraint:
@@ -151,7 +157,7 @@ class _Expander:
         arguments = self._arguments(f"{name(wanted.predicate)}({', '.join(['all'] * len(wanted.sets) + written)})")
         arguments = arguments | {key: self._passing(test, wanted.sets) for key, test in tests.items()}
         rule = replace(constraint.rule, predicate=wanted.predicate, definition=None)
-        return Constraint(rule, tuple(map(_emap, wanted.sets)), arguments)
+        return Constraint(rule, tuple(_emap(self.index, each) for each in wanted.sets), arguments)
 
     def _arguments(self, call: str) -> dict[str, Any]:
         if call not in self._read:
@@ -179,11 +185,11 @@ class _Expander:
         return Times.union(by_day())
 
 
-def _emap(sessions: Sequence[Session]) -> EMap:
+def _emap(index: Index, sessions: Sequence[Session]) -> EMap:
     """It keeps the guard of the e-map that they came from."""
     first = sessions[0]._emap
     owners = {(each._emap.kind, each._emap.entity) for each in sessions}
     if len(owners) > 1 and any(kind in ("room", "teacher") for kind, _ in owners):
         message = "one set cannot mix a room's or a teacher's sessions with those of another e-map"
         raise failure("arguments", message, hint="give `require` a set for each")
-    return EMap(first.kind, first.entity, tuple(sorted({each._number for each in sessions})))
+    return EMap(first.kind, first.entity, tuple(sorted({n for each in sessions for n in index.variants(each._number)})))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from functools import reduce
+from functools import cache, reduce
 from itertools import pairwise
 from operator import or_
 
@@ -16,11 +16,13 @@ from utp.kernel.primitives import Origin, Penalty
 from utp.kernel.problem import Problem
 from utp.kernel.timeline import AFTER, Timeline
 from utp.kinds import Kind
-from utp.model.entities import Part, Pool
+from utp.model.entities import Form, Part, Pool
 from utp.model.model import Model
 from utp.model.timetable import Placement, Timetable
+from utp.times.windows import Times
 
 _UNLIMITED = 2**40
+_IN_ALL = k.TimeBins("horizon")
 
 
 def lower(
@@ -34,6 +36,8 @@ def lower(
     problem = _sessions(model, primitives, marks)
     problem = _without_hopeless(model, problem, primitives) if problem.optional else problem
     primitives += _rank_order(model, problem)
+    primitives += _lengths(model, problem)
+    primitives += _forms(model, problem)
     primitives += _services(model, problem)
     primitives += _room_use(model)
     primitives += _pins(model, problem)
@@ -48,28 +52,38 @@ def to_timetable(model: Model, problem: Problem, assignment: Assignment) -> Time
     index, rooms = model.index, len(model.rooms)
     names = [entity.name for entity in (*model.rooms, *model.teachers)]
     placements = []
-    for path, sessions in zip(index.paths["class"], index.sessions_of):
-        for rank, session in enumerate(sessions, 1):
+    for klass, (path, sessions) in enumerate(zip(index.paths["class"], index.sessions_of)):
+        for session in sessions:
             if assignment.get(session, LEFT_OUT) != LEFT_OUT:
                 cell, resources = assignment[session]
                 taken = sorted(resources)
                 in_rooms = tuple([names[r] for r in taken if r < rooms])
                 teachers = tuple([names[r] for r in taken if r >= rooms])
-                placements.append(Placement(path, rank, problem.timeline.point(cell), in_rooms, teachers))
+                start, length = (
+                    problem.timeline.point(cell),
+                    index.length_of(session) if klass in index.varied else None,
+                )
+                placements.append(Placement(path, index.rank_of(session), start, in_rooms, teachers, length=length))
     return Timetable(tuple(placements), model.sections, model)
 
 
 def to_hint(model: Model, problem: Problem) -> Assignment:
     """Turn the model's own timetable into a starting point. A cell of -1 says nothing of the start."""
-    hint, timeline = {}, problem.timeline
+    hint, timeline = Assignment(), problem.timeline
     for placement in model.pinned.over(model.placed):
         session = model.index.session(placement.klass, placement.rank)
         if session is not None:
             cell = -1 if placement.start is None else timeline.first_from(placement.start)
             exact = 0 <= cell < timeline.size and timeline.point(cell) == placement.start
             resources = _numbers(model, ROOMS, placement.rooms) | _numbers(model, TEACHERS, placement.teachers)
+            if len(variants := model.index.variants(session)) > 1:
+                hint |= dict.fromkeys(variants, LEFT_OUT)
+                session = next(iter(model.index.variants(session, model.lengths_of(placement)[0])), session)
             hint[session] = Decision(cell if exact else -1, resources)
-    if model.placed and all(session in hint or session in problem.optional for session in problem.sessions):
+    spare = model.index.optional_ranks
+    if model.placed and all(
+        session in hint or session in spare for session in model.index.one_per_rank(problem.sessions)
+    ):
         return dict.fromkeys(problem.optional, LEFT_OUT) | hint  # it is a whole timetable, which leaves those out
     return hint
 
@@ -97,13 +111,18 @@ def _sessions(model: Model, primitives: list[k.Primitive], marks: Iterable[int])
     domain: list[int] = []
     need: list[Need] = []
     for _, part, classes in _parts(model):
-        cells = timeline.starting(part.starts) & timeline.inside(open_days, part.length)
+        on_grid = timeline.starting(part.starts)
+        if part.forms:
+            lengths, cells = _variant_domains(model, classes[0], timeline, on_grid, open_days)
+        else:
+            lengths = [part.length] * part.sessions
+            cells = [on_grid & timeline.inside(open_days, part.length)] * part.sessions
         rooms, teachers = _need(model, ROOMS, part.rooms), _need(model, TEACHERS, part.teachers)
         for klass in classes:
             seats = 0 if part.oversize or not rooms.allowed else index.headcount[klass]
-            length += [part.length] * part.sessions
-            domain += [cells] * part.sessions
-            need += [rooms._replace(seats=seats), teachers] * part.sessions
+            length += lengths
+            domain += cells
+            need += [rooms._replace(seats=seats), teachers] * len(lengths)
     count = index.session_count
     return Problem(
         timeline=timeline,
@@ -120,6 +139,25 @@ def _sessions(model: Model, primitives: list[k.Primitive], marks: Iterable[int])
         primitives=primitives,
         floor=(0,) * len(model.priorities),
     )
+
+
+def _variant_domains(
+    model: Model, klass: int, timeline: Timeline, on_grid: int, open_days: Times
+) -> tuple[list[int], list[int]]:
+    """The length of each variant of a class with forms, and the starts that some form allows it."""
+    index, sessions = model.index, model.index.sessions_of[klass]
+
+    @cache
+    def cells(length: int, forms: tuple[Form, ...]) -> int:
+        allowed = (on_grid if form.starts is None else timeline.starting(form.starts) for form in forms)
+        return on_grid & reduce(or_, allowed) & timeline.inside(open_days, length)
+
+    lengths, forms = list(map(index.length_of, sessions)), index.part_of[klass].forms
+    return lengths, [cells(n, tuple(f for f in forms if _has(model, f, s))) for s, n in zip(sessions, lengths)]
+
+
+def _has(model: Model, form: Form, session: int) -> bool:
+    return model.index.rank_of(session) <= form.most and model.index.length_of(session) in form.lengths
 
 
 def _without_hopeless(model: Model, problem: Problem, primitives: list[k.Primitive]) -> Problem:
@@ -156,11 +194,43 @@ def _need(model: Model, kind: int, pool: Pool) -> Need:
 
 def _rank_order(model: Model, problem: Problem) -> Iterator[k.Primitive]:
     for number, (klass, sessions) in enumerate(zip(model.index.classes, model.index.sessions_of)):
-        if len(sessions) > 1:
+        if (part := model.index.part_of[number]).sessions > 1:
             origin = Origin(0, f"the rank order of {model.index.id_of('class', number)}", klass.span, "rank_order")
             yield k.PairCost(Penalty(origin), (tuple(map(problem.term, sessions)),), "listed", AFTER, counted=True)
-            for earlier, later in pairwise(sessions[model.index.part_of[number].held.low :]):
-                yield k.Count.held(Penalty(origin, when=((problem.term(later),),)), problem.term(earlier))
+            ranks = model.index.by_rank(number)[part.held.low :] if part.optional else []
+            for earlier, later in pairwise(tuple(map(problem.term, variants)) for variants in ranks):
+                yield k.Count(Penalty(origin, when=(later,)), (earlier,), _IN_ALL, low=1)
+
+
+def _lengths(model: Model, problem: Problem) -> Iterator[k.Primitive]:
+    """A session with a choice of lengths takes one, or none if it may be left out."""
+    index = model.index
+    for klass, ranks in index.varied.items():
+        for variants in (each for each in ranks if len(each) > 1):
+            text = f"the choice of a length for {index.id_of('session', variants[0])}"
+            penalty = Penalty(Origin(0, text, index.part_of[klass].span, "length"))
+            low = 0 if variants[0] in index.optional_ranks else 1
+            yield k.Count(penalty, (tuple(map(problem.term, variants)),), _IN_ALL, low, 1)
+
+
+def _forms(model: Model, problem: Problem) -> Iterator[k.Primitive]:
+    """A class with several forms takes one: it holds enough of that form's variants, at its starts, and no other."""
+    index, starting = model.index, cache(problem.timeline.starting)
+
+    def branch(penalty: Penalty, sessions: range, form: Form) -> Iterator[k.Primitive]:
+        inside = tuple(problem.term(s) for s in sessions if _has(model, form, s))
+        if outside := tuple(problem.term(s) for s in sessions if not _has(model, form, s)):
+            yield k.CostTable(penalty, (outside,), k.Starts(0))
+        if inside and form.starts is not None:
+            yield k.CostTable(penalty, (inside,), k.Starts(starting(form.starts)))
+        if form.held.low:
+            yield k.Count(penalty, (inside,), _IN_ALL, form.held.low)
+
+    for _, part, classes in _parts(model):
+        for klass in classes if len(part.forms) > 1 else ():
+            penalty = Penalty(Origin(0, f"the forms of {index.id_of('class', klass)}", part.span, "form"))
+            branches = (branch(penalty, index.sessions_of[klass], form) for form in part.forms)
+            yield from filter(None, [k.AnyOf.of(penalty, branches)])
 
 
 def _services(model: Model, problem: Problem) -> Iterator[k.Primitive]:
@@ -200,9 +270,9 @@ def _pins(model: Model, problem: Problem) -> Iterator[k.Primitive]:
         session = model.index.session(pin.klass, pin.rank)
         assert session is not None
         penalty = Penalty(Origin(0, f"the pin of {model.index.id_of('session', session)}", pin.span, "pin"))
-        sets = ((problem.term(session),),)
+        sets = (tuple(map(problem.term, model.index.variants(session))),)
         if session in problem.optional:
-            yield k.Count.held(penalty, problem.term(session))
+            yield k.Count(penalty, (tuple(map(problem.term, model.index.variants(session, pin.length))),), _IN_ALL, 1)
         if pin.start is not None:
             cells = problem.timeline.starting(model.horizon.between(pin.start, pin.start + 1))
             yield k.CostTable(penalty, sets, k.Starts(cells))

@@ -38,7 +38,7 @@ rule (p(all) or q(each class in a or b)) and (
   p(t) or (q(room a))
 )
 prefer(p(all)or q(all))weight 1
-pin c.p.k:1 at week 1 mon 08:00 in a by b  place c.p.k:1
+pin c.p.k:1 lasting 1h at week 1 mon 08:00 in a by b  place c.p.k:1
 """
 
 # Each place where a name may stand, with `%` for it.

@@ -11,7 +11,7 @@ from pathlib import Path
 from utp.builder import values as v
 from utp.builder.calls import Formula, rule_body
 from utp.builder.queries import Filter, Query, each
-from utp.builder.values import Count, Length, Name, Pick, Picks, Times, Variable, absent
+from utp.builder.values import Count, Length, Lengths, Name, Pick, Picks, Times, Variable, absent
 from utp.diagnostics import Log, ModelError, Source, Span
 from utp.flatten.constraints import Definition
 from utp.flatten.review import reviewed
@@ -114,8 +114,9 @@ class Builder:
         course: Name | None,
         name: Name,
         *,
-        sessions: Count,
-        length: Length,
+        sessions: Count | None = None,
+        length: Lengths | None = None,
+        forms: Iterable[tuple[Count, Lengths] | tuple[Count, Lengths, Times]] | None = None,
         starts: Times | None = None,
         never: Times | None = None,
         rooms: Picks | None = None,
@@ -131,11 +132,12 @@ class Builder:
     ) -> None:
         """Declare a part of a course, or with no course an event.
 
+        Give `sessions` and `length`, or else `forms`, each with those two and perhaps times that narrow `starts`.
         `never` takes times away from `starts`. Teachers may map to their services.
         """
 
         def text() -> str:
-            body = f"sessions {v.count(sessions)} of {v.length(length)}"
+            body = f"sessions {v.forms(sessions, length, forms)}"
             if grid := _some("", starts, v.times) + _some("except", never, v.times):
                 body += f" starts{grid}"
             if not (absent(rooms) and absent(required_rooms)):
@@ -240,14 +242,16 @@ class Builder:
         rank: int,
         *,
         at: Times | None = None,
+        length: Length | None = None,
         rooms: Picks | None = None,
         teachers: Picks | None = None,
         pin: bool = False,
     ) -> None:
-        """Suggest a session's start, rooms or teachers, or with `pin` require them."""
+        """Suggest a session's start, length, rooms or teachers, or with `pin` require them."""
 
         def text() -> str:
             decisions = _some("at", at, v.times) + _some("in", rooms, v.picks) + _some("by", teachers, v.picks)
+            decisions += _some("lasting", length, v.length)
             return f"{'pin' if _true(pin) else 'place'} {v.pick(klass)}: {v.number(rank)}{decisions}"
 
         self._top += self._nodes(text)

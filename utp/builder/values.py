@@ -33,6 +33,7 @@ Picks = Name | Label | Variable | Iterable[Name | Label | Variable]
 Count = int | tuple[int, int | None]
 Numbers = int | range | Iterable[int]
 Length = timedelta | int | str
+Lengths = Length | Iterable[Length]
 Day = str | int | date
 
 
@@ -95,6 +96,24 @@ def count(value: object) -> str:
         case (low, high):
             return f"{number(low)}..{'' if absent(high) else number(high)}"
     return number(value)
+
+
+def forms(sessions: object, lengths: object, several: object) -> str:
+    """Write what follows `sessions`: one form from its count and its lengths, or else several."""
+    if not absent(several) and not (absent(sessions) and absent(lengths)):
+        raise failure("value", "a part takes `forms`, or `sessions` and `length`, but not both")
+    if not absent(several) and not (several := items(several)):
+        raise _wrong(several, "at least one form")
+    return " or ".join(map(_form, items(several) or [(sessions, lengths)]))
+
+
+def _form(value: object) -> str:
+    match value:
+        case (held, lengths):
+            return f"{count(held)} of {braces(lengths, length) if items(lengths) else length(lengths)}"
+        case (held, lengths, starts):
+            return _form((held, lengths)) + ("" if absent(starts) else f" on {times(starts)}")
+    raise _wrong(value, "a form, as (sessions, length) or (sessions, length, times)")
 
 
 def numbers(value: object) -> str:

@@ -1,17 +1,21 @@
 """From a timetable's names to the model's numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from utp.catalog import Booking
 from utp.check.report import Violation
 from utp.diagnostics import failure, listing, plural
 from utp.kinds import Kind
 from utp.model.model import Model
-from utp.model.timetable import Timetable
+from utp.model.timetable import Placement, Timetable
+from utp.times import phrases
 
 
 class Bookings(list[Booking | None]):
-    """A timetable's bookings by session. One is None if the session is `left_out` or has yet to be placed."""
+    """A timetable's bookings by session. One is None if the session is `left_out` or has yet to be placed.
+
+    The variants that a placed session does not take are left out.
+    """
 
     left_out: frozenset[int] = frozenset()
 
@@ -30,7 +34,7 @@ def read_bookings(model: Model, timetable: Timetable, partial: bool) -> tuple[Bo
     With them come violations for unknown resources and, unless `partial`, for sessions that are not placed.
     """
     index, faults = model.index, []
-    bookings, unlisted = Bookings([None] * index.session_count), set(index.optional)
+    bookings, unlisted, untaken = Bookings([None] * index.session_count), set(index.optional_ranks), set[int]()
     known: dict[tuple[Kind, tuple[str, ...]], frozenset[int]] = {}
 
     def numbers(kind: Kind, names: tuple[str, ...], session: int) -> frozenset[int]:
@@ -46,20 +50,38 @@ def read_bookings(model: Model, timetable: Timetable, partial: bool) -> tuple[Bo
 
     for placement in timetable:
         session = index.session(tuple(placement.klass), placement.rank)
-        if session is None or bookings[session]:
+        if session is None or bookings[session] or session in untaken:
             problem = "is not in the model" if session is None else "is placed twice"
             raise failure(
                 "timetable", f"session `{'.'.join(placement.klass)}:{placement.rank}` {problem}", placement.span
             )
         unlisted.discard(session)
         if placement.start is not None:
-            end = placement.start + index.part_of[index.class_of[session]].length
+            length = index.length_of(session)
+            if index.varied or placement.length is not None:
+                length, variants = model.lengths_of(placement)[0], index.variants(session)
+                faults += _length_faults(model, placement, session)
+                session = next(iter(index.variants(session, length)), session)
+                untaken.update(each for each in variants if each != session)
             rooms = numbers("room", tuple(placement.rooms or ()), session)
             teachers = numbers("teacher", tuple(placement.teachers or ()), session)
-            bookings[session] = Booking(session, placement.start, end, rooms, teachers)
-    bookings.left_out = frozenset(() if partial else unlisted)
+            bookings[session] = Booking(session, placement.start, placement.start + length, rooms, teachers)
+    bookings.left_out = frozenset(untaken.union(*(() if partial else map(index.variants, unlisted))))
     for klass, sessions in () if partial else zip(index.classes, index.sessions_of):
-        if missing := tuple(index.id_of("session", s) for s in sessions if bookings.is_open(s)):
+        if missing := tuple(index.id_of("session", s) for s in index.one_per_rank(sessions) if bookings.is_open(s)):
             message = f"{plural(len(missing), 'session')} not placed: {listing(missing)}"
             faults.append(Violation(0, "unplaced", missing, message, len(missing), span=klass.span))
     return bookings, faults
+
+
+def _length_faults(model: Model, placement: Placement, session: int) -> Iterator[Violation]:
+    part, meant = model.index.part_of[model.index.class_of[session]], model.lengths_of(placement)
+    if len(meant) > 1:
+        text = f"the timetable does not say whether it lasts {phrases.lengths(model.horizon, meant)}"
+    elif meant[0] not in (allowed := part.lengths(placement.rank)):
+        found, wanted = (phrases.lengths(model.horizon, each) for each in (meant, allowed))
+        text = f"lasts {found}, and its part allows {wanted}"
+    else:
+        return
+    id = model.index.id_of("session", session)
+    yield Violation(0, "length", (id,), f"{id}: {text}", span=part.span)

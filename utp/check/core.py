@@ -6,6 +6,7 @@ from itertools import groupby, pairwise
 
 from utp.catalog import Booking
 from utp.check.bookings import Bookings
+from utp.check.forms import misfit, outside_forms
 from utp.check.report import Violation, describe, session_ids
 from utp.diagnostics import Span, listing, plural
 from utp.kinds import Kind
@@ -18,8 +19,8 @@ Fault = tuple[str, Sequence[Booking], str, Span | None]
 
 
 def core_violations(model: Model, bookings: Bookings) -> Iterator[Violation]:
-    """Find the breaches of grids, rank order, needs, services, room use and pins."""
-    for check in (_sessions, _services, _rooms, _pins):
+    """Find the breaches of grids, rank order, forms, needs, services, room use and pins."""
+    for check in (_sessions, _forms, _services, _rooms, _pins):
         for name, involved, text, span in check(model, bookings):
             message = f"{describe(model, involved)}: {text}" if involved else text
             yield Violation(0, name, session_ids(model, involved), message, span=span)
@@ -44,10 +45,16 @@ def _sessions(model: Model, bookings: Bookings) -> Iterator[Fault]:
                     "a session must end before the next of its class starts",
                     klass.span,
                 )
-        earlier = range(sessions.start, placed[-1].session) if part.optional and placed else ()
-        if gaps := [index.id_of("session", session) for session in earlier if session in bookings.left_out]:
+        earlier = index.one_per_rank(range(sessions.start, placed[-1].session)) if part.optional and placed else ()
+        if gaps := [index.id_of("session", s) for s in earlier if bookings.leaves_out(index.variants(s))]:
             text = f"held without {listing(gaps)}, and a class may leave out only its last ranks"
             yield "rank_order", placed[-1:], text, klass.span
+
+
+def _forms(model: Model, bookings: Bookings) -> Iterator[Fault]:
+    for number, (klass, part) in enumerate(zip(model.index.classes, model.index.part_of)):
+        if len(part.forms) > 1 and (found := misfit(model, number, bookings)):
+            yield "form", *found, klass.span
 
 
 def _off_grid(model: Model, part: Part, booking: Booking) -> str | None:
@@ -57,9 +64,11 @@ def _off_grid(model: Model, part: Part, booking: Booking) -> str | None:
         return f"outside the horizon of {plural(horizon.weeks, 'week')}"
     if not part.starts.on(day) >> slot & 1:
         return f"not one of its part's starts, {phrases.window(horizon, part.starts, starts=True)}"
+    if part.forms and (text := outside_forms(model, part, booking)):
+        return text
     if model.closed_days >> day & 1:
         return "on a day that the calendar closes"
-    return "does not end on the same day" if slot + part.length > horizon.slots else None
+    return "does not end on the same day" if slot + booking.end - booking.start > horizon.slots else None
 
 
 def _resources(model: Model, part: Part, headcount: int, booking: Booking) -> Iterator[tuple[str, str]]:
@@ -132,11 +141,14 @@ def _pins(model: Model, bookings: Bookings) -> Iterator[Fault]:
     index = model.index
     for pin in model.pinned:
         session = index.session(pin.klass, pin.rank)
-        if session is not None and session in bookings.left_out:
+        variants = () if session is None else index.variants(session)
+        if session is not None and bookings.leaves_out(variants):
             yield "pin", [], f"{index.id_of('session', session)} is left out, but a pinned session is held", pin.span
-        if session is None or (booking := bookings[session]) is None:
+        if (booking := next(filter(None, (bookings[each] for each in variants)), None)) is None:
             continue
         missed = [] if pin.start is None or pin.start == booking.start else [phrases.moment(model.horizon, pin.start)]
+        if pin.length is not None and pin.length != booking.end - booking.start:
+            missed.append(f"a length of {phrases.lengths(model.horizon, [pin.length])}")
         pairs: list[tuple[Kind, tuple[str, ...] | None, frozenset[int]]]
         pairs = [("room", pin.rooms, booking.rooms), ("teacher", pin.teachers, booking.teachers)]
         for kind, names, used in pairs:

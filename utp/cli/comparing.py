@@ -52,7 +52,12 @@ def change_json(model: Model, change: Change) -> dict[str, object]:
         if each is None:
             return None
         moment = (None,) * 3 if each.start is None else model.horizon.moment(each.start)
-        return {**dict(zip(("week", "day", "slot"), moment)), "rooms": each.rooms, "teachers": each.teachers}
+        found: dict[str, object] = {
+            **dict(zip(("week", "day", "slot"), moment)),
+            "rooms": each.rooms,
+            "teachers": each.teachers,
+        }
+        return found if each.length is None else found | {"length": each.length}
 
     return {"session": change.session, "before": side(change.before), "after": side(change.after)}
 
@@ -62,7 +67,7 @@ def change_text(model: Model, change: Change) -> str:
     was, now = (_words(model, each) for each in (change.before, change.after))
     if not (change.before and change.after):
         return f"{change.session}  {'added' if change.after else 'removed'}: {' '.join(filter(None, now or was))}"
-    plain = ("no start", "no room", "no teacher")
+    plain = ("no start", "no length", "no room", "no teacher")
     steps = [f"{a or none} -> {b or none}" for a, b, none in zip(was, now, plain) if a != b]
     if now[0] and was[0] == now[0]:
         steps.insert(0, now[0])
@@ -72,8 +77,10 @@ def change_text(model: Model, change: Change) -> str:
 def _words(model: Model, each: Placement | None) -> list[str]:
     if each is None:
         return []
+    varies = each.length is not None or model.index.numbers["class"].get(each.klass) in model.index.varied
     sets = (("in", each.rooms), ("by", each.teachers))
     return [
         "" if each.start is None else phrases.moment(model.horizon, each.start),
+        f"lasting {phrases.lengths(model.horizon, model.lengths_of(each))}" if varies else "",
         *(f"{word} {listing(sorted(names), most=len(names))}" if names else "" for word, names in sets),
     ]

@@ -34,8 +34,8 @@ def check(options: Namespace) -> int:
         _print_report(report)
     else:
         warnings = sum(each.severity == "warning" for each in model.diagnostics)
-        optional = f" ({len(model.index.optional):,} optional)" if model.index.optional else ""
-        size = f"{plural(model.index.session_count, 'session')}{optional}, {plural(model.rules_written, 'rule')}"
+        optional = f" ({len(model.index.optional_ranks):,} optional)" if model.index.optional_ranks else ""
+        size = f"{plural(model.index.rank_count, 'session')}{optional}, {plural(model.rules_written, 'rule')}"
         say(f"{options.model}: {size}; no errors, {plural(warnings, 'warning')}")
     return INFEASIBLE if report.hard else DONE
 

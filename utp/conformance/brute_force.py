@@ -19,7 +19,12 @@ def timetables(model: Model) -> list[Timetable]:
     for path, part in zip(model.index.paths["class"], model.index.part_of):
         starts = [point for point in range(model.horizon.points) if part.starts.on(point // slots) >> point % slots & 1]
         decisions = list(product(starts, _subsets(part.rooms), _subsets(part.teachers)))
-        ranks = [[Placement(path, rank + 1, *each) for each in decisions] for rank in range(part.sessions)]
+        lengths = sorted({length for form in part.forms for length in form.lengths})
+        choices: list[int | None] = [*lengths] or [None]
+        ranks = [
+            [Placement(path, rank + 1, *each, length=length) for each in decisions for length in choices]
+            for rank in range(part.sessions)
+        ]
         options.append([ranks[:held] for held in range(part.held.low, part.sessions + 1)])
     if prod(sum(prod(map(len, ranks)) for ranks in own) for own in options) > _MOST:
         return []

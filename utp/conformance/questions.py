@@ -21,6 +21,7 @@ CASES = (
     *(f"alternatives-{number}" for number in range(12)),
     *(f"optional-{name}-{strength}" for name in CATALOG for strength in ("hard", "soft")),
     *(f"optional-{kind}-{number}" for kind in ("core", "mix", "alternatives") for number in range(16)),
+    *(f"optional-forms-{number}" for number in range(24)),
 )
 _TIES = ["periodic", "same_start", "same_rooms", "same_teachers", "same_weekly_start", "sequenced", "no_overlap"]
 _SAMPLE = 12  # timetables on which a rule is tried before all are scored
@@ -44,6 +45,8 @@ def questions(case: str, seed: int) -> Iterator[Question]:
         text, candidates = _sharing(rng, guarded=int(variant) % 2 == 1)
     elif name == "core":
         text, candidates = _core(rng, optional)
+    elif name == "forms":
+        text, candidates = _mix(rng, optional, int(variant) % 4 == 3, forms=True)
     elif name in ("mix", "alternatives"):
         text, candidates = _mix(rng, optional, name == "alternatives")
     else:
@@ -65,7 +68,7 @@ def questions(case: str, seed: int) -> Iterator[Question]:
 def _pinned(text: str, model: Model, timetable: Timetable, cost: list[int] | None) -> Question:
     """Ask about one timetable: its sessions are pinned, and rules keep the others out."""
     index = model.index
-    if left_out := index.optional - {index.session(each.klass, each.rank) for each in timetable}:
+    if left_out := index.optional_ranks - {index.session(each.klass, each.rank) for each in timetable}:
         ids = (index.id_of("session", session) for session in sorted(left_out))
         text += "".join(f"\nrule sessions_workload(session {id}, max: 0, per: horizon)" for id in ids)
         model = loads(text)
@@ -97,10 +100,10 @@ def _sharing(rng: Random, guarded: bool) -> tuple[str, list[Timetable]]:
     return text, timetables(loads(text))
 
 
-def _mix(rng: Random, optional: bool, alternatives: bool) -> tuple[str, list[Timetable]]:
+def _mix(rng: Random, optional: bool, alternatives: bool, forms: bool = False) -> tuple[str, list[Timetable]]:
     candidates: list[Timetable] = []
     while len(candidates) <= optional:  # to hold nothing is too easy a way to have a timetable
-        term = Term(rng, (rng.choice(["rooms", "teachers"]),), optional=optional)
+        term = Term(rng, (rng.choice(["rooms", "teachers"]),), optional=optional, forms=forms)
         candidates = core_valid(loads(term.text))
     rules = [term.rule(rng.choice(_TIES), False, False) for _ in range(rng.randint(0, 2))]
     rules += [term.rule(name, rng.random() < 0.7, rng.random() < 0.3) for name in rng.sample(list(CATALOG), 3)]

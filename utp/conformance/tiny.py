@@ -31,8 +31,13 @@ class Term:
         choices: tuple[str, ...] = ("rooms", "teachers"),
         oversize: bool = False,
         optional: bool = False,
+        forms: bool = False,
     ) -> None:
-        """With `oversize`, classes often take rooms that are too small. With `optional`, most may leave ranks out."""
+        """With `oversize`, classes often take rooms that are too small. With `optional`, most may leave ranks out.
+
+        With `forms`, some have a choice of lengths or of forms.
+        """
+        self._forms = forms
         self.rng, self.choices, self._oversize, self._optional = rng, choices, oversize, optional
         self.weeks, self.days, self.slots = rng.choice(_HORIZONS)
         parts = [self._part(f"p{number}", *shape) for number, shape in enumerate(rng.choice(_SHAPES))]
@@ -52,6 +57,9 @@ class Term:
         ranged = self._optional and (name == "p0" or rng.random() < 0.6)
         held = f"{rng.randrange(sessions)}..{sessions}" if ranged else sessions
         lines = [f"sessions {held} of {rng.choice([1, 1, 2, 2, 3])}slots", f"starts slots {braces(grid)}"]
+        if self._forms and (name == "p0" or rng.random() < 0.4):
+            forms = [self._form(most) for most in [sessions, rng.randint(1, sessions)][: rng.choice([1, 2, 2])]]
+            lines[0] = f"sessions {' or '.join(dict.fromkeys(forms))}"
         if rng.random() < 0.3:
             lines.append(f"except week {rng.randint(1, self.weeks)} day {rng.randint(1, self.days)} slot {grid[0]}")
         if rng.random() < (0.9 if "rooms" in self.choices else 0.3):
@@ -65,6 +73,13 @@ class Term:
             lines.append(f"teachers {rng.choice([1, 1, 1, '0..1', '1..2'])} of {braces(teachers)}")
         lines += [f"class k{number} {braces(some(rng, ['g1', 'g2']))}" for number in range(classes)]
         return f"part {name} {{ {' '.join(lines)} }}"
+
+    def _form(self, most: int) -> str:
+        rng = self.rng
+        held = f"{rng.randrange(most)}..{most}" if rng.random() < 0.4 else most
+        lengths = braces(f"{length}slots" for length in some(rng, [1, 2, 3], 1, 2))
+        narrowings = [f" on day {rng.randint(1, self.days)}"] * (self.days > 1) + [f" except slot {rng.randrange(3)}"]
+        return f"{held} of {lengths}{rng.choice(['', *narrowings])}"
 
     def rule(self, name: str, soft: bool, guarded: bool) -> str:
         """Write a random rule of a predicate. With `guarded`, its first query is of a room or a teacher."""

@@ -21,7 +21,8 @@ def features_of(model: Model, grouped: Model) -> list[str]:
     parts = [part for course in model.courses for part in course.parts if part.sessions and part.classes]
     grids, constraints = Grids(), flatten(grouped)
     for part in parts:
-        grids[part.starts, part.length] += part.sessions * len(part.classes)
+        for length in part.lengths():
+            grids[part.starts, length] += part.sessions * len(part.classes)
     owners = [course for course in model.courses if any(part.sessions and part.classes for part in course.parts)]
     sharing = {part.inclusive for part in parts if part.rooms.allowed}
     first, last = (calendar.date_of(day, horizon) for day in (0, horizon.day_count - 1)) if calendar else (None, None)

@@ -13,8 +13,8 @@ def size_of(model: Model) -> dict[str, int]:
     """Count a model's sessions, entities, rules and weeks."""
     index = model.index
     return {
-        "sessions": index.session_count,
-        **({"optional sessions": len(index.optional)} if index.optional else {}),
+        "sessions": index.rank_count,
+        **({"optional sessions": len(index.optional_ranks)} if index.optional_ranks else {}),
         "courses": len(index.paths["course"]),
         "parts": len(index.paths["part"]),
         "classes": len(index.classes),
@@ -33,7 +33,7 @@ def loads_of(model: Model) -> dict[str, dict[str, float]]:
     A session that has a choice is spread evenly over its options, once services and required ones have their part.
     """
     index, horizon = model.index, model.horizon
-    grids = {(part.starts, part.length) for part in index.part_of}
+    grids = {(part.starts, part.lengths()[-1]) for part in index.part_of}
     running = (
         Times.product(days & ~model.closed_days, bits.span(first, min(stop - 1 + length, horizon.slots)))
         for starts, length in grids

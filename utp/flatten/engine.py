@@ -79,11 +79,13 @@ class Engine:
         chosen: dict[int, list[int]] = {}
         for klass in range(len(self.index.classes)) if narrowest is None else sorted(narrowest):
             sessions = self.index.sessions_of[klass]
-            every = (1 << len(sessions)) - 1
-            ranks = query.ranks.among(len(sessions)) if query.ranks else every
+            every = (1 << (count := self.index.part_of[klass].sessions)) - 1
+            ranks = query.ranks.among(count) if query.ranks else every
             for test in tests:
                 ranks &= self._passing(test, klass)
-            if ranks:
+            if ranks and (varied := self.index.varied.get(klass)):
+                chosen[klass] = [session for rank in bits.members(ranks) for session in varied[rank]]
+            elif ranks:
                 chosen[klass] = list(sessions) if ranks == every else [sessions[r] for r in bits.members(ranks)]
         return self._group(kind, own, chosen)
 
@@ -91,7 +93,8 @@ class Engine:
         if kind is None:
             return (EMap(None, 0, tuple(s for sessions in chosen.values() for s in sessions)),) if chosen else ()
         if kind == "session":
-            return tuple(EMap(kind, s, (s,)) for sessions in chosen.values() for s in sessions)
+            firsts = self.index.one_per_rank([s for sessions in chosen.values() for s in sessions])
+            return tuple(EMap(kind, s, tuple(self.index.variants(s))) for s in firsts)
         classes_of: dict[int, list[int]] = {}
         ties = self.index.ties(kind)
         for klass in chosen:
@@ -147,9 +150,9 @@ class Engine:
                 sessions = self.index.sessions_of[klass]
                 if test.within is None or klass not in test.within:
                     return 0
-                mask = ranks.among(len(sessions)) if ranks else -1
+                mask = ranks.among(self.index.part_of[klass].sessions) if ranks else -1
                 if test.sessions is not None:
-                    mask &= bits.of(s - sessions.start for s in test.sessions if s in sessions)
+                    mask &= bits.of(self.index.rank_of(s) - 1 for s in test.sessions if s in sessions)
                 return mask
             case Not():
                 return ~self._passing(test.operands[0], klass)

@@ -35,7 +35,11 @@ def constraint_records(model: Model) -> list[ConstraintRecord]:
 
     def plain(emap: EMap) -> EMapRecord:
         entity = index.id_of(emap.kind, emap.entity) if emap.kind else None
-        return {"type": emap.kind or "all", "entity": entity, "sessions": [ids[s] for s in emap.sessions]}
+        return {
+            "type": emap.kind or "all",
+            "entity": entity,
+            "sessions": [ids[s] for s in index.one_per_rank(emap.sessions)],
+        }
 
     def record(constraint: Constraint, number: int) -> ConstraintRecord:
         emaps = list(map(plain, constraint.emaps))

@@ -125,7 +125,7 @@ def _review_rule(
     `outcome` says what comes of a side that cannot fail.
     """
     _enforce_repeats(rule, engine)
-    rounds, largest = 0, 0
+    rounds, largest, by_rank = 0, 0, engine.index.one_per_rank
     empty: list[list[Bindings]] = [[] for _ in rule.queries]
     for bindings in iterations(rule.loops, engine):
         rounds += 1
@@ -137,7 +137,7 @@ def _review_rule(
             if not emaps:
                 failures.append(bindings)
         if all(answers):
-            largest = max(largest, sum(max(len(emap.sessions) for emap in emaps) for emaps in answers))
+            largest = max(largest, sum(max(len(by_rank(emap.sessions)) for emap in emaps) for emaps in answers))
         if rule.predicate == "no_overlap" and all(answers):
             for emap in (emap for emaps in answers for emap in emaps):
                 kept_apart[emap.kind].update(_covered(emap))
@@ -181,7 +181,7 @@ def _review_last(rule: Rule, engine: Engine, log: Log) -> None:
         lasts = [replace(each, ranks=Ranks((), last=True)) for each in pickers]
         loops = iterations(rule.loops, engine) if lasts else ()
         picked = (s for own in loops for each in lasts for emap in engine.emaps(each, own) for s in emap.sessions)
-        if (session := next((s for s in picked if s in engine.index.optional), None)) is not None:
+        if (session := next((s for s in picked if s in engine.index.optional_ranks), None)) is not None:
             message = f"`last` is {engine.index.id_of('session', session)} even when that is left out"
             hint = "it does not mean the last session that is held; if the highest rank is meant, write its number"
             log.warn("optional-last", message, query.span, hint)

@@ -20,7 +20,7 @@ from utp.times import phrases
 from utp.times.horizon import WEEKDAYS, Horizon, week_order
 
 VERSION = 2
-_KEYS = ("class", "rank", "week", "day", "slot", "rooms", "teachers")
+_KEYS = ("class", "rank", "week", "day", "slot", "length", "rooms", "teachers")
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|[{}\[\]]')
 
 
@@ -30,16 +30,21 @@ def _write(model: Model, timetable: Timetable) -> str:
     if horizon.week_start:
         shape["weekdays"] = [WEEKDAYS[day] for day in horizon.weekdays or ()]
     # The lowest version that can say it, so that older releases read what they can and refuse the rest.
-    head = {"format_version": 2 if horizon.week_start else 1, "model": model.name, "horizon": shape}
+    newer = horizon.week_start or any(placement.length is not None for placement in timetable)
+    head = {"format_version": 2 if newer else 1, "model": model.name, "horizon": shape}
     rows = []
     for placement in timetable:
         row: dict[str, object] = {"class": placement.klass, "rank": placement.rank}
         if placement.start is not None:
             row |= zip(("week", "day", "slot"), horizon.moment(placement.start))
         row |= {
-            key: names
-            for key, names in (("rooms", placement.rooms), ("teachers", placement.teachers))
-            if names is not None
+            key: value
+            for key, value in (
+                ("length", placement.length),
+                ("rooms", placement.rooms),
+                ("teachers", placement.teachers),
+            )
+            if value is not None
         }
         rows.append("\n    " + json.dumps(row, ensure_ascii=False))
     lines = [f'  "{key}": {json.dumps(value, ensure_ascii=False)},\n' for key, value in head.items()]
@@ -159,7 +164,7 @@ def _placement(row: Any, model: Model, span: Span) -> Placement:
         known = (".".join(each) for each in index.paths["class"])
         hint = did_you_mean(".".join(path), known)
         raise outdated(failure("json", f"the model has no class `{'.'.join(path)}`", span, hint))
-    rank, count = number("rank", 1, limits.NUMBER), len(index.sessions_of[index.numbers["class"][path]])
+    rank, count = number("rank", 1, limits.NUMBER), index.part_of[index.numbers["class"][path]].sessions
     if rank > count:
         raise outdated(failure("json", f"`{'.'.join(path)}` has {plural(count, 'session')}, so no rank {rank}", span))
     start = None
@@ -171,7 +176,8 @@ def _placement(row: Any, model: Model, span: Span) -> Placement:
         key = f"{kind}s"
         return tuple(dict.fromkeys(index.spelling(kind, name) for name in names(key))) if key in row else None
 
-    return Placement(path, rank, start, resources("room"), resources("teacher"), span)
+    length = number("length", 1, limits.NUMBER) if "length" in row else None
+    return Placement(path, rank, start, resources("room"), resources("teacher"), span, length)
 
 
 FORMAT = Format(read_timetable=_read, write_timetable=_write)

@@ -34,7 +34,7 @@ def _row(model: Model, placement: Placement) -> list[str]:
     *owners, name = placement.klass
     owners = [] if name.startswith(owners[-1]) else owners  # imported ids often spell their path out already
     cells = [
-        phrases.daily(horizon, (placement.start or 0) % horizon.slots, index.part_of[klass].length),
+        phrases.daily(horizon, (placement.start or 0) % horizon.slots, model.lengths_of(placement)[0]),
         f"{'.'.join([*owners, name])}:{placement.rank}",
         *(", ".join(names or ()) for names in (placement.rooms, placement.teachers, index.classes[klass].groups)),
     ]

@@ -18,6 +18,7 @@ from utp.lsp.positions import Place, between, edited, holds, start_of
 from utp.lsp.project import Project
 from utp.lsp.symbols import Symbol
 from utp.model.entities import ANY_SIZE, Class, Entity, Group, Part, Room
+from utp.model.forms import form_texts
 from utp.model.queries import Query
 from utp.model.rules import Loop, Rule
 from utp.syntax.nodes import Node
@@ -107,7 +108,8 @@ def _selection(analysis: Analysis, query: Query, loops: tuple[Loop, ...]) -> str
     if not answers:
         cause = why_empty(query, engine, rounds[0] if rounds else {})
         return "**Selects nothing.**" + (f"\n\n{_code(cause, 'text')}" if cause else "")
-    sessions = len({session for own in {id(e.sessions): e.sessions for _, e in answers}.values() for session in own})
+    distinct = {id(e.sessions): e.sessions for _, e in answers}.values()
+    sessions = len({session for own in distinct for session in engine.index.one_per_rank(own)})
     head = f"**{plural(len(answers), 'e-map')}, {plural(sessions, 'session')}**"
     if query.variables():
         head += f", over {'the first ' if len(rounds) == _MOST_ROUNDS else ''}{plural(len(rounds), 'round')} of `for`"
@@ -157,6 +159,8 @@ def _facts(analysis: Analysis, kind: Kind, number: int, entity: Entity) -> Itera
             yield plural(size, "student")
         case Class():
             yield plural(index.headcount[number], "student")
+        case Part(forms=(_, *_)):
+            yield f"each class has {' or '.join(form_texts(analysis.model.horizon, entity))}"
         case Part(length=length):
             yield f"sessions of {phrases.length(analysis.model.horizon, Length(length))}"
     least, most = sum(index.part_of[c].held.low for c in classes), sum(index.part_of[c].sessions for c in classes)

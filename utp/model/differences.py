@@ -22,13 +22,15 @@ def differences(model: Model, old: Timetable, new: Timetable) -> list[Change]:
     before, after = ({index.session(tuple(each.klass), each.rank): each for each in own} for own in (old, new))
     for session in range(index.session_count):
         was, now = before.get(session), after.get(session)
-        if _differ(was, now) if was and now else was or now:
+        if _differ(model, was, now) if was and now else was or now:
             teachers = tuple(dict.fromkeys(name for each in (was, now) if each for name in each.teachers or ()))
             groups = index.classes[index.class_of[session]].groups
             changes.append(Change(index.id_of("session", session), was, now, teachers, groups))
     return changes
 
 
-def _differ(was: Placement, now: Placement) -> bool:
+def _differ(model: Model, was: Placement, now: Placement) -> bool:
+    if (was.length or now.length) and set(model.lengths_of(was)).isdisjoint(model.lengths_of(now)):
+        return True
     pairs = (was.rooms, now.rooms), (was.teachers, now.teachers)
     return was.start not in (None, now.start) or any(a is not None and set(a) != set(b or ()) for a, b in pairs)

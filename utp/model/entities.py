@@ -80,13 +80,27 @@ class Pool:
     required: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True, slots=True)
+class Form:
+    """One pattern that a class may take: so many sessions, each of one of the lengths, starting at some times."""
+
+    held: Bounds
+    lengths: tuple[int, ...]  # the shortest first
+    starts: Times | None = None  # they narrow the part's own
+
+    @property
+    def most(self) -> int:
+        """The highest rank that it has."""
+        return self.held.high or 0
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Part(Entity):
     """One kind of teaching in a course, such as its labs. Each of its classes has the same sessions and needs."""
 
     sessions: int  # the most that a class holds
     optional: int = 0  # how many of those, the last ranks, it may leave out
-    length: int
+    length: int  # with `forms`, the shortest
     starts: Times
     rooms: Pool = Pool()
     teachers: Pool = Pool()
@@ -94,11 +108,17 @@ class Part(Entity):
     shared: bool = False
     oversize: bool = False
     classes: tuple[Class, ...] = ()
+    forms: tuple[Form, ...] = ()  # only where there is a choice of forms or of lengths
 
     @property
     def held(self) -> Bounds:
         """How many sessions each class holds."""
         return Bounds(self.sessions - self.optional, self.sessions)
+
+    def lengths(self, rank: int = 1) -> tuple[int, ...]:
+        """List the lengths that the session of a rank may have, the shortest first. The first rank may have any."""
+        found = {length for form in self.forms if rank <= form.most for length in form.lengths}
+        return tuple(sorted(found)) or (self.length,)
 
     @property
     def inclusive(self) -> bool:

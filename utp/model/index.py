@@ -9,7 +9,11 @@ from utp.model.entities import Class, Course, Entity, Group, Part, Path, Room, S
 
 
 class Index(Directory):
-    """Numbers a model's entities, and its sessions from 0 in model order: by course, part, class and rank."""
+    """Numbers a model's entities, and its sessions from 0 in model order: by course, part, class and rank.
+
+    A session with a choice of lengths has a number for each, the shortest first. These are its *variants*: they are
+    optional, and one at most is held. They have one id, and the first stands for them all where a rank is meant.
+    """
 
     def __init__(
         self,
@@ -38,8 +42,11 @@ class Index(Directory):
         }
         self._groups = groups
         self._classes_of: dict[Kind, list[list[int]]] = {}
-        self.session_count = 0
-        self.optional: set[int] = set()  # the sessions that may be left out
+        self.session_count = 0  # of numbers, so with each variant
+        self.rank_count = 0  # of sessions as people count them
+        self.optional: set[int] = set()  # the numbers that may be left out
+        self.varied: dict[int, list[range]] = {}  # by class, if it has a choice of lengths: each rank's variants
+        self._variants: dict[int, tuple[int, int]] = {}  # the rank and the length of each number of those classes
         for course in courses:
             self._add_course(course)
 
@@ -58,9 +65,23 @@ class Index(Directory):
                 self.classes.append(entity)
                 self.part_of.append(part)
                 self.headcount.append(sum(self._groups[group].size for group in ties["group"]))
-                self.sessions_of.append(range(self.session_count, self.session_count + part.sessions))
-                self.session_count += part.sessions
-                self.optional.update(range(self.session_count - part.optional, self.session_count))
+                self._add_sessions(part)
+
+    def _add_sessions(self, part: Part) -> None:
+        first = self.session_count
+        self.rank_count += part.sessions
+        if part.forms and len(part.lengths()) > 1:
+            ranks = self.varied[len(self.sessions_of)] = []
+            for rank in range(1, part.sessions + 1):
+                lengths = part.lengths(rank)
+                ranks.append(variants := range(self.session_count, self.session_count + len(lengths)))
+                self._variants.update((session, (rank, length)) for session, length in zip(variants, lengths))
+                self.optional.update(variants if len(lengths) > 1 or rank > part.held.low else ())
+                self.session_count = variants.stop
+        else:
+            self.session_count += part.sessions
+            self.optional.update(range(self.session_count - part.optional, self.session_count))
+        self.sessions_of.append(range(first, self.session_count))
 
     def numbers_of(self, kind: Kind, names: Sequence[str]) -> tuple[int, ...]:
         """Look up the numbers of entities whose path is just their name."""
@@ -95,14 +116,47 @@ class Index(Directory):
 
     def rank_of(self, session: int) -> int:
         """Return a session's place in its class, from 1."""
+        if session in self._variants:
+            return self._variants[session][0]
         return session - self.sessions_of[self.class_of[session]].start + 1
+
+    def length_of(self, session: int) -> int:
+        """Return the length of a session, or of one variant."""
+        return self._variants[session][1] if session in self._variants else self.part_of[self.class_of[session]].length
+
+    def by_rank(self, klass: int) -> list[range]:
+        """List the variants of each of a class's ranks. A session with one length is its own only variant."""
+        return self.varied.get(klass) or [range(session, session + 1) for session in self.sessions_of[klass]]
+
+    def variants(self, session: int, length: int | None = None) -> Sequence[int]:
+        """Return all the variants of the session that a number belongs to, or only the one that has a length."""
+        if length is not None:
+            return [each for each in self.variants(session) if self.length_of(each) == length]
+        if session in self._variants:
+            return self.varied[self.class_of[session]][self.rank_of(session) - 1]
+        return (session,)
+
+    def one_per_rank(self, sessions: Sequence[int]) -> Sequence[int]:
+        """Replace variants by the first of their rank, each once."""
+        return list(dict.fromkeys(self.variants(session)[0] for session in sessions)) if self.varied else sessions
+
+    @cached_property
+    def optional_ranks(self) -> set[int]:
+        """The sessions that a class may leave out altogether, each by its first variant."""
+        firsts = self.one_per_rank(list(self.optional))
+        return {each for each in firsts if self.rank_of(each) > self.part_of[self.class_of[each]].held.low}
 
     def session(self, klass: Path, rank: int) -> int | None:
         """Return the number of a class's session of that rank, or None if the model has none."""
         number = self.numbers["class"].get(klass)
-        if number is None or not 1 <= rank <= len(self.sessions_of[number]):
+        if number is None or not 1 <= rank <= self.part_of[number].sessions:
             return None
-        return self.sessions_of[number][rank - 1]
+        return self.varied[number][rank - 1].start if number in self.varied else self.sessions_of[number][rank - 1]
+
+    def variant_id(self, session: int) -> str:
+        """Return a session's id, followed for a variant by its length in slots, so that no two numbers share it."""
+        own = self.id_of("session", session)
+        return f"{own}x{self.length_of(session)}" if len(self.variants(session)) > 1 else own
 
     def id_of(self, kind: Kind, number: int) -> str:
         if kind == "session":

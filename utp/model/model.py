@@ -8,7 +8,7 @@ from utp.diagnostics import Diagnostic, Span
 from utp.model.entities import Course, Group, Room, Student, Teacher
 from utp.model.index import Index
 from utp.model.rules import Rule
-from utp.model.timetable import Section, Timetable
+from utp.model.timetable import Placement, Section, Timetable
 from utp.times.horizon import Calendar, Horizon
 
 
@@ -35,7 +35,7 @@ class Model:
     files: tuple[str, ...] = field(default=(), compare=False)  # that it was read from, beside the one of its `span`
 
     def __repr__(self) -> str:
-        return f"<Model {self.name!r}: {self.index.session_count} sessions, {len(self.rules)} rules>"
+        return f"<Model {self.name!r}: {self.index.rank_count} sessions, {len(self.rules)} rules>"
 
     def but(self, **changes: Any) -> "Model":
         """Return a copy with some fields changed, which keeps the index if the entities are the same."""
@@ -48,6 +48,20 @@ class Model:
     def index(self) -> Index:
         """Its entities and sessions as numbers, worked out when first needed."""
         return Index(self.rooms, self.teachers, self.students, self.groups, self.courses)
+
+    def lengths_of(self, placement: Placement) -> tuple[int, ...]:
+        """List the lengths that a placement may mean: the one it states, or those that its rank and its start allow."""
+        if placement.length is not None:
+            return (placement.length,)
+        part = self.index.part_of[self.index.numbers["class"][tuple(placement.klass)]]
+        if not part.forms:
+            return (part.length,)
+        if placement.start is None or placement.start < 0:
+            return part.lengths(placement.rank)
+        day, slot = divmod(placement.start, self.horizon.slots)
+        forms = (form for form in part.forms if form.starts is None or form.starts.on(day) >> slot & 1)
+        found = {length for form in forms if placement.rank <= form.most for length in form.lengths}
+        return tuple(sorted(found)) or part.lengths(placement.rank)
 
     @cached_property
     def priorities(self) -> tuple[int, ...]:

@@ -37,7 +37,7 @@ def record(model: Model, placement: Placement) -> Record:
     """Describe one placement as a plain row."""
     index, horizon, path, start = model.index, model.horizon, placement.klass, placement.start
     klass = index.numbers["class"][path]
-    length = index.part_of[klass].length
+    length = model.lengths_of(placement)[0]
     week, day, slot = (None, None, None) if start is None else horizon.moment(start)
     dated = model.calendar if start is not None and 0 <= start < horizon.points else None
     times = [phrases.clock(horizon, at) for at in (slot, slot + length)] if slot is not None and horizon.clock else []

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, slots=True)
 class Placement:
-    """The decisions for one session. Each of the three is None where it is not taken."""
+    """The decisions for one session. Each is None where it is not taken."""
 
     klass: Path
     rank: int
@@ -23,6 +23,7 @@ class Placement:
     rooms: tuple[str, ...] | None = None
     teachers: tuple[str, ...] | None = None
     span: Span | None = field(default=None, compare=False, repr=False)
+    length: int | None = None  # in slots; it need not be given where the session can have only one
 
 
 class Section(NamedTuple):
@@ -79,5 +80,6 @@ class Timetable:
                 old.rooms if new.rooms is None else new.rooms,
                 old.teachers if new.teachers is None else new.teachers,
                 new.span,
+                old.length if new.length is None else new.length,
             )
         return Timetable(tuple(merged.values()))

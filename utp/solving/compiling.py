@@ -28,7 +28,7 @@ class Compiled:
         with suppress(Infeasible):  # then the solver is left to find the same
             self._problem = presolve(self._problem) if presolving else self._problem
         resources = [f"room {room.name}" for room in model.rooms] + [f"teacher {each.name}" for each in model.teachers]
-        names = Names(lambda session: model.index.id_of("session", session), resources.__getitem__)
+        names = Names(model.index.variant_id, resources.__getitem__)
         self.program = compiler.compile(self._problem, names)
 
     def decode(self, answer: Path) -> Result:

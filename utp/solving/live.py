@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from utp.diagnostics import did_you_mean, failure
+from utp.diagnostics import did_you_mean, failure, listing
 from utp.kernel.decisions import HELD
 from utp.model.entities import Path
 from utp.model.model import Model
@@ -23,7 +23,7 @@ class Variables:
     slot: Any
     rooms: Mapping[str, Any]
     teachers: Mapping[str, Any]
-    held: Any = None  # whether it is held, in the form of those; None unless it may be left out
+    held: Any = None  # whether it is held, in the form of those; None unless it is optional or a variant
 
 
 class _Text(str):
@@ -45,10 +45,17 @@ def compiled_of(live: Any) -> Compiled:
     return compiled
 
 
-def variables_of(compiled: Compiled, session: str | tuple[Path, int]) -> Variables:
+def variables_of(compiled: Compiled, session: str | tuple[Path, int], length: int | None = None) -> Variables:
     """Return a session's decisions in the solver's terms. It is named by its id, or by its class's path and rank."""
     model, program = compiled.model, compiled.program
-    number = _find(model, session)
+    first = _find(model, session)
+    if len(variants := model.index.variants(first, length)) != 1:
+        lengths = listing(
+            (f"`length={model.index.length_of(each)}`" for each in model.index.variants(first)), joint="or"
+        )
+        problem = "has variables for each of its lengths" if variants else "cannot have that length"
+        raise failure("usage", f"session `{model.index.id_of('session', first)}` {problem}", hint=f"give {lengths}")
+    (number,) = variants
     part, rooms = model.index.part_of[model.index.class_of[number]], len(model.rooms)
     return Variables(
         *program.moment(number),

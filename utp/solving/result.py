@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Literal
 
 from utp.check import Violation
+from utp.check.forms import beyond_their_forms
 from utp.diagnostics import failure
 from utp.files import whole_file
 from utp.formats.publishing import Publication
@@ -41,11 +42,12 @@ class Result:
 
     @property
     def left_out(self) -> list[str]:
-        """List the optional sessions that the timetable does not hold."""
-        if self.timetable is None or not (index := self.model.index).optional:
+        """List the optional sessions that the timetable does not hold. A rank that its class's form lacks is none."""
+        if self.timetable is None or not (index := self.model.index).optional_ranks:
             return []
         held = {index.session(each.klass, each.rank) for each in self.timetable}
-        return [index.id_of("session", session) for session in sorted(index.optional - held)]
+        missing = index.optional_ranks - held - beyond_their_forms(self.model, self.timetable)
+        return [index.id_of("session", session) for session in sorted(missing)]
 
     def _repr_html_(self) -> str:
         cost = f", cost {self.cost}" if self.cost else ""

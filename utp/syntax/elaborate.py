@@ -72,8 +72,8 @@ def read_all(items: list[Node | Model], source: Source, log: Log, catalog: Mappi
     with log:
         entities.read(items)
     rules.read(items)
-    counts = {course.path_of(part): part.sessions for course in entities.courses for part in course.parts}
-    placed, pinned = (read_placements(top.all(kind), names, time_values, counts) for kind in ("place", "pin"))
+    parts = {course.path_of(part): part for course in entities.courses for part in course.parts}
+    placed, pinned = (read_placements(top.all(kind), names, time_values, parts) for kind in ("place", "pin"))
     for model in imported:
         placed, pinned = placed.over(model.placed), pinned.over(model.pinned)
     name = None

@@ -8,12 +8,12 @@ from utp.kinds import Kind
 from utp.model.directory import Directory, course_entities
 from utp.model.entities import ANY_SIZE, Class, Course, Entity, Group, Part, Path, Pool, Room, Student, Teacher
 from utp.model.model import Model
+from utp.syntax.forms import read_sessions
 from utp.syntax.horizons import required
 from utp.syntax.names import Names
 from utp.syntax.nodes import Node
 from utp.syntax.times import TimeValues
 from utp.syntax.values import Values, bare_name
-from utp.times.windows import Times
 
 _RESOURCES: dict[str, Kind] = {"room": "room", "teacher": "teacher", "student": "student", "group": "group"}
 
@@ -31,6 +31,12 @@ def _head(node: Node) -> _Head:
         raise name.error("value", "a name cannot be empty")
     labels = tuple(dict.fromkeys(label.word for label in node.all("LABEL")))
     return {"name": name.word, "title": title[0].word if title else None, "labels": labels, "span": name.span}
+
+
+def _variants(part: Part) -> int:
+    """Count the sessions of one class, each once for each length that it may have."""
+    most = {length: form.most for form in sorted(part.forms, key=lambda form: form.most) for length in form.lengths}
+    return sum(most.values()) if part.forms else part.sessions
 
 
 def declare(items: list[Node | Model], values: Values) -> Directory:
@@ -115,7 +121,7 @@ class Entities:
         self.students += [Student(name=each.name, span=each.span) for each in listed if each.name not in built]
         count = 0
         for part in (part for course in self.courses for part in course.parts):
-            count += part.sessions * len(part.classes)
+            count += _variants(part) * len(part.classes)
             limits.enforce(count, limits.SESSIONS, "sessions", part.span)
 
     def _statement(self, node: Node) -> None:
@@ -160,15 +166,13 @@ class Entities:
     def _part(self, node: Node) -> Part:
         errors = Log()
         fields: dict[str, Any] = {}
-        with errors:
-            count, length = required(node, ("sessions",), "`sessions`", "sessions 10 of 80min").children
-            with errors:
-                fields["sessions"], fields["optional"] = self._sessions(count)
-            fields["length"] = self.time_values.slots(length, positive=True)
         grids = []
         for starts in node.all("starts"):
             with errors:
                 grids.append(self.time_values.grid(starts.children))
+        with errors:
+            sessions = required(node, ("sessions",), "`sessions`", "sessions 10 of 80min")
+            fields |= read_sessions(sessions, grids, self.time_values)
         with errors:
             if rooms := node.one("rooms"):
                 fields.update(shared=bool(rooms.all("shared")), oversize=bool(rooms.all("oversize")))
@@ -185,16 +189,7 @@ class Entities:
             with errors:
                 classes.append(self._class(klass))
         errors.raise_errors()
-        times = Times.union(grids) if grids else self.time_values.horizon.window()
-        return Part(**_head(node), **fields, starts=times, classes=tuple(classes))
-
-    def _sessions(self, node: Node) -> tuple[int, int]:
-        """The most sessions that a class holds, and how many of them it may leave out."""
-        held = self.values.bounds(node)
-        if held.high is None:
-            hint = f"give the most that a class may hold, as in `{held.low}..{held.low + 2}`"
-            raise node.error("value", "a range of sessions needs an end", hint)
-        return held.high, held.high - held.low
+        return Part(**_head(node), **fields, classes=tuple(classes))
 
     def _pool(self, node: Node, kind: Kind, allowed: tuple[str, ...]) -> Pool:
         always = [name for each in node.all("including") for name in self.names.members(each.value, kind)]

@@ -120,10 +120,20 @@ def _sides_hint(statement: list[Token]) -> str | None:
     return None
 
 
+def _forms_hint(before: Token, token: Token, expected: list[str]) -> str | None:
+    if before.type == "LENGTH" and (token.value in ("..", ",") or "of" in expected):
+        return "a choice of lengths is a set, as in `sessions 3 of {1h, 2h}`"
+    if token.value in ("{", "or", "and") or before.value in ("or", "and"):
+        return "each form is written whole, as in `sessions 3 of 1h on {mon, wed, fri} or 2 of 90min on {tue, thu}`"
+    return None
+
+
 def _hint(opener: Token, before: Token, token: Token, expected: list[str]) -> str | None:
     keywords = [kind for kind in expected if kind.islower()]
     if before.type == "NUMBER" and token.value in _UNITS:
         return f"a length is written with no space: `{before}{token}`"
+    if opener.value == "sessions" and (hint := _forms_hint(before, token, expected)):
+        return hint
     if token.value == "=":
         return f"an argument is named with a colon: `{before}: ...`"
     if (before.value == "." and token.type in ("NUMBER", "LENGTH")) or (before.type == "NUMBER" and token.value == "."):

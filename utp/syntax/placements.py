@@ -2,24 +2,22 @@
 
 from utp import bits
 from utp.diagnostics import Log, plural
-from utp.model.entities import Path
+from utp.model.entities import Part, Path
 from utp.model.timetable import Placement, Timetable
 from utp.syntax.names import Names
 from utp.syntax.nodes import Node
 from utp.syntax.times import TimeValues
+from utp.times import phrases
 
 
-def read_placements(nodes: list[Node], names: Names, time_values: TimeValues, counts: dict[Path, int]) -> Timetable:
-    """Gather statements into a timetable.
-
-    `counts` gives each part's number of sessions. Statements on one session may decide different things.
-    """
+def read_placements(nodes: list[Node], names: Names, time_values: TimeValues, parts: dict[Path, Part]) -> Timetable:
+    """Gather statements into a timetable. Those on one session may decide different things."""
     found: dict[tuple[Path, int], Placement] = {}
     for node in nodes:
         with names.values.log:
-            new = _placement(node, names, time_values, counts)
+            new = _placement(node, names, time_values, parts)
             if old := found.get((new.klass, new.rank)):
-                pairs = ((old.start, new.start), (old.rooms, new.rooms), (old.teachers, new.teachers))
+                pairs = zip(*((each.start, each.rooms, each.teachers, each.length) for each in (old, new)))
                 if any(a is not None and b is not None for a, b in pairs):
                     raise node.error("repeated", f"this session already has a `{node.text}`", f"it is at {old.span}")
                 (new,) = Timetable((new,)).over(Timetable((old,)))
@@ -27,15 +25,21 @@ def read_placements(nodes: list[Node], names: Names, time_values: TimeValues, co
     return Timetable(tuple(found.values()))
 
 
-def _placement(node: Node, names: Names, time_values: TimeValues, counts: dict[Path, int]) -> Placement:
+def _placement(node: Node, names: Names, time_values: TimeValues, parts: dict[Path, Part]) -> Placement:
     at, rooms_node, by = node.one("at"), node.one("in"), node.one("by")
-    errors, start = Log(), None
+    errors, start, length = Log(), None, None
     with errors:
         path = names.entity(node.value, ("class",))[1]
-        count, rank_node = counts.get(path[:-1]), node.children[1]
+        part, rank_node = parts.get(path[:-1]), node.children[1]
+        count = part.sessions if part else None
         rank = count or 1 if rank_node.text == "last" else names.values.number(rank_node, 1)
         if count is not None and rank > count:
             raise rank_node.error("value", f"`{'.'.join(path)}` has {plural(count, 'session')}, so no rank {rank}")
+        if lasting := node.one("lasting"):
+            length = time_values.slots(lasting.value, positive=True)
+            if part and node.kind == "pin" and length not in part.lengths(rank):
+                allowed = phrases.lengths(time_values.horizon, part.lengths(rank))
+                raise lasting.value.error("value", "this session cannot have that length", f"its part allows {allowed}")
     with errors:
         if at:
             ((days, slots),) = time_values.moment(at.value).pairs
@@ -45,4 +49,4 @@ def _placement(node: Node, names: Names, time_values: TimeValues, counts: dict[P
     with errors:
         teachers = names.members(by.value, "teacher") if by else None
     errors.raise_errors()
-    return Placement(path, rank, start, rooms, teachers, node.span)
+    return Placement(path, rank, start, rooms, teachers, node.span, length)

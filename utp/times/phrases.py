@@ -1,8 +1,9 @@
 """Times and lengths in the words of the language, for messages, reports and printed models."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from utp import bits
+from utp.diagnostics import listing
 from utp.times.horizon import WEEKDAYS, Horizon, Length
 from utp.times.windows import Times
 
@@ -45,6 +46,11 @@ def length(horizon: Horizon, value: Length) -> str:
     if hours == 0 or (hours == 1 and minutes):
         return f"{sign}{total}min"
     return f"{sign}{hours}h" + (f"{minutes}min" if minutes else "")
+
+
+def lengths(horizon: Horizon, choices: Iterable[int]) -> str:
+    """Write a choice of lengths, each in slots, as in `1h or 2h`."""
+    return listing((length(horizon, Length(slots)) for slots in choices), joint="or")
 
 
 def braces(items: list[str]) -> str:

@@ -19,6 +19,8 @@ def require_sayable(model: Model, extension: str) -> None:
     """Refuse a model unless each session has exactly one room and no choice of teachers."""
     for number, part in enumerate(model.index.part_of):
         name, teachers = model.index.id_of("class", number), part.teachers
+        if len(part.lengths()) > 1:
+            raise unsayable(extension, f"gives no lengths, and class {name} has a choice of them", part.span)
         if part.optional:
             raise unsayable(extension, f"cannot leave a session out, and {name} has `sessions {part.held}`", part.span)
         if (part.rooms.count.low, part.rooms.count.high) != (1, 1):

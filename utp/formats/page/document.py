@@ -21,7 +21,7 @@ _SCRIPTS = ("dom", "term", "time", "route", "lanes", "week", "overview", "charts
 def page_text(model: Model, timetable: Timetable) -> str:
     """Write a timetable as a web page that holds all that it needs."""
     # `solve` tries each writer on an empty timetable before it searches, and must not be kept waiting.
-    judged = timetable or 0 < len(model.index.optional) == model.index.session_count
+    judged = timetable or 0 < len(model.index.optional_ranks) == model.index.rank_count
     data: Json = term(model, timetable) | {"report": findings(model, timetable) if judged else None}
     style = "\n".join(_read(f"styles/{name}.css") for name in _STYLES)
     script = "\n".join(_read(f"scripts/{name}.js") for name in _SCRIPTS)

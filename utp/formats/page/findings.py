@@ -17,6 +17,8 @@ _CORE = {
     "unplaced": ("Every session is placed", None),
     "grid": ("Sessions start when they may", None),
     "rank_order": ("A class's sessions are in order", None),
+    "length": ("Sessions have a length that their part allows", None),
+    "form": ("Each class takes one of its forms", None),
     "rooms": ("Sessions have the rooms that they need", "room"),
     "teachers": ("Sessions have the teachers that they need", "teacher"),
     "service": ("Teachers give their service", "teacher"),

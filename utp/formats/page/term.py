@@ -1,5 +1,6 @@
 """Turns the horizon, the entities and the sessions into data for `scripts/term.js`."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from utp import bits
@@ -38,11 +39,12 @@ def term(model: Model, timetable: Timetable) -> Json:
         "event": _Roster([_entity(part) for course in model.courses if course.event for part in course.parts]),
     }
     shown = shown_sessions(model, timetable)
-    placements: list[tuple[int | None, list[int], list[int]] | None] = [None] * index.session_count
+    placements: list[tuple[object, ...] | None] = [None] * index.session_count
     for each in timetable:
         if (session := index.session(tuple(each.klass), each.rank)) is not None:
             rooms, teachers = rosters["room"].numbers(each.rooms), rosters["teacher"].numbers(each.teachers)
-            placements[session] = (each.start, rooms, teachers)
+            length = model.lengths_of(each)[:1] if each.length or index.class_of[session] in index.varied else ()
+            placements[session] = (each.start, rooms, teachers, *length)
     return {
         "name": model.name or "Timetable",
         "horizon": _horizon(model),
@@ -52,13 +54,13 @@ def term(model: Model, timetable: Timetable) -> Json:
     }
 
 
-def shown_sessions(model: Model, timetable: Timetable) -> list[range]:
+def shown_sessions(model: Model, timetable: Timetable) -> list[Sequence[int]]:
     """Give each class's sessions without the last ranks that are left out. The page numbers them in this order."""
     index, counts = model.index, [part.held.low for part in model.index.part_of]
     for each in timetable if index.optional else ():
         if (session := index.session(tuple(each.klass), each.rank)) is not None:
             counts[index.class_of[session]] = max(counts[index.class_of[session]], each.rank)
-    return [sessions[:count] for sessions, count in zip(index.sessions_of, counts)]
+    return [index.one_per_rank(sessions)[:count] for sessions, count in zip(index.sessions_of, counts)]
 
 
 def _entity(entity: Entity, **facts: int | None) -> Json:

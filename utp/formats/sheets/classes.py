@@ -31,8 +31,8 @@ class _Pool(NamedTuple):
 class _Shape(NamedTuple):
     """What the classes of a part must have in common."""
 
-    sessions: Bounds
-    length: str
+    sessions: str
+    length: str  # empty where `sessions` has whole forms
     rooms: _Pool | None
     teachers: _Pool | None
     shared: bool
@@ -101,9 +101,9 @@ class Classes:
     def _shape(self, row: Row) -> _Shape:
         errors = Log()
         with errors:
-            sessions = meetings.session_count(row, self._term)
+            sessions = meetings.forms(row) or f"{meetings.session_count(row, self._term)} of"
         with errors:
-            length = row.need("length").read(lambda text: cells.length(text, row["length"].heading, self._term.clock))
+            length = "" if meetings.forms(row) else meetings.lengths(row.need("length"), self._term.clock)
         errors.raise_errors()
         flags = (row[column].read(cells.flag) for column in ("shared", "oversize"))
         return _Shape(sessions, length, self._pool(row, "room"), self._pool(row, "teacher"), *flags)
@@ -170,7 +170,7 @@ class Classes:
             agreed(rows, "part title", name),
             labels,
         )
-        yield f"{{ sessions {shape.sessions} of", row["sessions"].span
+        yield f"{{ sessions {shape.sessions}", row["sessions"].span
         yield shape.length, row["length"].span
         for grid, cell in self._union(part, "starts").items():
             yield f"starts {grid}", cell.span

@@ -6,11 +6,37 @@ from collections.abc import Iterator
 from utp.diagnostics import Log
 from utp.formats.sheets import cells, times, vocabulary
 from utp.formats.sheets.script import Piece
-from utp.formats.sheets.tables import Row
+from utp.formats.sheets.tables import Cell, Row
 from utp.formats.sheets.term import Term
 from utp.model.entities import Bounds
+from utp.syntax.phrase import forms_phrase
+from utp.times.phrases import braces
 
+_OR = re.compile(r"\s+or\s+", re.IGNORECASE)
 _PERIODS = {"weekly": 1, "week": 1, "fortnightly": 2, "fortnight": 2, "other week": 2}
+
+
+def forms(row: Row) -> str | None:
+    """Return the cell under `sessions` if it has whole forms in the language's words, as in `3 of 1h or 2 of 90min`."""
+    cell = row["sessions"]
+    if not re.match(r"\d+(\s*\.\.\s*\d+)?\s+of\s+(\{|\d+[a-z])", cell.text):
+        return None
+    if row["length"]:
+        raise row["length"].error("the forms under `sessions` already give the lengths", "leave this cell empty")
+    if vocabulary.without_weekly(cell.heading) is not None:
+        raise cell.error("forms cannot be counted by the week", "give them for the whole term, under `sessions`")
+    return cell.read(forms_phrase)
+
+
+def lengths(cell: Cell, clock: bool) -> str:
+    """Read a length, or a choice such as `1h or 2h`, and put it in the words of the language."""
+    return cell.read(lambda text: braces([cells.length(each, cell.heading, clock) for each in _OR.split(text)]))
+
+
+def _each_length(row: Row) -> list[Cell]:
+    cell = row["length"]
+    texts = re.findall(r"\b\d+[a-z]\w*", row["sessions"].text) if forms(row) else _OR.split(cell.text)
+    return [Cell(text, cell.span, cell.heading) for text in texts or [""]]
 
 
 def session_count(row: Row, term: Term) -> Bounds:
@@ -24,6 +50,8 @@ def session_count(row: Row, term: Term) -> Bounds:
 def _stated_sessions(row: Row) -> tuple[int, bool]:
     """The highest number under `sessions`, and whether the cell or the heading says that it is for each week."""
     cell = row.need("sessions")
+    if text := forms(row):
+        return max(int(count[:9]) for count in re.findall(r"(\d+)\s+of\b", text)), False
     if (found := re.fullmatch(r"(\d{1,9})\W*(\D+)", cell.text)) and vocabulary.is_weekly(found[2]):
         return int(found[1]), True
     weekly = vocabulary.without_weekly(cell.heading) is not None
@@ -53,7 +81,7 @@ def stretch_term(row: Row, term: Term) -> None:
 
 def grid(row: Row, term: Term) -> str:
     """Return the starts that the class may have, in the words of the language."""
-    own = row["starts"].read(term.starts) if row["starts"] else term.default_starts(row["length"])
+    own = row["starts"].read(term.starts) if row["starts"] else term.default_starts(_each_length(row))
     days, weeks = (
         row[column].read(read) if row[column] else None
         for column, read in (("days", times.days), ("weeks", times.weeks))
@@ -71,7 +99,7 @@ def warn_of_doubts(row: Row, term: Term, log: Log) -> None:
     stretch = starts.read(term.starts) if starts and ".." not in starts.text else None
     if ends := re.fullmatch(r"\{(\d\d):(\d\d)\.\.(\d\d):(\d\d)\}", stretch or ""):
         minutes = (int(ends[3]) - int(ends[1])) * 60 + int(ends[4]) - int(ends[2])
-        if length.read(lambda text: cells.length(text, length.heading, True)) == f"{minutes}min":
+        if length and lengths(length, True) == f"{minutes}min":
             hint = f"for one start, write `{ends[1]}:{ends[2]}`"
             log.warn("any-start", f"`{starts.text}` is read as any start within that time", starts.span, hint)
 

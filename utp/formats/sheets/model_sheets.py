@@ -6,6 +6,7 @@ from utp.formats.sheets.book import Rows
 from utp.formats.sheets.cells import joined, written
 from utp.formats.sheets.classes import NO_CLASS
 from utp.model.entities import ANY_SIZE, Bounds, Class, Course, Entity, Part, Pool
+from utp.model.forms import form_texts
 from utp.model.model import Model
 from utp.syntax.printer.entities import placements
 from utp.syntax.printer.layout import Lets
@@ -44,7 +45,9 @@ def model_sheets(model: Model) -> dict[str, Rows]:
 
 
 def _table(records: Sequence[Record]) -> Rows:
-    columns = [key for key in records[0] if key == "course" or any(each[key] not in (None, "") for each in records)]
+    columns = [
+        key for key in records[0] if key in ("course", "length") or any(each[key] not in (None, "") for each in records)
+    ]
     return [[*columns], *([each[key] for key in columns] for each in records)]
 
 
@@ -63,8 +66,7 @@ def _classes(model: Model, course: Course, part: Part) -> Iterator[Record]:
             "part": written(part.name),
             "class": written(klass.name) if part.classes else NO_CLASS,
             "event": "yes" if course.event else "",
-            "sessions": str(part.held) if part.optional else part.sessions,
-            "length": phrases.length(model.horizon, Length(part.length)),
+            **_sessions(model, part),
             "teachers": joined(part.teachers.allowed),
             "groups": joined(klass.groups),
             "rooms": joined(part.rooms.allowed),
@@ -81,6 +83,13 @@ def _classes(model: Model, course: Course, part: Part) -> Iterator[Record]:
             "class title": written(klass.title),
             "class labels": joined(klass.labels),
         }
+
+
+def _sessions(model: Model, part: Part) -> Record:
+    if part.forms:
+        return {"sessions": " or ".join(form_texts(model.horizon, part)), "length": None}
+    length = phrases.length(model.horizon, Length(part.length))
+    return {"sessions": str(part.held) if part.optional else part.sessions, "length": length}
 
 
 def _starts(model: Model, part: Part) -> Record:

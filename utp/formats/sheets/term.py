@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from math import gcd
 
 from utp import limits
@@ -65,16 +66,18 @@ class Term:
         """Put a cell's start times in the words of the language. Return None for any time."""
         return times.starts(text, self.clock, self._lets)
 
-    def default_starts(self, length: Cell) -> str | None:
+    def default_starts(self, lengths: list[Cell]) -> str | None:
         """Choose starts for a class that gives none: on the half hours if the slots allow, ending by the evening."""
         if cell := self._settings.get("starts"):
             return cell.read(self.starts)
         if not self.clock:
             return None
         step = _USUAL_SLOT if _USUAL_SLOT % self._step == 0 else self._step
-        amount, unit = re.findall(r"\d+|\D+", length.read(lambda text: cells.length(text, length.heading, True)))
+        texts = (each.read(partial(cells.length, heading=each.heading, clock=True)) for each in lengths)
+        amounts = (re.findall(r"\d+|\D+", text) for text in texts)
+        longest = max(int(amount) * (1 if unit == "min" else self._step) for amount, unit in amounts)
         first = min(-(-_MORNING // step) * step, MINUTES_PER_DAY - step)
-        last = max(first, _EVENING - int(amount) * (1 if unit == "min" else self._step))
+        last = max(first, _EVENING - longest)
         return "{" + ", ".join(f"{at // 60:02}:{at % 60:02}" for at in range(first, last + 1, step)) + "}"
 
     def needs_weeks(self, count: int) -> None:

@@ -28,16 +28,22 @@ def listed(model: Model, timetable: Timetable) -> Rows:
     rows: Rows = [
         ["course", "part", "class", "rank", "week", "day", *dated, "start", "end", "rooms", "teachers", "groups"]
     ]
+    undecided = {
+        model.index.id_of("session", session)
+        for each in (timetable if model.index.varied else ())
+        if (session := model.index.session(each.klass, each.rank)) is not None and len(model.lengths_of(each)) > 1
+    }
     for r in sorted(
         timetable.records(model), key=lambda r: (r["week"] is None, r["week"] or 0, r["day"] or 0, r["slot"] or 0)
     ):
         last = None if r["slot"] is None else r["slot"] + r["length"] - 1
+        end = None if r["session"] in undecided else r["end"] if clock else last
         rows.append(
             [
                 *(written(name) for name in (r["course"], r["part"], r["class"])),
                 *(r["rank"], r["week"], r["weekday"] or r["day"]),
                 *[r["date"] and date.fromisoformat(r["date"])] * len(dated),
-                *((r["start"], r["end"]) if clock else (r["slot"], last)),
+                *(r["start"] if clock else r["slot"], end),
                 *map(joined, (r["rooms"], r["teachers"], r["groups"])),
             ]
         )
@@ -131,20 +137,33 @@ def _placement(row: Row, model: Model, spelling: _Spelling, log: Log) -> Placeme
         hint = did_you_mean(".".join(tail), (".".join(path) for path in index.paths["class"]))
         raise outdated(row["class"].error(f"the model has no class `{'.'.join(tail)}`", hint))
     klass, rank = index.numbers["class"][paths[0]], row.need("rank").read(cells.whole)
-    if not 1 <= rank <= (count := len(index.sessions_of[klass])):
+    if not 1 <= rank <= (count := index.part_of[klass].sessions):
         raise outdated(row["rank"].error(f"`{'.'.join(paths[0])}` has {plural(count, 'session')}, so no rank {rank}"))
-    start = None
+    start = length = None
     if any(row[column] for column in ("week", "day", "date", "start")):
         start = _day(row, model, log) * model.horizon.slots + (slot := _slot(row.need("start"), model))
         last = slot + index.part_of[klass].length - (not model.horizon.clock)
-        if row["end"] and _slot(row["end"], model, exact=False) % model.horizon.slots != last % model.horizon.slots:
+        if row["end"] and klass in index.varied:
+            length = _length(row["end"], slot, model)
+        elif row["end"] and _slot(row["end"], model, exact=False) % model.horizon.slots != last % model.horizon.slots:
             message = f"this session ends at {phrases.daily(model.horizon, last)}, by its start and the model's length"
             log.warn("not-read", message, row["end"].span, "the column `end` is not read")
     rooms, teachers, groups = (_names(row, model, spelling, kind) for kind in ("room", "teacher", "group"))
     if groups and set(groups) != set(index.classes[klass].groups) and not model.awaits_groups:
         message = f"in the model this class has {listing(index.classes[klass].groups) or 'no group'}"
         log.warn("not-read", message, row["groups"].span, "the column `groups` is not read")
-    return Placement(paths[0], rank, start, rooms, teachers, row["class"].span)
+    return Placement(paths[0], rank, start, rooms, teachers, row["class"].span, length)
+
+
+def _length(end: Cell, first: int, model: Model) -> int:
+    """Read a session's length from its end, which without a clock is its last slot."""
+    horizon, stop = model.horizon, _slot(end, model, exact=False)
+    stop = (stop or horizon.slots) if horizon.clock else stop + 1
+    if horizon.clock and stop != horizon.slots:
+        _slot(end, model)  # which refuses a time within a slot
+    if stop <= first:
+        raise end.error("this session ends before it starts", "its end says which of its lengths it has")
+    return stop - first
 
 
 def _names(row: Row, model: Model, spelling: _Spelling, kind: Kind) -> tuple[str, ...] | None:

@@ -20,7 +20,7 @@ def read_solution(root: Element, model: Model, log: Log) -> Timetable:
             name, rank = index.spelling("class", element.need("class")), element.number("rank") + 1 - base
             if name not in classes:
                 raise outdated(element.error(f"the model has no class `{name}`", "class", did_you_mean(name, classes)))
-            path, count = index.paths["class"][classes[name]], len(index.sessions_of[classes[name]])
+            path, count = index.paths["class"][classes[name]], index.part_of[classes[name]].sessions
             if rank > count:
                 hint = None if base else "ranks count from 0 in this file, as one of them is 0"
                 raise outdated(element.error(f"class `{name}` has only {plural(count, 'session')}", "rank", hint))

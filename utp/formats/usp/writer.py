@@ -111,6 +111,8 @@ class _Entities:
         if part.inclusive or part.oversize:
             word = "shared" if part.inclusive else "oversize"
             raise cannot_say(f"`{word}`, which part {self.parts[path]} has", part.span)
+        if part.forms:
+            raise cannot_say(f"a choice of lengths or of forms, which part {self.parts[path]} has", part.span)
         if part.optional:
             raise cannot_say(f"`sessions {part.held}`, a range that part {self.parts[path]} has", part.span)
         # A grid that is no product is widened to one here, and narrowed again by a rule.
@@ -136,7 +138,9 @@ class _Entities:
 
     def session(self, placement: Placement) -> str:
         """Write what is decided of one `<session>`."""
-        content = ""
+        content, part = "", self.index.part_of[self.index.numbers["class"][placement.klass]]
+        if placement.length not in (None, *part.lengths()):
+            raise cannot_say("that a session has another length than its part", placement.span)
         if placement.start is not None:
             week, day, slot = self.horizon.moment(placement.start)
             content += tag("startingSlot", dailySlot=slot, day=day, week=week)

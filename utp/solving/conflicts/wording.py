@@ -10,6 +10,7 @@ from utp.diagnostics import listing, plural
 from utp.kernel import primitives as k
 from utp.kinds import RESOURCE_KINDS, Kind
 from utp.model.entities import Part
+from utp.model.forms import form_texts
 from utp.model.model import Model
 from utp.solving.conflicts.conflict import Cited, Conflict
 from utp.solving.conflicts.narrowing import Core
@@ -28,12 +29,15 @@ _STEMS = {
     "room_use": "the use of",
     "rank_order": "the rank order of",
     "pin": "the pin of",
+    "length": "the choice of a length for",
+    "form": "the forms of",
 }
 _HOLDS = {"or": "at least one of its sides holds", "and": "all of its sides hold"}
 _REMEDIES = {
     "service": "change the services",
     "capacity": "allow a larger room, split the class, or mark its part `oversize`",
     "pin": "change the `pin` to a `place`",
+    "form": "give the part another form",
     "past": "freeze less of the term",
     "teacher": "give some of it to another teacher",
     "group": "take the group out of one of the classes",
@@ -82,7 +86,7 @@ class _Writer:
             minimal=minimal,
             message=" ".join(sentences),
             hint=self._hint(culprit),
-            sessions=[self.index.id_of("session", session) for session in self.sessions],
+            sessions=[self.index.id_of("session", session) for session in self.index.one_per_rank(self.sessions)],
             resources=list(
                 dict.fromkeys([*resources, *map(self._resource, self.proof.resources if self.proof else ())])
             ),
@@ -124,7 +128,7 @@ class _Writer:
         index, words = self.index, []
         for klass, own in groupby(sorted(self.sessions), key=index.class_of.__getitem__):
             ranks, name = bits.of(map(index.rank_of, own)), index.id_of("class", klass)
-            whole = ranks.bit_count() == len(index.sessions_of[klass])
+            whole = ranks.bit_count() == index.part_of[klass].sessions
             words.append(name if whole else f"{name}:{phrases.ranges(ranks, str)}")
         return listing(words, most=6)
 
@@ -200,7 +204,8 @@ class _Writer:
             part = self.index.entities["part"][number]
             assert isinstance(part, Part)
             held = f"{part.held} sessions" if part.optional else plural(part.sessions, "session")
-            facts = [f"{plural(len(part.classes), 'class')}, {held} of {self._time(part.length)}"]
+            forms = f"sessions {' or '.join(form_texts(horizon, part))}" if part.forms else ""
+            facts = [f"{plural(len(part.classes), 'class')}, {forms or f'{held} of {self._time(part.length)}'}"]
             if (
                 self.limited_by_starts
                 and len(starts := phrases.window(horizon, part.starts, starts=True)) <= _LONGEST_STARTS

@@ -1,5 +1,6 @@
 """Every constraint that may give way, and at what price. Pins never do."""
 
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from functools import cache
@@ -36,11 +37,11 @@ class RelaxationPenalties:
         self.price = {p.penalty.origin: _price(p) for p in primitives if self._may_give_way(p)}
 
     def _may_give_way(self, p: k.Primitive) -> bool:
-        """Say no of a pin, and of what keeps out an optional session that outlasts a day."""
+        """Say no of a pin, of taking one length, and of what keeps out an optional session that outlasts a day."""
         index, name = self._model.index, p.penalty.origin.name
         if name == "grid":
-            return index.part_of[index.class_of[p.terms[0].session]].length <= self._model.horizon.slots
-        return name != "pin"
+            return index.length_of(p.terms[0].session) <= self._model.horizon.slots
+        return name not in ("pin", "length")
 
     def _needs(self, strict: Subproblem) -> list[Need]:
         """A need that cannot be met asks for what it can have. A pin outranks it."""
@@ -55,7 +56,8 @@ class RelaxationPenalties:
                 numbers = index.numbers_of("teacher" if kind else "room", names or ())
                 taken = frozenset(number + kind * len(self._model.rooms) for number in numbers)
                 if names is not None and not strict.base.meets(needs[2 * session + kind], taken):
-                    needs[2 * session + kind] = Need.exactly(taken)
+                    for variant in index.variants(session):
+                        needs[2 * variant + kind] = Need.exactly(taken)
         return needs
 
     def _domains(self, lowered: Problem) -> list[int]:
@@ -68,21 +70,22 @@ class RelaxationPenalties:
         def cells(is_pinned: bool, length: int) -> int:
             return (not is_pinned and timeline.inside(open_days, length)) or timeline.inside(all_days, length)
 
-        return [cells(session in pinned, length) for session, length in enumerate(lowered.length)]
+        return [
+            cells(model.index.variants(session)[0] in pinned, length) for session, length in enumerate(lowered.length)
+        ]
 
     def _grids(self, lowered: Problem, domains: list[int]) -> Iterator[k.Primitive]:
         index = self._model.index
         startless = {p.terms[0].session for p in lowered.primitives if p.penalty.origin.name == "grid"}
         for number, ranks in enumerate(index.sessions_of):
-            sessions = [session for session in ranks if session not in startless]
-            own = {id(domains[session]): domains[session] for session in sessions}  # they are long, and mostly one
-            if any(cells != lowered.domain[sessions[0]] for cells in own.values()):
-                origin = k.Origin(
-                    0, f"the starts of {index.id_of('class', number)}", index.part_of[number].span, "grid"
-                )
-                yield k.CostTable(
-                    k.Penalty(origin), (tuple(map(lowered.term, sessions)),), k.Starts(lowered.domain[sessions[0]])
-                )
+            origin = k.Origin(0, f"the starts of {index.id_of('class', number)}", index.part_of[number].span, "grid")
+            alike = defaultdict(list)  # by identity, as domains are long, and a class mostly has one
+            for session in (session for session in ranks if session not in startless):
+                alike[id(lowered.domain[session])].append(session)
+            for sessions in alike.values():
+                grid, own = lowered.domain[sessions[0]], {id(domains[s]): domains[s] for s in sessions}
+                if any(cells != grid for cells in own.values()):
+                    yield k.CostTable(k.Penalty(origin), (tuple(map(lowered.term, sessions)),), k.Starts(grid))
 
     def softened(self, dropped: Collection[k.Origin]) -> Problem:
         """Make these constraints preferences ahead of the model's own: last resorts, then seats, then the rest."""
@@ -101,7 +104,7 @@ def _further_marks(model: Model) -> list[int]:
     horizon, parts = model.horizon, set(model.index.part_of)
     marks = [pin.start % horizon.slots for pin in model.pinned if pin.start is not None]
     used = bits.of(mark for part in parts for _, slots in part.starts.pairs for mark in bits.members(slots))
-    first, longest = max(0, bits.lowest(used)), max((part.length for part in parts), default=0)
+    first, longest = max(0, bits.lowest(used)), max((part.lengths()[-1] for part in parts), default=0)
     between = range(first, min(horizon.slots, used.bit_length() + longest)) if horizon.clock else range(horizon.slots)
     early = [max(0, horizon.slots - longest)] if first + longest > horizon.slots or not used else []
     return [*marks, *early, *(between if len(between) <= _FEW_MARKS else ())]

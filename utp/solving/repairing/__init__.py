@@ -102,7 +102,7 @@ class Repairer:
         self.budget.check()
         time, resource = k.Penalty(_ORIGIN, _TIME), k.Penalty(_ORIGIN, _RESOURCE)
         wishes = [
-            p for s in self.old.was for p in (*self.old.same_start(s, time), *self.old.same_resources(s, resource))
+            p for s in self.old.was for p in (*self.old.same_start(s, time), *self.old.same_but_for_start(s, resource))
         ]
         problem = replace(self.hard, primitives=[*self.hard.primitives, *wishes], floor=(0,))
         share = self.budget.share(_SOFT_SHARE if self.problem.floor else 1, report=silently)
@@ -114,9 +114,9 @@ class Repairer:
         problem, penalty, old = self.problem, k.Penalty(_ORIGIN), self.old
         if not (problem.floor or problem.optional) or not (best := self.best):
             return
-        free = [s for s in best if old.undecided(s) or old.changed(s, best[s])]
-        held = [p for s in free if s in old.was and not old.changed(s, best[s]) for p in old.unchanged(s, penalty)]
-        held += [p for s in free if s in old.was and not old.retimed(s, best[s]) for p in old.same_start(s, penalty)]
+        free = [s for s in best if old.undecided(s) or old.changed(s, best)]
+        held = [p for s in free if s in old.was and not old.changed(s, best) for p in old.unchanged(s, penalty)]
+        held += [p for s in free if s in old.was and not old.retimed(s, best) for p in old.same_start(s, penalty)]
         kept = [p for s in free for p in old.same_presence(s, k.Penalty(_ORIGIN, 1, len(problem.floor)))]
         floor = (*problem.floor, 0) if kept else problem.floor
         problem = replace(problem, primitives=[*problem.primitives, *held, *kept], floor=floor)

@@ -1,10 +1,10 @@
 """The old timetable in the kernel's terms, and how far another is from it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from utp.kernel import primitives as k
-from utp.kernel.decisions import LEFT_OUT, ROOMS, TEACHERS, Assignment, Decision
+from utp.kernel.decisions import LEFT_OUT, ROOMS, TEACHERS, Assignment, Decision, Terms
 from utp.kernel.problem import Problem
 from utp.kinds import Kind
 from utp.model.model import Model
@@ -31,6 +31,14 @@ class OldDecision(NamedTuple):
         return Decision(_GONE if self.cell is None else self.cell, resources - {_GONE})
 
 
+class _Variants(NamedTuple):
+    """The variants of a session that the old timetable held."""
+
+    old: int  # the one that has its old decisions, and alone counts as changed
+    every: Sequence[int]
+    resized: tuple[int, ...]  # those of another length than it had
+
+
 class OldTimetable:
     """The timetable that a repair begins from, by the sessions of a problem that is not presolved."""
 
@@ -38,6 +46,7 @@ class OldTimetable:
         self.problem, index, timeline = problem, model.index, problem.timeline
         self.was = dict.fromkeys(problem.optional, OldDecision(LEFT_OUT.cell, None, None))
         self.starts: dict[int, int] = {}
+        self._varied: dict[int, _Variants] = {}  # by each variant
 
         def numbers(kind: Kind, names: tuple[str, ...] | None, offset: int) -> frozenset[int] | None:
             known = index.numbers[kind]
@@ -46,55 +55,84 @@ class OldTimetable:
 
         for each in timetable:
             if (session := index.session(tuple(each.klass), each.rank)) is not None:
-                cell = None
+                cell, every = None, index.variants(session)
+                if len(every) > 1 or each.length not in (None, index.length_of(session)):
+                    resized = tuple(s for s in every if index.length_of(s) not in model.lengths_of(each))
+                    session = next((s for s in every if s not in resized), session)
+                    self._varied |= dict.fromkeys(every, _Variants(session, every, resized))
                 if each.start is not None:
-                    self.starts[session], cell = each.start, timeline.first_from(each.start)
+                    self.starts |= dict.fromkeys(every, each.start)
+                    cell = timeline.first_from(each.start)
                     cell = cell if 0 <= cell < timeline.size and timeline.point(cell) == each.start else _GONE
                 rooms, teachers = numbers("room", each.rooms, 0), numbers("teacher", each.teachers, len(model.rooms))
                 self.was[session] = OldDecision(cell, rooms, teachers)
         self.hint = {session: was.decision for session, was in sorted(self.was.items())}
 
+    def counted_as(self, session: int) -> int:
+        """Return the session that a change to this one counts against: for a variant, the one that was held."""
+        return self._varied[session].old if session in self._varied else session
+
     def undecided(self, session: int) -> bool:
         """Say whether the old timetable leaves anything about it open."""
-        cell, *sets = self.was.get(session) or OldDecision(None, None, None)
+        if (variants := self._varied.get(session)) and len(variants.every) - len(variants.resized) > 1:
+            return True
+        cell, *sets = self.was.get(self.counted_as(session)) or OldDecision(None, None, None)
         needs = self.problem.need[2 * session : 2 * session + 2]
         if cell == LEFT_OUT.cell:
             return False
         return cell is None or any(taken is None and need.allowed for taken, need in zip(sets, needs))
 
-    def retimed(self, session: int, decision: Decision) -> bool:
-        """Say whether a decision moves a session from the start that it had, drops it or adds it."""
+    def _taken(self, session: int, assignment: Assignment) -> int:
+        """The variant that an assignment holds, if the session has any."""
+        every = self._varied[session].every if session in self._varied else ()
+        return next((each for each in every if assignment[each] != LEFT_OUT), session)
+
+    def retimed(self, session: int, assignment: Assignment) -> bool:
+        """Say whether an assignment moves a session from the start that it had, drops it or adds it."""
         if session not in self.was:
             return False
-        return decision == LEFT_OUT if (cell := self.was[session].cell) is None else cell != decision.cell
+        cell, decision = self.was[self.counted_as(session)].cell, assignment[self._taken(session, assignment)]
+        return decision == LEFT_OUT if cell is None else cell != decision.cell
 
-    def changed(self, session: int, decision: Decision) -> bool:
-        """Say whether a decision changes a session's old start, rooms or teachers."""
-        _, rooms, teachers = self.was.get(session) or OldDecision(None, None, None)
-        own = frozenset(r for r in decision.resources if self.problem.kind_of(r) == ROOMS)
-        moved = rooms not in (None, own) or teachers not in (None, decision.resources - own)
-        return moved or self.retimed(session, decision)
+    def changed(self, session: int, assignment: Assignment) -> bool:
+        """Say whether an assignment changes a session's old start, length, rooms or teachers."""
+        _, rooms, teachers = self.was.get(self.counted_as(session)) or OldDecision(None, None, None)
+        resources = assignment[taken := self._taken(session, assignment)].resources
+        own = frozenset(r for r in resources if self.problem.kind_of(r) == ROOMS)
+        moved = rooms not in (None, own) or teachers not in (None, resources - own)
+        resized = session in self._varied and taken in self._varied[session].resized
+        return moved or resized or self.retimed(session, assignment)
 
     def distance(self, assignment: Assignment) -> tuple[int, int]:
         """Count the sessions that change, and those that change their time."""
-        items = assignment.items()
-        return sum(self.changed(*item) for item in items), sum(self.retimed(*item) for item in items)
+        counted = [session for session in assignment if self.counted_as(session) == session]
+        return sum(self.changed(s, assignment) for s in counted), sum(self.retimed(s, assignment) for s in counted)
+
+    def _terms(self, session: int) -> Terms:
+        """The variant that was held speaks for all of them, so the others have no terms."""
+        if (variants := self._varied.get(session)) is None:
+            return (self.problem.term(session),)
+        return tuple(map(self.problem.term, variants.every)) if variants.old == session else ()
 
     def same_presence(self, session: int, penalty: k.Penalty) -> Iterator[k.Primitive]:
         """Yield the primitive that keeps an optional session from being dropped, or added."""
-        if session in self.problem.optional:
-            term, absent = self.problem.term(session), self.was[session].cell == LEFT_OUT.cell
-            yield k.CostTable(penalty, ((term,),), k.Starts(0)) if absent else k.Count.held(penalty, term)
+        if session in self.problem.optional and (terms := self._terms(session)):
+            if self.was[session].cell == LEFT_OUT.cell:
+                yield k.CostTable(penalty, (terms,), k.Starts(0))
+            else:
+                yield k.Count(penalty, (terms,), k.TimeBins("horizon"), low=1)
 
     def same_start(self, session: int, penalty: k.Penalty) -> Iterator[k.Primitive]:
         """Yield the primitives that keep a session at its old start, if it had one, or keep it left out."""
         yield from self.same_presence(session, penalty)
         if (cell := self.was[session].cell) is not None and cell != LEFT_OUT.cell:
-            yield k.CostTable(penalty, ((self.problem.term(session),),), k.Starts(0 if cell == _GONE else 1 << cell))
+            yield k.CostTable(penalty, (self._terms(session),), k.Starts(0 if cell == _GONE else 1 << cell))
 
-    def same_resources(self, session: int, penalty: k.Penalty) -> Iterator[k.Primitive]:
-        """Yield the primitives that keep a session's old rooms and teachers."""
-        sets = ((self.problem.term(session),),)
+    def same_but_for_start(self, session: int, penalty: k.Penalty) -> Iterator[k.Primitive]:
+        """Yield the primitives that keep a session's old length, rooms and teachers."""
+        sets = (self._terms(session),)
+        if (variants := self._varied.get(session)) and variants.old == session and variants.resized:
+            yield k.CostTable(penalty, (tuple(map(self.problem.term, variants.resized)),), k.Starts(0))
         for kind, taken in zip((ROOMS, TEACHERS), self.was[session][1:]):
             allowed = frozenset(self.problem.need_of(session, kind).allowed)
             if taken is not None and not taken <= allowed:
@@ -104,4 +142,8 @@ class OldTimetable:
 
     def unchanged(self, session: int, penalty: k.Penalty) -> list[k.Primitive]:
         """List the primitives that keep a session just as it was."""
-        return [*self.same_start(session, penalty), *self.same_resources(session, penalty)]
+        return [*self.same_start(session, penalty), *self.same_but_for_start(session, penalty)]
+
+    def may_resize(self, session: int) -> bool:
+        """Say whether a session that was held can change without a new start, room or teacher."""
+        return session in self._varied

@@ -37,7 +37,7 @@ class Neighbourhood:
     def _stands(self, session: int) -> bool:
         self.check_budget()
         old, decision = self.old, self.old.hint[session]
-        return not (old.undecided(session) or old.changed(session, decision)) and self.tight.allows({session: decision})
+        return not (old.undecided(session) or old.changed(session, old.hint)) and self.tight.allows({session: decision})
 
     def set_free(self, sessions: Iterable[int]) -> None:
         """Let these sessions change, with all others of their classes."""
@@ -51,13 +51,13 @@ class Neighbourhood:
         """
         units: dict[int, tuple[int, float, float]] = {}
         for key, sessions in self._tied(s for s in self.tight.sessions if s not in self.free).items():
-            price = len(sessions) if key else inf
+            price = len(set(map(self.old.counted_as, sessions))) if key else inf
             units |= dict.fromkeys(sessions, (sessions[0], price, price if all(tie[0] == "time" for tie in key) else 0))
         return units
 
     def free_units(self) -> list[list[int]]:
         """Return the free sessions that had a place, in sets that change all together or not at all."""
-        was = sorted(self.free & self.old.was.keys())
+        was = sorted({self.old.counted_as(session) for session in self.free & self.old.was.keys()})
         tied = self._tied(session for session in was if session in self._standing)
         return [*tied.values(), *([session] for session in was if session not in self._standing)]
 
@@ -65,14 +65,15 @@ class Neighbourhood:
         """By each thing that they can change. They must stand."""
         tight, hint = self.tight, self.old.hint
         together = defaultdict(list)
-        for session in sessions:
+        for member in sessions:
             self.check_budget()
+            session = self.old.counted_as(member)
             (cell, resources), anchor = hint[session], tight.anchor[session]
-            ties: list[tuple[object, ...]] = []
+            ties: list[tuple[object, ...]] = [("length", session)] if self.old.may_resize(session) else []
             if tight.domain[anchor].bit_count() > 1 or session in tight.optional:
                 ties.append(("time", anchor, cell - tight.shift[session]))
             for choice in tight.choice[2 * session : 2 * session + 2]:
                 if not (need := tight.need[choice]).decided:
                     ties.append(("choice", choice, resources.intersection(need.allowed)))
-            together[tuple(ties)].append(session)
+            together[tuple(ties)].append(member)
         return together

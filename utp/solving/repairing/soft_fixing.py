@@ -114,11 +114,9 @@ class SoftFixedProblem:
     def _prices(self, unit: list[int]) -> Iterator[k.Primitive]:
         """Of changing some free sessions that change together."""
         staying = k.Penalty(_ORIGIN, when=((self._indicator(unit[0]),),))
-        for session in unit:
-            for p in self._old.unchanged(session, staying):
-                yield replace(p, sets=((p.terms[0]._replace(session=3 * session),),))
-        for p in self._old.same_start(unit[0], replace(_RETIMED, weight=len(unit))):
-            yield replace(p, sets=((p.terms[0]._replace(session=3 * unit[0]),),))
+        kept = [p for session in unit for p in self._old.unchanged(session, staying)]
+        for p in (*kept, *self._old.same_start(unit[0], replace(_RETIMED, weight=len(unit)))):
+            yield replace(p, sets=(tuple(term._replace(session=3 * term.session) for term in p.terms),))
         yield k.CostTable(
             replace(_MOVED, weight=len(unit)), ((Term(3 * unit[0] + 1),),), k.Uses(frozenset([self._stays]))
         )
@@ -173,7 +171,7 @@ class SoftFixedProblem:
 
     def inward(self, assignment: Assignment) -> Assignment:
         """Translate a repair into a solution of this problem."""
-        changed = {session for session, decision in assignment.items() if self._old.changed(session, decision)}
+        changed = {session for session in assignment if self._old.changed(session, assignment)}
         gone = {self._units[session][0] for session in changed - self._free}
         hint = {}
         for number, (session, copy) in enumerate(divmod(node, 3) for node in self._nodes):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from utp.diagnostics import failure
 from utp.kinds import Kind
 from utp.model.entities import ANY_SIZE, Class, Group, Part, Pool, Room, Student
+from utp.model.forms import form_texts
 from utp.model.model import Model
 from utp.model.timetable import Placement
 from utp.syntax.printer.layout import Lets, wrap
@@ -72,7 +73,7 @@ def courses(words: Words, lets: Lets) -> Iterator[str]:
 
 def _part(words: Words, lets: Lets, part: Part) -> list[str]:
     horizon = words.model.horizon
-    lines = [f"sessions {part.held} of {phrases.length(horizon, Length(part.length))}"]
+    lines = [f"sessions {' or '.join(form_texts(horizon, part))}"]
     lines += [f"starts {grid}" for grid in _grids(horizon, part.starts, lets)]
     if part.rooms != Pool() or part.shared or part.oversize:
         allowed = lets.offer("rooms", words.members("room", part.rooms.allowed))
@@ -134,6 +135,8 @@ def _placement(words: Words, placement: Placement) -> str:
         if not 0 <= placement.start < horizon.points:
             raise failure("unsayable", "a `.utp` file cannot place a session outside the horizon", placement.span, hint)
         text += f" at {phrases.moment(horizon, placement.start)}"
+    if placement.length is not None:
+        text += f" lasting {phrases.length(horizon, Length(placement.length))}"
     klass = words.index.numbers["class"][placement.klass]
     part = words.index.part_of[klass]
     decisions: list[tuple[str, Kind, tuple[str, ...] | None, Pool]]

@@ -19,14 +19,14 @@ for (const klass of classes) {
   const path = klass.path.map((name) => name.replace(/[\\.]/g, "\\$&")).join(".");
   const detail = classDetail(klass, course);
   for (const rank of range(klass.sessions, 1)) {
-    const [start, roomNumbers, teacherNumbers] = placements[sessions.length] ?? [null, [], []];
+    const [start, roomNumbers, teacherNumbers, length] = placements[sessions.length] ?? [null, [], []];
     const rooms = roomNumbers.map((n) => entities.room[n]);
     const teachers = teacherNumbers.map((n) => entities.teacher[n]);
     const session = { klass, rank, course, detail, groups, rooms, teachers, start, key: `${path}:${rank}` };
     session.id = `${klass.id}:${rank}`;
     session.owners = [...groups, ...teachers, ...rooms, course];
     session.breaches = [];
-    Object.assign(session, timeOf(start, klass.length));
+    Object.assign(session, timeOf(start, length ?? klass.length));
     for (const owner of session.owners) owner.sessions.push(session);
     sessions.push(session);
   }
