@@ -29,6 +29,7 @@ course c { part p {
   class k {g} max 2 within c.p.k
 } }
 event e { rooms 1 of a shared }
+for d in day during mon { }
 for t in teacher in c { prefer p(t, each session, all) weight 1 per student priority 2 }
 rule p(
   each class in (lab:1 or lab:2),

@@ -8,9 +8,11 @@ from typing import Any, assert_never
 from utp.catalog import Signature, signature_of
 from utp.diagnostics import ModelError, failure, listing
 from utp.flatten.engine import Bindings, EMap, Engine
+from utp.model.index import Index
 from utp.model.model import Model
 from utp.model.queries import Query
 from utp.model.rules import Loop, Rule
+from utp.times.periods import Periods, times_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,12 +125,24 @@ def iterations(loops: Sequence[Loop], engine: Engine, outer: Bindings | None = N
     if not loops:
         yield bindings
         return
-    for emap in engine.emaps(loops[0].over, bindings):
-        yield from iterations(loops[1:], engine, {**bindings, loops[0].variable: emap.entity})
+    for value in values_of(loops[0], engine, bindings):
+        yield from iterations(loops[1:], engine, {**bindings, loops[0].variable: value})
+
+
+def values_of(loop: Loop, engine: Engine, outer: Bindings) -> list[int]:
+    """List the entities, days or weeks that a `for` block goes through, by their numbers."""
+    if isinstance(loop.over, Periods):
+        return loop.over.numbers(outer)
+    return [emap.entity for emap in engine.emaps(loop.over, outer)]
+
+
+def value_name(loop: Loop, index: Index, value: int) -> str:
+    """Name one of the entities, days or weeks that a `for` block goes through."""
+    return loop.over.name(value) if isinstance(loop.over, Periods) else index.id_of(loop.over.kind or "class", value)
 
 
 def resolve_arguments(rule: Rule, engine: Engine, bindings: Bindings) -> dict[str, Any]:
-    """Return a rule's arguments with their defaults, and with rooms and teachers as numbers."""
+    """Return a rule's arguments with their defaults, with rooms and teachers as numbers, and windows as times."""
     given: dict[str, Any] = dict(rule.arguments)
     resolved = {}
     for parameter in signature_of(rule).parameters:
@@ -144,7 +158,9 @@ def resolve_arguments(rule: Rule, engine: Engine, bindings: Bindings) -> dict[st
                 value = tuple(tuple(engine.entities("room", chain, bindings)) for chain in value)
             case "services":
                 value = {t: n for pick, n in value for t in engine.entities("teacher", (pick,), bindings)}
-            case "window" | "grid" | "time" | "length" | "distance" | "number" | "word":
+            case "window" | "grid" | "time":
+                value = times_of(value, bindings)
+            case "length" | "distance" | "number" | "word":
                 pass
             case _:
                 assert_never(parameter.type)

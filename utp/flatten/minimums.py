@@ -10,6 +10,7 @@ from utp.kinds import Kind
 from utp.model.index import Index
 from utp.model.queries import Name, Query, Variable
 from utp.model.rules import Rule
+from utp.times.periods import Combination, Period
 
 _MOST_NAMES = 30
 _HINTS = {
@@ -31,7 +32,9 @@ def unreachable_minimums(rule: Rule, engine: Engine) -> Iterator[Diagnostic]:
     guards = [query for query in rule.queries if query.kind in _HINTS]
     if rule.definition or not guards:
         return
-    looped = any(isinstance(value, tuple) for _, value in rule.arguments)  # a set may name a variable of a `for`
+    looped = any(
+        isinstance(value, tuple | Period | Combination) for _, value in rule.arguments
+    )  # may name a variable of a `for`
     bindings = next(iterations(rule.loops, engine), None) if looped else {}
     if bindings is None or not CATALOG[rule.predicate].has_minimum(resolve_arguments(rule, engine, bindings)):
         return
@@ -54,6 +57,6 @@ def _without_emap(rule: Rule, query: Query, engine: Engine) -> set[int]:
         named = engine.entities(query.kind, tuple(pick for pick in picks if isinstance(pick, Name)), {})
         missing.update(set(named).difference(emap.entity for emap in engine.emaps(query, {})))
     for loop in rule.loops:
-        if Variable(loop.variable) in (query.own or ()) and loop.over is not query:
+        if Variable(loop.variable) in (query.own or ()) and isinstance(loop.over, Query) and loop.over is not query:
             missing |= _without_emap(rule, loop.over, engine)
     return missing

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from utp import limits
 from utp.catalog import signature_of
 from utp.diagnostics import Diagnostic, Log, Span, did_you_mean, listing
-from utp.flatten.constraints import flatten_rule, iterations, only_emap, several_emaps
+from utp.flatten.constraints import flatten_rule, iterations, only_emap, several_emaps, value_name, values_of
 from utp.flatten.engine import Bindings, EMap, Engine
 from utp.flatten.minimums import unreachable_minimums
 from utp.flatten.review_entities import review_clashes, review_entities
@@ -80,7 +80,7 @@ class Reviewer:
 
 def needs_groups(rule: Rule) -> bool:
     """Say whether a rule's constraints depend on how the students are sectioned."""
-    return any(map(selects_people, (*rule.queries, *(loop.over for loop in rule.loops))))
+    return any(map(selects_people, rule.all_queries))
 
 
 def selects_people(query: Query) -> bool:
@@ -142,9 +142,11 @@ def _review_rule(
             for emap in (emap for emaps in answers for emap in emaps):
                 kept_apart[emap.kind].update(_covered(emap))
     if not rounds:
-        over = next((loop.over for loop in rule.loops if not loop.over.variables()), rule.loops[0].over)
+        free = (loop for loop in rule.loops if not loop.over.variables() and not values_of(loop, engine, {}))
+        over = next(free, rule.loops[-1]).over
+        hint = why_empty(over, engine, {}) if isinstance(over, Query) else f"no {over.kind} touches its window"
         message = "this `for` selects nothing, so its rules have no effect"
-        log.warn("empty-query", message, over.span, why_empty(over, engine, {}))
+        log.warn("empty-query", message, over.span, hint)
         return total
     if largest == 1 and signature_of(rule).relates and rule.queries[0].kind in (*COURSE_KINDS, "session"):
         message = f"each constraint of {rule} has a single session, so the rule has no effect"
@@ -189,8 +191,9 @@ def _review_last(rule: Rule, engine: Engine, log: Log) -> None:
 
 def _enforce_repeats(rule: Rule, engine: Engine) -> None:
     """Nested blocks multiply, so their size is known long before they could be walked."""
-    free = [query for query in (*(loop.over for loop in rule.loops), *rule.queries) if not query.variables()]
-    count = prod(len(engine.emaps(query, {})) or 1 for query in free) if rule.loops else 0
+    sizes = [len(values_of(loop, engine, {})) for loop in rule.loops if not loop.over.variables()]
+    sizes += [len(engine.emaps(query, {})) for query in rule.queries if not query.variables()]
+    count = prod(size or 1 for size in sizes) if rule.loops else 0
     limits.enforce(count, limits.CONSTRAINTS, "constraints", rule.span, _TOO_MANY)
 
 
@@ -200,7 +203,7 @@ def _covered(emap: EMap) -> tuple[int, ...]:
 
 
 def _describe(rule: Rule, engine: Engine, bindings: Bindings) -> str:
-    return "/".join(engine.index.id_of(x.over.kind, bindings[x.variable]) for x in rule.loops if x.over.kind)
+    return "/".join(value_name(loop, engine.index, bindings[loop.variable]) for loop in rule.loops)
 
 
 def why_empty(query: Query, engine: Engine, bindings: Bindings) -> str | None:

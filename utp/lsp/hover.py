@@ -7,7 +7,7 @@ from itertools import islice
 
 from utp.catalog import CATALOG, Signature
 from utp.diagnostics import Source, listing, plural
-from utp.flatten.constraints import iterations
+from utp.flatten.constraints import iterations, value_name
 from utp.flatten.engine import Bindings, EMap, Engine
 from utp.flatten.records import emap_text
 from utp.flatten.review import needs_groups, why_empty
@@ -124,7 +124,7 @@ def _selection(analysis: Analysis, query: Query, loops: tuple[Loop, ...]) -> str
 
 def _line(engine: Engine, loops: tuple[Loop, ...], bindings: Bindings, emap: EMap) -> str:
     own = (each for each in loops if each.variable in bindings)
-    bound = (f"{x.variable} = {engine.index.id_of(x.over.kind, bindings[x.variable])}: " for x in own if x.over.kind)
+    bound = (f"{x.variable} = {value_name(x, engine.index, bindings[x.variable])}: " for x in own)
     return "".join(bound) + emap_text(engine.index, emap, _MOST_CLASSES)
 
 

@@ -58,7 +58,8 @@ def _heading(node: Node) -> tuple[Node, str, str]:
         names = ", ".join(dict.fromkeys(each.text for each in predicates))
         return predicates[0], title[0].value.word if title else names, f"{node.text} {names}"
     if node.kind == "loop":
-        head = between(node.span.source, start_of(node), node.all("kind", "pick", "where")[-1].end)
+        last = [child for child in node.children if child.kind not in ("rule", "loop", "broken")][-1]
+        head = between(node.span.source, start_of(node), last.end)
         return node.value, " ".join(head.split()), ""
     return (node.value, node.value.word, node.text) if node.kind in ("let", "include") else (node, node.text, "")
 

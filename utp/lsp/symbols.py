@@ -10,6 +10,7 @@ from utp.lsp.positions import Place, holds
 from utp.model.directory import Directory
 from utp.model.entities import Path
 from utp.syntax.nodes import Node
+from utp.syntax.periods import head_window
 from utp.syntax.values import Values, bare_name
 
 DECLARED = {str(kind): str(kind) for kind in KINDS if kind != "session"} | {"klass": "class", "event": "part"}
@@ -81,7 +82,7 @@ class Symbols:
         elif node.kind == "loop":
             own = Symbol("variable", (node.value.word, str(node.span)))
             yield Mention(node.value, own, True)
-            yield from self._all(tuple(node.all("pick", "where")), parent, variables)
+            yield from self._all((*node.all("pick", "where"), *head_window(node)), parent, variables)
             yield from self._all(tuple(node.all("rule", "loop")), parent, {**variables, node.value.word: own})
         elif node.kind == "LABEL":
             yield Mention(node, Symbol("label", (node.word,)))

@@ -9,7 +9,7 @@ from utp.diagnostics import Span
 from utp.model.entities import Bounds
 from utp.model.queries import Pick, Query, Selection
 from utp.times.horizon import Length
-from utp.times.windows import Times
+from utp.times.periods import Periods, Window
 
 if TYPE_CHECKING:
     from utp.flatten.constraints import Definition
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 PRIVATE = "private: "  # a title that begins so is kept off the published page
 _LONGEST_FORMULA = 80
 Services = tuple[tuple[Pick, Bounds], ...]
-Argument = int | str | Length | Times | Selection | Services | tuple[Selection, ...]
+Argument = int | str | Length | Window | Selection | Services | tuple[Selection, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,10 +31,10 @@ class Preference:
 
 @dataclass(frozen=True, slots=True)
 class Loop:
-    """A `for` block around a rule: `variable` takes each entity that `over` names."""
+    """A `for` block around a rule: `variable` takes each entity, day or week that `over` names."""
 
     variable: str
-    over: Query
+    over: Query | Periods
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,6 +67,11 @@ class Rule:
         """Write each predicate with `write`, and join them. `space` goes before each `or` and `and`."""
         texts = [(side.joined(write, space), side.predicate == "or") for side in self.sides]
         return f"{space}{self.predicate} ".join(f"({x})" if loose else x for x, loose in texts) or write(self)
+
+    @property
+    def all_queries(self) -> list[Query]:
+        """Its own queries, and those in the heads of the `for` blocks around it."""
+        return [*self.queries, *(loop.over for loop in self.loops if isinstance(loop.over, Query))]
 
     @property
     def formula(self) -> str:

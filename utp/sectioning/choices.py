@@ -200,6 +200,6 @@ class Choices:
 
 def _student_picks(model: Model) -> Iterator[Pick]:
     for rule in model.rules:
-        for query in (*rule.queries, *(loop.over for loop in rule.loops)):
+        for query in rule.all_queries:
             yield from query.own or () if query.kind == "student" else ()
             yield from (pick for atom in atoms(query.filter) if atom.kind == "student" for pick in atom.selection)

@@ -103,9 +103,7 @@ class Fit:
             cost = (
                 degree * preference.weight * self._hard // _LEVEL ** (1 + model.priorities.index(preference.priority))
             )
-            if preference.per_student or any(
-                q.kind == "student" for q in (*rule.queries, *(x.over for x in rule.loops))
-            ):
+            if preference.per_student or any(q.kind == "student" for q in rule.all_queries):
                 each += cost
             else:
                 once += cost

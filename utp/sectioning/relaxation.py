@@ -66,7 +66,7 @@ def _implied(rule: Rule, engine: Engine, partial: set[tuple[str, int]]) -> Itera
     if not partial or not needs_groups(rule):
         yield from constraints
         return
-    filters = [query.filter for query in (*rule.queries, *(loop.over for loop in rule.loops))]
+    filters = [query.filter for query in rule.all_queries]
     if any(map(_excludes_people, filters)):  # fewer classes for them would mean more sessions for the rule
         return
     filtered = any(atom.kind in _PEOPLE for each in filters for atom in atoms(each))

@@ -10,9 +10,10 @@ from utp.model.entities import Bounds, Path
 from utp.model.queries import Label, Name, Pick, Selection, Variable
 from utp.syntax.nodes import Node
 from utp.syntax.values import Values, bare_name, mismatch
+from utp.times.periods import PeriodKind
 
 # The variables of the `for` blocks around a rule.
-Variables = Mapping[str, Kind]
+Variables = Mapping[str, Kind | PeriodKind]
 
 
 class Names:
@@ -53,11 +54,11 @@ class Names:
     def picks(self, node: Node, kinds: Sequence[Kind], variables: Variables) -> list[tuple[Kind | None, Pick]]:
         """Read names, labels and variables, each with its kind. A label has none if it may be of several."""
         if (name := bare_name(node)) in variables and name:
-            if variables[name] not in kinds:
+            if not (kind := next((each for each in kinds if each == variables[name]), None)):
                 raise node.error(
                     "value", f"`{name}` stands for a {variables[name]}, not a {listing(kinds, joint='or')}"
                 )
-            return [(variables[name], Variable(name))]
+            return [(kind, Variable(name))]
         if node.kind == "set" and variables:
             return [pick for child in node.children for pick in self.picks(child, kinds, variables)]
         self._refuse_double_meaning(node, kinds)
@@ -112,6 +113,12 @@ class Names:
                 if service and given.setdefault(name, service) != service:
                     raise node.error("repeated", f"`{name}` is given two services, {given[name]} and {service}")
         return found
+
+
+def entity_kind(node: Node, variables: Variables) -> Kind | None:
+    """Return the kind of entity that a node stands for, if it is the variable of a `for` block over entities."""
+    kind = variables.get(bare_name(node) or "")
+    return None if kind == "day" or kind == "week" else kind
 
 
 def _typed(kind: Kind, wanted: Sequence[Kind], written: str) -> str | None:

@@ -11,7 +11,7 @@ from utp.diagnostics import Log, Source, Span
 from utp.syntax.nodes import Node
 from utp.syntax.recovery import END, Automaton, parsable_prefix, parsable_tokens
 
-_VALUES = frozenset({"NAME", "STRING", "LABEL", "DATE", "CLOCK", "LENGTH", "NUMBER", "BAD"})
+_VALUES = frozenset({"NAME", "STRING", "LABEL", "DATE", "CLOCK", "LENGTH", "NUMBER", "BAD", "LEAD"})
 
 
 @cache

@@ -6,7 +6,7 @@ from itertools import groupby
 from utp.diagnostics import Log
 from utp.kinds import COURSE_KINDS, KINDS, Kind
 from utp.model.queries import And, Atom, Filter, Not, Or, Query, Ranks, Variable, join
-from utp.syntax.names import Names, Variables
+from utp.syntax.names import Names, Variables, entity_kind
 from utp.syntax.nodes import Node
 from utp.syntax.values import bare_name
 
@@ -23,8 +23,8 @@ class Queries:
 
     def query(self, node: Node, variables: Variables) -> Query:
         """Read a query, or the head of a `for` block, which is a query without `each`."""
-        if (name := bare_name(node)) in variables and name:
-            return Query(variables[name], (Variable(name),), span=node.span)
+        if looped := entity_kind(node, variables):
+            return Query(looped, (Variable(bare_name(node) or ""),), span=node.span)
         if self.values.is_let(node):
             named = self.values.expand(node, "query", lambda value: self.query(value, {}))
             return replace(named, span=node.span)
@@ -64,8 +64,8 @@ class Queries:
 
     def _atoms(self, kind: Kind | None, node: Node, ranks: Ranks | None, variables: Variables) -> Filter:
         name = bare_name(node)
-        if name and name in variables and kind in (None, "session"):
-            return Atom(variables[name], (Variable(name),), ranks)
+        if name and (looped := entity_kind(node, variables)) and kind in (None, "session"):
+            return Atom(looped, (Variable(name),), ranks)
         value = self.values.resolved(node) if kind in (None, "session") else node
         if value.kind == "set" and value.all("entry"):  # sessions, as in {a:1, b:3}
             return join(Or, [self._session(kind, child, ranks, variables) for child in value.children])

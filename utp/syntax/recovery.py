@@ -57,7 +57,7 @@ class Automaton:
 
     def expected(self, stack: Stack) -> list[str]:
         """List the kinds of token that may come next."""
-        terminals = (kind for kind in self.states[stack[0]] if kind.isupper() and kind != "BAD")
+        terminals = (kind for kind in self.states[stack[0]] if kind.isupper() and kind not in ("BAD", "LEAD"))
         return [kind for kind in terminals if self.reduce(stack, kind)]
 
 
@@ -90,6 +90,9 @@ class _ErrorRecovery:
         # Where the current statement began: the stack, the token, and how many tokens had been kept.
         self.mark: tuple[Stack, int, int] = (self.stack, 0, 0)
         self.errors = 0
+        # The only names that another name may follow in a window, as in `d morning`. Elsewhere a comma is missing.
+        heads = (tokens[at : at + 4] for at, token in enumerate(tokens[:-4]) if token.type == "FOR")
+        self.leads = {"next", *(str(name) for _, name, _, kind in heads if kind.type in ("DAY", "WEEK"))}
 
     def run(self, until: int = -1) -> list[Token]:
         """Go through the tokens up to `until`, or to the end, and return those that are kept."""
@@ -97,6 +100,7 @@ class _ErrorRecovery:
         while self.at != until:
             token = tokens[self.at]
             kind = self._reading() if token.type in automaton.keywords else token.type
+            kind = self._or_lead(kind) if token.value in self.leads else kind
             ready = None if kind == "BAD" else automaton.reduce(self.stack, kind)
             if ready is None:
                 self._recover()
@@ -120,6 +124,10 @@ class _ErrorRecovery:
         as_name = self._reach(self.stack, self.at, "NAME", _LOOKAHEAD)
         return "NAME" if as_name > as_keyword else kind
 
+    def _or_lead(self, kind: str) -> str:
+        usual, as_lead = (self._reach(self.stack, self.at, each, _LOOKAHEAD) for each in (kind, "LEAD"))
+        return "LEAD" if as_lead > usual else kind
+
     def _reach(self, stack: Stack, at: int, kind: str, most: int) -> int:
         """How many tokens, up to `most`, parse from here on if this one is read as `kind`."""
         after = None if kind == "BAD" else self.automaton.step(stack, kind)
@@ -131,6 +139,8 @@ class _ErrorRecovery:
         best = self._reach(after, at + 1, following, most - 1)
         if best < most - 1 and following in self.automaton.keywords:
             best = max(best, self._reach(after, at + 1, "NAME", most - 1))
+        if best < most - 1 and self.tokens[at + 1].value in self.leads:
+            best = max(best, self._reach(after, at + 1, "LEAD", most - 1))
         return 1 + best
 
     def _recover(self) -> None:

@@ -12,13 +12,14 @@ from utp.model.entities import Bounds
 from utp.model.model import Model
 from utp.model.queries import Query
 from utp.model.rules import Argument, Loop, Preference, Rule
-from utp.syntax.names import Names, Variables
+from utp.syntax.names import Names, Variables, entity_kind
 from utp.syntax.nodes import Node
+from utp.syntax.periods import Windows, period_kind
 from utp.syntax.queries import Queries
 from utp.syntax.times import TimeValues
 from utp.syntax.values import already_reported, bare_name
 from utp.times.horizon import Length
-from utp.times.windows import Times
+from utp.times.periods import Periods, combined
 
 _REPEATABLE = ("window", "grid", "chains", "rooms", "teachers")
 _CONNECTIVES = {"any_of": "or", "all_of": "and"}
@@ -52,15 +53,25 @@ class Rules:
             with self.log:
                 self.rules.append(self._rule(node, loops, variables))
         elif node.kind == "loop":
-            head = node.all("kind")[0]
-            over = self.queries.query(replace(node, children=(head,)), {})
             with self.log:
-                if node.value.word in variables or node.value.word in self.values.lets:
-                    raise node.value.error("declared-twice", f"`{node.value.word}` is declared twice")
+                loop = self._loop(node, loops, variables)
+                for child in node.all("rule", "loop"):
+                    self._statement(child, (*loops, loop))
+
+    def _loop(self, node: Node, loops: tuple[Loop, ...], variables: Variables) -> Loop:
+        """Reads the head of a block. One with an error goes through all of its kind, so that its rules are read."""
+        head, period = node.all("kind", "period_kind")[0], period_kind(node)
+        whole = replace(node, children=(head,))
+        over = Periods(period, self.time_values.horizon) if period else self.queries.query(whole, {})
+        with self.log:
+            if node.value.word in variables or node.value.word in self.values.lets:
+                raise node.value.error("declared-twice", f"`{node.value.word}` is declared twice")
+            if period:
+                over = Windows(self.time_values, variables).periods(node, period)
+            else:
                 over = self.queries.query(replace(node, span=head.span), variables)
                 self.asked.append((replace(head, end=node.all("kind", "pick", "where")[-1].end), over, loops))
-            for child in node.all("rule", "loop"):
-                self._statement(child, (*loops, Loop(node.value.word, over)))
+        return Loop(node.value.word, over)
 
     def _rule(self, node: Node, loops: tuple[Loop, ...], variables: Variables) -> Rule:
         errors = Log()
@@ -112,7 +123,8 @@ class Rules:
 
     def _is_query(self, node: Node, predicate: Signature | None, count: int, variables: Variables) -> bool:
         if bare_name(node) in variables:  # after the first query it may be the rooms or teachers
-            return count == 0 or not (predicate and predicate.parameters and predicate.queries == "one")
+            wanted = count == 0 or not (predicate and predicate.parameters and predicate.queries == "one")
+            return wanted and entity_kind(node, variables) is not None
         return self.values.resolved(node).kind == "query"
 
     def _no_query(self, name: Node, given: list[Node]) -> Exception:
@@ -186,9 +198,9 @@ class Rules:
         names, time_values, node = self.names, self.time_values, nodes[0]
         match parameter.type:
             case "window" | "grid":
-                return Times.union(time_values.window(each) for each in nodes)
+                return combined("or", map(Windows(time_values, variables).window, nodes))
             case "time":
-                return time_values.moment(node)
+                return Windows(time_values, variables).moment(node)
             case "rooms":
                 return tuple(pick for each in nodes for pick in names.selection(each, "room", variables))
             case "teachers":

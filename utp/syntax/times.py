@@ -12,7 +12,7 @@ from utp.times.horizon import MINUTES_PER_DAY, WEEKDAYS, Calendar, Horizon, Leng
 from utp.times.windows import Times
 
 _UNITS: dict[str, Unit] = {"slot": "slot", "day": "day", "week": "week"}
-_ORDER = "a window is weeks, then days, then times of day, as in `week 2 tue 08:00..10:00`"
+ORDER = "a window is weeks, then days, then times of day, as in `week 2 tue 08:00..10:00`"
 
 
 def minutes(node: Node) -> int | None:
@@ -93,7 +93,7 @@ class TimeValues:
 
     def window(self, node: Node, numbers: str = "slots") -> Times:
         """Read a set of times. `numbers` says what bare numbers count."""
-        return self._window(node, numbers).times
+        return self.piece(node, numbers).times
 
     def grid(self, children: tuple[Node, ...]) -> Times:
         """Read starts: times of day, narrowed by `on` and `in`, less `except`."""
@@ -116,7 +116,8 @@ class TimeValues:
             raise node.error("value", message, f"give a week, a day and a time, as in `{example}`")
         return times
 
-    def _window(self, node: Node, numbers: str) -> _Window:
+    def piece(self, node: Node, numbers: str) -> _Window:
+        """Read a set of times, with the coarsest and the finest thing that it says."""
         found = self.values.gather(node, ("window", numbers), lambda item: [self._item(item, numbers)])
         coarsest, finest = (min((w.coarsest for w in found), default=2), max((w.finest for w in found), default=0))
         return _Window(Times.union(w.times for w in found), coarsest, finest)
@@ -142,14 +143,14 @@ class TimeValues:
         guess = f"did you mean `{name[:3].lower()}`?" if name[:3].lower() in WEEKDAYS else did_you_mean(name, WEEKDAYS)
         if set(name.split("-")) <= set(WEEKDAYS):
             guess = f"a range is written `{name.replace('-', '..')}`"
-        raise self.values.wrong(node, "a time", guess or _ORDER)
+        raise self.values.wrong(node, "a time", guess or ORDER)
 
     def _product(self, node: Node) -> _Window:
-        pieces = [self._window(child, "slots") for child in node.children]
+        pieces = [self.piece(child, "slots") for child in node.children]
         times = pieces[0].times
         for before, piece, child in zip(pieces, pieces[1:], node.children[1:]):
             if piece.coarsest <= before.finest:
-                raise child.error("value", "this is out of order, or a comma is missing before it", _ORDER)
+                raise child.error("value", "this is out of order, or a comma is missing before it", ORDER)
             times &= piece.times
         return _Window(times, pieces[0].coarsest, pieces[-1].finest)
 

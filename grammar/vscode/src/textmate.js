@@ -14,7 +14,7 @@ const words = (list) => `(?:${list.replaceAll(" ", "|")})(?!${LETTER}|${DOT})`;
 const KIND = words("course part class session room teacher group student");
 const WEEKDAY = words("mon tue wed thu fri sat sun");
 const UNIT = words("week weeks day days slot slots");
-const CLAUSE = words("on in except");
+const CLAUSE = words("on in except during");
 const LOGIC = words("and or not");
 const STATEMENT = words("model include horizon calendar let event rule prefer for place pin");
 const PROPERTY = words(

@@ -91,6 +91,8 @@ def _parameters(type: ParameterType, value: Any, model: Model, rule: Rule) -> It
         case "grid":
             for weeks, days, slots in horizon.factors(value) or [(0, 0, 0)]:
                 yield from (("weeks", numbers(weeks, 1)), ("days", numbers(days, 1)), ("dailySlots", numbers(slots, 0)))
+        case "time" if value.size() != 1:
+            raise cannot_say(f"the start in {rule}, which is no moment on some day or week", rule.span)
         case "time":
             ((days, slots),) = value.pairs
             yield "slot", bits.lowest(days) * horizon.slots + bits.lowest(slots)

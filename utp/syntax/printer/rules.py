@@ -10,9 +10,11 @@ from utp.model.entities import Bounds
 from utp.model.queries import And, Atom, Filter, Label, Name, Not, Or, Pick, Query, Ranks, Selection
 from utp.model.rules import Loop, Rule
 from utp.syntax.printer.layout import BREAK, Lets, wrap
+from utp.syntax.printer.periods import window_text
 from utp.syntax.printer.words import Words, label, name, string
 from utp.times import phrases
 from utp.times.horizon import Length
+from utp.times.periods import Window, periods_in
 
 _POSITIONAL = ("window", "windows", "grid", "time", "rooms", "teachers", "n")
 
@@ -34,7 +36,7 @@ def _nested(rules: list[Rule], outer: tuple[Loop, ...], words: Words, lets: Lets
         if loop is None:
             yield from (wrap(printer.rule(rule, BREAK), 2 * depth) for rule in members)
         else:
-            yield wrap(f"for {name(loop.variable)} in {printer.query(loop.over).removeprefix('each ')} {{", 2 * depth)
+            yield wrap(f"{printer.head(loop)} {{", 2 * depth)
             yield from _nested(list(members), (*outer, loop), words, lets)
             yield "  " * depth + "}"
 
@@ -53,6 +55,17 @@ class _Printer:
         priority = f" priority {preference.priority}" if preference.priority != 1 else ""
         return f"prefer {call}{weight}{' per student' if preference.per_student else ''}{priority}"
 
+    def head(self, loop: Loop) -> str:
+        """Write what stands before the braces of a `for` block."""
+        over = loop.over
+        text = (
+            self.query(over).removeprefix("each ") if isinstance(over, Query) else over.kind + self._during(over.during)
+        )
+        return f"for {name(loop.variable)} in {text}"
+
+    def _during(self, window: Window | None) -> str:
+        return "" if window is None else f" during {window_text(self.words.model.horizon, window)}"
+
     def _call(self, rule: Rule) -> str:
         given = dict(rule.arguments)
         values = [v for p in signature_of(rule).parameters if p.name in given for v in self._values(p, given[p.name])]
@@ -61,6 +74,8 @@ class _Printer:
     def _values(self, parameter: Parameter, value: Any) -> list[str]:
         horizon = self.words.model.horizon
         match parameter.type:
+            case "window" | "grid" | "time" if periods_in(value):
+                text = window_text(horizon, value, starts=parameter.type != "window")
             case "window" | "grid":
                 text = self.lets.offer("times", phrases.window(horizon, value, starts=parameter.type == "grid"))
             case "time":
