@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 import utp
-from conftest import SEEDS
+from conftest import SEEDS, long
 
 OPTIONS = {"effort": 50_000, "workers": 1}
 DAYS, SLOTS = 2, 3
@@ -106,7 +106,7 @@ def test_the_checker_accepts_just_what_fits_a_form():
             assert (not utp.check(model, timetable_of((plan, other))).hard) == (plan in term.fitting[0]), term.text
 
 
-@pytest.mark.parametrize("backend", ["auto", "cp", "asp", "casp", "milp", "search", "evolve"])
+@pytest.mark.parametrize("backend", ["cp", "search", *map(long, ["auto", "asp", "casp", "milp", "evolve"])])
 def test_the_cheapest_timetable_is_found(backend):
     exact = backend not in ("search", "evolve")
     for term in terms(1, True, 2):
@@ -118,6 +118,7 @@ def test_the_cheapest_timetable_is_found(backend):
         assert not exact or (result.status, result.cost) == ("optimal", [min(costs.values())]), text
 
 
+@pytest.mark.long
 def test_a_conflict_names_rules_that_cannot_all_hold():
     for term in terms(3, False, 4):
         found = utp.explain(utp.loads(term.text), **OPTIONS)
@@ -127,6 +128,7 @@ def test_a_conflict_names_rules_that_cannot_all_hold():
             assert len(set(conflict.sessions)) == len(conflict.sessions), term.text
 
 
+@pytest.mark.long
 def test_relaxing_breaks_no_more_than_within_the_forms_and_gives_each_session_one_length():
     for term in terms(3, False, 4):
         result = utp.solve(utp.loads(term.text), "cp", relax=True, **OPTIONS)

@@ -6,7 +6,10 @@ from utp import bits
 from utp.diagnostics import Log, Span, listing, plural
 from utp.kinds import Kind
 from utp.model.entities import Part
+from utp.model.forms import form_texts
 from utp.model.model import Model
+from utp.times import phrases
+from utp.times.windows import Times
 
 
 def review_clashes(model: Model, kept_apart: dict[Kind | None, set[int]], log: Log) -> None:
@@ -62,12 +65,23 @@ def review_entities(model: Model, log: Log) -> None:
 
 
 def _review_part(model: Model, part: Part, name: str, span: Span | None, log: Log) -> None:
-    early = bits.span(0, model.horizon.slots - part.length + 1)
+    def has_start(starts: Times, length: int) -> bool:
+        early = bits.span(0, model.horizon.slots - length + 1)
+        return any(days & ~model.closed_days and slots & early for days, slots in starts.pairs)
+
     if not part.sessions:
         log.warn("no-session", f"{name} has 0 sessions", span)
     elif not part.classes:
         log.warn("no-class", f"{name} has no class, so it has no sessions", span, "add `class all {...}`")
-    elif not any(days & ~model.closed_days and slots & early for days, slots in part.starts.pairs):
+    elif not has_start(part.starts, part.length):
         log.warn("no-start", f"{name} has no start on an open day from which a session ends that day", span)
+    else:
+        for form, text in zip(part.forms, form_texts(model.horizon, part) if part.forms else ()):
+            starts = part.starts if form.starts is None else part.starts & form.starts
+            if form.most and (stuck := [length for length in form.lengths if not has_start(starts, length)]):
+                lengths = phrases.lengths(model.horizon, stuck)
+                message = f"in {name}, the form `{text}` has no start from which a session of {lengths} ends that day"
+                hint = None if starts else "a form's `on`, `in` and `except` only narrow `starts`: add its times there"
+                log.warn("no-start", message, span, hint)
     if part.shared and not part.inclusive:
         log.warn("never-shared", f"`shared` has no effect: {name} may take several rooms", span)

@@ -14,12 +14,8 @@ def read_sessions(node: Node, grids: list[Times], time_values: TimeValues) -> di
     errors, forms = Log(), dict[Form, Node]()
     for child in node.children:
         with errors:
-            if forms.setdefault(form := _form(child, time_values), child) is not child:
+            if forms.setdefault(_form(child, time_values), child) is not child:
                 raise child.error("repeated", "this form is given twice", "leave one out")
-            if form.starts is not None and form.most and any(grids) and not Times.union(grids) & form.starts:
-                message = "this form allows none of its part's starts"
-                hint = "a form's `on`, `in` and `except` only narrow `starts`, so add its times there"
-                time_values.values.log.warn("no-start", message, child.span, hint)
     errors.raise_errors()
     first, *others = forms
     starts = Times.union(grids) if grids else time_values.horizon.window()

@@ -82,7 +82,9 @@ def describe(
     blamed = before if token.line != before.line and token.value in (*openers, *_FORMS, "}") else token
     if blamed is not token:
         message = f"expected {_choices(expected, openers)} after `{before}`"
-    return blamed, message, _sides_hint(tokens[first : at + 1]) or _hint(tokens[first], before, token, expected)
+    statement = tokens[first : at + 1]
+    special = _sides_hint(statement) or _forms_hint(statement, expected)
+    return blamed, message, special or _hint(tokens[first], before, token, expected)
 
 
 def _choices(expected: list[str], openers: list[str]) -> str:
@@ -120,10 +122,14 @@ def _sides_hint(statement: list[Token]) -> str | None:
     return None
 
 
-def _forms_hint(before: Token, token: Token, expected: list[str]) -> str | None:
+def _forms_hint(statement: list[Token], expected: list[str]) -> str | None:
+    """Finds what is wrong with a choice of lengths or of forms, if the last of these tokens fails for that."""
+    if len(statement) < 2 or statement[0] != "sessions":
+        return None
+    before, token = statement[-2:]
     if before.type == "LENGTH" and (token.value in ("..", ",") or "of" in expected):
         return "a choice of lengths is a set, as in `sessions 3 of {1h, 2h}`"
-    if token.value in ("{", "or", "and") or before.value in ("or", "and"):
+    if token == "{" or any(each in _CONNECTIVES for each in statement):
         return "each form is written whole, as in `sessions 3 of 1h on {mon, wed, fri} or 2 of 90min on {tue, thu}`"
     return None
 
@@ -132,8 +138,8 @@ def _hint(opener: Token, before: Token, token: Token, expected: list[str]) -> st
     keywords = [kind for kind in expected if kind.islower()]
     if before.type == "NUMBER" and token.value in _UNITS:
         return f"a length is written with no space: `{before}{token}`"
-    if opener.value == "sessions" and (hint := _forms_hint(before, token, expected)):
-        return hint
+    if token.type == "LENGTH" and before.value in ("for", "of") and opener.value in ("for", "pin", "place"):
+        return f"a session's length is written `lasting {token}`"
     if token.value == "=":
         return f"an argument is named with a colon: `{before}: ...`"
     if (before.value == "." and token.type in ("NUMBER", "LENGTH")) or (before.type == "NUMBER" and token.value == "."):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from utp import bits
 from utp.kernel import primitives as k
-from utp.kernel.decisions import ROOMS, TEACHERS
+from utp.kernel.decisions import HELD, ROOMS, TEACHERS
 from utp.partitions import merged
 from utp.solving.conflicts.proof import Proof
 from utp.solving.conflicts.unary_domains import UnaryDomains
@@ -32,31 +32,40 @@ def overloads(left: UnaryDomains) -> Iterator[Proof]:
     booked: dict[int, set[int]] = defaultdict(set)  # by resource, the sessions that take turns on it
     found: list[Proof | None] = []
     for terms in dict.fromkeys(p.terms for p in apart if len(p.sets) == 1):
-        terms = tuple(term for term in terms if term.session not in problem.optional)
+        terms = tuple(term for term in terms if term.session not in problem.optional or term.session in left.variants)
         if not terms:
             continue
-        if not (guard := terms[0].guard) and not any(term.guard for term in terms):
-            jobs = (_Job([s], 1, problem.length[s], ((-1, left.cells[s]),)) for s, _, _ in terms)
-            found.append(measure.overload(jobs))
+        guard = terms[0].guard
+        if all(term.guard in ((), (HELD,)) for term in terms):
+            held = left.must_hold(dict.fromkeys(term.session for term in terms))
+            found.append(measure.overload(_job(left, variants, 1, (-1,)) for variants in held))
         elif len(guard) == 1 and all(term.guard == guard for term in terms) and len(terms) > len(booked[guard[0]]):
             booked[guard[0]] = {term.session for term in terms}
     found += map(measure.overload, _pools(left, booked))
     yield from filter(None, found)
 
 
+def _job(left: UnaryDomains, variants: list[int], uses: int, pool: Sequence[int]) -> _Job:
+    """Whichever variant is held takes at least the time that the shortest would from its start."""
+    lanes = tuple((r, reduce(or_, [left.cells_with(s, r) for s in variants])) for r in pool)
+    every = left.variants.get(variants[0], variants)
+    return _Job(every, uses, min([left.problem.length[s] for s in variants]), lanes)
+
+
 def _pools(left: UnaryDomains, booked: dict[int, set[int]]) -> Iterator[list[_Job]]:
     """The jobs of each resource, of each set that a session draws on, and of those that overlap."""
     problem = left.problem
     pooled: dict[frozenset[int], list[_Job]] = defaultdict(list)
-    for session in (session for session in problem.sessions if session not in problem.optional):
+    for variants in left.must_hold(problem.sessions):
         left.check_budget()
         for kind in (ROOMS, TEACHERS):
-            need = left.usable(session, kind)
+            need, *others = {left.usable(session, kind) for session in variants}
+            if others:
+                continue
             optional = tuple(r for r in need.allowed if r not in need.required)
             for pool, uses in (*(((r,), 1) for r in need.required), (optional, need.low - len(need.required))):
-                if uses > 0 and pool and all(session in booked[r] for r in pool):
-                    lanes = tuple((r, left.cells_with(session, r)) for r in pool)
-                    pooled[frozenset(pool)].append(_Job([session], uses, problem.length[session], lanes))
+                if uses > 0 and pool and all(booked[r].issuperset(variants) for r in pool):
+                    pooled[frozenset(pool)].append(_job(left, variants, uses, pool))
     yield from _teachers(left, booked, pooled)
     by_member = defaultdict(list)
     for each in pooled:

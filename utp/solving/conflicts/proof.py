@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple
 
 from utp.kernel import primitives as k
+from utp.kernel.decisions import HELD
 
 Kind = Literal["start", "seats", "rooms", "teachers", "surplus", "shortfall", "hours", "sessions", "cycle"]
 
@@ -27,7 +28,7 @@ class Proof(NamedTuple):
             return isinstance(p, k.PairCost)
         if isinstance(p, k.NoOverlap) and self.overload:
             guard = p.terms[0].guard
-            return len(guard) == 1 and guard[0] in self.resources if self.resources else not guard
+            return len(guard) == 1 and guard[0] in self.resources if self.resources else guard in ((), (HELD,))
         if isinstance(p, k.Count):
-            return p.resource in self.resources
+            return p.resource in self.resources or p.penalty.origin.name == "length"
         return isinstance(p, k.CostTable)

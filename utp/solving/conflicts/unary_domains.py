@@ -1,9 +1,9 @@
 """What rules on single sessions leave each of them. Unlike presolve, this goes on past a session with nothing left."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator
 
 from utp.kernel import primitives as k
-from utp.kernel.decisions import ROOMS, TEACHERS, Need, Term
+from utp.kernel.decisions import HELD, ROOMS, TEACHERS, Need, Term
 from utp.kernel.problem import Problem
 
 
@@ -14,12 +14,21 @@ class UnaryDomains:
         self.problem, self.check_budget = problem, check_budget
         self.cells, self.need = list(problem.domain), list(problem.need)  # by session, and by choice
         self._with: dict[tuple[int, int], int] = {}  # by session and resource, the cells in which it may use that
+        # For each variant of a session that must be held, all of them. What is left to one is so if it is taken.
+        self.variants = {
+            term.session: p.sessions()
+            for p in (problem.primitives if problem.optional else ())
+            if isinstance(p, k.Count) and p.penalty.origin.name == "length" and p.low
+            for term in p.terms
+        }
         for p in problem.primitives:
             if isinstance(p, k.CostTable) and p.hard and not p.penalty.when:
                 for term in p.terms:
                     check_budget()
                     if term.session not in problem.optional:
                         self._apply(p.table, term)
+                    elif term.session in self.variants:
+                        self._apply(p.table, term._replace(guard=()) if term.guard == (HELD,) else term)
         for (session, resource), cells in self._with.items():
             if resource in self.certain(session, problem.kind_of(resource)):
                 self.cells[session] &= cells
@@ -34,6 +43,14 @@ class UnaryDomains:
         elif not guard:
             for kind in (ROOMS, TEACHERS):
                 self.need[2 * session + kind] = table.narrowed(self.problem, self.need[2 * session + kind], kind, size)
+
+    def must_hold(self, sessions: Collection[int]) -> Iterator[list[int]]:
+        """Yield each of the sessions that must be held, alone or as those of its variants that have a start."""
+        for session in sessions:
+            if session not in self.problem.optional:
+                yield [session]
+            elif (every := self.variants.get(session)) and session == every[0] and all(s in sessions for s in every):
+                yield from filter(None, [[each for each in every if self.cells[each]]])
 
     def certain(self, session: int, kind: int) -> frozenset[int]:
         """Return the rooms, or the teachers, that a session must take."""

@@ -110,14 +110,19 @@ class Repairer:
             self._offer(outcome.assignment)
 
     def _apply_preferences(self) -> None:
-        """The model's preferences decide where the sessions go that change anyway. A tie keeps them held."""
+        """The model's preferences decide where the sessions go that change anyway. A tie keeps them held.
+
+        One with a choice of lengths then also keeps what it can of its length, rooms and teachers.
+        """
         problem, penalty, old = self.problem, k.Penalty(_ORIGIN), self.old
         if not (problem.floor or problem.optional) or not (best := self.best):
             return
         free = [s for s in best if old.undecided(s) or old.changed(s, best)]
         held = [p for s in free if s in old.was and not old.changed(s, best) for p in old.unchanged(s, penalty)]
         held += [p for s in free if s in old.was and not old.retimed(s, best) for p in old.same_start(s, penalty)]
-        kept = [p for s in free for p in old.same_presence(s, k.Penalty(_ORIGIN, 1, len(problem.floor)))]
+        last = k.Penalty(_ORIGIN, 1, len(problem.floor))
+        kept = [p for s in free for p in old.same_presence(s, last)]
+        kept += [p for s in free if old.may_resize(s) for p in old.same_but_for_start(s, last)]
         floor = (*problem.floor, 0) if kept else problem.floor
         problem = replace(problem, primitives=[*problem.primitives, *held, *kept], floor=floor)
         block = BlockExtractor(problem).extract(free, best)
