@@ -9,7 +9,7 @@ from utp.builder.values import Pick
 from utp.diagnostics import did_you_mean, failure, listing
 from utp.kinds import KINDS, Kind
 
-Rank = int | range | tuple[int, int | None] | Literal["last"]
+Rank = int | range | tuple[int, int | None] | Literal["last", "odd", "even"]
 Ranks = Rank | list[Rank] | set[int]
 
 
@@ -98,6 +98,8 @@ def _kind(kind: str) -> str:
 
 def _ranks(ranks: Ranks) -> str:
     def one(rank: Rank) -> str:
-        return "last" if rank == "last" else values.numbers(rank) if isinstance(rank, range) else values.count(rank)
+        if rank == "last":
+            return "last"
+        return values.numbers(rank) if isinstance(rank, range | str) else values.count(rank)
 
     return values.braces([ranks] if isinstance(ranks, tuple | range) else ranks, one)

@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, Literal
 
 from utp.catalog import Signature
 from utp.diagnostics import ModelError, failure
+from utp.model.queries import PARITIES
 from utp.syntax.phrase import phrase
 from utp.syntax.printer import words
 from utp.times.horizon import WEEKDAYS
@@ -31,7 +32,7 @@ Name = str | int
 Pick = Name | tuple[Name, ...] | Label | Variable  # a tuple is a path
 Picks = Name | Label | Variable | Iterable[Name | Label | Variable]
 Count = int | tuple[int, int | None]
-Numbers = int | range | Iterable[int]
+Numbers = int | range | Iterable[int] | Literal["odd", "even"]
 Length = timedelta | int | str
 Lengths = Length | Iterable[Length]
 Day = str | int | date
@@ -117,10 +118,10 @@ def _form(value: object) -> str:
 
 
 def numbers(value: object) -> str:
-    """Write a set of numbers, or a range of them."""
+    """Write a set of numbers, a range of them, or "odd" or "even"."""
     if isinstance(value, range) and value.step == 1 and value:
         return f"{{{number(value[0])}..{value[-1]}}}"
-    return braces(value, number)
+    return braces(value, lambda each: each if isinstance(each, str) and each in PARITIES else number(each))
 
 
 def text(value: object) -> str:

@@ -16,6 +16,7 @@ from utp.kinds import COURSE_KINDS, Kind
 from utp.lsp.analysis import Analysis
 from utp.lsp.context import KIND_TOKENS, Call, Context, is_query, parameter_at
 from utp.lsp.hover import describe_predicate
+from utp.model.queries import PARITIES
 from utp.syntax.printer import words
 from utp.times.horizon import WEEKDAYS
 
@@ -71,6 +72,11 @@ class Completer:
         else:
             kinds, unwanted, more = self._wanted()
             yield from more
+            yield from (
+                _parities()
+                if statement and statement[-1].type in ("WEEK", "WEEKS") and context.keyword != "WEEKS"
+                else ()
+            )
             yield from self._entities(kinds)
             yield from (Item(word, kind=ItemKind.Keyword) for word in keywords if word not in unwanted)
 
@@ -97,7 +103,7 @@ class Completer:
         marks = ("IN", "AND", "OR", "NOT", "LPAR", "RANKS", "COLON", *KIND_TOKENS)
         mark = next((token.type for token in reversed(query) if token.type in marks), "")
         if mark in ("RANKS", "COLON"):
-            return (), _TIME_WORDS, [Item("last", kind=ItemKind.Keyword), *self._values()]
+            return (), _TIME_WORDS, [Item("last", kind=ItemKind.Keyword), *_parities(), *self._values()]
         kinds = [KIND_TOKENS[mark]] if mark in KIND_TOKENS and mark != "SESSION" else COURSE_KINDS
         return kinds, _TIME_WORDS, [*self._variables(kinds if mark in KIND_TOKENS else None), *self._values()]
 
@@ -177,6 +183,10 @@ class Completer:
             active = names.index(self.context.word) + 1
         text = types.MarkupContent(types.MarkupKind.Markdown, describe_predicate(predicate))
         return types.SignatureHelp([types.SignatureInformation(predicate.signature(), text, spans)], 0, active)
+
+
+def _parities() -> Iterator[Item]:
+    return (Item(word, kind=ItemKind.EnumMember, detail=f"the {word} numbers") for word in PARITIES)
 
 
 def _parameter_item(parameter: Parameter) -> Item:

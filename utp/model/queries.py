@@ -9,6 +9,8 @@ from utp.diagnostics import Span
 from utp.kinds import Kind
 from utp.model.entities import Bounds, Path
 
+PARITIES = ("even", "odd")
+
 
 @dataclass(frozen=True, slots=True)
 class Name:
@@ -37,17 +39,25 @@ Selection = tuple[Pick, ...]
 
 @dataclass(frozen=True, slots=True)
 class Ranks:
-    """Some places within a class, counted from 1, and perhaps its last."""
+    """Some places within a class, counted from 1, and perhaps its last, its odd ones or its even ones."""
 
     ranges: tuple[Bounds, ...] = ()
     last: bool = False
+    parities: tuple[str, ...] = ()  # of `PARITIES`
 
     def among(self, count: int) -> int:
         """Return these ranks in a class of `count` sessions, as bits: rank 1 is bit 0."""
         mask = bits.span(count - 1, count) if self.last else 0
         for bounds in self.ranges:
             mask |= bits.span(bounds.low - 1, count if bounds.high is None else min(bounds.high, count))
+        for parity in self.parities:
+            mask |= alternate(parity, 1, count)
         return mask
+
+
+def alternate(parity: str, first: int, count: int) -> int:
+    """Return the odd or the even ones of `count` numbers from `first`, as bits: `first` is bit 0."""
+    return bits.repeat(1, 2, count) << (PARITIES.index(parity) - first) % 2 & bits.span(0, count)
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,6 +9,7 @@ from utp.diagnostics import Log, Source, Span
 from utp.flatten.constraints import Definition
 from utp.kinds import KINDS
 from utp.model.model import Model
+from utp.model.queries import PARITIES
 from utp.model.timetable import Timetable
 from utp.syntax.entities import Entities, declare
 from utp.syntax.horizons import HORIZON, read_calendar, read_horizon
@@ -127,7 +128,7 @@ def _resolve_names(value: Node, rules: Rules) -> None:
             _resolve_names(child, rules)
     elif not rules.names.directory.find(KINDS, tuple(n.word for n in value.children)):
         words = (word for each in rules.catalog.values() for p in each.parameters for word in p.words)
-        if value.text not in ("last", "unlimited", *words):
+        if value.text not in ("last", "unlimited", *PARITIES, *words):
             raise value.error("unknown-name", f"`{value.text}` is not declared")
 
 

@@ -5,6 +5,7 @@ from itertools import pairwise
 from lark import Token
 
 from utp.diagnostics import did_you_mean, listing
+from utp.model.queries import PARITIES
 
 _TOKENS = {
     "NAME": "a name",
@@ -70,6 +71,8 @@ def describe(
     if token.type == "BAD":
         hint = _CHARACTERS.get(token.value, "a name with such a character goes in double quotes")
         return token, "this string is not closed" if token == '"' else f"unexpected character `{token}`", hint
+    if at - first > 1 and tokens[at - 2] in PARITIES and before in ("weeks", "days", "slots", "ranks"):
+        return before, f"`{before}` comes before its numbers", f"write `{before} {tokens[at - 2]}`"
     leader = next(t for t in tokens[first : at + 1] if t.line == token.line) if token.value else token
     if leader.type == "NAME" and (guess := did_you_mean(leader, openers)):
         return leader, f"`{leader}` begins no statement", guess

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from utp import bits, limits
 from utp.diagnostics import did_you_mean
+from utp.model.queries import PARITIES, alternate
 from utp.syntax.nodes import Node
 from utp.syntax.values import Values, already_reported, bare_name
 from utp.times import phrases
@@ -133,6 +134,8 @@ class TimeValues:
                 return self._numbered(node.value, node.kind)
             case "NUMBER" | "range" if numbers != "slots" or not horizon.clock:
                 return self._numbered(node, numbers)
+            case "path" if bare_name(node) in PARITIES and (numbers != "slots" or not horizon.clock):
+                return self._numbered(node, numbers)
             case "weekdays":
                 return _Window(horizon.window(days=self._weekdays(node)), 1, 1)
             case "dates":
@@ -161,6 +164,11 @@ class TimeValues:
         )
         mask = 0
         for bounds in self.values.ranges(node, base):
+            if isinstance(bounds, str):
+                mask |= (own := alternate(bounds, base, count))
+                if not own:
+                    self.values.log.warn("outside-horizon", f"there is no {bounds} {unit[:-1]}", node.span)
+                continue
             if max(bounds.low, bounds.high or 0) >= count + base:
                 message = f"there is no {unit[:-1]} {max(bounds.low, count + base)}: the last is {count + base - 1}"
                 self.values.log.warn("outside-horizon", message, node.span)

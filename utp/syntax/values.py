@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from utp import limits
 from utp.diagnostics import Log, ModelError, did_you_mean
 from utp.model.entities import Bounds
-from utp.model.queries import Ranks
+from utp.model.queries import PARITIES, Ranks
 from utp.syntax.mistakes import INSIDE_A_CALL
 from utp.syntax.nodes import Node
 
@@ -135,6 +135,9 @@ class Values:
         name = bare_name(node) if node.kind == "path" else None
         if name is None:
             return mismatch(node, wanted, hint)
+        if name in PARITIES:
+            usage = f"it picks weeks, days, slots or ranks, as in `weeks {name}` or `ranks {name}`"
+            return node.error("value", f"expected {wanted}, found `{name}`", usage)
         guess = INSIDE_A_CALL if name in ("or", "and") else did_you_mean(name, self.lets)
         return self.unknown(node, name, f"expected {wanted}, and `{name}` is not declared", guess or hint)
 
@@ -160,14 +163,23 @@ class Values:
             raise node.error("value", "this range is empty: it ends before it begins", f"write `{high[0]}..{low}`")
         return Bounds(low, high[0] if high else None)
 
-    def ranges(self, node: Node, least: int) -> list[Bounds]:
-        """Read a set of numbers and ranges."""
-        return self.gather(node, ("ranges", least), lambda item: [self.bounds(item, least)])
+    def ranges(self, node: Node, least: int) -> list[Bounds | str]:
+        """Read a set of numbers and ranges, which may include the words `odd` and `even`."""
+        return self.gather(node, ("ranges", least), lambda item: [self._numbers(item, least)])
+
+    def _numbers(self, node: Node, least: int) -> Bounds | str:
+        name = bare_name(node) or ""
+        if name in PARITIES:
+            return name
+        if name and (guess := did_you_mean(name, [*self.lets, *PARITIES])):
+            raise self.unknown(node, name, f"expected a number or a range, and `{name}` is not declared", guess)
+        return self.bounds(node, least)
 
     def ranks(self, node: Node) -> Ranks:
         """Read a set of ranks, which may include `last`."""
-        items = self.gather(node, "ranks", lambda item: [None if item.text == "last" else self.bounds(item, 1)])
-        return Ranks(tuple(filter(None, items)), None in items)
+        items = self.gather(node, "ranks", lambda item: [None if item.text == "last" else self._numbers(item, 1)])
+        ranges = tuple(item for item in items if isinstance(item, Bounds))
+        return Ranks(ranges, None in items, tuple(word for word in PARITIES if word in items))
 
     def dates(self, node: Node) -> list[date]:
         """Read a set of dates and ranges of dates, as single dates."""

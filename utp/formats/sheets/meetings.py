@@ -73,7 +73,7 @@ def _weeks(row: Row, term: Term) -> list[int]:
 def stretch_term(row: Row, term: Term) -> None:
     """Make a term whose length no one states long enough for the class."""
     if row["weeks"] and (stated := row["weeks"].read(times.weeks)):
-        term.needs_weeks(max(int(number[:9]) for number in re.findall(r"\d+", stated)))
+        term.needs_weeks(max((int(number[:9]) for number in re.findall(r"\d+", stated)), default=1))
     sessions, weekly = _stated_sessions(row)
     if not weekly and not cells.is_nothing(row["every"].text):
         term.needs_weeks((sessions - 1) * row["every"].read(_period) + 1)

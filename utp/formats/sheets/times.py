@@ -14,6 +14,7 @@ _MINUTES = r"([:.]|\s?h\s?)(\d\d)(?::00)?(?![\d:])"
 _CLOCK = rf"(?<![\w:])(?<!\d\.)(\d\d?)(?:{_MINUTES}|\s?h(?!\w)|(?=\s?[ap]\.?\s?m\b))(?:{_HALF})?"
 _DATE = r"\d{4}[-/]\d\d?[-/]\d\d?|\d\d?/\d\d?/\d\d(?:\d\d)?|\d\d?([.-])\d\d?\1\d{4}"
 _DASH = r"\s*(?:\.\.|[-\u2013\u2014]|\bto\b)\s*"
+_WEEKS = r"(?:\d+(?:\.\.\d*)?|odd|even)"
 _EARLIEST = 6  # an hour before this, with no zero in front, is likely meant for the afternoon
 _EVERYTHING = ("all", "any", "all day", "every day", "*")
 
@@ -98,12 +99,12 @@ def days(text: str) -> str | None:
 
 
 def weeks(text: str) -> str | None:
-    """Read weeks and ranges of weeks. Return None for every week."""
+    """Read weeks, ranges of weeks, `odd` and `even`. Return None for every week."""
     if text.casefold() in _EVERYTHING:
         return None
     plain = re.sub(_DASH, "..", re.sub(r"weeks?|\bw(?=\d)|[{}]|\.0$", "", text.casefold())).replace(";", ",").strip()
-    if isinstance(text, Dated) or not re.fullmatch(r"\d+(\.\.\d*)?(\s*,\s*\d+(\.\.\d*)?)*", plain):
-        raise wrong(text, "weeks", "write it like `1-6, 8`")
+    if isinstance(text, Dated) or not re.fullmatch(rf"{_WEEKS}(\s*,\s*{_WEEKS})*", plain):
+        raise wrong(text, "weeks", "write it like `1-6, 8` or `odd`")
     return f"weeks {{{plain}}}"
 
 
@@ -111,7 +112,9 @@ def week_numbers(stated: str, count: int) -> list[int]:
     """Return the weeks that `weeks` has put into words, in a term of that many."""
     ranges = re.findall(r"(\d+)(\.\.)?(\d*)", stated)
     ends = ((int(low[:9]), int((high or (str(count) if dots else low))[:9])) for low, dots, high in ranges)
-    return sorted({week for low, high in ends for week in range(max(low, 1), min(high, count) + 1)})
+    listed = {week for low, high in ends for week in range(max(low, 1), min(high, count) + 1)}
+    alternate = (range(first, count + 1, 2) for first, word in ((1, "odd"), (2, "even")) if word in stated)
+    return sorted(listed.union(*alternate))
 
 
 def dates(text: str) -> str:

@@ -157,5 +157,5 @@ class _Printer:
 
 
 def _ranks(ranks: Ranks) -> str:
-    items = [*map(str, ranks.ranges), *(["last"] if ranks.last else [])]
+    items = [*map(str, ranks.ranges), *ranks.parities, *(["last"] if ranks.last else [])]
     return f"{{{items[0]}}}" if len(items) == 1 and items[0].endswith(".") else phrases.braces(items)
