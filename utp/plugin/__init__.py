@@ -6,6 +6,7 @@ from utp.kernel import indexing, primitives
 from utp.kernel.decisions import HELD, LEFT_OUT, ROOMS, TEACHERS, Assignment, Decision, Need, Term, Terms
 from utp.kernel.links import Link, holding, links
 from utp.kernel.pieces import holding_only, without_preferences
+from utp.kernel.presolve import Infeasible, presolve
 from utp.kernel.problem import Cost, Problem, cost, degree
 from utp.kernel.timeline import AFTER, Distance, Timeline, View
 from utp.solving.backend import Backend, Heuristic, Outcome, Status, judged
@@ -25,6 +26,7 @@ __all__ = [
     "Diagnostic",
     "Distance",
     "Heuristic",
+    "Infeasible",
     "InternalError",
     "Link",
     "ModelError",
@@ -49,6 +51,7 @@ __all__ = [
     "judged",
     "links",
     "listing",
+    "presolve",
     "primitives",
     "silently",
     "without_preferences",

@@ -1,37 +1,92 @@
 """Builds a first timetable in plain Python, so that an easy model never waits for numba."""
 
 from contextlib import suppress
+from dataclasses import replace
+from random import Random
 
-from utp.plugin import LEFT_OUT, Assignment, Budget, Outcome, OutOfBudget, Problem, degree, holding_only, judged
+from utp.plugin import (
+    LEFT_OUT,
+    Assignment,
+    Budget,
+    Infeasible,
+    Outcome,
+    OutOfBudget,
+    Problem,
+    Term,
+    degree,
+    holding_only,
+    judged,
+    presolve,
+)
+from utp.plugin import primitives as k
 from utp_search.construction.ejection import Construction
+from utp_search.patterns import Pattern, Series, is_form, series_of
 
 _SPARE_PATIENCE = 0.05  # of the usual, for a try that could only better a timetable in hand
+_REDRAWS = 5
 
 
 def construct(problem: Problem, budget: Budget, hint: Assignment) -> Outcome:
-    """Place every session, or as many as it can without breaking anything.
-
-    Of the optional sessions it tries those of the hint, none and all, and leaves other mixtures to the local search.
-    """
-    hinted = frozenset(session for session in problem.optional if hint.get(session, LEFT_OUT) != LEFT_OUT)
+    """Place every session, or as many as it can without breaking anything."""
     outcomes: list[Outcome] = []
     with suppress(OutOfBudget):
-        for held in dict.fromkeys([hinted, frozenset(), problem.optional]):
-            outcomes.append(_holding(problem, held, budget, hint))
-            if outcomes[-1].status == "optimal":
+        if series := series_of(problem):
+            _with_patterns(problem, series, budget, hint, outcomes)
+        else:
+            placed = (construction := Construction(problem, budget)).run(hint)
+            outcome = judged(problem, placed)
+            return outcome if outcome.solved else replace(outcome, strain=construction.strain())
+    largest = max(outcomes, key=lambda each: len(each.assignment), default=Outcome("unknown"))
+    return min((each for each in outcomes if each.solved), key=lambda each: each.cost, default=largest)
+
+
+def _with_patterns(
+    problem: Problem, series: list[Series], budget: Budget, hint: Assignment, outcomes: list[Outcome]
+) -> None:
+    """Choose each class's pattern first, and then construct. Each try is added to `outcomes`.
+
+    It tries as few sessions as may be held, and then as many. Classes that it could not place draw another pattern.
+    """
+    random, varied = Random(budget.seed), any(each.varied for each in series)
+    budget = budget.share(patience=budget.patience / (_REDRAWS if varied else 2))
+    tried: list[list[Pattern | None]] = []
+    for share in (0, 1):
+        start = {} if share and outcomes[-1].solved else hint
+        for _ in range(_REDRAWS if varied else 1):
+            patterns = [each.hinted(start) if start else None for each in series]
+            patterns = [each.draw(random, share) if own is None else own for each, own in zip(series, patterns)]
+            if patterns not in tried:
+                tried.append(patterns)
+                outcomes.append(_following(problem, patterns, budget, start))
+            start = outcomes[-1].assignment
+            if any(each.solved for each in outcomes):
                 break
-            if outcomes[-1].solved:
-                budget = budget.share(patience=budget.patience * _SPARE_PATIENCE)
-    first = outcomes[0] if outcomes else Outcome("unknown")
-    return min((each for each in outcomes if each.solved), key=lambda each: each.cost, default=first)
+        if outcomes[-1].status == "optimal":
+            return
+        if outcomes[-1].solved:
+            budget = budget.share(patience=budget.patience * _SPARE_PATIENCE)
 
 
-def _holding(problem: Problem, held: frozenset[int], budget: Budget, hint: Assignment) -> Outcome:
-    construction = Construction(holding_only(problem, held) if problem.optional else problem, budget)
+def _following(problem: Problem, patterns: list[Pattern | None], budget: Budget, hint: Assignment) -> Outcome:
+    """Construct with the patterns fixed. Presolve can then make chains and shared choices of their sessions."""
+    if None in patterns:
+        return Outcome("unknown")
+    held = {session: cells for pattern in patterns for session, cells in (pattern or {}).items()}
+    fixed = holding_only(
+        replace(problem, primitives=[p for p in problem.primitives if not is_form(p)]), frozenset(held)
+    )
+    penalty = k.Penalty(k.Origin(0, "a pattern"))
+    starts = [k.CostTable(penalty, ((Term(s),),), k.Starts(c)) for s, c in held.items() if c != problem.domain[s]]
+    try:
+        construction = Construction(
+            presolve(replace(fixed, primitives=[*fixed.primitives, *starts]), budget.check), budget
+        )
+    except Infeasible:
+        return Outcome("unknown")
     placed = construction.run(hint)
-    whole = placed | dict.fromkeys(problem.optional - held, LEFT_OUT)
-    if len(whole) < len(problem.sessions) or (
-        problem.optional and any(degree(p, problem, whole) for p in problem.primitives if p.hard)
-    ):
+    whole = dict.fromkeys(problem.optional.difference(held), LEFT_OUT) | placed
+    # Construction has not seen the forms, nor a primitive all of whose sessions are left out.
+    unseen = (p for p in problem.primitives if p.hard and (is_form(p) or not any(t.session in placed for t in p.terms)))
+    if len(whole) < len(problem.sessions) or any(degree(p, problem, whole) for p in unseen):
         return Outcome("unknown", placed, strain=construction.strain())
     return judged(problem, whole)

@@ -1,4 +1,4 @@
-"""Tries one chain in one cell: choices its rooms and teachers, and finds what would have to be ejected."""
+"""Tries one chain in one cell: chooses its rooms and teachers, and finds what would have to be ejected."""
 
 from collections.abc import Iterable
 from heapq import nlargest

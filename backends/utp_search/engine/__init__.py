@@ -21,6 +21,7 @@ from utp_search.engine.state import CLASH, FAULT, HARD
 from utp_search.engine.symmetry import ranked, unranked
 from utp_search.jit.loading import Run
 from utp_search.jit.structures import Memory
+from utp_search.patterns import is_form
 
 __all__ = ["CLASH", "FAULT", "HARD", "Engine", "Replica", "Snapshot"]
 
@@ -39,7 +40,7 @@ class Engine:
             layout.starts,
             layout.fields.flattened(SearchState),
         )
-        optional = len(problem.optional) / len(problem.sessions)
+        optional = max(len(problem.optional), sum(map(is_form, problem.primitives))) / len(problem.sessions)
         self.shares = usual_shares(any(layout.fields["watched"]), bool(self.bundles), rivals, optional)
         last = (p for p in problem.primitives if p.penalty.level == len(problem.floor) - 1)
         # What a small step costs at the last priority.

@@ -3,7 +3,8 @@
 They know the state, and what a change costs, but not when one is accepted.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from random import Random
 from typing import Protocol
 
 from utp.plugin import ROOMS, TEACHERS, Problem, links
@@ -13,9 +14,11 @@ from utp_search.engine.layout import Layout
 from utp_search.engine.state import FAULT, HARD, SOFT_BITS
 from utp_search.jit.linking import inlined
 from utp_search.jit.structures import Ints, Lists, Mutable, lists
+from utp_search.patterns import Pattern, series_of
 
 LONGEST_PATH = 64  # choices that matching looks at
 _LARGEST_BUNDLE = 64
+_DRAWS = 12  # of patterns for a class, and so many for each of its forms if it has a choice of lengths
 
 
 class Neighbourhood(Evaluation, Protocol):
@@ -25,6 +28,10 @@ class Neighbourhood(Evaluation, Protocol):
     bundles: Lists  # sets of chains that a rule keeps in step
     bundles_of: Lists  # by chain
     rivals: Lists  # by choice, those whose resources are counted together with its own
+    series: Lists  # by session of a class that has patterns, all of its sessions
+    patterns_of: Lists
+    pattern_sessions: Lists  # by pattern, as is the next
+    pattern_cells: Lists  # in `bit_sets`
     allowance: float  # the most that this move may add
     slack: float  # what the rest of a move may be hoped to save
     fault_price: float  # the soft cost that one clash is worth
@@ -61,7 +68,28 @@ def add_neighbourhood(layout: Layout) -> tuple[list[int], list[tuple[int, ...]],
     layout.fields.update(movable=movable, bundles=lists(bundles), bundles_of=lists(bundles_of), path=4 * LONGEST_PATH)
     layout.fields.update(dict.fromkeys(("mover", "mover_mark", "step"), len(problem.sessions)))
     layout.fields["rivals"] = lists(rivals.get(choice, ()) for choice in range(len(problem.need)))
+    _add_patterns(layout)
     return movable, bundles, bool(rivals)
+
+
+def _add_patterns(layout: Layout) -> None:
+    problem, random, patterns = layout.problem, Random(0), list[Pattern]()
+    series: list[Sequence[int]] = [()] * len(problem.sessions)
+    patterns_of = series.copy()
+    for own in series_of(problem):
+        if own.varied and all(layout.members.get(session) == [session] for session in own.sessions):
+            layout.check_budget()
+            drawn = (
+                own.draw(random, random.random()) for _ in range(_DRAWS * len(own.forms) if own.same_rank else _DRAWS)
+            )
+            distinct = {tuple(each.items()): each for each in drawn if each is not None}
+            numbers = range(len(patterns), len(patterns) + len(distinct))
+            patterns += distinct.values()
+            for session in own.sessions:
+                series[session], patterns_of[session] = own.sessions, numbers
+    cells = ([layout.bit_set(own, problem.timeline.size) for own in pattern.values()] for pattern in patterns)
+    layout.fields.update(series=lists(series), patterns_of=lists(patterns_of), pattern_cells=lists(cells))
+    layout.fields["pattern_sessions"] = lists(map(list, patterns))
 
 
 def _rivals(problem: Problem, p: k.Count) -> tuple[int, ...]:

@@ -1,17 +1,24 @@
-"""The move that holds an optional session, or leaves it out."""
+"""Moves that change which optional sessions are held."""
 
 from utp_search.engine.estimates import NONE, blocker, occupant
-from utp_search.engine.evaluation import shift, shift_chain
+from utp_search.engine.evaluation import shift, shift_chain, take
 from utp_search.engine.moves import Neighbourhood
-from utp_search.engine.moves.matching import rematch
+from utp_search.engine.moves.matching import may_take, rematch
 from utp_search.engine.moves.resources import any_choice, change_option
-from utp_search.engine.state import ABSENT, any_of, below, places, resource_at
+from utp_search.engine.state import ABSENT, any_of, below, contains, first_open_place, places, resource_at
 from utp_search.jit.linking import compiled
 
 
 @compiled
+def _rematch_all(state: Neighbourhood) -> None:
+    for number in range(state.touches):
+        if state.cell[state.touched[number]] != ABSENT:
+            rematch(state, state.touched[number])
+
+
+@compiled
 def toggle(state: Neighbourhood, session: int) -> bool:
-    """Leave out a session that is held, or else holds it at any start. One chain in its way goes elsewhere, or out."""
+    """Leave out a session that is held, or else hold it at any start. One chain in its way goes elsewhere, or out."""
     if state.cell[session] != ABSENT:
         shift(state, session, ABSENT)
         return True
@@ -29,7 +36,46 @@ def toggle(state: Neighbourhood, session: int) -> bool:
     if other >= 0:
         leaving = state.optional[other] and below(state, 2)
         shift_chain(state, other, ABSENT if leaving else any_of(state, state.starts[other]))
-        for number in range(state.touches):
-            if state.cell[state.touched[number]] != ABSENT:
-                rematch(state, state.touched[number])
+        _rematch_all(state)
+    return True
+
+
+@compiled
+def _copy_resources(state: Neighbourhood, session: int, source: int) -> None:
+    for kind in range(2):
+        own, other = state.choice[2 * session + kind], state.choice[2 * source + kind]
+        open_places = min(state.takes[own], state.takes[other]) - state.required[own]
+        for number in range(open_places if state.first_option[own] == state.first_option[other] else 0):
+            place, option = (
+                first_open_place(state, own) + number,
+                state.taken[state.first_place[other] + state.required[own] + number],
+            )
+            if may_take(state, own, place, option):
+                take(state, own, place, option)
+
+
+@compiled
+def change_pattern(state: Neighbourhood, session: int) -> bool:
+    """Give a session's class one of its patterns, with the rooms and teachers that it has.
+
+    Each rank keeps its start if it can, or else takes one time of day on the next day that it may.
+    """
+    pattern, old, count, source = any_of(state, state.patterns_of[session]), state.mover, 0, session
+    for each in state.series[session]:
+        if state.cell[each] != ABSENT:
+            old[count], count, source = state.cell[each], count + 1, each
+            shift(state, each, ABSENT)
+    keeping, day, mark = below(state, 2), state.day[old[0]] if count and below(state, 2) else 0, -1
+    for rank, each in enumerate(state.pattern_sessions[pattern]):
+        cells = state.pattern_cells[pattern][rank]
+        mark = (old[0] if count and keeping else any_of(state, state.starts[each])) % state.width if mark < 0 else mark
+        while day < state.days and not contains(state, cells, day * state.width + mark):
+            day += 1
+        kept = keeping and rank < count and contains(state, cells, old[rank])
+        if not kept and day == state.days:
+            return False
+        shift(state, each, old[rank] if kept else day * state.width + mark)
+        day = state.day[state.cell[each]] + 1
+        _copy_resources(state, each, source)
+    _rematch_all(state)
     return True

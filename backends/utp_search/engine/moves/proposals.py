@@ -11,8 +11,10 @@ KINDS = 8
 
 @inlined
 def propose(state: Neighbourhood, chain: int, move: int) -> bool:
-    """Make a random move of that kind, which starts from a chain. For one that is left out, every move holds it."""
+    """Make a random move of that kind, which starts from a chain. One that is left out can only be held."""
     kind, limit = move & KINDS - 1, move // KINDS
+    if len(state.patterns_of[chain]) and (kind == PRESENCE or state.cell[chain] == ABSENT):
+        return kind == PRESENCE and presence.change_pattern(state, chain)
     if kind == PRESENCE or state.cell[chain] == ABSENT:
         return state.optional[chain] != 0 and presence.toggle(state, chain)
     if kind >= OPTION:
