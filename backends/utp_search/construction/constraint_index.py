@@ -2,6 +2,8 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from functools import reduce
+from operator import or_
 
 from utp.plugin import ROOMS, TEACHERS, Budget, Link, Need, Problem, Term, Terms, View, holding, links
 from utp.plugin import primitives as k
@@ -17,6 +19,7 @@ class ConstraintIndex:
         self.chains: list[Chain] = []
         self.chain_of: dict[int, Chain] = {}
         self.choices: dict[int, Choice] = {}
+        self._members: dict[tuple[Terms, ...], tuple[dict[int, list[tuple[int, ...]]], list[Chain]]] = {}
         for session in problem.sessions:
             self._add(session)
         self._order_resources()
@@ -162,12 +165,25 @@ class ConstraintIndex:
         timeline = self.timeline
         # Keeping every day right all along asks more than is needed, but mending it at the end rarely works.
         # A least number of sessions cannot be kept from the first one on.
-        early = p if p.frame and not (isinstance(p, k.Count | k.DayPattern) and p.low) else p.partial()
+        partial = p.partial()
+        early = p if p.frame and not (isinstance(p, k.Count | k.DayPattern) and p.low) else partial
         frame = timeline.having(early.frame, 0).bit_count() if early and early.frame else timeline.size
-        guards: dict[int, list[tuple[int, ...]]] = defaultdict(list)
-        for term in (term for terms in (*p.sets, *p.penalty.when) for term in terms):
-            guards[term.session].append(term.guard)
-        chains = list(dict.fromkeys(self.chain_of[session] for session in guards))
-        check = Check(p, early, timeline.size if p.penalty.when else frame, dict(guards), chains, len(chains))
+        if (sets := tuple(dict.fromkeys((*p.sets, *p.penalty.when)))) not in self._members:
+            guards: dict[int, list[tuple[int, ...]]] = defaultdict(list)
+            for term in (term for terms in sets for term in terms):
+                guards[term.session].append(term.guard)
+            self._members[sets] = dict(guards), list(dict.fromkeys(self.chain_of[session] for session in guards))
+        own, chains = self._members[sets]
+        whole = None if partial == p and p.holds_if_empty else p
+        check = Check(whole, early, timeline.size if p.penalty.when else frame, _offending(p), own, chains, len(chains))
         for chain in chains:
             chain.checks.append(check)
+
+
+def _offending(p: k.Primitive) -> int:
+    """Give the cells outside which no session adds to a primitive's degree."""
+    if p.penalty.when:
+        return -1
+    if isinstance(p, k.AnyOf):
+        return reduce(or_, map(_offending, p.members()))
+    return ~p.table.cells if isinstance(p, k.CostTable) and isinstance(p.table, k.Starts) else -1

@@ -74,9 +74,10 @@ class Agreement(NamedTuple):
 class Check:
     """Any other hard primitive, judged by its degree: `early` at each step, and `whole` when its last chain comes."""
 
-    whole: k.Primitive
+    whole: k.Primitive | None  # None if `early` says it all
     early: k.Primitive | None
     frame: int  # `early` is judged on stretches of so many cells, each on its own
+    cells: int  # a session that starts elsewhere does not count
     guards: dict[int, list[tuple[int, ...]]]  # by session
     chains: list["Chain"]
     missing: int

@@ -174,7 +174,9 @@ class Trial:
 
     def _passes_checks(self) -> bool:
         own = self.partial.decisions(self.chain, self.cell) if self.chain.checks else {}
-        return all(self._accept(self._check_ejections(check, own)) for check in self.chain.checks)
+        cells = sum({1 << decision.cell for decision in own.values()})
+        checks = [check for check in self.chain.checks if check.whole or check.cells & cells]
+        return all(self._accept(self._check_ejections(check, own)) for check in checks)
 
     def _check_ejections(self, check: Check, own: Assignment) -> Ejected:
         partial, ejected = self.partial, set[int]()
@@ -186,13 +188,19 @@ class Trial:
                 for session in check.guards
                 if (decision := partial.assignment.get(session))
                 and decision.cell // check.frame in frames
+                and check.cells >> decision.cell & 1
                 and _present(check, session, partial.assignment)
                 and partial.chain_of[session].number not in self.ejected
             }
             if (found := self._eject_until_holds(check.early, own, near)) is None:
                 return None
             ejected = found
-        if check.missing == 1 and not ejected and not any(chain.number in self.ejected for chain in check.chains):
+        if (
+            check.whole
+            and check.missing == 1
+            and not ejected
+            and not any(chain.number in self.ejected for chain in check.chains)
+        ):
             whole = {session: own.get(session) or partial.assignment[session] for session in check.guards}
             if self._degree(check.whole, whole):
                 others = [chain.number for chain in check.chains if chain is not self.chain]

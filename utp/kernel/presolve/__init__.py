@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from utp.kernel.presolve.bounds import propagate_bounds
-from utp.kernel.presolve.chains import tie_chains
+from utp.kernel.presolve.chains import step_between_fixed_days, tie_chains
 from utp.kernel.presolve.choices import merge_choices, propagate_counts, resolve_guards
 from utp.kernel.presolve.domains import absorb_restrictions, join_guarded_starts, settle_preferences
 from utp.kernel.presolve.duplicates import drop_duplicates, join_no_overlaps
@@ -24,14 +24,20 @@ def presolve(problem: Problem, check_budget: Callable[[], None] = lambda: None) 
         split_off_certain(state)
         _settle_resources(state)
     imply_steps(state)
+    _settle_starts(state)
+    if step_between_fixed_days(state):
+        _settle_starts(state)
+    settle_preferences(state)
+    join_no_overlaps(state)
+    return state.problem
+
+
+def _settle_starts(state: PresolveState) -> None:
     tie_chains(state)
     join_guarded_starts(state)
     if state.narrowed:
         _settle_resources(state)
     propagate_bounds(state)
-    settle_preferences(state)
-    join_no_overlaps(state)
-    return state.problem
 
 
 def _settle_resources(state: PresolveState) -> None:

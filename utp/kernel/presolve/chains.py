@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from utp import bits
 from utp.kernel import primitives as k
 from utp.kernel.presolve.state import Infeasible, PresolveState
+from utp.kernel.timeline import Distance
 
 
 def tie_chains(state: PresolveState) -> None:
@@ -49,6 +51,32 @@ def tie_chains(state: PresolveState) -> None:
                 state.anchor[session], state.shift[session] = anchor, offset[session] - offset[anchor]
                 if session != anchor:
                     state.restrict(session, state.domain[session], origins[first])
+
+
+def step_between_fixed_days(state: PresolveState) -> bool:
+    """Give sessions that start at one time of day, each on a day that is now fixed, their distances. False if none."""
+    steps: list[k.Primitive] = []
+
+    def step(p: k.Primitive) -> Iterator[k.Primitive]:
+        fixed = {}
+        if isinstance(p, k.Count) and p.view == "daily" and p.all_same and p.certain:
+            for term, cells in ((term, state.starts(term.session)) for term in p.terms):
+                if (day := bits.lowest(cells) // state.timeline.width) == (
+                    cells.bit_length() - 1
+                ) // state.timeline.width:
+                    fixed[term] = day * state.timeline.horizon.slots
+        for a, b in pairwise(fixed):
+            if state.anchor[a.session] != state.anchor[b.session]:
+                slots = fixed[b] - fixed[a]
+                steps.append(
+                    k.PairCost(p.penalty, ((a, b),), "listed", Distance("start", slots, slots, from_end=False))
+                )
+        if not fixed or len(fixed) < len(p.terms):
+            yield p
+
+    state.rewrite(step)
+    state.primitives += steps
+    return bool(steps)
 
 
 def _step(state: PresolveState, p: k.Primitive) -> int | None:
