@@ -60,7 +60,11 @@ class Series:
         """Draw a pattern of any form, which holds about that share of the optional ranks. None if it finds none."""
         for cells, ranks, totals in map(self._under, random.sample(self.forms, len(self.forms))):
             least = sum(session not in self.problem.optional for session in self.sessions)
-            held = [random.choice(rank) for rank in ranks[: least + round(share * (len(ranks) - least))]]
+            end = random.choice([None, 0, -1])  # any length, the shortest or the longest
+            held = [
+                random.choice(rank) if end is None else rank[end]
+                for rank in ranks[: least + round(share * (len(ranks) - least))]
+            ]
             off = _excess(totals, held)
             for _ in range(_STEPS * len(ranks) if off else 0):
                 place = random.randrange(len(ranks))

@@ -85,3 +85,10 @@ def test_a_proof_on_the_way_is_reported(rules, reason):
     result = utp.solve(utp.loads(TERM + rules))
     assert result.status == "infeasible"
     assert reason in result.reason
+
+
+def test_one_time_of_day_on_days_that_the_order_fixes_is_a_chain():
+    rules = "rule same_daily_start(class a) rule different_day(class a) rule allowed_slots(class a, week 2 {})"
+    problem = presolved(rules.format("{mon, wed, thu}"))
+    assert (list(problem.anchor), list(problem.shift)) == ([0, 0, 0], [0, 2 * 3, 3 * 3])
+    assert list(presolved(rules.format("mon..thu")).anchor) == [0, 1, 2]

@@ -31,10 +31,11 @@ FAST = {
 
 
 def random_problem(rng, names):
-    """A model with those predicates as preferences. In half of them, sessions may be left out."""
+    """A model with those predicates as preferences. In half of them, some sessions are optional or have patterns."""
     while True:
         term = rng.choice([Term, School, Department])(rng)
-        text = re.sub(r"sessions (\d) ", r"sessions 0..\1 ", term.text, count=rng.choice([0, 2]))
+        choice = rng.choice([r"0..\1 of \2", r"\1 of {1slot, \2}", r"\1 of \2 on day 1 or 1..2 of 1slot"])
+        text = re.sub(r"sessions (\d) of (\d ?slots?)", f"sessions {choice}", term.text, count=rng.choice([0, 2]))
         rules = [term.rule(name, True, rng.random() < 0.3) for name in names]
         model = utp.loads("\n".join([rng.choice([text, term.text]), *rules]).replace("priority 2", "priority 1"))
         try:

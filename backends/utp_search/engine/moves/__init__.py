@@ -29,6 +29,7 @@ class Neighbourhood(Evaluation, Protocol):
     bundles_of: Lists  # by chain
     rivals: Lists  # by choice, those whose resources are counted together with its own
     series: Lists  # by session of a class that has patterns, all of its sessions
+    rank: Ints  # a number that it shares with the other lengths of its rank
     patterns_of: Lists
     pattern_sessions: Lists  # by pattern, as is the next
     pattern_cells: Lists  # in `bit_sets`
@@ -75,7 +76,7 @@ def add_neighbourhood(layout: Layout) -> tuple[list[int], list[tuple[int, ...]],
 def _add_patterns(layout: Layout) -> None:
     problem, random, patterns = layout.problem, Random(0), list[Pattern]()
     series: list[Sequence[int]] = [()] * len(problem.sessions)
-    patterns_of = series.copy()
+    patterns_of, rank = series.copy(), list(problem.sessions)
     for own in series_of(problem):
         if own.varied and all(layout.members.get(session) == [session] for session in own.sessions):
             layout.check_budget()
@@ -87,9 +88,10 @@ def _add_patterns(layout: Layout) -> None:
             patterns += distinct.values()
             for session in own.sessions:
                 series[session], patterns_of[session] = own.sessions, numbers
+                rank[session] = own.same_rank.get(session, session)
     cells = ([layout.bit_set(own, problem.timeline.size) for own in pattern.values()] for pattern in patterns)
     layout.fields.update(series=lists(series), patterns_of=lists(patterns_of), pattern_cells=lists(cells))
-    layout.fields["pattern_sessions"] = lists(map(list, patterns))
+    layout.fields.update(pattern_sessions=lists(map(list, patterns)), rank=rank)
 
 
 def _rivals(problem: Problem, p: k.Count) -> tuple[int, ...]:

@@ -55,6 +55,24 @@ def _copy_resources(state: Neighbourhood, session: int, source: int) -> None:
 
 
 @compiled
+def change_length(state: Neighbourhood, session: int) -> bool:
+    """Hold a session in place of the one of its rank that has another length. Without such a one, toggle it."""
+    for other in state.series[session]:
+        if other != session and state.rank[other] == state.rank[session] and state.cell[other] != ABSENT:
+            cell = state.cell[other]
+            shift(state, other, ABSENT)
+            shift(
+                state,
+                session,
+                cell if contains(state, state.domain[session], cell) else any_of(state, state.starts[session]),
+            )
+            _copy_resources(state, session, other)
+            _rematch_all(state)
+            return True
+    return state.optional[session] != 0 and toggle(state, session)
+
+
+@compiled
 def change_pattern(state: Neighbourhood, session: int) -> bool:
     """Give a session's class one of its patterns, with the rooms and teachers that it has.
 

@@ -1,7 +1,7 @@
 """Names each kind of move by a number, and makes one."""
 
 from utp_search.engine.moves import Neighbourhood, kempe, presence, resources
-from utp_search.engine.state import ABSENT
+from utp_search.engine.state import ABSENT, below
 from utp_search.jit.linking import inlined
 
 # A move is one of these kinds. To the first four is added KINDS times the limit of their Kempe chain.
@@ -14,7 +14,9 @@ def propose(state: Neighbourhood, chain: int, move: int) -> bool:
     """Make a random move of that kind, which starts from a chain. One that is left out can only be held."""
     kind, limit = move & KINDS - 1, move // KINDS
     if len(state.patterns_of[chain]) and (kind == PRESENCE or state.cell[chain] == ABSENT):
-        return kind == PRESENCE and presence.change_pattern(state, chain)
+        if kind != PRESENCE:
+            return False
+        return presence.change_pattern(state, chain) if below(state, 2) else presence.change_length(state, chain)
     if kind == PRESENCE or state.cell[chain] == ABSENT:
         return state.optional[chain] != 0 and presence.toggle(state, chain)
     if kind >= OPTION:
