@@ -120,7 +120,7 @@ class _Expander:
             wanted = list(self._function(*sets, **arguments))
             if not all(isinstance(each, Requirement) for each in wanted):
                 raise TypeError(f"`{constraint.rule.predicate}` must yield what `require` gives")
-            return tuple(self._piece(constraint, each) for each in wanted if all(each.sets))
+            return tuple(self._piece(constraint, each) for each in map(_without_empty_loads, wanted) if all(each.sets))
         except ModelError as error:
             rule, first = constraint.rule, error.diagnostics[0]
             raise failure(first.code, f"in `{rule.predicate}`: {first.message}", rule.span, first.hint) from None
@@ -183,6 +183,12 @@ class _Expander:
                 yield Times.product(1 << day, bits.of(slots))
 
         return Times.union(by_day())
+
+
+def _without_empty_loads(wanted: Requirement) -> Requirement:
+    """Where e-maps are pooled, a set with no session is left out as a query with no e-map is, and the rest stand."""
+    pooled = wanted.predicate in CATALOG and CATALOG[wanted.predicate].queries == "pooled" and any(wanted.sets)
+    return wanted._replace(sets=tuple(filter(None, wanted.sets))) if pooled else wanted
 
 
 def _emap(index: Index, sessions: Sequence[Session]) -> EMap:

@@ -326,8 +326,10 @@ class _Rules:
         predicate = CATALOG[constraint.rule.predicate]
         sets = tuple(self._terms_of(emap, by_headcount) for emap in constraint.emaps)
         guards = tuple(terms for terms, emap in zip(sets, constraint.emaps) if emap.kind in ("room", "teacher"))
+        guards = () if predicate.queries == "pooled" else guards
         merged = predicate.queries == "one" and len(sets) > 1
-        scope = Scope(penalty, (union(sets),) if merged else sets, constraint.arguments, self.problem, self._headcount)
+        own = (union(sets),) if merged else sets
+        scope = Scope(penalty, own, constraint.arguments, self.problem, self._headcount, self.model.calendar)
         for p in predicate.lower(scope):
             # With one set, or two that are compared, most primitives hold anyway once a set has no term.
             needless = not merged and len(sets) <= 2 and p.holds_if_empty

@@ -110,6 +110,18 @@ DEGREES = {
     "max_consecutive(all, 2, break: 2h)": 0,
     "min_consecutive(all, 2)": 2,  # b:2 and a:3
     "min_consecutive(class a, 3, break: 3h)": 3,  # runs of 2 and 1
+    "sessions_workload(all, max: 1, per: slot)": 3,  # 09..10 and 13..15
+    "sessions_workload(all, min: 2, per: slot, frames: active)": 5,  # 08, 15, Tuesday's hour and two in week 2
+    "sessions_workload(all, min: 1, per: slot)": 88,  # 8 of 96 hours are busy
+    "sessions_balance(each teacher, max: 1)": 3,  # t2 has 4, and t3 none
+    "sessions_balance(teacher t1, teacher t2, max: 0)": 1,
+    "times_balance(each room, max: 1h)": 1,  # 5 h, 3 h and 3 h
+    "times_balance(each class, max: 4h)": 0,
+    "day_length(all, max: 1h)": 8,  # 8 h, 1 h and 2 h
+    "day_length(each teacher, max: 7h)": 1,  # t1 is in from 08:00 to 16:00
+    "rest(all, min: 20h)": 3,  # Monday 16:00 to Tuesday 09:00
+    "rest(all, min: 6days)": 129,  # 17 h, and 142 h from Tuesday 10:00 to Monday 08:00
+    "rest(class a, min: 7days)": 7,
     "active_days(all, min: 2, per: week)": 1,
     "active_days(class b, min: 1, max: 1, per: week)": 2,  # 2 days, then none
     "active_days(all, max: 1, per: horizon)": 2,

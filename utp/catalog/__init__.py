@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from types import MappingProxyType
 
-from utp.catalog import days, distances, ordering, resources, starts, views, workloads
+from utp.catalog import balances, days, distances, ordering, resources, rests, starts, views, workloads
 from utp.catalog.predicate import Booking, Case, Offence, Parameter, Predicate, Scope, Signature
 from utp.model.rules import Rule
 
@@ -12,7 +12,7 @@ __all__ = ["CATALOG", "Booking", "Case", "Offence", "Parameter", "Predicate", "S
 CATALOG: Mapping[str, Predicate] = MappingProxyType(
     {
         predicate.name: predicate
-        for module in (starts, resources, views, ordering, distances, workloads, days)
+        for module in (starts, resources, views, ordering, distances, workloads, balances, days, rests)
         for predicate in module.PREDICATES
     }
 )

@@ -11,8 +11,9 @@ from typing import Any, Literal, NamedTuple
 from utp.kernel.decisions import Terms
 from utp.kernel.primitives import Penalty, Primitive
 from utp.kernel.problem import Problem
+from utp.kinds import Kind
 from utp.model.model import Model
-from utp.times.horizon import Horizon
+from utp.times.horizon import Calendar, Horizon
 
 ParameterType = Literal[
     "window", "grid", "time", "rooms", "teachers", "chains", "services", "length", "distance", "number", "word"
@@ -64,6 +65,7 @@ class Case:
     sets: Sequence[Sequence[Booking]]
     arguments: Mapping[str, Any]
     model: Model
+    owners: Sequence[tuple[Kind | None, int]] = ()  # of each set, for a predicate whose e-maps are pooled
 
     @property
     def bookings(self) -> Sequence[Booking]:
@@ -74,6 +76,13 @@ class Case:
     def horizon(self) -> Horizon:
         """The weeks, days and slots of the model."""
         return self.model.horizon
+
+    def owner(self, place: int) -> str:
+        """Name the entity whose sessions a set has. A student is left unnamed."""
+        kind, number = self.owners[place]
+        if kind is None or kind == "student":
+            return f"a {kind or 'query'}"
+        return f"{kind} {self.model.index.id_of(kind, number)}"
 
     def in_time_order(self) -> list[Booking]:
         """Sort the first set by start, then by end, then by session."""
@@ -101,6 +110,7 @@ class Scope:
     arguments: Mapping[str, Any]
     problem: Problem
     headcount: Callable[[int], int]  # by session
+    calendar: Calendar | None = None
 
     @property
     def terms(self) -> Terms:
@@ -125,19 +135,20 @@ class Signature:
     """How a predicate is called and described.
 
     With `queries` "one", several are taken as their union; "many" needs two or more; "any" keeps them apart.
+    With "pooled", all the e-maps of all its queries make one constraint, and no room or teacher is a guard.
     """
 
     name: str
     holds: str
     degree: str
     parameters: tuple[Parameter, ...] = ()
-    queries: Literal["one", "many", "any"] = "one"
+    queries: Literal["one", "many", "any", "pooled"] = "one"
     counts_sessions: bool = False  # each offence is one session, so `per student` can weigh it
     relates: bool = False  # it compares sessions, so it always holds of a single one
 
     def arguments(self) -> list[str]:
         """List the queries and then each parameter, as `signature` shows them."""
-        queries = {"one": "q", "many": "q1, q2, ...", "any": "q1, q2, ..."}[self.queries]
+        queries = "q" if self.queries in ("one", "pooled") else "q1, q2, ..."
         shown = [
             p.name if p.name in (p.type, "n") else f"{p.name}: {' or '.join(p.words) or p.type}"
             for p in self.parameters

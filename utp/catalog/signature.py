@@ -49,6 +49,9 @@ def _check_call(rule: Rule) -> None:
         low, high = low.amount, high.amount
     if low is not None and high is not None and low > high:
         raise failure("arguments", "`min` is more than `max`", rule.span)
+    if rule.preference and rule.preference.per_student and predicate.queries == "pooled":
+        message = f"`per student` has no headcount to use: `{predicate.name}` is one constraint for all its e-maps"
+        raise failure("per-student", message, rule.span, "give it a larger `weight` instead")
     by_heads = any(query.kind in ("group", "student") for query in rule.queries)
     if rule.preference and rule.preference.per_student and not (by_heads or predicate.counts_sessions):
         message = f"`per student` has no headcount to use: `{predicate.name}` counts {predicate.degree}"

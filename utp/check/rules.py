@@ -6,7 +6,7 @@ from utp.catalog import CATALOG, Booking, Case, Offence
 from utp.check.bookings import Bookings
 from utp.check.report import Violation, describe, session_ids
 from utp.diagnostics import listing, plural
-from utp.flatten.constraints import Constraint
+from utp.flatten.constraints import Constraint, pools_emaps
 from utp.flatten.engine import EMap
 from utp.model.model import Model
 
@@ -49,12 +49,15 @@ def _judged(model: Model, constraint: Constraint, bookings: Bookings) -> list[Of
         if len(placed) < len(emap.sessions) and not predicate.local and any(map(bookings.is_open, emap.sessions)):
             return []
         sets.append(_using(emap, placed))
+        if predicate.queries == "pooled":
+            continue
         # Only a set whose sessions are all left out is judged though it is empty, and never a room's or a teacher's.
         if not sets[-1] and (emap.kind in ("room", "teacher") or not bookings.leaves_out(emap.sessions)):
             return []
     if predicate.queries == "one" and len(sets) > 1:
         sets = [list(dict.fromkeys(booking for each in sets for booking in each))]
-    return list(predicate.meaning(Case(sets, constraint.arguments, model)))
+    owners = [(emap.kind, emap.entity) for emap in constraint.emaps] if predicate.queries == "pooled" else ()
+    return list(predicate.meaning(Case(sets, constraint.arguments, model, owners)))
 
 
 def _using(emap: EMap, bookings: list[Booking]) -> list[Booking]:
@@ -75,7 +78,7 @@ def _violation(model: Model, same: list[Constraint], offences: list[Offence], an
         if anonymous and emaps[0].kind == "student"
         else f"{emaps[0].kind} {listing(_entities(model, emaps), most=2)}"
         for emaps in zip(*(constraint.emaps for constraint in same))
-        if emaps[0].kind not in (None, "session")
+        if emaps[0].kind not in (None, "session") and not any(map(pools_emaps, rule.calls()))
     ]
     subject = f" for {listing(dict.fromkeys(subjects))}" if subjects else ""
     lead = "no alternative holds; in the nearest, " if rule.predicate == "or" else ""

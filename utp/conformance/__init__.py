@@ -15,6 +15,7 @@ from utp.solving.result import Result
 __all__ = ["CASES", "verify"]
 
 _EFFORT = 10**6
+_NEWER = ("_balance(", "day_length(", "rest(", "per: slot", " setup ", " cleanup ")  # than the first plug-in interface
 _INEXACT_EFFORT, _TRIES = 20, 8  # each further try has another seed, and twice the effort
 
 
@@ -22,7 +23,7 @@ def verify(case: str, *backends: Backend | str, seed: int = 0) -> None:
     """Run one case on some back ends. Raises AssertionError, with the model's text, if one is wrong.
 
     One that is not exact need not find the best timetable, and may give up unless timetables are easy to find.
-    One that does not declare that it takes optional sessions, or alternatives, is not asked about them.
+    One that does not declare that it takes optional sessions, or a newer primitive, is not asked about them.
     """
     with ExitStack() as stack:
         made = [
@@ -36,17 +37,19 @@ def verify(case: str, *backends: Backend | str, seed: int = 0) -> None:
                     try:
                         fault = _ask(question, backend, seed, presolve)
                     except Exception as error:
-                        if _is_excused(case, error):
+                        if _is_excused(case, question, error):
                             continue
                         raise AssertionError(f"{place}: {error}\n{question.text}") from error
                     if fault:
                         raise AssertionError(f"{place}: {fault}\n{question.text}")
 
 
-def _is_excused(case: str, error: Exception) -> bool:
+def _is_excused(case: str, question: Question, error: Exception) -> bool:
     """Tell whether the error only refuses, by name, what a back end need not take."""
     refused = isinstance(error, ModelError) and error.diagnostics[0].code == "unsupported"
-    return refused and case.startswith(("optional-", "alternatives-"))
+    return refused and (
+        case.startswith(("optional-", "alternatives-")) or any(each in question.text for each in _NEWER)
+    )
 
 
 def _ask(question: Question, backend: Backend | str, seed: int, presolve: bool) -> str | None:

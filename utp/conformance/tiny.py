@@ -84,7 +84,8 @@ class Term:
     def rule(self, name: str, soft: bool, guarded: bool) -> str:
         """Write a random rule of a predicate. With `guarded`, its first query is of a room or a teacher."""
         call = self._call(name, guarded)
-        return self._priced(call, soft, CATALOG[name].counts_sessions or "group" in call or "student" in call)
+        of_people = ("group" in call or "student" in call) and CATALOG[name].queries != "pooled"
+        return self._priced(call, soft, CATALOG[name].counts_sessions or of_people)
 
     def alternatives(self, soft: bool) -> str:
         """Write a rule or a preference that joins predicates with `or` and `and`."""
@@ -102,7 +103,9 @@ class Term:
 
     def _call(self, name: str, guarded: bool, single: bool = False) -> str:
         rng, predicate = self.rng, CATALOG[name]
-        count = rng.choice({"one": [1, 1, 1, 2], "many": [2, 2, 3], "any": [1, 2, 2, 3]}[predicate.queries])
+        count = rng.choice(
+            {"one": [1, 1, 1, 2], "many": [2, 2, 3], "any": [1, 2, 2, 3], "pooled": [1, 1, 2]}[predicate.queries]
+        )
         guards = [guarded and (number == 0 or rng.random() < 0.4) for number in range(count)]
         queries = [self._query(guard, count > 1 and rng.random() < 0.8, single) for guard in guards]
         return f"{name}({', '.join([*queries, *self._arguments(predicate)])})"

@@ -85,7 +85,7 @@ def _expanded(rule: Rule, constraints: Iterator[Constraint], model: Model) -> It
 def flatten_rule(rule: Rule, engine: Engine) -> Iterator[Constraint]:
     """Yield a rule's constraints. Raises ModelError if a query beside `or` or `and` gives several e-maps."""
     for bindings in iterations(rule.loops, engine):
-        if not rule.sides:
+        if not rule.sides and not pools_emaps(rule):
             arguments = resolve_arguments(rule, engine, bindings)
             for emaps in product(*(engine.emaps(query, bindings) for query in rule.queries)):
                 yield Constraint(rule, emaps, arguments)
@@ -93,10 +93,18 @@ def flatten_rule(rule: Rule, engine: Engine) -> Iterator[Constraint]:
             yield constraint
 
 
+def pools_emaps(rule: Rule) -> bool:
+    """Say whether a rule calls a predicate that makes one constraint of all the e-maps of its queries."""
+    return not rule.sides and signature_of(rule).queries == "pooled"
+
+
 def _side(rule: Rule, engine: Engine, bindings: Bindings) -> Constraint | None:
     """Gives the one constraint that a side stands for, or None if it holds for want of an e-map."""
     if rule.sides:
         return _joined(rule, [_side(side, engine, bindings) for side in rule.sides])
+    if pools_emaps(rule):
+        pooled = tuple([emap for query in rule.queries for emap in engine.emaps(query, bindings)])
+        return Constraint(rule, pooled, resolve_arguments(rule, engine, bindings)) if pooled else None
     emaps = tuple(filter(None, [only_emap(query, engine, bindings) for query in rule.queries]))
     return (
         None if len(emaps) < len(rule.queries) else Constraint(rule, emaps, resolve_arguments(rule, engine, bindings))

@@ -9,7 +9,15 @@ from typing import NamedTuple
 from utp import limits
 from utp.catalog import signature_of
 from utp.diagnostics import Diagnostic, Log, Span, did_you_mean, listing
-from utp.flatten.constraints import flatten_rule, iterations, only_emap, several_emaps, value_name, values_of
+from utp.flatten.constraints import (
+    flatten_rule,
+    iterations,
+    only_emap,
+    pools_emaps,
+    several_emaps,
+    value_name,
+    values_of,
+)
 from utp.flatten.engine import Bindings, EMap, Engine
 from utp.flatten.minimums import unreachable_minimums
 from utp.flatten.review_entities import review_clashes, review_entities
@@ -91,7 +99,7 @@ def selects_people(query: Query) -> bool:
 def _review_sides(rule: Rule, engine: Engine, total: int, kept_apart: dict[Kind | None, set[int]], log: Log) -> int:
     """Reviews each predicate of a rule with `or` or `and`, and gives `total` with the rule's constraints added."""
     _enforce_repeats(replace(rule, queries=()), engine)
-    for query in rule.queries:
+    for query in _single_queries(rule):
         with log:
             for rounds, bindings in enumerate(iterations(rule.loops, engine), 1):
                 limits.enforce(rounds, limits.CONSTRAINTS, "repeats of a rule", rule.span)
@@ -110,9 +118,14 @@ def _review_sides(rule: Rule, engine: Engine, total: int, kept_apart: dict[Kind 
     return total
 
 
+def _single_queries(rule: Rule) -> list[Query]:
+    """The queries of a rule with `or` or `and` that may give one e-map at most."""
+    return [query for call in rule.calls() if not pools_emaps(call) for query in call.queries]
+
+
 def _review_unsectioned_sides(rule: Rule, log: Log) -> None:
     """Refuses the queries that may give one e-map under one sectioning, and several under another."""
-    for query in rule.queries:
+    for query in _single_queries(rule):
         if selects_people(query) and query.kind and not query.names_one:
             log.extend(several_emaps(query, "may give several e-maps once students are in groups").diagnostics)
 
@@ -126,12 +139,14 @@ def _review_rule(
     """
     _enforce_repeats(rule, engine)
     rounds, largest, by_rank = 0, 0, engine.index.one_per_rank
+    compared, pooled = 0, pools_emaps(rule)
     empty: list[list[Bindings]] = [[] for _ in rule.queries]
     for bindings in iterations(rule.loops, engine):
         rounds += 1
         limits.enforce(rounds, limits.CONSTRAINTS, "repeats of a rule", rule.span)
         answers = [engine.emaps(query, bindings) for query in rule.queries]
-        total += prod(map(len, answers))
+        total += any(answers) if pooled else prod(map(len, answers))
+        compared = max(compared, sum(map(len, answers)))
         limits.enforce(total, limits.CONSTRAINTS, "constraints", rule.span, _TOO_MANY)
         for emaps, failures in zip(answers, empty):
             if not emaps:
@@ -152,6 +167,10 @@ def _review_rule(
         message = f"each constraint of {rule} has a single session, so the rule has no effect"
         message = f"`{rule.predicate}` has a single session here, so {outcome}" if outcome else message
         log.warn("lone-session", message, rule.queries[0].span, "to compare classes, query `each part` or `all`")
+    if pooled and compared == 1:
+        message = f"`{rule.predicate}` has a single e-map to compare, so {outcome or f'{rule} has no effect'}"
+        log.warn("lone-emap", message, rule.queries[0].span, "query several, as in `each teacher` or `teacher @maths`")
+    outcome = "it has no load to compare" if pooled and compared else outcome
     for query, failures in zip(rule.queries, empty):
         if len(failures) == rounds:
             message = f"this query selects nothing, so {outcome or f'{rule} has no effect'}"
@@ -173,6 +192,9 @@ def _review_reading(rule: Rule, model: Model, log: Log) -> None:
     if model.closed_days and given.get("min") and given.get("per") == "day" and "frames" not in given:
         message = f"the `min` of {rule} cannot be met on a closed day, and those count too"
         log.warn("closed-minimum", message, rule.span, "add `frames: active` to count only days that have a session")
+    if given.get("min") and given.get("per") == "slot" and "frames" not in given and model.horizon.clock:
+        message = f"the `min` of {rule} applies to every slot, even those of the night"
+        log.warn("night-minimum", message, rule.span, "add `frames: active` to count only slots that have a session")
 
 
 def _review_last(rule: Rule, engine: Engine, log: Log) -> None:
@@ -192,7 +214,7 @@ def _review_last(rule: Rule, engine: Engine, log: Log) -> None:
 def _enforce_repeats(rule: Rule, engine: Engine) -> None:
     """Nested blocks multiply, so their size is known long before they could be walked."""
     sizes = [len(values_of(loop, engine, {})) for loop in rule.loops if not loop.over.variables()]
-    sizes += [len(engine.emaps(query, {})) for query in rule.queries if not query.variables()]
+    sizes += [len(engine.emaps(query, {})) for query in rule.queries if not (query.variables() or pools_emaps(rule))]
     count = prod(size or 1 for size in sizes) if rule.loops else 0
     limits.enforce(count, limits.CONSTRAINTS, "constraints", rule.span, _TOO_MANY)
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from utp import limits
 from utp.catalog import CATALOG
 from utp.diagnostics import Diagnostic, Log, ModelError, Source
-from utp.flatten.constraints import flatten_rule, iterations
+from utp.flatten.constraints import flatten_rule, iterations, pools_emaps
 from utp.flatten.engine import Engine
 from utp.flatten.review import Reviewer
 from utp.formats.language import unsheeted
@@ -91,7 +91,7 @@ class Analysis:
                 for rounds, bindings in enumerate(iterations(rule.loops, engine)):
                     limits.enforce(rounds, _MOST_REPEATS, "repeats", None)
                     total += prod(len(engine.emaps(query, bindings)) for query in rule.queries)
-                return sum(1 for _ in flatten_rule(rule, engine)) if rule.sides else total
+                return sum(1 for _ in flatten_rule(rule, engine)) if rule.sides or pools_emaps(rule) else total
         return None
 
 

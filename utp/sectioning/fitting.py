@@ -15,7 +15,7 @@ from typing import TypeVar
 from utp.check.bookings import read_bookings
 from utp.check.rules import offences_of
 from utp.diagnostics import ModelError
-from utp.flatten.constraints import Constraint, flatten_rule
+from utp.flatten.constraints import Constraint, flatten_rule, pools_emaps
 from utp.flatten.engine import Engine
 from utp.flatten.review import needs_groups, selects_people
 from utp.model.queries import Pick
@@ -85,6 +85,8 @@ class Fit:
         once, each = 0, 0 if self.is_listed(classes) else self._hard * _LEVEL
 
         def narrowed(call: Constraint) -> Constraint | None:
+            if pools_emaps(call.rule):  # it says nothing of one group alone
+                return None
             emaps = tuple(
                 replace(emap, sessions=tuple(sorted(attended.intersection(emap.sessions))))
                 if selects_people(query)

@@ -64,7 +64,8 @@ class Backend(ABC):
 
     def takes(self, primitive: k.Primitive) -> bool:
         """Say whether it can solve a problem with this primitive. One that it cannot is refused by name."""
-        return type(primitive) in BASIC_PRIMITIVES
+        newer = isinstance(primitive, k.DayPattern) and isinstance(primitive.pattern, k.Extent)
+        return type(primitive) in BASIC_PRIMITIVES and not newer
 
     @abstractmethod
     def solve(self, problem: Problem, budget: Budget, hint: Assignment) -> Outcome:
@@ -142,6 +143,7 @@ def refusal(backend: Backend, name: str, problem: Problem) -> ModelError | None:
         return failure("unsupported", f"the back end `{name}` does not take sessions that may be left out", hint=hint)
     for p in (p for p in problem.primitives if not backend.takes(p)):
         what = "alternatives (`AnyOf`)" if isinstance(p, k.AnyOf) else f"the primitive `{type(p).__name__}`"
+        what += f" with the pattern `{type(p.pattern).__name__}`" if isinstance(p, k.DayPattern) else ""
         message = f"the back end `{name}` does not take {what}, which {p.penalty.origin.text} needs"
         return failure("unsupported", message, p.penalty.origin.span, hint)
     return None

@@ -42,8 +42,8 @@ def _call(rule: Rule, arguments: Mapping[str, Any], model: Model) -> tuple[str, 
         case "sessions_workload" | "times_workload":
             if low and arguments["frames"] == "active":
                 raise cannot_say(f"`frames: active` in {rule}", rule.span)
-            if arguments["per"] == "horizon":
-                raise cannot_say(f"`per: horizon` in {rule}", rule.span)
+            if arguments["per"] in ("slot", "horizon"):
+                raise cannot_say(f"`per: {arguments['per']}` in {rule}", rule.span)
             unit = "session" if name == "sessions_workload" else "slot"
             return "workload", [("value", bounds(Bounds(low or 0, high))), ("unit", unit), ("scope", arguments["per"])]
         case "gap" | "span" | "separation" | "first_last_gap" | "last_first_gap":

@@ -63,6 +63,8 @@ def _elements(rules: list[Rule], model: Model, selectors: SelectorWriter) -> Ite
 def _selectors(rule: Rule, bindings: Bindings, selectors: SelectorWriter) -> list[str]:
     """Write a rule's queries: none at all if it stands for no constraint, and one of them cannot be written."""
     predicate, texts = signature_of(rule), []
+    if predicate.queries == "pooled":
+        raise cannot_say(f"the predicate `{rule.predicate}`, which {rule} uses", rule.span)
     for query in rule.queries:
         pieces = [selectors.selector(query, bindings)] if query.kind else selectors.by_course(query, bindings)
         if not any(pieces):

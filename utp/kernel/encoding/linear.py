@@ -73,3 +73,8 @@ class Target(ABC):
     def cumulative(self, tasks: Sequence[Task], capacity: int) -> bool:
         """Keep the demand of the tasks that run at once within `capacity`. Return False if that is not native."""
         return False
+
+    @property
+    def has_cumulative(self) -> bool:
+        """Whether it has a `cumulative` of its own, so that it is worth making the tasks for one."""
+        return type(self).cumulative is not Target.cumulative

@@ -72,24 +72,37 @@ class Statement:
         return [self.on, -paid]
 
     def in_range(
-        self, value: Linear, low: int | None, high: int | None, when: Iterable[Literal] = (), counted: bool = False
+        self,
+        value: Linear,
+        low: int | None,
+        high: int | None,
+        when: Iterable[Literal] = (),
+        counted: bool = False,
+        times: int = 1,
     ) -> None:
-        """Add to the degree the amount by which a value is out of range, or with `counted` 1 if it is."""
+        """Add to the degree, so many times, the amount by which a value is out of range, or with `counted` 1."""
         when = [self.on, *when]
         least, most = self.logic.bounds(value)
         worst = max(0, 0 if low is None else low - least, 0 if high is None else most - high)
         if not worst or FALSE in when:
             return
         if self.hard or counted:
-            self.logic.between(value, low, high, [*when, *self.unless_paid()])
+            self.logic.between(value, low, high, [*when, *self.unless_paid(times)])
         else:
-            self.penalties.append(off := self.logic.integer([(0, worst)]))
+            off = self.logic.integer([(0, worst)])
+            self.penalties.append(off * times)
             self.logic.between(value + off, low, None, when)
             self.logic.between(value - off, None, high, when)
 
     def present_in(self, member: Member, cells: int) -> Literal:
         """Return the literal that a term is present and starts in one of the cells."""
         return self.logic.all_of([member[1], self.variables.starts_in(member[0], cells)])
+
+    def starts_between(self, member: Member, day: int, first: int, stop: int) -> Literal:
+        """Return the literal that a term is present, and starts from one slot of a day up to but not at another."""
+        slots = self.timeline.horizon.slots
+        cells = (self.timeline.first_from(day * slots + min(max(slot, 0), slots)) for slot in (first, stop))
+        return self.present_in(member, bits.span(*cells))
 
     def may_meet(self, a: int, b: int) -> bool:
         """Say whether two sessions may be on at the same time. False is certain, and True is not."""

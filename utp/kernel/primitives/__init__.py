@@ -1,17 +1,21 @@
 """The primitives, to which every rule and core constraint is lowered. Each module defines one, with its degree."""
 
 from utp.kernel.primitives.any_of import AnyOf, CostFunction
+from utp.kernel.primitives.balance import Balance
 from utp.kernel.primitives.base import Frame, Origin, Penalty, Primitive
 from utp.kernel.primitives.connected import Connected
 from utp.kernel.primitives.cost_table import CostTable, Seats, Starts, Uses
 from utp.kernel.primitives.count import Count, ResourceBins, SetBins, TimeBins
 from utp.kernel.primitives.cumulative import Cumulative
-from utp.kernel.primitives.day_pattern import Break, DayPattern, Gaps, Idle, Runs
+from utp.kernel.primitives.day_pattern import Break, DayPattern, Extent, Gaps, Idle, Runs
 from utp.kernel.primitives.no_overlap import NoOverlap
+from utp.kernel.primitives.occupancy import Occupancy
 from utp.kernel.primitives.pair_cost import PairCost, Pairing
+from utp.kernel.primitives.rest import Rest
 
 __all__ = [
     "AnyOf",
+    "Balance",
     "Break",
     "Connected",
     "CostFunction",
@@ -19,16 +23,19 @@ __all__ = [
     "Count",
     "Cumulative",
     "DayPattern",
+    "Extent",
     "Frame",
     "Gaps",
     "Idle",
     "NoOverlap",
+    "Occupancy",
     "Origin",
     "PairCost",
     "Pairing",
     "Penalty",
     "Primitive",
     "ResourceBins",
+    "Rest",
     "Runs",
     "Seats",
     "SetBins",

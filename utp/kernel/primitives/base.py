@@ -50,6 +50,7 @@ class Placed:
     def __init__(self, domains: Domains, assignment: Assignment, sets: list[list[Term]]) -> None:
         self.domains, self.timeline, self.assignment = domains, domains.timeline, assignment
         self.sets, self.terms = [[term.session for term in terms] for terms in sets], sets[0]
+        self.present = sets
         self.cell = {session: assignment[session].cell for sessions in self.sets for session in sessions}
 
     def start(self, session: int) -> int:

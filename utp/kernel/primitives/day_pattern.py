@@ -1,4 +1,4 @@
-"""Functions of the times at which a day is busy: its idle time, gaps, runs and breaks."""
+"""Functions of the times at which a day is busy: its extent, idle time, gaps, runs and breaks."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -16,6 +16,15 @@ Busy = Sequence[tuple[int, int]]  # the first slot and the end of each session o
 def _pauses(busy: Busy) -> list[int]:
     """The free slots before each session but the first."""
     return [max(0, start - reached) for reached, (start, _) in zip(accumulate((e for _, e in busy), max), busy[1:])]
+
+
+@dataclass(frozen=True, slots=True)
+class Extent:
+    """The slots from a day's first start to its last end."""
+
+    def amounts(self, day: int, busy: Busy) -> Iterable[int]:
+        """Measure how long one day lasts."""
+        return [max(end for _, end in busy) - busy[0][0]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,7 +92,7 @@ class DayPattern(Primitive):
     With several `days`, the amounts are first summed over each stretch of so many. Only `Runs` has a lower bound.
     """
 
-    pattern: Idle | Gaps | Runs | Break
+    pattern: Extent | Idle | Gaps | Runs | Break
     low: int = 0
     high: int | None = 0
     days: int = 1

@@ -58,8 +58,9 @@ def usual_step(p: k.Primitive, layout: Layout) -> int:
         return min(usual_step(member, layout) for member in p.members())
     in_slots = (
         (isinstance(p, k.PairCost) and not p.counted and p.distance.view == "start")
-        or (isinstance(p, k.DayPattern) and isinstance(p.pattern, k.Idle | k.Gaps))
-        or (isinstance(p, k.Count) and any(term.size > 1 for term in p.terms[:1]))
+        or (isinstance(p, k.DayPattern) and isinstance(p.pattern, k.Extent | k.Idle | k.Gaps))
+        or isinstance(p, k.Rest | k.Occupancy)
+        or (isinstance(p, k.Count | k.Balance) and any(term.size > 1 for term in p.terms[:1]))
     )
     return layout.usual_length if in_slots else 1
 

@@ -1,4 +1,4 @@
-"""Evaluates a `Count` by keeping the total of each bin, of which a session that moves changes two."""
+"""Evaluates a `Count` or a `Balance` by keeping the total of each bin, of which a session that moves changes two."""
 
 from collections.abc import Iterable
 from typing import Protocol, assert_never
@@ -7,8 +7,8 @@ import numpy as np
 
 from utp.plugin import primitives as k
 from utp_search.engine.evaluators import COUNTER, Builder, Watch, bounds, guard_of, unguarded
-from utp_search.engine.state import State, excess, put
-from utp_search.jit.linking import inlined
+from utp_search.engine.state import FAR, State, excess, put
+from utp_search.jit.linking import compiled, inlined
 from utp_search.jit.structures import Ints, Longs, Mutable
 
 _MOST_BINS = 512  # or a few for each term
@@ -21,7 +21,9 @@ class Counters(Protocol):
     bin_table: Ints  # where the table of its bins begins
     group_table: Ints  # and that of its groups
     first_group: Ints  # in `total`, if it counts the bins in use in each group, and else -1
-    active: Ints
+    first_load: Ints  # in `total`, for a balance
+    loads: Ints  # how many totals it balances, with `high` as the spread; 0 for a count
+    active: Ints  # for a balance, whether it is hard
     low: Longs
     high: Longs
     cap: Longs
@@ -29,8 +31,30 @@ class Counters(Protocol):
     total: Mutable  # by bin or group
 
 
+@compiled
+def _imbalance(own: Counters, counter: int, index: int, step: int) -> int:
+    """Give the degree of a balance if one of its totals were to change by a step."""
+    least, most, spread, first = FAR, 0, own.high[counter], own.first_load[counter]
+    for each in range(first, first + own.loads[counter]):
+        load = own.total[each] + (step if each == index else 0)
+        least, most = min(least, load), max(most, load)
+    degree = max(0, most - least - spread)
+    if degree and own.active[counter]:  # every load that offends is a fault, or else a tie would hide each gain
+        degree = 0
+        for each in range(first, first + own.loads[counter]):
+            load = own.total[each] + (step if each == index else 0)
+            degree += max(0, load - least - spread) + max(0, most - load - spread)
+    return min(degree, own.cap[counter])
+
+
 @inlined
 def _add(state: State, own: Counters, counter: int, index: int, step: int, commit: bool) -> int:
+    if own.loads[counter]:
+        change = _imbalance(own, counter, index, step) - _imbalance(own, counter, index, 0)
+        if commit:
+            put(state, own.total, index, own.total[index] + step)
+        state.work += own.loads[counter] // 8
+        return change
     before, low, high, cap = own.total[index], own.low[counter], own.high[counter], own.cap[counter]
     if commit:
         put(state, own.total, index, before + step)
@@ -65,13 +89,17 @@ def update(state: State, own: Counters, counter: int, first: int, size: int, old
 
 
 class CountersBuilder(Builder):
-    """Takes a `Count` that has no condition, if one watch can follow each term into each bin."""
+    """Takes a `Count` or a `Balance` that has no condition, if one watch can follow each term into each bin."""
 
     empty_cost = 0  # of all its counters, while every session is absent
 
     def take(self, p: k.Primitive) -> Iterable[k.Primitive]:
-        if not isinstance(p, k.Count) or p.penalty.when or any(len(t.guard) > 1 or not t.size for t in p.terms):
+        if not isinstance(p, k.Count | k.Balance) or p.penalty.when:
             return [p]
+        if any(len(t.guard) > 1 or not t.size for terms in p.sets for t in terms):
+            return [p]
+        if isinstance(p, k.Balance):
+            return self._take_balance(p)
         match p.bins:
             case k.TimeBins(view):
                 step, bins = self.timeline.digit(view)
@@ -89,6 +117,17 @@ class CountersBuilder(Builder):
                 return self._take_by_resource(p, sorted({r for n in needs for r in n.allowed})) if single else [p]
             case _:
                 assert_never(p.bins)
+
+    def _take_balance(self, p: k.Balance) -> Iterable[k.Primitive]:
+        (weight, cap), first, table = self.price(p), self.fields.get("total", 0), self._table(1, 1)
+        self.fields["total"] = first + len(p.sets)
+        self.fields.append(bin_table=table, group_table=table, first_group=-1, active=p.hard, weight=weight)
+        counter = self.fields.append(first_load=first, loads=len(p.sets), low=0, high=p.spread, cap=cap)
+        for load, terms in enumerate(p.sets, first):
+            self.watches += (
+                Watch(t.session, (guard_of(t) or (None,))[0], COUNTER, counter, load, t.size) for t in terms
+            )
+        return []
 
     def _take_by_resource(self, p: k.Count, resources: list[int]) -> Iterable[k.Primitive]:
         if not unguarded(p) or p.group:
@@ -109,4 +148,4 @@ class CountersBuilder(Builder):
         self.empty_cost += 0 if p.active else (groups if p.distinct else bins) * min(p.low, cap) * weight
         self.fields.append(bin_table=table, group_table=self._table(step * p.group if p.group else 1, groups))
         self.fields.append(first_group=first + bins if p.distinct else -1, active=p.active, cap=cap, weight=weight)
-        return self.fields.append(low=p.low, high=bounds(p.low, p.high)[1]), first
+        return self.fields.append(first_load=0, loads=0, low=p.low, high=bounds(p.low, p.high)[1]), first

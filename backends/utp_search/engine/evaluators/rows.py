@@ -29,10 +29,11 @@ class Rows(Protocol):
 
     present: Present
     alternatives: Alternatives
-    first_primitive: Ints  # by scope, as are the next six
+    first_primitive: Ints  # by scope, as are the next seven
     first_term: Ints
     first_row: Ints
     daily: Ints
+    reach: Ints  # how many days later the next busy day may be, for a row to be measured together with it
     timed: Ints  # whether its terms are measured in time order
     conditions: Ints  # how many sets of its terms are those; they come first, on sides below 0
     branch: Ints  # of `alternatives`, to which its cost goes
@@ -58,18 +59,29 @@ def row_of(state: State, own: Rows, scope: int, cell: int) -> int:
 
 
 @inlined
+def _first_reading(own: Rows, row: int) -> int:
+    """Find the first of the rows whose cost may depend on the terms of this one."""
+    return max(row - own.reach[own.scope[row]], own.first_row[own.scope[row]])
+
+
+@inlined
 def most_saved(own: Rows, row: int) -> int:
     """Give the most that a change to a row can save."""
-    branch = own.branch[own.scope[row]]
-    return own.cost[row] if branch == NO_BRANCH else own.alternatives.cost[own.alternatives.root[branch]]
+    branch, total = own.branch[own.scope[row]], 0
+    if branch != NO_BRANCH:
+        return own.alternatives.cost[own.alternatives.root[branch]]
+    for each in range(_first_reading(own, row), row + 1):
+        total += own.cost[each]
+    return total
 
 
 @compiled
 def touch(state: State, own: Rows, row: int, term: int, entering: bool) -> None:
     """Mark a row as stale. A term, unless it is -1, enters or leaves the list of that day."""
-    if own.mark[row] != state.move_stamp:
-        own.mark[row], own.stale[own.stale_count] = state.move_stamp, row
-        own.stale_count += 1
+    for each in range(_first_reading(own, row), row + 1):
+        if own.mark[each] != state.move_stamp:
+            own.mark[each], own.stale[own.stale_count] = state.move_stamp, each
+            own.stale_count += 1
     if term < 0:
         return
     earlier = own.first_of_day[row]
@@ -101,14 +113,25 @@ def _gather(state: State, own: Rows, scope: int) -> bool:
     return met == own.conditions[scope]
 
 
-@compiled
-def update(state: State, own: Rows, row: int) -> int:
-    """Measure a row again, and give the change of cost."""
-    scope, present, term, cost = own.scope[row], own.present, own.first_of_day[row], 0
-    present.count = 0
+@inlined
+def _gather_day(state: State, own: Rows, row: int) -> bool:
+    """Collect the terms in a day's list. Says whether it has any."""
+    present, term = own.present, own.first_of_day[row]
     while term != _END:
         present.items[present.count] = pair(state.cell[present.session[term]], term)
         present.count, term = present.count + 1, own.next_term[term]
+    return own.first_of_day[row] != _END
+
+
+@compiled
+def update(state: State, own: Rows, row: int) -> int:
+    """Measure a row again, and give the change of cost."""
+    scope, present, cost = own.scope[row], own.present, 0
+    present.count = 0
+    if _gather_day(state, own, row):
+        for later in range(row + 1, min(row + 1 + own.reach[scope], own.first_row[scope] + state.days)):
+            if _gather_day(state, own, later):
+                break
     if present.count or (not own.daily[scope] and _gather(state, own, scope)):
         if own.timed[scope]:
             sort(present.items, present.count)
@@ -127,6 +150,7 @@ class _Scope(NamedTuple):
     sets: tuple[Terms, ...]
     when: tuple[Terms, ...]
     daily: bool
+    reach: int
     timed: bool
     kinds: tuple[int, ...]  # of resource that its primitives look at
     branch: int
@@ -143,11 +167,12 @@ class RowsBuilder(Builder):
 
     def take(self, p: k.Primitive) -> Iterable[k.Primitive]:
         for member, weight, cap, branch in alternatives.members_of(self.fields["alternatives"], p, *self.price(p)):
-            kind, (parameters, timed, kinds) = describe(member, self.layout)
+            kind, (parameters, timed, kinds, reach) = describe(member, self.layout)
             single = all(len(term.guard) < 2 for terms in member.sets for term in terms)  # so it enters a list once
-            daily = member.frame == "day" and member.holds_if_empty and single and not member.penalty.when
+            by_day = member.frame == "day" or reach is not None
+            daily = by_day and member.holds_if_empty and single and not member.penalty.when
             at = self.fields.pooled("parameters", parameters, lambda: parameters)  # noqa: B023
-            scope = _Scope(member.sets, member.penalty.when, daily, timed, kinds, branch)
+            scope = _Scope(member.sets, member.penalty.when, daily, (reach or 0) if daily else 0, timed, kinds, branch)
             self._scopes[scope].append({"kind": kind, "parameters_at": at, "weight": weight, "cap": cap})
         return []
 
@@ -156,7 +181,7 @@ class RowsBuilder(Builder):
         for number, (scope, primitives) in enumerate(self._scopes.items()):
             self.layout.check_budget()
             fields.append(first_term=len(self._guards), first_row=len(rows), conditions=len(scope.when))
-            fields.append(daily=scope.daily, timed=scope.timed, branch=scope.branch)
+            fields.append(daily=scope.daily, reach=scope.reach, timed=scope.timed, branch=scope.branch)
             rows += [number] * (self.timeline.horizon.day_count if scope.daily else 1)
             for primitive in primitives:
                 fields.append(**primitive)

@@ -46,6 +46,8 @@ def _amounts(p: k.DayPattern, s: Statement, day: int, terms: list[Member]) -> It
             return [(_no_break(p.pattern, s, day, terms), [])]
         case k.Runs(pause):
             return _runs(pause, s, day, terms)
+        case k.Extent():
+            return [(_extent(s, _on(s, terms, day)), [])]
         case k.Idle() | k.Gaps() if len(terms) < 2:
             return []
         case k.Idle(allowance):
@@ -63,15 +65,20 @@ def _on(s: Statement, terms: list[Member], day: int) -> dict[int, Literal]:
     return {term[0]: s.present_in(term, s.timeline.having("day", day)) for term in terms}
 
 
-def _unfilled(s: Statement, inside: dict[int, Literal]) -> Linear:
-    """At least a day's first start to its last end, less its lengths. On an empty day, at least 0."""
+def _extent(s: Statement, inside: dict[int, Literal]) -> Linear:
+    """At least a day's first start to its last end. On an empty day, at least 0."""
     logic, length = s.logic, s.problem.length
     first, last = (logic.integer([(0, s.timeline.horizon.slots)]) for _ in range(2))
     logic.between(last - first, 0, None)
     for session, there in inside.items():
         logic.between(s.variables.slot(session) - first, 0, None, [there])
         logic.between(last - s.variables.slot(session), length[session], None, [there])
-    return last - first - count(inside.values(), map(length.__getitem__, inside))
+    return last - first
+
+
+def _unfilled(s: Statement, inside: dict[int, Literal]) -> Linear:
+    """At least a day's extent less its lengths."""
+    return _extent(s, inside) - count(inside.values(), map(s.problem.length.__getitem__, inside))
 
 
 def _uncovered(s: Statement, terms: list[Member], day: int) -> Linear:
@@ -79,17 +86,11 @@ def _uncovered(s: Statement, terms: list[Member], day: int) -> Linear:
     logic, length, free = s.logic, s.problem.length, []
     pieces = list(pairwise(indexing.edges(s.problem, (session for session, _ in terms))))
     for first, _ in pieces:
-        before = logic.any_of(_between(s, term, day, 0, first) for term in terms)
-        after = logic.any_of(_between(s, term, day, first + 1, s.timeline.horizon.slots) for term in terms)
-        covered = logic.any_of(_between(s, term, day, first - length[term[0]] + 1, first + 1) for term in terms)
+        before = logic.any_of(s.starts_between(term, day, 0, first) for term in terms)
+        after = logic.any_of(s.starts_between(term, day, first + 1, s.timeline.horizon.slots) for term in terms)
+        covered = logic.any_of(s.starts_between(term, day, first - length[term[0]] + 1, first + 1) for term in terms)
         free.append(logic.all_of([before, after, -covered]))
     return count(free, (stop - first for first, stop in pieces))
-
-
-def _between(s: Statement, term: Member, day: int, first: int, stop: int) -> Literal:
-    """That a term is present, and starts from one slot of a day up to but not at another."""
-    timeline, midnight = s.timeline, day * s.timeline.horizon.slots
-    return s.present_in(term, bits.span(*(timeline.first_from(midnight + max(slot, 0)) for slot in (first, stop))))
 
 
 def _runs(pause: int, s: Statement, day: int, terms: list[Member]) -> Iterator[Amount]:
@@ -99,7 +100,9 @@ def _runs(pause: int, s: Statement, day: int, terms: list[Member]) -> Iterator[A
     so_far, running = Linear(), FALSE
     for cell in bits.members(cells):
         slot = timeline.marks[cell % timeline.width]
-        joined = logic.any_of(_between(s, term, day, slot - problem.length[term[0]] - pause, slot) for term in terms)
+        joined = logic.any_of(
+            s.starts_between(term, day, slot - problem.length[term[0]] - pause, slot) for term in terms
+        )
         yield so_far, [running, -joined]
         starting = [s.present_in(term, 1 << cell) for term in terms]
         before, so_far = so_far, logic.integer([(0, len(terms))])

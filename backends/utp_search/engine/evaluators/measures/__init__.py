@@ -17,6 +17,9 @@ class Description(NamedTuple):
     parameters: tuple[int, ...]
     timed: bool  # whether it wants the terms in time order, and not set by set as they are listed
     kinds: tuple[int, ...] = ()  # of resource that it looks at
+    # Given if the degree is a sum over days even without that `frame`. A day is then measured together with the next
+    # that has a term, if that is at most so many days later.
+    reach: int | None = None
 
 
 class Present(Protocol):

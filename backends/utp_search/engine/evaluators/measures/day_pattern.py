@@ -10,7 +10,7 @@ from utp_search.engine.layout import Layout
 from utp_search.engine.state import State, excess
 from utp_search.jit.linking import compiled, inlined
 
-_IDLE, _GAPS, _RUNS, _BREAK = range(4)
+_EXTENT, _IDLE, _GAPS, _RUNS, _BREAK = range(5)
 
 
 class Parameters(NamedTuple):
@@ -29,6 +29,8 @@ def describe(p: k.DayPattern, layout: Layout) -> Description:
     """Give what the measure needs."""
     common = *bounds(p.low, p.high), p.days
     match p.pattern:
+        case k.Extent():
+            return Description(Parameters(*common, _EXTENT), True)
         case k.Idle(allowance):
             return Description(Parameters(*common, _IDLE, allowance), True)
         case k.Gaps():
@@ -72,6 +74,8 @@ def _amount(state: State, terms: Present, p: Parameters, first: int, stop: int) 
         start, end = start_of(state, terms, item), end_of(state, terms, item)
         if p.pattern == _GAPS:
             amount += max(0, start - reached)
+        elif p.pattern == _EXTENT:
+            amount += max(0, end - reached)
         elif p.pattern == _IDLE:
             amount += max(0, end - reached) - (end - start) - (p.slots if item > first else 0)
         elif start - reached > p.slots:
