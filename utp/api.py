@@ -29,7 +29,7 @@ from utp.solving.decoding import SectionedProgram
 from utp.solving.explain import Explanation, explain_model
 from utp.solving.live import Variables, attached, compiled_of, variables_of
 from utp.solving.pipeline import repair_model, solve_model
-from utp.solving.repairing.past import point_of
+from utp.solving.repairing.past import days_before
 from utp.solving.result import Result
 
 TIME_LIMIT = 60.0
@@ -174,7 +174,7 @@ def repair(
     _require(model, Model, "`utp.load(path)`")
     _require(timetable, Timetable, "`result.timetable` or `utp.load_timetable(model, path)`")
     budget = budget_of(time_limit, seed, workers, effort, stop or Event())
-    return repair_model(model, timetable, point_of(model, since), backend, budget)
+    return repair_model(model, timetable, days_before(model, since), backend, budget)
 
 
 def section(model: Model) -> Model:

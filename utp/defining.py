@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import time
 from typing import Any, Literal, NamedTuple, get_args
 
 from utp import bits
@@ -153,7 +154,8 @@ class _Expander:
 
     def _piece(self, constraint: Constraint, wanted: Requirement) -> Constraint:
         tests = {key: value for key, value in wanted.arguments.items() if key == "grid" and callable(value)}
-        written = values.arguments(CATALOG.get(wanted.predicate), {**wanted.arguments, **dict.fromkeys(tests, ())})
+        given, day_start = {**wanted.arguments, **dict.fromkeys(tests, ())}, time(*divmod(self.model.horizon.day_start, 60))
+        written = values.arguments(CATALOG.get(wanted.predicate), given, day_start)
         arguments = self._arguments(f"{name(wanted.predicate)}({', '.join(['all'] * len(wanted.sets) + written)})")
         arguments = arguments | {key: self._passing(test, wanted.sets) for key, test in tests.items()}
         rule = replace(constraint.rule, predicate=wanted.predicate, definition=None)

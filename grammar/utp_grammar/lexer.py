@@ -42,7 +42,7 @@ _PHRASE_ENDS = frozenset(",)}:=")
 _FOLLOWERS: dict[str, frozenset[str]] = {
     **dict.fromkeys(("model", "event", "let", "for", "place", "pin", "."), frozenset()),
     **dict.fromkeys(("of", "including", "lasting", "by", "within", "takes", "capacity", "size", "ranks"), frozenset()),
-    **dict.fromkeys(("at", "on", "except", "skip", "closed"), _TIMES),
+    **dict.fromkeys(("at", "on", "except", "skip", "closed", "moved", "to", "from"), _TIMES),
     **dict.fromkeys(("and", "or", "not"), _KINDS | {"not"}),
     "in": _KINDS | _TIMES | {"not"},
     "starts": _TIMES | _CLAUSES,

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date, time, timedelta
 from pathlib import Path
 
 from utp.builder import values as v
@@ -40,6 +40,7 @@ class Builder:
         days: int | Iterable[str],
         slot: timedelta | str | None = None,
         slots: int | None = None,
+        day_start: time | str | None = None,
         predicates: Iterable[Definition] = (),
     ) -> None:
         self._log, self._catalog, self._source = Log(), catalog_with(predicates), Source(_caller()[0])
@@ -49,21 +50,27 @@ class Builder:
         self._parts: dict[Key, list[Node]] = {}
         self._classes: dict[Key, list[Node]] = {}
         self._loops: list[list[Node]] = []
+        self._day_start = time()
 
         def horizon() -> str:
-            week = v.teaching_week(days)
+            self._day_start = v.time_of_day(day_start)
+            week = v.teaching_week(days) + ("" if absent(day_start) else f" from {v.daily(self._day_start)}")
             step = _some("slot", slot, v.length) + _some("slots", slots, v.number)
             return f"horizon {{ weeks {v.number(weeks)} days {week}{step} }}"
 
         self._top += self._nodes(horizon) + ([] if absent(name) else self._nodes(lambda: f"model {v.string(name)}"))
 
     def calendar(
-        self, starts: date | str, *, zone: str | None = None, skip: Dates = None, closed: Dates = None
+        self, starts: date | str, *, zone: str | None = None, skip: Dates = None, closed: Dates = None, moved: Mapping[date, date] | Mapping[str, str] | None = None
     ) -> None:
-        """Give the term its dates: its first day, the weeks that are skipped and the days that are closed."""
+        """Give the term its dates: its first day, the weeks that are skipped and the days that are closed.
+
+        `moved` maps the usual date of a teaching day to that on which it is held.
+        """
 
         def text() -> str:
-            lists = (_some(word, dates, _dates) for word, dates in (("skip", skip), ("closed", closed)))
+            lists = [_some(word, dates, _dates) for word, dates in (("skip", skip), ("closed", closed))]
+            lists += [_some("", moved, v.moves)]
             return f"calendar {{ starts {v.day_of(starts)}{_some('zone', zone, v.string)}{''.join(lists)} }}"
 
         self._top += self._nodes(text)
@@ -138,7 +145,7 @@ class Builder:
 
         def text() -> str:
             body = f"sessions {v.forms(sessions, length, forms)}"
-            if grid := _some("", starts, v.times) + _some("except", never, v.times):
+            if grid := _some("", starts, self._times) + _some("except", never, self._times):
                 body += f" starts{grid}"
             if not (absent(rooms) and absent(required_rooms)):
                 body += f" rooms {v.count(room_count)} of {v.picks(rooms)}{_some('including', required_rooms, v.picks)}"
@@ -216,8 +223,11 @@ class Builder:
         title: str | None,
         given: Mapping[str, object],
     ) -> str:
-        body = rule_body(predicate, queries, given, self._catalog)
+        body = rule_body(predicate, queries, given, self._catalog, self._day_start)
         return body if absent(title) else f"{v.string(title)}: {body}"
+
+    def _times(self, value: object) -> str:
+        return v.times(value, self._day_start)
 
     def _add_rule(self, text: Callable[[], str]) -> None:
         (self._loops[-1] if self._loops else self._top).extend(self._nodes(text))
@@ -250,7 +260,7 @@ class Builder:
         """Suggest a session's start, length, rooms or teachers, or with `pin` require them."""
 
         def text() -> str:
-            decisions = _some("at", at, v.times) + _some("in", rooms, v.picks) + _some("by", teachers, v.picks)
+            decisions = _some("at", at, self._times) + _some("in", rooms, v.picks) + _some("by", teachers, v.picks)
             decisions += _some("lasting", length, v.length)
             return f"{'pin' if _true(pin) else 'place'} {v.pick(klass)}: {v.number(rank)}{decisions}"
 

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import time
 
 from utp import limits
 from utp.builder import values
@@ -24,7 +25,7 @@ class Formula(ABC):
         raise TypeError("join calls with `|` and `&`: Python's `or`, `and` and `not` would lose one")
 
     @abstractmethod
-    def _text(self, catalog: Mapping[str, Signature], depth: int) -> str:
+    def _text(self, catalog: Mapping[str, Signature], day_start: time, depth: int) -> str:
         """Writes it in the language, given that it stands inside `depth` brackets."""
 
 
@@ -34,9 +35,9 @@ class _Call(Formula):
     queries: tuple[Query | Variable, ...]
     arguments: Mapping[str, object]
 
-    def _text(self, catalog: Mapping[str, Signature], depth: int) -> str:
+    def _text(self, catalog: Mapping[str, Signature], day_start: time, depth: int) -> str:
         written = [query.name if isinstance(query, Variable) else str(query) for query in self.queries]
-        written += values.arguments(catalog.get(self.predicate), self.arguments)
+        written += values.arguments(catalog.get(self.predicate), self.arguments, day_start)
         return f"{values.name(self.predicate)}({', '.join(written)})"
 
 
@@ -45,13 +46,13 @@ class _Joined(Formula):
     word: str
     sides: tuple[Formula, ...]
 
-    def _text(self, catalog: Mapping[str, Signature], depth: int) -> str:
+    def _text(self, catalog: Mapping[str, Signature], day_start: time, depth: int) -> str:
         limits.enforce_nesting(depth, None)
         bracketed = self.word == "and"  # a joined side of it is an `or`, which binds more loosely
         texts = [
-            f"({side._text(catalog, depth + 1)})"
+            f"({side._text(catalog, day_start, depth + 1)})"
             if bracketed and isinstance(side, _Joined)
-            else side._text(catalog, depth)
+            else side._text(catalog, day_start, depth)
             for side in self.sides
         ]
         return f" {self.word} ".join(texts)
@@ -67,13 +68,14 @@ def rule_body(
     queries: tuple[Query | Variable, ...],
     arguments: Mapping[str, object],
     catalog: Mapping[str, Signature],
+    day_start: time,
 ) -> str:
     """Write what a rule asks for in the language: a formula, or one predicate with its queries and arguments."""
     if not isinstance(predicate, Formula):
         predicate = _call(predicate, queries, arguments)
     elif queries or arguments:
         raise TypeError("a formula takes no further queries or arguments: give them to each `call`")
-    return predicate._text(catalog, 0)
+    return predicate._text(catalog, day_start, 0)
 
 
 def _call(predicate: str, queries: tuple[Query | Variable, ...], arguments: Mapping[str, object]) -> Formula:

@@ -1,8 +1,10 @@
 """Python values in the words of the language. What cannot be said raises ModelError, with no place."""
 
 from collections.abc import Callable, Iterable, Mapping, Set
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from functools import partial
 from numbers import Integral, Real
 from typing import Any, Literal
 
@@ -194,6 +196,13 @@ def day_of(value: object) -> str:
     return phrase(value) if isinstance(value, str) else f"{value.year:04}-{value.month:02}-{value.day:02}"
 
 
+def moves(value: object) -> str:
+    """Write a mapping of dates as a calendar's `moved` settings."""
+    if not isinstance(value, Mapping):
+        raise _wrong(value, "a dict from each usual date to that on which it is held")
+    return " ".join(f"moved {day_of(usual)} to {day_of(held)}" for usual, held in value.items())
+
+
 def day(value: object) -> str:
     """Write a weekday by its English name or the first three letters of that, a day's number, or a date."""
     if isinstance(value, str) and (short := value.strip().lower()[:3]) in WEEKDAYS and value.strip().isalpha():
@@ -211,7 +220,8 @@ def teaching_week(days: object) -> str:
     return braces(days, day) if isinstance(days, Iterable) else number(days)
 
 
-def _daily(value: object) -> str:
+def daily(value: object) -> str:
+    """Write a time of day, or a slot's number."""
     if not isinstance(value, time):
         return f"slot {number(value)}"
     if value.second or value.microsecond:
@@ -219,58 +229,67 @@ def _daily(value: object) -> str:
     return f"{value:%H:%M}"
 
 
-def _window(value: Window) -> str:
+def time_of_day(value: object) -> time:
+    """Take a time, or text such as "06:00", as the time at which days begin. A missing one is midnight."""
+    with suppress(ValueError):
+        if absent(value) or isinstance(value, time | str):
+            return time.fromisoformat(value.zfill(5)) if isinstance(value, str) else value if isinstance(value, time) else time()
+    raise _wrong(value, 'a time of day, such as "06:00"')
+
+
+def _window(value: Window, day_start: time) -> str:
     pieces = [] if absent(value.weeks) else [f"weeks {numbers(value.weeks)}"]
     pieces += [] if absent(value.days) else [braces(value.days, day)]
     start, end = (None if absent(each) else each for each in (value.start, value.end))
     if not absent(value.at):
         if (start, end) != (None, None):
             raise failure("value", "a window takes `at`, or else `start` and `end`")
-        pieces.append(braces(value.at, _daily))
+        pieces.append(braces(value.at, daily))
     elif isinstance(start, time | None) and isinstance(end, time | None):
-        until = _daily(end) if end and end != time() else "24:00"
+        until = daily(end or day_start).replace("00:00", "24:00")
         if start or end:
-            pieces.append(f"{_daily(start or time())}..{until}")
+            pieces.append(f"{daily(start or day_start)}..{until}")
     else:
         last = "" if end is None else number(int(number(end)) - 1)
         pieces.append(f"slots {{{number(start or 0)}..{last}}}")
     return " ".join(pieces) or "weeks {1..}"
 
 
-def _time(value: object) -> str:
+def _time(value: object, day_start: time) -> str:
     if isinstance(value, Window):
-        return _window(value)
+        return _window(value, day_start)
     if isinstance(value, datetime):
-        return f"{day_of(value)} {_daily(value.time())}"
+        night = value.time() < day_start and value.date() > date.min  # which belongs to the teaching day before
+        return f"{{{day_of(value - timedelta(days=night))}}} {daily(value.time())}"
     if isinstance(value, time):
-        return _daily(value)
+        return daily(value)
     if isinstance(value, date | str):
         return day(value)
     raise _wrong(value, "a Window, a date, a time, or text such as `wed 14:00..19:00`")
 
 
-def times(value: object) -> str:
-    """Write a set of windows, dates and times of day."""
-    return braces(value, _time)
+def times(value: object, day_start: time) -> str:
+    """Write a set of windows, dates and times of day, for days that begin at a time."""
+    return braces(value, lambda each: _time(each, day_start))
 
 
-def arguments(predicate: Signature | None, given: Mapping[str, object]) -> list[str]:
+def arguments(predicate: Signature | None, given: Mapping[str, object], day_start: time) -> list[str]:
     """Write a predicate's arguments, each by its parameter's type.
 
     A name that the predicate lacks is passed on, for the parser to refuse.
     """
     types = {p.name.rstrip("s"): p.type for p in predicate.parameters} if predicate else {}
+    writers = _ARGUMENTS | dict.fromkeys(("window", "grid", "time"), partial(times, day_start=day_start))
     found = []
     for key, value in given.items():
         key = key.removesuffix("_")  # `from` and `break` are Python's own words
         kind = types.get(key.rstrip("s"))
         for each in [] if absent(value) else items(value) if kind == "chains" else [value]:
-            found.append(f"{name(key) if kind is None else key}: {_ARGUMENTS[kind](each) if kind else 0}")
+            found.append(f"{name(key) if kind is None else key}: {writers[kind](each) if kind else 0}")
     return found
 
 
 _ARGUMENTS: dict[str, Callable[[object], str]] = {
-    **dict.fromkeys(("window", "grid", "time"), times),
     **dict.fromkeys(("rooms", "teachers", "chains"), picks),
     "services": services,
     "length": length,

@@ -18,7 +18,7 @@ from utp.solving.budget import Budget, OutOfBudget
 from utp.solving.decoding import SectionedProgram
 from utp.solving.explain import Explanation, explain_model
 from utp.solving.pipeline import repair_model, solve_model
-from utp.solving.repairing.past import point_of
+from utp.solving.repairing.past import days_before
 from utp.solving.result import Result
 from utp.solving.searchers import searcher_of
 from utp.times.horizon import Horizon
@@ -54,11 +54,11 @@ def repair(options: Namespace) -> int:
     if (model := _read_in_time(options, budget := _budget(options))) is None:
         return _unread(options)
     log = Log(forgiving=True)
-    old, point = api.read_timetable(model, options.timetable, log), point_of(model, options.since)
+    old, past = api.read_timetable(model, options.timetable, log), days_before(model, options.since)
     show(log.sorted())
     model = model.but(diagnostics=(*model.diagnostics, *log.sorted()))
     return _searched(
-        options, model, budget, lambda *own: repair_model(own[0], old, point, options.backend, own[1]), old
+        options, model, budget, lambda *own: repair_model(own[0], old, past, options.backend, own[1]), old
     )
 
 

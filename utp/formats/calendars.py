@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import cache
 from typing import Any
@@ -17,7 +18,7 @@ from utp.formats.format import Format
 from utp.model.model import Model
 from utp.model.records import Record, by_entity, label_of, within_horizon
 from utp.model.timetable import Timetable
-from utp.times.horizon import Calendar
+from utp.times.horizon import MINUTES_PER_DAY, Calendar
 
 _EPOCH = datetime(2020, 1, 1, tzinfo=UTC)
 # RFC 5545 wants at least one component, so this stands in a calendar with no event.
@@ -43,9 +44,7 @@ def dated(model: Model, starts: date | None, zone: str | None) -> Model:
     if (date.max - first).days < 7 * (model.horizon.weeks + 2) or first.year < 1000:
         raise failure("usage", f"a term cannot start on {first}")
     _zone(zone)
-    return model.but(
-        calendar=Calendar(first, zone or (own.zone if own else None), *((own.skipped, own.closed) if own else ()))
-    )
+    return model.but(calendar=replace(own, zone=zone or own.zone) if own else Calendar(first, zone))
 
 
 def _zone(name: str | None) -> tzinfo | None:
@@ -91,7 +90,7 @@ class _Calendars:
         if key not in self._events:
             model, event = self._model, Event()
             midnight = datetime.combine(date.fromisoformat(record["date"] or ""), time(), self._zone)
-            start = midnight + timedelta(minutes=(record["slot"] or 0) * model.horizon.slot_minutes)
+            start = midnight + timedelta(minutes=model.horizon.minutes_at(record["slot"] or 0) % MINUTES_PER_DAY)
             end = start + timedelta(minutes=record["length"] * model.horizon.slot_minutes)
             if self._zone:  # an hour that the clocks skip must not make it end before it starts
                 start, end = start.astimezone(UTC), max(end.astimezone(UTC), start.astimezone(UTC))

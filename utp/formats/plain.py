@@ -13,19 +13,28 @@ _WIDEST = 40  # a rare long entry should not push every other line apart
 
 def timetable_text(model: Model, timetable: Timetable) -> str:
     """List the placed sessions in aligned columns, under a heading for each day."""
-    horizon = model.horizon
     placed = sorted((p for p in timetable if p.start is not None), key=lambda p: p.start or 0)
     rows = [_row(model, placement) for placement in placed]
     widths = [max((len(cell) for cell in column if len(cell) <= _WIDEST), default=0) for column in zip(*rows)]
     lines = []
-    for day, members in groupby(zip(placed, rows), key=lambda pair: (pair[0].start or 0) // horizon.slots):
-        dated = model.calendar and 0 <= day < horizon.day_count and model.calendar.date_of(day, horizon)
-        lines += ["", phrases.day(horizon, day) + (f", {dated}" if dated else "")]
+    for heading, members in groupby(zip(placed, rows), key=lambda pair: _heading(model, pair[0].start or 0)):
+        lines += ["", heading]
         for _, row in members:
             lines.append(
                 "  " + "  ".join(cell.ljust(width) for cell, width in zip(row, widths) if cell or width).rstrip()
             )
     return "".join(f"{line}\n" for line in lines[1:])
+
+
+def _heading(model: Model, point: int) -> str:
+    """Name a time point's teaching day and its date. The night after midnight has a heading of its own."""
+    horizon, calendar = model.horizon, model.calendar
+    day, slot = divmod(point, horizon.slots)
+    text = phrases.day(horizon, day) + (" after midnight" if horizon.after_midnight(slot) else "")
+    if not (calendar and 0 <= day < horizon.day_count):
+        return text
+    usual = calendar.usual_date(day, horizon)
+    return f"{text}, {calendar.date_at(point, horizon)}" + (f" (moved from {usual})" if calendar.moved_to(usual) else "")
 
 
 def _row(model: Model, placement: Placement) -> list[str]:

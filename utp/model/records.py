@@ -40,7 +40,7 @@ def record(model: Model, placement: Placement) -> Record:
     length = model.lengths_of(placement)[0]
     week, day, slot = (None, None, None) if start is None else horizon.moment(start)
     dated = model.calendar if start is not None and 0 <= start < horizon.points else None
-    times = [phrases.clock(horizon, at) for at in (slot, slot + length)] if slot is not None and horizon.clock else []
+    times = phrases.daily(horizon, slot, length).split("..") if slot is not None and horizon.clock else []
     return {
         "session": f"{index.id_of('class', klass)}:{placement.rank}",
         "course": path[0] if len(path) > 2 else None,
@@ -52,7 +52,7 @@ def record(model: Model, placement: Placement) -> Record:
         "slot": slot,
         "length": length,
         "weekday": phrases.weekday(horizon, day - 1) if day and horizon.weekdays else None,
-        "date": str(dated.date_of((start or 0) // horizon.slots, horizon)) if dated else None,
+        "date": str(dated.date_at(start or 0, horizon)) if dated else None,
         "start": times[0] if times else None,
         "end": times[1] if times else None,
         "rooms": list(placement.rooms or ()),

@@ -181,11 +181,11 @@ class Solving(BaseJob):
 
 
 class Repairing(BaseJob):
-    """Looks for the timetable that changes the fewest sessions of an old one, and none before a time point."""
+    """Looks for the timetable that changes the fewest sessions of an old one, and none on the days that are past."""
 
-    def __init__(self, searcher: Searcher, budget: Budget, timetable: Timetable, frozen_until: int) -> None:
+    def __init__(self, searcher: Searcher, budget: Budget, timetable: Timetable, past_days: int) -> None:
         super().__init__(searcher, budget)
-        self._timetable, self._frozen_until = timetable, frozen_until
+        self._timetable, self._past_days = timetable, past_days
 
     def value(self, result: Result) -> Value:
         return (result.moved or 0,)
@@ -196,8 +196,8 @@ class Repairing(BaseJob):
     def lowered(self, stated: FlatModel, budget: Budget) -> Problem:
         problem = super().lowered(stated, budget)
         past = (
-            frozen(OldTimetable(stated.model, problem, self._timetable), self._frozen_until)
-            if self._frozen_until
+            frozen(OldTimetable(stated.model, problem, self._timetable), self._past_days)
+            if self._past_days
             else ()
         )
         return replace(problem, primitives=[*problem.primitives, *past])

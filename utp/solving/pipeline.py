@@ -62,9 +62,9 @@ def solve_model(
 
 
 def repair_model(
-    model: Model, timetable: Timetable, frozen_until: int, backend: str | Backend, budget: Budget
+    model: Model, timetable: Timetable, past_days: int, backend: str | Backend, budget: Budget
 ) -> Result:
-    """Find the valid timetable that changes the fewest sessions. `frozen_until` is a time point."""
+    """Find the valid timetable that changes the fewest sessions. `past_days` are bits, on which nothing changes."""
 
     def repaired() -> Result:
         if (choices := open_choices(model)) is not None:
@@ -74,7 +74,7 @@ def repair_model(
         return _alone(job, first)
 
     with searcher_of(backend, True) as searcher:
-        return _concluded(job := Repairing(searcher, budget, timetable, frozen_until), model, repaired)
+        return _concluded(job := Repairing(searcher, budget, timetable, past_days), model, repaired)
 
 
 def _concluded(job: BaseJob, model: Model, work: Callable[[], Result]) -> Result:

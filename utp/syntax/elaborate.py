@@ -162,7 +162,7 @@ def _horizon(top: Node, imported: list[Model], values: Values) -> Horizon | None
         start = Span(top.span.source, 1, 1)
         values.log.error("missing", "this model has no horizon", start, f"add one, like `{HORIZON}`")
     for model in imported if horizon else ():
-        shapes = [f"{h.weeks} weeks of {h.days} days of {h.slots} slots" for h in (model.horizon, horizon) if h]
+        shapes = [_shape(each) for each in (model.horizon, horizon) if each]
         if shapes[0] != shapes[1]:
             message = f"{model.span} has {shapes[0]}, and this model has {shapes[1]}"
             values.log.error("horizon", message, block.span if block else model.span, "one horizon serves all")
@@ -173,6 +173,11 @@ def _horizon(top: Node, imported: list[Model], values: Values) -> Horizon | None
             hint = "to begin it on another day, `utpc convert` that file to `.utp`"
             values.log.warn("first-day", message, block.span if block else model.span, hint)
     return horizon
+
+
+def _shape(horizon: Horizon) -> str:
+    start = f" from {phrases.day_start(horizon)}" if horizon.day_start else ""
+    return f"{horizon.weeks} weeks of {horizon.days} days of {horizon.slots} slots{start}"
 
 
 def _declared_horizon(blocks: list[Node], values: Values) -> Horizon | None:

@@ -1,13 +1,16 @@
 """Reads the `horizon` and `calendar` blocks."""
 
+from dataclasses import replace
 from datetime import date
 from zoneinfo import ZoneInfo, available_timezones
 
 from utp import limits
 from utp.diagnostics import Log, did_you_mean
+from utp.syntax.moves import read_moves
 from utp.syntax.nodes import Node
-from utp.syntax.times import minutes, weekday_numbers
+from utp.syntax.times import clock_minutes, minutes, weekday_numbers
 from utp.syntax.values import Values, already_reported
+from utp.times import phrases
 from utp.times.horizon import MINUTES_PER_DAY, Calendar, Horizon, week_order
 
 HORIZON = "horizon { weeks 12 days mon..fri slot 10min }"
@@ -29,14 +32,32 @@ def read_horizon(block: Node, values: Values) -> Horizon:
     with errors:
         weeks = values.number(required(block, ("week_count",), "`weeks`", HORIZON).value, 1)
     with errors:
-        days, weekdays = _days(required(block, ("day_list",), "`days`", HORIZON).value, values)
+        day_list = required(block, ("day_list",), "`days`", HORIZON)
+        days, weekdays = _days(day_list.value, values)
     with errors:
         slots, clock = _slots(required(block, ("slot_length", "slot_count"), "`slot` or `slots`", HORIZON), values)
     errors.raise_errors()
     if weekdays is None and clock and days <= 7:
         weekdays = tuple(range(days))
     limits.enforce(weeks * days * slots, limits.TIME_POINTS, "time points", block.span, "use longer slots")
-    return Horizon(weeks, days, slots, clock, weekdays)
+    horizon, start = Horizon(weeks, days, slots, clock, weekdays), day_list.one("day_start")
+    return replace(horizon, day_start=_day_start(start.value, horizon, values)) if start else horizon
+
+
+def _day_start(written: Node, horizon: Horizon, values: Values) -> int:
+    node = values.resolved(written)
+    if not horizon.clock:
+        raise written.error("no-clock", "a day can begin at a time only if it has a clock", "write `slot 1h` in place of `slots`")
+    if node.kind != "clocks":
+        raise values.wrong(node, "a time of day", "write it like `days mon..fri from 06:00`")
+    if len(node.children) > 1:
+        hint = f"write `from {node.text}`, and give the hours of teaching in each part's `starts`"
+        raise node.error("value", "a day lasts 24 hours, so it needs no end", hint)
+    start = clock_minutes(node.value)
+    if rest := start % horizon.slot_minutes:
+        message = f"`{node.text}` is no whole number of slots of {horizon.slot_minutes}min"
+        raise node.error("off-slot", message, f"write {phrases.time_of_day(start - rest)}, or shorten the horizon's `slot`")
+    return start
 
 
 def _days(node: Node, values: Values) -> tuple[int, tuple[int, ...] | None]:
@@ -93,7 +114,7 @@ def read_calendar(block: Node, values: Values, horizon: Horizon | None) -> Calen
     for item, dates in (*listed["skip"], *listed["closed"]):
         if dates and not any(first_week <= when <= last for when in dates):
             values.log.warn("outside-horizon", f"this is outside the term, {starts[0]} to {last}", item.span)
-    return calendar
+    return replace(calendar, moved=read_moves(block.all("moved"), values, calendar, horizon))
 
 
 def _zone(node: Node) -> str:

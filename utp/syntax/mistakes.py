@@ -21,6 +21,7 @@ _FORMS = {
     "include": 'include "rules.utp"',
     "horizon": "horizon { weeks 12 days mon..fri slot 10min }",
     "calendar": "calendar { starts 2026-09-07 }",
+    "moved": "moved 2027-05-03 to 2027-05-08",
     "let": "let bells = {08:00, 09:30}",
     "room": "room a101 capacity 40 @seminar",
     "teacher": 'teacher ada "Ada Moreau" @cs',
@@ -143,6 +144,8 @@ def _hint(opener: Token, before: Token, token: Token, expected: list[str]) -> st
         return f"a length is written with no space: `{before}{token}`"
     if token.type == "LENGTH" and before.value in ("for", "of") and opener.value in ("for", "pin", "place"):
         return f"a session's length is written `lasting {token}`"
+    if token.value == "from" and opener.value in ("weeks", "slot", "slots", "days"):
+        return "`from` follows the days, as in `days mon..fri from 06:00`"
     if token.value == "=":
         return f"an argument is named with a colon: `{before}: ...`"
     if (before.value == "." and token.type in ("NUMBER", "LENGTH")) or (before.type == "NUMBER" and token.value == "."):

@@ -25,6 +25,14 @@ def minutes(node: Node) -> int | None:
     return hours * 60 + rest
 
 
+def clock_minutes(node: Node, end: bool = False) -> int:
+    """Read a time of day as minutes after midnight. Only the `end` of a range may be 24:00."""
+    hours, rest = map(int, node.text.split(":"))
+    if rest > 59 or hours * 60 + rest > MINUTES_PER_DAY - (not end):
+        raise node.error("value", f"`{node.text}` is no time of day", "the clock runs from 00:00 up to 24:00")
+    return hours * 60 + rest
+
+
 def weekday_numbers(node: Node) -> list[int]:
     """Return the weekdays of a range, which may run on past Sunday. Monday is 0."""
     first, last = (WEEKDAYS.index(end.text) for end in (node.children[0], node.children[-1]))
@@ -84,7 +92,7 @@ class TimeValues:
             )
         count, rest = divmod(total, horizon.slot_minutes)
         if rest:
-            near = [count, count + 1] if count else [1]
+            near = [count, count + 1] if count or what == "time" else [1]
             shown = [
                 phrases.length(horizon, Length(n)) if what == "length" else phrases.clock(horizon, n) for n in near
             ]
@@ -155,7 +163,17 @@ class TimeValues:
             if piece.coarsest <= before.finest:
                 raise child.error("value", "this is out of order, or a comma is missing before it", ORDER)
             times &= piece.times
+        if node.value.kind == "dates":
+            self._note_night(node, times)
         return _Window(times, pieces[0].coarsest, pieces[-1].finest)
+
+    def _note_night(self, node: Node, times: Times) -> None:
+        """Say which night a date and an early time mean, as timetables show that night under the next date."""
+        horizon, (days, slots) = self.horizon, times.pairs[0] if times else (0, 0)
+        if self.calendar and days.bit_count() == 1 and horizon.after_midnight(bits.lowest(slots)):
+            night = self.calendar.date_at(bits.lowest(days) * horizon.slots + bits.lowest(slots), horizon)
+            message = f"days begin at {phrases.day_start(horizon)}, so this is in the early hours of {night}"
+            self.values.log.note("night", message, node.span)
 
     def _numbered(self, node: Node, unit: str) -> _Window:
         horizon = self.horizon
@@ -193,19 +211,29 @@ class TimeValues:
             if self._dated:
                 raise already_reported()
             raise node.error("no-calendar", "a date needs a calendar", "add `calendar { starts 2026-09-07 }`")
-        days = (self.calendar.day_of(when, self.horizon) for when in self.values.dates(node))
+        dates = self.values.dates(node)
+        days = (self.calendar.day_of(when, self.horizon) for when in dates)
         mask = bits.of(day for day in days if day is not None)
         if not mask:
-            self.values.log.warn("outside-horizon", "this is no teaching day of the calendar", node.span)
+            held = self.calendar.moved_to(dates[0])
+            hint = f"the teaching of {dates[0]} is moved to {held}" if held else None
+            self.values.log.warn("outside-horizon", "this is no teaching day of the calendar", node.span, hint)
         return self.horizon.whole_days(mask)
 
     def _clocks(self, node: Node) -> int:
-        ends: list[int] = []
-        for end in node.children:
-            hours, rest = map(int, end.text.split(":"))
-            if rest > 59 or hours * 60 + rest > MINUTES_PER_DAY - (not ends):
-                raise end.error("value", f"`{end.text}` is no time of day", "a day runs from 00:00 up to 24:00")
-            ends.append(self._slots(end, hours * 60 + rest, "time"))
-        if len(ends) == 2 and ends[1] <= ends[0]:
-            raise node.error("value", "this range is empty: it must end after it begins, on the same day")
-        return bits.span(ends[0], ends[1] if len(ends) == 2 else ends[0] + 1)
+        horizon = self.horizon
+        times = [clock_minutes(each, end=each is not node.value) for each in node.children]
+        first, *ends = (self._slots(each, horizon.minutes_into_day(at), "time") for each, at in zip(node.children, times))
+        if not ends:
+            return 1 << first
+        if times == [0, MINUTES_PER_DAY]:
+            return bits.span(0, horizon.slots)
+        stop = ends[0] or (horizon.slots if horizon.day_start else 0)
+        if stop > first:
+            return bits.span(first, stop)
+        start, hint = phrases.day_start(horizon), None
+        if times[1] < times[0] and not horizon.day_start:
+            hint = "to run past midnight, let days begin later: `days mon..fri from 06:00`" if times[1] else "midnight is `24:00`"
+        elif stop < first:
+            hint = f"a day runs from {start} to {start}: write `{{{node.text}..{start}, {start}..{node.children[1].text}}}` for both its ends"
+        raise node.error("value", "this range is empty: it must end after it begins, on the same day", hint)

@@ -24,13 +24,14 @@ class Length:
 
 @dataclass(frozen=True, slots=True)
 class Horizon:
-    """The time of a term: `weeks` of `days` of `slots`. With a clock, the slots run from midnight to midnight."""
+    """The time of a term: `weeks` of `days` of `slots`. With a clock, a day's slots last 24 hours from `day_start`."""
 
     weeks: int
     days: int
     slots: int
     clock: bool = False
     weekdays: tuple[int, ...] | None = None  # in the week's order, Monday being 0; None where days are only numbered
+    day_start: int = 0  # the time of slot 0, in minutes after midnight
 
     @property
     def week_start(self) -> int:
@@ -66,6 +67,18 @@ class Horizon:
     def slot_minutes(self) -> int:
         """The length of a slot in minutes, which means something only with a clock."""
         return MINUTES_PER_DAY // self.slots
+
+    def minutes_at(self, slot: int) -> int:
+        """Return the minutes from the midnight before a teaching day to one of its slots. They may pass 24 hours."""
+        return self.day_start + slot * self.slot_minutes
+
+    def minutes_into_day(self, time: int) -> int:
+        """Return how long after its day begins a time of day comes, both in minutes. An earlier one is in the night."""
+        return time - self.day_start + (MINUTES_PER_DAY if time < self.day_start else 0)
+
+    def after_midnight(self, slot: int) -> bool:
+        """Say whether a slot is in the night that ends its teaching day, and so has the next date."""
+        return self.day_start > 0 and self.minutes_at(slot) >= MINUTES_PER_DAY
 
     def point(self, week: int, day: int, slot: int) -> int:
         """Return the time point of a week and a day, which count from 1, and a slot, which counts from 0."""
@@ -128,9 +141,31 @@ class Calendar:
     zone: str | None = None
     skipped: tuple[date, ...] = ()  # the first dates of calendar weeks, sorted, none before the week of `starts`
     closed: tuple[date, ...] = ()
+    moved: tuple[tuple[date, date], ...] = ()  # a teaching day's usual date, and that on which it is held; sorted
 
     def day_of(self, when: date, horizon: Horizon) -> int | None:
-        """Return the teaching day, from 0, on which a date falls."""
+        """Return the teaching day, from 0, that is held on a date."""
+        for usual, held in self.moved:
+            if held == when:
+                return self.usual_day(usual, horizon)
+        return None if self.moved_to(when) else self.usual_day(when, horizon)
+
+    def date_of(self, day: int, horizon: Horizon) -> date:
+        """Return the date on which a teaching day, counted from 0, is held."""
+        usual = self.usual_date(day, horizon)
+        return self.moved_to(usual) or usual
+
+    def date_at(self, point: int, horizon: Horizon) -> date:
+        """Return the date of a time point, which after midnight is the one that follows its teaching day's."""
+        day, slot = divmod(point, horizon.slots)
+        return self.date_of(day, horizon) + timedelta(days=horizon.after_midnight(slot))
+
+    def moved_to(self, usual: date) -> date | None:
+        """Return the date to which a date's teaching is moved, if it is."""
+        return next((held for each, held in self.moved if each == usual), None)
+
+    def usual_day(self, when: date, horizon: Horizon) -> int | None:
+        """Return the teaching day, from 0, on which a date falls if no day is moved."""
         if when.year < 1000:  # no term is so early, and its week may begin before the first date that there is
             return None
         first, weekdays = horizon.week_of(when), horizon.weekdays or ()
@@ -140,8 +175,8 @@ class Calendar:
         week = (first - horizon.week_of(self.starts)).days // 7 - passed
         return week * horizon.days + weekdays.index(when.weekday()) if 0 <= week < horizon.weeks else None
 
-    def date_of(self, day: int, horizon: Horizon) -> date:
-        """Return the date of a teaching day, counted from 0."""
+    def usual_date(self, day: int, horizon: Horizon) -> date:
+        """Return the date of a teaching day, counted from 0, if it is not moved."""
         week, weekday = divmod(day, horizon.days)
         first = horizon.week_of(self.starts) + timedelta(weeks=week)
         for skipped in self.skipped:
@@ -149,7 +184,10 @@ class Calendar:
         return first + timedelta(days=((horizon.weekdays or ())[weekday] - horizon.week_start) % 7)
 
     def closed_days(self, horizon: Horizon) -> int:
-        """Return the days with no session: those that are closed, and those of week 1 before the term starts."""
+        """Return the days with no session: those that are closed, and those of week 1 before the term starts.
+
+        A day that is moved from a closed date is held all the same.
+        """
         early = [self.starts - timedelta(days=n + 1) for n in range((self.starts - horizon.week_of(self.starts)).days)]
-        days = (self.day_of(when, horizon) for when in (*early, *self.closed))
+        days = (self.usual_day(when, horizon) for when in (*early, *self.closed) if not self.moved_to(when))
         return bits.of(day for day in days if day is not None)

@@ -4,14 +4,19 @@ from collections.abc import Callable, Iterable
 
 from utp import bits
 from utp.diagnostics import listing
-from utp.times.horizon import WEEKDAYS, Horizon, Length
+from utp.times.horizon import MINUTES_PER_DAY, WEEKDAYS, Horizon, Length
 from utp.times.windows import Times
 
 
-def clock(horizon: Horizon, slot: int) -> str:
-    """Write a slot as a time such as `08:30`."""
-    hours, minutes = divmod(slot * horizon.slot_minutes, 60)
-    return f"{hours:02}:{minutes:02}"
+def time_of_day(minutes: int) -> str:
+    """Write the minutes since midnight as a time such as `08:30`."""
+    return f"{minutes // 60:02}:{minutes % 60:02}"
+
+
+def clock(horizon: Horizon, slot: int, end: bool = False) -> str:
+    """Write a slot as a time such as `08:30`. As the `end` of a stretch, midnight is `24:00`."""
+    minutes = horizon.minutes_at(slot)
+    return time_of_day(minutes - MINUTES_PER_DAY if horizon.day_start and minutes >= MINUTES_PER_DAY + end else minutes)
 
 
 def weekday(horizon: Horizon, day: int) -> str:
@@ -27,7 +32,7 @@ def day(horizon: Horizon, number: int) -> str:
 def daily(horizon: Horizon, slot: int, slots: int = 0) -> str:
     """Write a time of day, or with `slots` the stretch that starts then."""
     if horizon.clock:
-        return clock(horizon, slot) + (f"..{clock(horizon, slot + slots)}" if slots else "")
+        return clock(horizon, slot) + (f"..{clock(horizon, slot + slots, end=True)}" if slots else "")
     return f"slots {slot}..{slot + slots - 1}" if slots > 1 else f"slot {slot}"
 
 
@@ -81,6 +86,11 @@ def weekdays(horizon: Horizon, mask: int) -> str:
 def teaching_week(horizon: Horizon) -> str:
     """Write what follows `days` in a horizon."""
     return weekdays(horizon, bits.span(0, horizon.days)) if horizon.weekdays else str(horizon.days)
+
+
+def day_start(horizon: Horizon) -> str:
+    """Write the time at which each day begins."""
+    return time_of_day(horizon.day_start)
 
 
 def slots(horizon: Horizon, mask: int, starts: bool = False) -> str:

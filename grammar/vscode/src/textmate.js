@@ -18,7 +18,8 @@ const CLAUSE = words("on in except during");
 const LOGIC = words("and or not");
 const STATEMENT = words("model include horizon calendar let event rule prefer for place pin");
 const PROPERTY = words(
-  "starts zone skip closed capacity size takes sessions of rooms teachers including max within weight per priority at by" +
+  "starts zone skip closed moved to from " +
+    "capacity size takes sessions of rooms teachers including max within weight per priority at by" +
     " lasting",
 );
 const RULE = words("rule prefer");
@@ -132,7 +133,7 @@ const statement = [
   rule(sequence(words("per"), words("student")), OTHER, OTHER),
   rule(sequence(words("capacity"), words("unlimited")), OTHER, CONSTANT),
   rule(sequence(words("of including lasting by within takes"), NAME), OTHER, VARIABLE),
-  rule(sequence(words("starts at skip closed"), NO_OPERAND), OTHER, VARIABLE),
+  rule(sequence(words("starts at skip closed moved to from"), NO_OPERAND), OTHER, VARIABLE),
   rule(String.raw`(=)\s*${TYPED}`, ASSIGNMENT, TYPE, VARIABLE),
   rule(String.raw`(=)\s*(${ALL})?`, ASSIGNMENT, OTHER),
   rule(String.raw`(?:(\{)|(,))\s*(${FLAG})`, "punctuation.section.brackets.utp", SEPARATOR, VARIABLE),

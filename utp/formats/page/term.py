@@ -87,12 +87,15 @@ def _class(model: Model, number: int, sessions: int, rosters: dict[str, _Roster]
 
 def _horizon(model: Model) -> Json:
     horizon, calendar = model.horizon, model.calendar
+    moved = [calendar.usual_day(usual, horizon) for usual, _ in calendar.moved] if calendar else []
     return {
         "weeks": horizon.weeks,
         "days": horizon.days,
         "slots": horizon.slots,
         "minutes": horizon.slot_minutes if horizon.clock else None,
+        "start": horizon.day_start,
         "weekdays": [phrases.weekday(horizon, day).capitalize() for day in range(horizon.days)],
         "dates": [str(calendar.date_of(day, horizon)) for day in range(horizon.day_count)] if calendar else None,
+        "moved": moved,
         "closed": bits.members(model.closed_days),
     }

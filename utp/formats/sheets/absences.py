@@ -34,6 +34,7 @@ def read_absences(lists: Mapping[Script, Sequence[Row]], entities: Entities, ter
         with log:
             people, (sense, status_is_time) = _people(row, entities), _sense(row, log)
             window = _window(row, term, status_is_time)
+            _note_night(row, window, term, log)
             usual = 1 if sense in (Sense.WANTED, Sense.UNWANTED) else None
             weight = row["weight"].read(cells.whole) if row["weight"] else usual
             for query, span in people:
@@ -113,7 +114,7 @@ def _window(row: Row, term: Term, status_is_time: bool) -> list[Piece]:
                 raise row[column].error("this has a start and no end", "write it like `Mon 8:00-12:00`")
             found.append((text, row[column].span))
     if row["from"] or row["to"]:
-        found.append((_stretch(row["from"], row["to"], term.clock), (row["from"] or row["to"]).span))
+        found.append((_stretch(row["from"], row["to"], term), (row["from"] or row["to"]).span))
     if not (found or any(row[column] for column in readers)):
         raise row["days"].error("this row does not say when", "for the whole term, write `all` under the days")
     return [("weeks {1..}", row["days"].span), *((f"on {text}", span) for text, span in found)]
@@ -123,14 +124,21 @@ def _days(text: str) -> str | None:
     return times.dates(text) if cells.is_date(text) else times.days(text)
 
 
-def _stretch(start: Cell, end: Cell, clock: bool) -> str:
+def _stretch(start: Cell, end: Cell, term: Term) -> str:
     if cells.is_date(start.text) or cells.is_date(end.text):
         for cell in (cell for cell in (start, end) if not cell):
             raise cell.error("a stretch of dates needs both ends")
         return f"{start.read(cells.day_of_year)}..{end.read(cells.day_of_year)}"
-    first, last = (cell.read(lambda text: times.time_of_day(text, clock)) if cell else "" for cell in (start, end))
-    return (
-        f"{first or '00:00'}..{last.replace('00:00', '24:00') or '24:00'}"
-        if clock
-        else f"slots {{{first or 0}..{last}}}"
-    )
+    first, last = (cell.read(lambda text: times.time_of_day(text, term.clock)) if cell else "" for cell in (start, end))
+    if not term.clock:
+        return f"slots {{{first or 0}..{last}}}"
+    return f"{first or term.day_start}..{(last or term.day_start).replace('00:00', '24:00')}"
+
+
+def _note_night(row: Row, window: Sequence[Piece], term: Term, log: Log) -> None:
+    """Say which night a date and an early time mean, as timetables show that night under the next date."""
+    text = " ".join(piece for piece, _ in window)
+    dated, early = re.search(r"\d{4}-\d\d-\d\d", text), re.search(r"(\d\d:\d\d)\.\.(?!24:00)", text)
+    if dated and early and early[1] < term.day_start:
+        message = f"days begin at {term.day_start}, so {early[1]} is in the night that follows {dated[0]}"
+        log.note("night", message, (row["from"] or row["when"] or row["status"]).span)

@@ -132,7 +132,9 @@ def _settings(model: Model) -> Record:
     days = _bare(phrases.teaching_week(horizon)) if horizon.weekdays else horizon.days
     found: dict[str, object] = {"name": written(model.name), "weeks": horizon.weeks, "days": days}
     found |= {"slot": phrases.length(horizon, Length(1))} if horizon.clock else {"slots": horizon.slots}
+    found |= {"day starts": phrases.day_start(horizon)} if horizon.day_start else {}
     if calendar:
         found |= {"first day": calendar.starts, "zone": calendar.zone}
         found |= {"skip": "; ".join(map(str, calendar.skipped)), "closed": "; ".join(map(str, calendar.closed))}
+        found |= {"moved": "; ".join(f"{usual} to {held}" for usual, held in calendar.moved)}
     return found | {"no clashes": "no"}  # the rules say all that there is to say of that

@@ -97,5 +97,10 @@ def _entry(model: Model, record: Record, kind: str) -> str:
 
 def _weeks(model: Model, weeks: list[int]) -> str:
     text = phrases.weeks(bits.of(week - 1 for week in weeks)).replace("{", "").replace("}", "").replace("..", "-")
-    first = model.calendar and model.calendar.date_of((weeks[0] - 1) * model.horizon.days, model.horizon)
-    return f"{text}, from {first}" if first else text
+    horizon, calendar = model.horizon, model.calendar
+    if calendar is None:
+        return text
+    days = [day for week in weeks for day in range((week - 1) * horizon.days, week * horizon.days)]
+    moves = ((calendar.usual_day(usual, horizon), held) for usual, held in calendar.moved)
+    remarks = (f"; {phrases.day(horizon, day)} is on {held}" for day, held in moves if day is not None and day in days)
+    return f"{text}, from {min(calendar.date_of(day, horizon) for day in days[: horizon.days])}{''.join(remarks)}"

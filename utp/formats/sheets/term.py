@@ -13,9 +13,11 @@ from utp.formats.sheets.roles import simplified
 from utp.formats.sheets.script import Piece, Script
 from utp.formats.sheets.tables import Cell, Row
 from utp.syntax.printer import words
+from utp.times import phrases
 from utp.times.horizon import MINUTES_PER_DAY, WEEKDAYS, Horizon
 
-SETTINGS = ("name", "weeks", "days", "slot", "slots", "starts", "first day", "zone", "skip", "closed", "no clashes")
+_HORIZON, _CALENDAR = ("weeks", "days", "day starts", "slot", "slots"), ("first day", "zone", "skip", "closed", "moved")
+SETTINGS = ("name", *_HORIZON, "starts", *_CALENDAR, "no clashes")
 _USUAL_WEEKS, _USUAL_SLOT, _MORNING, _EVENING = 12, 30, 8 * 60, 18 * 60
 
 
@@ -57,6 +59,10 @@ class Term:
         with suppress(ModelError):  # which `write` reports
             if cell := self._settings.get("weeks"):
                 self._stated_weeks = cell.read(cells.whole)
+        self.day_start = phrases.day_start(horizon) if horizon else "00:00"
+        with log:
+            if cell := self._settings.get("day starts"):
+                self.day_start = cell.read(lambda text: times.time_of_day(text, True))
         with log:
             if cell := self._settings.get("slot"):
                 self._slot = cell.read(lambda text: cells.length(text, "min", True))
@@ -99,10 +105,10 @@ class Term:
         if name := settings.get("name"):
             with self._log:
                 script.add((f"model {words.string(name.read(cells.name))}", name.span))
-        if not self._has_horizon or settings.keys() & {"weeks", "days", "slot", "slots"}:
+        if not self._has_horizon or settings.keys() & _HORIZON:
             with self._log:
                 script.add(("horizon {", whole), *self._horizon_pieces(classes, others, whole), ("}", whole))
-        if dated := [cell for key, cell in settings.items() if key in ("first day", "zone", "skip", "closed")]:
+        if dated := [cell for key, cell in settings.items() if key in _CALENDAR]:
             with self._log:
                 if "first day" not in settings:
                     raise dated[0].error("this needs the setting `first day`")
@@ -114,7 +120,7 @@ class Term:
         usual = {
             "weeks": f"weeks {max([self._weeks, *named])}",
             "days": f"days {_usual_days(classes)}",
-            "slot": f"slot {gcd(_USUAL_SLOT, *(int(found[1]) for found in amounts))}min",
+            "slot": f"slot {gcd(_USUAL_SLOT, int(self.day_start[3:]), *(int(found[1]) for found in amounts))}min",
         }
         given = {
             key: (self._setting(key, cell), cell.span)
@@ -128,7 +134,11 @@ class Term:
             self._log.note(
                 "usual-horizon", f"the term is taken to have {listing(f'`{each}`' for each in lacking)}", whole, hint
             )
-        return [*given.values(), *((text, whole) for text in lacking)]
+        pieces = [*given.values(), *((text, whole) for text in lacking)]
+        if cell := self._settings.get("day starts"):
+            pieces.sort(key=lambda piece: piece[0].startswith("days"))
+            pieces.append((f"from {self.day_start}", cell.span))
+        return pieces
 
     def _setting(self, key: str, cell: Cell) -> str:
         if key == "days" and not re.fullmatch(r"[\d.]+", cell.text):
@@ -141,6 +151,7 @@ class Term:
             "zone": lambda text: words.string(cells.name(text)),
             "skip": times.dates,
             "closed": times.dates,
+            "moved": lambda text: " moved ".join(times.moves(text)),
         }
         own = ((key, cell) for key, cell in self._settings.items() if key in readers)
         return [(f"{key.replace('first day', 'starts')} {cell.read(readers[key])}", cell.span) for key, cell in own]

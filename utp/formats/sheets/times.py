@@ -124,3 +124,11 @@ def dates(text: str) -> str:
         ends = re.split(r"\s*(?:\.\.|\u2013|\bto\b|\s-\s|(?<=[./]\d{4})-)\s*", item.strip())
         found += ["..".join(str(day_of_year(end)) for end in ends)] if item.strip() else []
     return f"{{{', '.join(found)}}}"
+
+
+def moves(text: str) -> list[str]:
+    """Read pairs of dates, each a teaching day's usual date and that on which it is held."""
+    pairs = [re.split(r"\s*(?:\bto\b|->|\u2192)\s*", item.strip()) for item in re.split(r"[;\n]", text) if item.strip()]
+    if not pairs or any(len(pair) != 2 for pair in pairs):
+        raise wrong(text, "days that are moved", "write it like `2027-05-03 to 2027-05-08; 2027-05-17 to 2027-05-22`")
+    return [f"{day_of_year(usual)} to {day_of_year(held)}" for usual, held in pairs]

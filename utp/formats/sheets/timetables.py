@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 
 from utp.diagnostics import Log, Span, did_you_mean, failure, listing, outdated, plural
 from utp.files import whole_file
@@ -17,7 +17,7 @@ from utp.model.entities import Path
 from utp.model.model import Model
 from utp.model.timetable import Placement, Section, Timetable
 from utp.times import phrases
-from utp.times.horizon import WEEKDAYS, Calendar, Horizon
+from utp.times.horizon import MINUTES_PER_DAY, WEEKDAYS, Calendar, Horizon
 
 _REDUNDANT = "change both, or empty one"
 
@@ -141,7 +141,8 @@ def _placement(row: Row, model: Model, spelling: _Spelling, log: Log) -> Placeme
         raise outdated(row["rank"].error(f"`{'.'.join(paths[0])}` has {plural(count, 'session')}, so no rank {rank}"))
     start = length = None
     if any(row[column] for column in ("week", "day", "date", "start")):
-        start = _day(row, model, log) * model.horizon.slots + (slot := _slot(row.need("start"), model))
+        night = model.horizon.day_start > 0 and model.horizon.after_midnight(_slot(row.need("start"), model))
+        start = _day(row, model, night, log) * model.horizon.slots + (slot := _slot(row.need("start"), model))
         last = slot + index.part_of[klass].length - (not model.horizon.clock)
         if row["end"] and klass in index.varied:
             length = _length(row["end"], slot, model)
@@ -180,14 +181,15 @@ def _names(row: Row, model: Model, spelling: _Spelling, kind: Kind) -> tuple[str
 
 def _slot(cell: Cell, model: Model, exact: bool = True) -> int:
     horizon, text = model.horizon, cell.read(lambda own: times.time_of_day(own, model.horizon.clock))
-    slot, rest = divmod(int(text[:2]) * 60 + int(text[3:]), horizon.slot_minutes) if horizon.clock else (int(text), 0)
-    if exact and (rest or slot >= horizon.slots):
+    minutes = int(text[:2]) * 60 + int(text[3:]) if horizon.clock else 0
+    slot, rest = divmod(horizon.minutes_into_day(minutes), horizon.slot_minutes) if horizon.clock else (int(text), 0)
+    if exact and (rest or slot >= horizon.slots or minutes >= MINUTES_PER_DAY):
         raise cell.error(f"no slot of the model begins at `{cell.text}`")
     return slot
 
 
-def _day(row: Row, model: Model, log: Log) -> int:
-    """Read a row's day, counted over the horizon.
+def _day(row: Row, model: Model, night: bool, log: Log) -> int:
+    """Read a row's teaching day, counted over the horizon. If it starts in the `night`, it has the next day's date.
 
     A date and a week or day must agree, as either may be the one that was edited.
     """
@@ -204,20 +206,23 @@ def _day(row: Row, model: Model, log: Log) -> int:
     if (
         stated is not None
         and 0 <= stated < horizon.day_count
-        and _may_be(row["date"], model.calendar.date_of(stated, horizon))
+        and _may_be(row["date"], model.calendar.date_of(stated, horizon) + timedelta(days=night))
     ):
         return stated
     when = row["date"].read(cells.day_of_year)
-    if stated is not None and _dated_from_monday(when, stated, model.calendar, horizon):
+    if stated is not None and not (horizon.day_start or model.calendar.moved) and _dated_from_monday(when, stated, model.calendar, horizon):
         message = f"these dates count weeks from Monday, and the model's begin on {phrases.weekday(horizon, 0)}"
         hint = "the columns `week` and `day` are read; `utpc export` writes the dates anew"
         log.warn("not-read", message, Span(row.table.sheet), hint)
         return stated
-    if (day := model.calendar.day_of(when, horizon)) is None:
-        raise row["date"].error(f"{when} is no teaching day of the calendar")
+    held = when - timedelta(days=night and when > date.min)
+    what = f"{row['start'].text} on {when} is in the night of {held}, which" if night else str(when)
+    if (day := model.calendar.day_of(held, horizon)) is None:
+        other = model.calendar.moved_to(held)
+        raise row["date"].error(f"{what} is no teaching day of the calendar", f"it is moved to {other}" if other else None)
     if week not in (None, day // horizon.days + 1) or weekday not in (None, day % horizon.days):
         said = " ".join(filter(None, [f"week {week}" if week is not None else "", row["day"].text]))
-        raise row["date"].error(f"{when} is {phrases.day(horizon, day)}, and this row also says {said}", _REDUNDANT)
+        raise row["date"].error(f"{what} is {phrases.day(horizon, day)}, and this row also says {said}", _REDUNDANT)
     return day
 
 

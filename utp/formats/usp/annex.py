@@ -9,11 +9,12 @@ from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
-from utp.diagnostics import ModelError
+from utp.diagnostics import Log, ModelError, Span
 from utp.formats.usp.instance import has_clock
 from utp.formats.usp.tree import Element
 from utp.kinds import KINDS
 from utp.model.model import Model
+from utp.times import phrases
 from utp.times.horizon import MINUTES_PER_DAY, Calendar, Horizon, week_order
 
 
@@ -37,6 +38,10 @@ def write_annex(model: Model, rule_titles: dict[int, str]) -> list[str]:
         data |= {"clock": horizon.clock, "weekdays": horizon.weekdays}
     if calendar:
         data["calendar"] = {key: getattr(calendar, key) for key in ("starts", "zone", "skipped", "closed")}
+    if horizon.day_start:
+        data["day_start"] = horizon.day_start
+    if calendar and calendar.moved:
+        data["moved"] = calendar.moved
     return ["<?utpc " + json.dumps(data, default=str).replace(">", "\\u003e") + "?>"] if data else []
 
 
@@ -50,12 +55,15 @@ def read_annex(document: Element, horizon: Horizon) -> Annex:
         if "clock" in data:
             weekdays = data["weekdays"] and week_order(range(7).index(day) for day in data["weekdays"])
             horizon = replace(horizon, clock=bool(data["clock"]), weekdays=weekdays)
+        if "day_start" in data:
+            horizon = replace(horizon, day_start=_day_start(data["day_start"], horizon))
         calendar = None
         if given := data.get("calendar"):
             skipped, closed = (sorted(map(date.fromisoformat, given[key])) for key in ("skipped", "closed"))
             starts, zone = date.fromisoformat(given["starts"]), given["zone"] and str(given["zone"])
             calendar = Calendar(starts, zone, tuple(map(horizon.week_of, skipped)), tuple(closed))
-            calendar.date_of(horizon.day_count - 1, horizon)
+            calendar.date_at(horizon.points - 1, horizon)
+            calendar = _with_moves(calendar, data.get("moved", []), horizon)
         titles = {key: str(title).encode().decode() for key, title in data.get("titles", {}).items()}
         days_agree = horizon.weekdays is None or len(horizon.weekdays) == horizon.days
         if days_agree and not (horizon.clock and MINUTES_PER_DAY % horizon.slots):
@@ -64,6 +72,37 @@ def read_annex(document: Element, horizon: Horizon) -> Annex:
         pass
     hint = "it holds only titles, the clock and the calendar: delete it to go on without them"
     raise element.error("this instruction is damaged, or does not fit the horizon", hint=hint)
+
+
+def _day_start(minutes: object, horizon: Horizon) -> int:
+    if not (type(minutes) is int and horizon.clock and minutes in range(0, MINUTES_PER_DAY, horizon.slot_minutes)):
+        raise ValueError(minutes)
+    return minutes
+
+
+def _with_moves(calendar: Calendar, pairs: list[list[str]], horizon: Horizon) -> Calendar:
+    """Add moved days to a calendar. Raises ValueError unless each is a teaching day, and no two days share a date."""
+    moves = {date.fromisoformat(usual): date.fromisoformat(held) for usual, held in pairs}
+    moved = replace(calendar, moved=tuple(sorted(moves.items())))
+    for usual, held in moves.items():
+        day, own = calendar.usual_day(usual, horizon), calendar.usual_day(held, horizon)
+        free = own is None or held in moves or calendar.closed_days(horizon) >> own & 1
+        if day is None or not free or moved.day_of(held, horizon) != day or held == date.max:
+            raise ValueError(usual)
+    return moved
+
+
+def check_day_start(document: Element, horizon: Horizon, log: Log) -> None:
+    """Refuse a timetable whose slots count from another time of day than the model's, and warn if it does not say."""
+    element, start, stated = document.one("?utpc"), phrases.day_start(horizon), 0
+    with suppress(ModelError):
+        stated = read_annex(document, replace(horizon.from_monday(), day_start=0)).horizon.day_start
+    if element and stated != horizon.day_start:
+        message = f"this timetable's days begin at {phrases.time_of_day(stated)}, and the model's at {start}"
+        raise element.error(message, hint="export it as `.csv`, which has clock times, with the model that it was made for")
+    if not element and horizon.day_start:
+        message = f"this file does not say when its days begin, so slot 0 is read as {start}"
+        log.warn("day-start", message, Span(document.span.source))
 
 
 def numbering(document: Element, horizon: Horizon) -> Horizon:

@@ -11,7 +11,7 @@ from utp.diagnostics import Log, Span
 from utp.files import read_source
 from utp.flatten.constraints import flatten_rule
 from utp.flatten.engine import Engine
-from utp.formats.usp.annex import numbering, read_annex
+from utp.formats.usp.annex import check_day_start, numbering, read_annex
 from utp.formats.usp.constraints import ConstraintReader
 from utp.formats.usp.flattened import further_rules
 from utp.formats.usp.instance import Instance, read_horizon
@@ -66,6 +66,7 @@ def read_timetable(path: Path, model: Model, log: Log) -> Timetable:
     for name, own in (("nrDaysPerWeek", horizon.days), ("nrSlotsPerDay", horizon.slots)):
         if name in root.attributes and root.number(name) != own:
             raise root.error(f"this timetable has another horizon than the model, whose `{name}` is {own}", name)
+    check_day_start(document, horizon, log)
     timetable = read_solution(root, model, log).renumbered(numbering(document, horizon), horizon)
     return replace(timetable, sections=tuple(_sections(root, model))) if model.awaits_groups else timetable
 

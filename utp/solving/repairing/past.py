@@ -12,8 +12,8 @@ from utp.model.model import Model
 from utp.solving.repairing.changes import OldTimetable
 
 
-def point_of(model: Model, since: date | int | str | None) -> int:
-    """Return the first time point of a week, or of the first teaching day from a date."""
+def days_before(model: Model, since: date | int | str | None) -> int:
+    """Return the teaching days before a week, or those that are held before a date, as bits."""
     horizon, calendar = model.horizon, model.calendar
     if since is None:
         return 0
@@ -21,15 +21,13 @@ def point_of(model: Model, since: date | int | str | None) -> int:
     if isinstance(since, int):
         if not 1 <= since <= horizon.weeks:
             raise failure("usage", f"there is no week {since}: the weeks are 1 to {horizon.weeks}")
-        return horizon.point(since, 1, 0)
+        return bits.span(0, (since - 1) * horizon.days)
     if calendar is None:
         raise failure("usage", "this model has no `calendar`, so it has no dates", model.span, "give a week's number")
-    for day in range(horizon.day_count):
-        if calendar.date_of(day, horizon).toordinal() >= since.toordinal():
-            return day * horizon.slots
-    raise failure(
-        "usage", f"{since} is after the term, which ends on {calendar.date_of(horizon.day_count - 1, horizon)}"
-    )
+    dates = [calendar.date_of(day, horizon) for day in range(horizon.day_count)]
+    if max(dates).toordinal() < since.toordinal():
+        raise failure("usage", f"{since} is after the term, which ends on {max(dates)}")
+    return bits.of(day for day, when in enumerate(dates) if when.toordinal() < since.toordinal())
 
 
 def _parsed(text: str) -> date | int:
@@ -40,10 +38,11 @@ def _parsed(text: str) -> date | int:
     raise failure("usage", f"`{text}` is neither a date nor a week", hint="write `2026-10-05`, or `5` for week 5")
 
 
-def frozen(old: OldTimetable, point: int) -> Iterator[k.Primitive]:
-    """Yield primitives by which what began before a time point stays as it was, and nothing else moves there."""
+def frozen(old: OldTimetable, days: int) -> Iterator[k.Primitive]:
+    """Yield primitives by which what was on these days stays as it was, and nothing else moves there."""
     penalty, timeline = k.Penalty(k.Origin(0, "the frozen past", name="past")), old.problem.timeline
-    past = {session for session, start in old.starts.items() if start < point}
+    past = {session for session, start in old.starts.items() if start < 0 or days >> start // timeline.horizon.slots & 1}
     yield from (p for session in sorted(past) for p in old.unchanged(session, penalty))
     if rest := tuple(old.problem.term(session) for session in old.problem.sessions if session not in past):
-        yield k.CostTable(penalty, (rest,), k.Starts(bits.span(timeline.first_from(point), timeline.size)))
+        gone = bits.spread(bits.span(0, timeline.width), timeline.width, days)
+        yield k.CostTable(penalty, (rest,), k.Starts(timeline.everything & ~gone))

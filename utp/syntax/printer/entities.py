@@ -21,13 +21,14 @@ def heading(model: Model) -> Iterator[str]:
     if model.name is not None:
         yield f"model {string(model.name)}"
     slots = f"slot {phrases.length(horizon, Length(1))}" if horizon.clock else f"slots {horizon.slots}"
-    yield _block("horizon", [f"weeks {horizon.weeks}", f"days {phrases.teaching_week(horizon)}", slots])
+    start = f" from {phrases.day_start(horizon)}" if horizon.day_start else ""
+    yield _block("horizon", [f"weeks {horizon.weeks}", f"days {phrases.teaching_week(horizon)}{start}", slots])
     if calendar:
         lines = [f"starts {calendar.starts}", *([f"zone {string(calendar.zone)}"] if calendar.zone else [])]
         for word, dates in (("skip", calendar.skipped), ("closed", calendar.closed)):
             if dates:
                 lines.append(f"{word} {phrases.braces(list(map(str, dates)))}")
-        yield _block("calendar", lines)
+        yield _block("calendar", lines + [f"moved {usual} to {held}" for usual, held in calendar.moved])
 
 
 def _block(opening: str, lines: list[str], indent: int = 0) -> str:

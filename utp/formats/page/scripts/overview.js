@@ -2,7 +2,7 @@
 
 function termView(route) {
   const placed = onGrid(sessions);
-  const dates = datesText(0, horizon.weeks * horizon.days - 1);
+  const dates = datesText(range(horizon.weeks * horizon.days));
   const counts = kindsInUse.map((kind) => plural(entities[kind].length, kind));
   return [
     heading("Whole term", termName, dotted(dates, plural(horizon.weeks, "week"), ...counts)),
@@ -99,7 +99,7 @@ function rosterPanel(kind) {
 const swatch = (entity) => entity.hue != null && h("i.swatch", { "--hue": entity.hue });
 
 function heatTable(body) {
-  const head = (week) => h("th", { scope: "col" }, week, h("small", null, dateText(daysOf(week)[0])));
+  const head = (week) => h("th", { scope: "col" }, week, h("small", null, firstDateText(daysOf(week))));
   return h(
     "div.scroller",
     null,

@@ -2,28 +2,51 @@
 
 const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 const twoDigits = (number) => String(number).padStart(2, "0");
-const clockText = (minutes) => `${twoDigits(Math.floor(minutes / 60))}:${twoDigits(minutes % 60)}`;
+const WEEKDAYS = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
+const MIDNIGHT = 24 * 60;
+/** Counted from the midnight before the teaching day, so the night that ends it is past MIDNIGHT. */
+const minutesAt = (slot) => horizon.start + slot * horizon.minutes;
 const weekdayText = (day) => horizon.weekdays[day % horizon.days];
 const daysOf = (week) => range(horizon.days, (week - 1) * horizon.days);
 
-// Not through Date, which would bring in the reader's time zone.
-function dateText(day, withYear = false) {
-  if (!horizon.dates) return "";
-  const [year, month, date] = horizon.dates[day].split("-").map(Number);
-  return `${date} ${MONTHS[month - 1]}${withYear ? ` ${year}` : ""}`;
+/** As the `end` of a stretch, midnight is 24:00. */
+function clockText(minutes, end = false) {
+  const shown = horizon.start && minutes >= MIDNIGHT + end ? minutes - MIDNIGHT : minutes;
+  return `${twoDigits(Math.floor(shown / 60))}:${twoDigits(shown % 60)}`;
 }
 
-const datesText = (first, last) => (horizon.dates ? `${dateText(first)} – ${dateText(last, true)}` : "");
+// In UTC throughout, so that the reader's time zone plays no part.
+const dateOf = (day, night = false) => new Date(Date.parse(horizon.dates[day]) + night * MIDNIGHT * 60_000);
+const shortDate = (date) => `${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]}`;
+const longDate = (date) => `${WEEKDAYS[date.getUTCDay()]} ${shortDate(date)}`;
+const isMoved = (day) => horizon.moved.includes(day);
+const byDate = (days) => [...days].sort((a, b) => dateOf(a) - dateOf(b));
+const firstDateText = (days) => (horizon.dates ? shortDate(dateOf(byDate(days)[0])) : "");
+
+/** What follows a teaching day's name: its date, with the real weekday if it is moved. */
+function dateText(day) {
+  if (!horizon.dates) return "";
+  return isMoved(day) ? `on ${longDate(dateOf(day))}` : shortDate(dateOf(day));
+}
+
+function datesText(days) {
+  if (!horizon.dates) return "";
+  const last = dateOf(byDate(days).at(-1));
+  return `${firstDateText(days)} – ${shortDate(last)} ${last.getUTCFullYear()}`;
+}
+
 const dayText = (day) => `${weekdayText(day)} ${dateText(day)}`.trim();
+const nightText = (day) => `${weekdayText(day)} night${horizon.dates ? `, ${longDate(dateOf(day, true))}` : ""}`;
 
 function timeText({ from, klass: { length } }) {
-  if (horizon.minutes) return `${clockText(from * horizon.minutes)}–${clockText((from + length) * horizon.minutes)}`;
+  if (horizon.minutes) return `${clockText(minutesAt(from))}–${clockText(minutesAt(from + length), true)}`;
   return length > 1 ? `Slots ${from}–${from + length - 1}` : `Slot ${from}`;
 }
 
 function whenText(session) {
   if (session.week === null) return session.start === null ? "Not placed" : "Outside the term";
-  return `Week ${session.week}, ${dayText(session.day)}, ${timeText(session)}`;
+  const night = horizon.minutes && minutesAt(session.from) >= MIDNIGHT;
+  return `Week ${session.week}, ${(night ? nightText : dayText)(session.day)}, ${timeText(session)}`;
 }
 
 const amount = (slots) => (horizon.minutes ? (slots * horizon.minutes) / 60 : slots);
@@ -34,18 +57,19 @@ const UNITS = horizon.minutes ? "Hours" : "Slots";
 const axis = (() => {
   const placed = onGrid(sessions);
   const unit = horizon.minutes ?? 1;
+  const at = (slot) => horizon.start + slot * unit;
   const step = horizon.minutes ? 60 : Math.ceil(horizon.slots / 24);
   let [from, to] = horizon.minutes ? [8 * 60, 18 * 60] : [0, horizon.slots];
   if (horizon.minutes && placed.length) {
-    from = Math.floor((placed.reduce((first, each) => Math.min(first, each.from), Infinity) * unit) / step) * step;
-    to = Math.ceil((most(placed, (each) => each.to) * unit) / step) * step;
+    from = Math.floor(at(placed.reduce((first, each) => Math.min(first, each.from), Infinity)) / step) * step;
+    to = Math.ceil(at(most(placed, (each) => each.to)) / step) * step;
   }
   return {
     ticks: range(Math.ceil((to - from) / step)).map((n) => from + n * step),
     slots: (to - from) / unit,
-    text: horizon.minutes ? `${clockText(from)}–${clockText(to)}` : plural(horizon.slots, "slot"),
+    text: horizon.minutes ? `${clockText(from)}–${clockText(to, true)}` : plural(horizon.slots, "slot"),
     label: (tick) => (horizon.minutes ? clockText(tick) : `Slot ${tick}`),
     ofTick: (tick) => (tick - from) / (to - from),
-    ofSlot: (slot) => (slot * unit - from) / (to - from),
+    ofSlot: (slot) => (at(slot) - from) / (to - from),
   };
 })();

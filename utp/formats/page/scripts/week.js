@@ -91,7 +91,7 @@ function planOf(week, list) {
 function weekSheet({ week, list, days }, as, route) {
   const load = list.length ? dotted(plural(list.length, "session"), amountText(slotsOf(list))) : "No sessions";
   const ticks = axis.ticks.map((tick) =>
-    h("div.tick", { "--at": axis.ofTick(tick) }, h("span", null, axis.label(tick))),
+    h(`div.tick${horizon.minutes && tick === MIDNIGHT ? ".midnight" : ""}`, { "--at": axis.ofTick(tick) }, h("span", null, axis.label(tick))),
   );
   return h(
     `section.sheet.${as}`,
@@ -105,7 +105,7 @@ function weekSheet({ week, list, days }, as, route) {
     h(
       "header",
       null,
-      h("h2", null, `Week ${week} `, h("small", null, datesText(days[0].day, days.at(-1).day))),
+      h("h2", null, `Week ${week} `, h("small", null, datesText(daysOf(week)))),
       h("p.facts", null, load),
     ),
     h(
@@ -124,7 +124,7 @@ function weekSheet({ week, list, days }, as, route) {
 function dayColumn({ day, clusters, lanes }, route) {
   const closed = closedDays.has(day);
   return h(
-    `div.day${closed ? ".closed" : ""}`,
+    `div.day${closed ? ".closed" : ""}${isMoved(day) ? ".moved" : ""}`,
     { role: "group", "aria-label": dayText(day), "--breadth": lanes },
     h("h3", null, `${weekdayText(day)} `, h("span", null, dotted(dateText(day), closed && "closed"))),
     h(
