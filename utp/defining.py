@@ -154,7 +154,10 @@ class _Expander:
 
     def _piece(self, constraint: Constraint, wanted: Requirement) -> Constraint:
         tests = {key: value for key, value in wanted.arguments.items() if key == "grid" and callable(value)}
-        given, day_start = {**wanted.arguments, **dict.fromkeys(tests, ())}, time(*divmod(self.model.horizon.day_start, 60))
+        given, day_start = (
+            {**wanted.arguments, **dict.fromkeys(tests, ())},
+            time(*divmod(self.model.horizon.day_start, 60)),
+        )
         written = values.arguments(CATALOG.get(wanted.predicate), given, day_start)
         arguments = self._arguments(f"{name(wanted.predicate)}({', '.join(['all'] * len(wanted.sets) + written)})")
         arguments = arguments | {key: self._passing(test, wanted.sets) for key, test in tests.items()}

@@ -41,12 +41,13 @@ _PHRASE_ENDS = frozenset(",)}:=")
 # The only keywords that may come next. Any other word there is a name.
 _FOLLOWERS: dict[str, frozenset[str]] = {
     **dict.fromkeys(("model", "event", "let", "for", "place", "pin", "."), frozenset()),
-    **dict.fromkeys(("of", "including", "lasting", "by", "within", "takes", "capacity", "size", "ranks"), frozenset()),
+    **dict.fromkeys(("lasting", "within", "takes", "capacity", "size", "ranks"), frozenset()),
     **dict.fromkeys(("at", "on", "except", "skip", "closed", "moved", "to", "from"), _TIMES),
     **dict.fromkeys(("and", "or", "not"), _KINDS | {"not"}),
+    **dict.fromkeys(("of", "including", "by"), frozenset({"not"})),
     "in": _KINDS | _TIMES | {"not"},
     "starts": _TIMES | _CLAUSES,
-    **dict.fromkeys(("=", ","), _KINDS | _TIMES | {"each", "all"}),
+    **dict.fromkeys(("=", ","), _KINDS | _TIMES | {"each", "all", "not"}),
     "(": _KINDS | _TIMES | {"each", "all", "not"},
 }
 
@@ -90,7 +91,7 @@ class _Context:
     def word(self, word: str, following: str) -> TokenType:
         """Decide what kind of token a word is, from those before it and the one that follows."""
         lead, last = self.recent[-2:]
-        if following == "(" and word not in (*_FILTER, "rule", "prefer"):
+        if following == "(" and word not in (*_FILTER, *_KINDS, "rule", "prefer", "of", "including", "by"):
             return Name.Function
         if following == ":" and last == "," and self.brackets[-1:] == ["("]:
             return Name.Attribute
@@ -113,6 +114,8 @@ class _Context:
         last = self.recent[-1]
         if word not in KEYWORDS or word not in _FOLLOWERS.get(last, KEYWORDS) or word == "last" or following == ".":
             return False
+        if word == "not" and last in ("of", "including", "by"):
+            return following not in (*KEYWORDS, *_PHRASE_ENDS, "")
         if word == "all":
             return last == "=" or (last in ("(", ",") and self.brackets[-1:] == ["("])
         if word in _FLAGS:

@@ -29,6 +29,9 @@ course c { part p {
   class k {g} max 2 within c.p.k
 } }
 event e { rooms 1 of a shared }
+event f { rooms 1 of (@a or b) and not c including not @a teachers 1 of not b }
+let r = not @a and (b or c)
+rule p(each room not @a, not b, from: not (a or b))
 for d in day during mon { }
 for t in teacher in c { prefer p(t, each session, all) weight 1 per student priority 2 }
 rule p(

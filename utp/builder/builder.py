@@ -61,7 +61,13 @@ class Builder:
         self._top += self._nodes(horizon) + ([] if absent(name) else self._nodes(lambda: f"model {v.string(name)}"))
 
     def calendar(
-        self, starts: date | str, *, zone: str | None = None, skip: Dates = None, closed: Dates = None, moved: Mapping[date, date] | Mapping[str, str] | None = None
+        self,
+        starts: date | str,
+        *,
+        zone: str | None = None,
+        skip: Dates = None,
+        closed: Dates = None,
+        moved: Mapping[date, date] | Mapping[str, str] | None = None,
     ) -> None:
         """Give the term its dates: its first day, the weeks that are skipped and the days that are closed.
 
@@ -144,7 +150,7 @@ class Builder:
         """
 
         def text() -> str:
-            body = f"sessions {v.forms(sessions, length, forms)}"
+            body = f"sessions {v.forms(sessions, length, forms, self._day_start)}"
             if grid := _some("", starts, self._times) + _some("except", never, self._times):
                 body += f" starts{grid}"
             if not (absent(rooms) and absent(required_rooms)):

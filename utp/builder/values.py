@@ -16,23 +16,50 @@ from utp.syntax.printer import words
 from utp.times.horizon import WEEKDAYS
 
 
+class Combinable:
+    """A set of rooms or teachers, which joins with others by `&`, `|` and `~`."""
+
+    __slots__ = ()
+
+    def __and__(self, other: "Picks") -> "Combinable":
+        return _Combination("and", (self, other))
+
+    def __or__(self, other: "Picks") -> "Combinable":
+        return _Combination("or", (self, other))
+
+    def __rand__(self, other: "Picks") -> "Combinable":
+        return _Combination("and", (other, self))
+
+    def __ror__(self, other: "Picks") -> "Combinable":
+        return _Combination("or", (other, self))
+
+    def __invert__(self) -> "Combinable":
+        return _Combination("not", (self,))
+
+
 @dataclass(frozen=True, slots=True)
-class Label:
+class _Combination(Combinable):
+    word: str
+    operands: tuple[object, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Label(Combinable):
     """A pick of all the entities that carry a label."""
 
     text: str
 
 
 @dataclass(frozen=True, slots=True)
-class Variable:
+class Variable(Combinable):
     """The entity that a `Builder.for_each` block has reached."""
 
     name: str
 
 
 Name = str | int
-Pick = Name | tuple[Name, ...] | Label | Variable  # a tuple is a path
-Picks = Name | Label | Variable | Iterable[Name | Label | Variable]
+Pick = Name | tuple[Name, ...] | Combinable  # a tuple is a path
+Picks = Name | Combinable | Iterable[Name | Combinable]
 Count = int | tuple[int, int | None]
 Numbers = int | range | Iterable[int] | Literal["odd", "even"]
 Length = timedelta | int | str
@@ -101,21 +128,21 @@ def count(value: object) -> str:
     return number(value)
 
 
-def forms(sessions: object, lengths: object, several: object) -> str:
+def forms(sessions: object, lengths: object, several: object, day_start: time) -> str:
     """Write what follows `sessions`: one form from its count and its lengths, or else several."""
     if not absent(several) and not (absent(sessions) and absent(lengths)):
         raise failure("value", "a part takes `forms`, or `sessions` and `length`, but not both")
     if not absent(several) and not (several := items(several)):
         raise _wrong(several, "at least one form")
-    return " or ".join(map(_form, items(several) or [(sessions, lengths)]))
+    return " or ".join(_form(each, day_start) for each in items(several) or [(sessions, lengths)])
 
 
-def _form(value: object) -> str:
+def _form(value: object, day_start: time) -> str:
     match value:
         case (held, lengths):
             return f"{count(held)} of {braces(lengths, length) if items(lengths) else length(lengths)}"
         case (held, lengths, starts):
-            return _form((held, lengths)) + ("" if absent(starts) else f" on {times(starts)}")
+            return _form((held, lengths), day_start) + ("" if absent(starts) else f" on {times(starts, day_start)}")
     raise _wrong(value, "a form, as (sessions, length) or (sessions, length, times)")
 
 
@@ -153,7 +180,10 @@ def label(value: object) -> str:
 
 
 def pick(value: object) -> str:
-    """Write a name, a path, a label or a variable."""
+    """Write a name, a path, a label, a variable or a combination."""
+    if isinstance(value, _Combination):
+        joined = f" {value.word} ".join(map(services, value.operands))
+        return f"{{not {joined}}}" if value.word == "not" else f"{{{joined}}}"
     if isinstance(value, tuple) and value:
         return ".".join(map(name, value))
     return label(value) if isinstance(value, Label) else value.name if isinstance(value, Variable) else name(value)
@@ -233,7 +263,13 @@ def time_of_day(value: object) -> time:
     """Take a time, or text such as "06:00", as the time at which days begin. A missing one is midnight."""
     with suppress(ValueError):
         if absent(value) or isinstance(value, time | str):
-            return time.fromisoformat(value.zfill(5)) if isinstance(value, str) else value if isinstance(value, time) else time()
+            return (
+                time.fromisoformat(value.zfill(5))
+                if isinstance(value, str)
+                else value
+                if isinstance(value, time)
+                else time()
+            )
     raise _wrong(value, 'a time of day, such as "06:00"')
 
 

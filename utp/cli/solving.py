@@ -57,9 +57,7 @@ def repair(options: Namespace) -> int:
     old, past = api.read_timetable(model, options.timetable, log), days_before(model, options.since)
     show(log.sorted())
     model = model.but(diagnostics=(*model.diagnostics, *log.sorted()))
-    return _searched(
-        options, model, budget, lambda *own: repair_model(own[0], old, past, options.backend, own[1]), old
-    )
+    return _searched(options, model, budget, lambda *own: repair_model(own[0], old, past, options.backend, own[1]), old)
 
 
 def _searched(

@@ -25,7 +25,9 @@ def features_of(model: Model, grouped: Model) -> list[str]:
             grids[part.starts, length] += part.sessions * len(part.classes)
     owners = [course for course in model.courses if any(part.sessions and part.classes for part in course.parts)]
     sharing = {part.inclusive for part in parts if part.rooms.allowed}
-    first, last = (calendar.usual_date(day, horizon) for day in (0, horizon.day_count - 1)) if calendar else (None, None)
+    first, last = (
+        (calendar.usual_date(day, horizon) for day in (0, horizon.day_count - 1)) if calendar else (None, None)
+    )
     calls = (call for each in constraints for call in (each.built_in if each.sides else [each]))
     held = {
         "course-hierarchy": any(not course.event for course in owners),

@@ -8,6 +8,7 @@ from typing import Any, assert_never
 from utp.catalog import Signature, signature_of
 from utp.diagnostics import ModelError, failure, listing
 from utp.flatten.engine import Bindings, EMap, Engine
+from utp.model.entities import Bounds
 from utp.model.index import Index
 from utp.model.model import Model
 from utp.model.queries import Query
@@ -165,7 +166,8 @@ def resolve_arguments(rule: Rule, engine: Engine, bindings: Bindings) -> dict[st
             case "chains":
                 value = tuple(tuple(engine.entities("room", chain, bindings)) for chain in value)
             case "services":
-                value = {t: n for pick, n in value for t in engine.entities("teacher", (pick,), bindings)}
+                listed = [(t, n) for pick, n in value for t in engine.entities("teacher", (pick,), bindings)]
+                value = dict(listed) | {t: n for t, n in listed if n != Bounds()}  # a count outweighs a bare mention
             case "window" | "grid" | "time":
                 value = times_of(value, bindings)
             case "length" | "distance" | "number" | "word":

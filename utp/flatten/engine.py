@@ -11,7 +11,7 @@ from typing import assert_never
 from utp import bits
 from utp.kinds import COURSE_KINDS, Kind
 from utp.model.index import Index
-from utp.model.queries import And, Atom, Filter, Label, Name, Not, Or, Query, Selection, Variable
+from utp.model.queries import And, Atom, Filter, Label, Not, Or, Pick, Query, Selection
 
 # What the variables of the enclosing `for` blocks stand for.
 Bindings = Mapping[str, int]
@@ -54,18 +54,7 @@ class Engine:
 
     def entities(self, kind: Kind, selection: Selection, bindings: Bindings) -> list[int]:
         """Return the selected entities, each once, in the order written."""
-        found: list[int] = []
-        for pick in selection:
-            match pick:
-                case Name(path):
-                    found.append(self.index.numbers[kind][path])
-                case Label(text):
-                    found += self.index.labelled[kind].get(text, ())
-                case Variable(name):
-                    found.append(bindings[name])
-                case _:
-                    assert_never(pick)
-        return list(dict.fromkeys(found))
+        return self.index.picked(kind, selection, bindings)
 
     def _evaluate(self, query: Query, bindings: Bindings) -> tuple[EMap, ...]:
         kind, tests = query.kind, []
@@ -130,7 +119,7 @@ class Engine:
             case _:
                 assert_never(filter)
 
-    def _classes(self, kind: Kind | None, pick: Name | Label | Variable, bindings: Bindings) -> frozenset[int]:
+    def _classes(self, kind: Kind | None, pick: Pick, bindings: Bindings) -> frozenset[int]:
         if isinstance(pick, Label) and (kind, pick.text) in self._labelled:
             return self._labelled[kind, pick.text]
         classes = frozenset(

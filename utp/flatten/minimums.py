@@ -8,7 +8,7 @@ from utp.flatten.constraints import iterations, resolve_arguments
 from utp.flatten.engine import Engine
 from utp.kinds import Kind
 from utp.model.index import Index
-from utp.model.queries import Name, Query, Variable
+from utp.model.queries import Name, Query, Variable, variables_in
 from utp.model.rules import Rule
 from utp.times.periods import Combination, Period
 
@@ -48,7 +48,7 @@ def _without_emap(rule: Rule, query: Query, engine: Engine) -> set[int]:
     """With a filter, `each` and labels mean those that pass it, so only a name counts."""
     assert query.kind
     index, narrowed, missing = engine.index, query.filter is not None or query.ranks is not None, set[int]()
-    picks = tuple(pick for pick in query.own or () if not isinstance(pick, Variable))
+    picks = tuple(pick for pick in query.own or () if not variables_in(pick))
     meant = range(len(index.paths[query.kind])) if query.own is None else engine.entities(query.kind, picks, {})
     if query.own is not None or query.filter is None:
         classes = index.classes_of(query.kind)

@@ -32,7 +32,7 @@ def _write(model: Model, timetable: Timetable) -> str:
     if horizon.day_start:
         shape["from"] = phrases.day_start(horizon)
     # The lowest version that can say it, so that older releases read what they can and refuse the rest.
-    newer = horizon.week_start or any(placement.length is not None for placement in timetable)
+    newer = horizon.week_start or horizon.day_start or any(placement.length is not None for placement in timetable)
     head = {"format_version": 2 if newer else 1, "model": model.name, "horizon": shape}
     rows = []
     for placement in timetable:
@@ -141,7 +141,9 @@ def _check_head(data: Any, model: Model, source: Source) -> None:
             raise error("horizon", f"this timetable has another horizon than the model, which has {own} {key}")
     if shape and (stated := shape.get("from", "00:00")) != (start := phrases.day_start(horizon)):
         message = f"this timetable's days begin at {stated!s:.20}, and the model's at {start}"
-        raise error("horizon", message, "export it as `.csv`, which has clock times, with the model that it was made for")
+        raise error(
+            "horizon", message, "export it as `.csv`, which has clock times, with the model that it was made for"
+        )
 
 
 def _placement(row: Any, model: Model, span: Span) -> Placement:

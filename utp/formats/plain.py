@@ -34,7 +34,9 @@ def _heading(model: Model, point: int) -> str:
     if not (calendar and 0 <= day < horizon.day_count):
         return text
     usual = calendar.usual_date(day, horizon)
-    return f"{text}, {calendar.date_at(point, horizon)}" + (f" (moved from {usual})" if calendar.moved_to(usual) else "")
+    return f"{text}, {calendar.date_at(point, horizon)}" + (
+        f" (moved from {usual})" if calendar.moved_to(usual) else ""
+    )
 
 
 def _row(model: Model, placement: Placement) -> list[str]:

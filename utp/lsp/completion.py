@@ -89,11 +89,12 @@ class Completer:
             return self._in_call(call, values)
         if context.keyword == "FOR" or (context.keyword == "LET" and is_query(statement[3:], set())):
             return self._in_query(statement[3:]) if statement[3:] else ((), set(), [])
-        last = next((token.type for token in reversed(statement) if token.isalpha() and token.type != "NAME"), "")
+        keywords = (token.type for token in reversed(statement) if token.isalpha())
+        last = next((kind for kind in keywords if kind not in ("NAME", "NOT", "AND", "OR")), "")
         inside = sum((token.type == "LBRACE") - (token.type == "RBRACE") for token in statement) > 0
         if kind := _MEMBERS.get((context.keyword, last)) or (_LISTED.get(context.keyword) if inside else None):
             return ((), _TIME_WORDS, []) if statement[-1].type == "COLON" else ((kind,), _TIME_WORDS, values)
-        if context.keyword == "LET" and inside:
+        if context.keyword == "LET" and (inside or statement[-1].type in ("NOT", "AND", "OR", "LPAR")):
             return ("room", "teacher", "group", *COURSE_KINDS), set(), values
         declaring = len(statement) == 1 and context.keyword in (*KIND_TOKENS, "EVENT", "LET", "MODEL")
         unlimited = [Item("unlimited", kind=ItemKind.EnumMember)] if last == "CAPACITY" else []

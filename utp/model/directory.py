@@ -1,10 +1,12 @@
 """Finds entities by path, by a tail of their path, and by label."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from typing import assert_never
 from unicodedata import normalize
 
 from utp.kinds import KINDS, Kind
 from utp.model.entities import Course, Entity, Path
+from utp.model.queries import Complement, Intersection, Label, Name, Selection, Variable
 
 
 class Directory:
@@ -35,6 +37,27 @@ class Directory:
         return whole or [
             (kind, path) for kind in kinds for path in self.named(kind, tail[-1]) if path[-len(tail) :] == tail
         ]
+
+    def picked(self, kind: Kind, selection: Selection, bindings: Mapping[str, int]) -> list[int]:
+        """Return the selected entities, each once, in the order written. `bindings` give the variables' values."""
+        found: list[int] = []
+        for pick in selection:
+            match pick:
+                case Name(path):
+                    found.append(self.numbers[kind][path])
+                case Label(text):
+                    found += self.labelled[kind].get(text, ())
+                case Variable(name):
+                    found.append(bindings[name])
+                case Intersection(sets):
+                    first, *others = (self.picked(kind, each, bindings) for each in sets)
+                    common = set(first).intersection(*others)
+                    found += (number for number in first if number in common)
+                case Complement(inner):
+                    found += sorted(set(range(len(self.paths[kind]))).difference(self.picked(kind, inner, bindings)))
+                case _:
+                    assert_never(pick)
+        return list(dict.fromkeys(found))
 
     def named(self, kind: Kind, name: str) -> list[Path]:
         """List the paths of a kind that end in a name."""

@@ -33,7 +33,21 @@ class Variable:
     name: str
 
 
-Pick = Name | Label | Variable
+@dataclass(frozen=True, slots=True)
+class Intersection:
+    """A pick of the rooms or teachers that are in all of some sets."""
+
+    sets: tuple["Selection", ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Complement:
+    """A pick of all the rooms, or all the teachers, that are not in a set."""
+
+    selection: "Selection"
+
+
+Pick = Name | Label | Variable | Intersection | Complement
 Selection = tuple[Pick, ...]
 
 
@@ -106,12 +120,24 @@ class Query:
     @property
     def names_one(self) -> bool:
         """Whether it picks a single entity, by its name or by the variable of a `for`."""
-        return self.own is not None and len(self.own) == 1 and not isinstance(self.own[0], Label)
+        return self.own is not None and len(self.own) == 1 and isinstance(self.own[0], Name | Variable)
 
     def variables(self) -> list[str]:
         """List the variables of `for` blocks that it uses, sorted."""
         picks = [*(self.own or ()), *(pick for atom in atoms(self.filter) for pick in atom.selection)]
-        return sorted({pick.name for pick in picks if isinstance(pick, Variable)})
+        return sorted({name for pick in picks for name in variables_in(pick)})
+
+
+def nested_picks(pick: Pick) -> Iterator[Pick]:
+    """Yield a pick, and all those from which it is made."""
+    yield pick
+    sets = pick.sets if isinstance(pick, Intersection) else (pick.selection,) if isinstance(pick, Complement) else ()
+    yield from (each for selection in sets for inner in selection for each in nested_picks(inner))
+
+
+def variables_in(pick: Pick) -> list[str]:
+    """List the variables of `for` blocks on which a pick depends."""
+    return [each.name for each in nested_picks(pick) if isinstance(each, Variable)]
 
 
 def atoms(filter: Filter | None) -> Iterator[Atom]:

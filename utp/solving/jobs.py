@@ -195,11 +195,7 @@ class Repairing(BaseJob):
 
     def lowered(self, stated: FlatModel, budget: Budget) -> Problem:
         problem = super().lowered(stated, budget)
-        past = (
-            frozen(OldTimetable(stated.model, problem, self._timetable), self._past_days)
-            if self._past_days
-            else ()
-        )
+        past = frozen(OldTimetable(stated.model, problem, self._timetable), self._past_days) if self._past_days else ()
         return replace(problem, primitives=[*problem.primitives, *past])
 
     def _search(

@@ -61,9 +61,7 @@ def solve_model(
         return _concluded(job := Solving(searcher, budget, listener and tell), model, solved)
 
 
-def repair_model(
-    model: Model, timetable: Timetable, past_days: int, backend: str | Backend, budget: Budget
-) -> Result:
+def repair_model(model: Model, timetable: Timetable, past_days: int, backend: str | Backend, budget: Budget) -> Result:
     """Find the valid timetable that changes the fewest sessions. `past_days` are bits, on which nothing changes."""
 
     def repaired() -> Result:

@@ -47,7 +47,9 @@ def read_horizon(block: Node, values: Values) -> Horizon:
 def _day_start(written: Node, horizon: Horizon, values: Values) -> int:
     node = values.resolved(written)
     if not horizon.clock:
-        raise written.error("no-clock", "a day can begin at a time only if it has a clock", "write `slot 1h` in place of `slots`")
+        raise written.error(
+            "no-clock", "a day can begin at a time only if it has a clock", "write `slot 1h` in place of `slots`"
+        )
     if node.kind != "clocks":
         raise values.wrong(node, "a time of day", "write it like `days mon..fri from 06:00`")
     if len(node.children) > 1:
@@ -56,7 +58,9 @@ def _day_start(written: Node, horizon: Horizon, values: Values) -> int:
     start = clock_minutes(node.value)
     if rest := start % horizon.slot_minutes:
         message = f"`{node.text}` is no whole number of slots of {horizon.slot_minutes}min"
-        raise node.error("off-slot", message, f"write {phrases.time_of_day(start - rest)}, or shorten the horizon's `slot`")
+        raise node.error(
+            "off-slot", message, f"write {phrases.time_of_day(start - rest)}, or shorten the horizon's `slot`"
+        )
     return start
 
 

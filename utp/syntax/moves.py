@@ -11,7 +11,9 @@ from utp.times.horizon import WEEKDAYS, Calendar, Horizon
 _NEAR = 90  # days before or after the term; a date further off is likely a slip
 
 
-def read_moves(nodes: list[Node], values: Values, calendar: Calendar, horizon: Horizon) -> tuple[tuple[date, date], ...]:
+def read_moves(
+    nodes: list[Node], values: Values, calendar: Calendar, horizon: Horizon
+) -> tuple[tuple[date, date], ...]:
     """Read `moved` settings as pairs of dates, for a calendar that has none. Raises ModelError with every error."""
     errors, moves = Log(), dict[date, tuple[date, Node]]()
     for node in nodes:
@@ -19,7 +21,9 @@ def read_moves(nodes: list[Node], values: Values, calendar: Calendar, horizon: H
             usual, held = (_date(child, values) for child in node.children)
             _check_usual(node.value, usual, calendar, horizon)
             if held == usual:
-                raise node.children[1].error("value", f"this moves {usual} to itself", "give the date on which it is held")
+                raise node.children[1].error(
+                    "value", f"this moves {usual} to itself", "give the date on which it is held"
+                )
             if usual in moves:
                 raise node.value.error("repeated", f"{usual} is moved twice", f"the first is at {moves[usual][1].span}")
             moves[usual] = held, node
@@ -27,7 +31,9 @@ def read_moves(nodes: list[Node], values: Values, calendar: Calendar, horizon: H
     for held, node in moves.values():
         with errors:
             if (first := taken.setdefault(held, node)) is not node:
-                raise node.children[1].error("repeated", f"two days are moved to {held}", f"the first is at {first.span}")
+                raise node.children[1].error(
+                    "repeated", f"two days are moved to {held}", f"the first is at {first.span}"
+                )
             if held not in moves:
                 _check_held(node.children[1], held, calendar, horizon, values.log)
     errors.raise_errors()

@@ -1,19 +1,31 @@
 """Resolves names and labels to entities."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
-from utp.diagnostics import did_you_mean, listing
+from utp import limits
+from utp.diagnostics import Log, did_you_mean, listing
 from utp.flatten.review import unknown_label
 from utp.kinds import KINDS, Kind
 from utp.model.directory import Directory
 from utp.model.entities import Bounds, Path
-from utp.model.queries import Label, Name, Pick, Selection, Variable
+from utp.model.queries import (
+    Complement,
+    Intersection,
+    Label,
+    Name,
+    Pick,
+    Selection,
+    Variable,
+    nested_picks,
+    variables_in,
+)
 from utp.syntax.nodes import Node
-from utp.syntax.values import Values, bare_name, mismatch
+from utp.syntax.values import COMBINATIONS, Values, bare_name, mismatch
 from utp.times.periods import PeriodKind
 
 # The variables of the `for` blocks around a rule.
 Variables = Mapping[str, Kind | PeriodKind]
+_MOST_PICKS = 20_000  # in one combination, which `let` can double at each step
 
 
 class Names:
@@ -28,7 +40,8 @@ class Names:
         if node.kind in ("NUMBER", "LENGTH"):
             raise mismatch(node, f"a {nouns}", f'a name that begins with a digit goes in quotes: `"{node.text}"`')
         if node.kind != "path" and bare_name(node) is None:
-            raise mismatch(node, f"a {nouns}")
+            hint = f"list them in braces, or combine them in a filter, as in `each {kinds[-1]} in ...`"
+            raise mismatch(node, f"a {nouns}", hint if node.kind in COMBINATIONS else None)
         tail = tuple(child.word for child in node.children) or (node.word,)
         found, written = self.directory.find(kinds, tail), ".".join(tail)
         if len(found) == 1:
@@ -61,8 +74,36 @@ class Names:
             return [(kind, Variable(name))]
         if node.kind == "set" and variables:
             return [pick for child in node.children for pick in self.picks(child, kinds, variables)]
+        if node.kind in COMBINATIONS and tuple(kinds) in (("room",), ("teacher",)):
+            return [
+                (kinds[0], pick)
+                for pick in self._combined(node, kinds[0], lambda item: self.selection(item, kinds[0], variables))
+            ]
         self._refuse_double_meaning(node, kinds)
-        return self.values.gather(node, ("picks", *kinds), lambda item: [self._pick(item, kinds)])
+        return self.values.gather(node, ("picks", *kinds), lambda item: self._picks(item, kinds))
+
+    def _picks(self, node: Node, kinds: Sequence[Kind]) -> list[tuple[Kind | None, Pick]]:
+        combines = node.kind in COMBINATIONS and tuple(kinds) in (("room",), ("teacher",))
+        return self.picks(node, kinds, {}) if combines else [self._pick(node, kinds)]
+
+    def _combined(self, node: Node, kind: Kind, read: Callable[[Node], Selection]) -> Selection:
+        """Join the sets that `read` makes of the operands of `not`, `and`, `or` or brackets."""
+        errors, sets = Log(), list[Selection]()
+        for operand in (child for child in node.children if child.kind != "not"):
+            with errors:
+                sets.append(self.values.nested(node, read, operand))
+        errors.raise_errors()
+        if node.kind == "intersection":
+            pick: Pick = Intersection(tuple(sets))
+        elif len(node.all("not")) % 2:
+            pick = Complement(sets[0])
+        else:
+            return tuple(dict.fromkeys(pick for each in sets for pick in each))
+        limits.enforce(sum(1 for _ in nested_picks(pick)), _MOST_PICKS, "names and labels in one set", node.span)
+        if node.kind == "intersection" and not variables_in(pick) and not self.spell(pick, kind):
+            hint = f"`and` keeps the {kind}s that are in both sets; for those in either, write `or`"
+            self.values.log.warn("empty-set", f"no {kind} is in this set", node.span, hint)
+        return (pick,)
 
     def _refuse_double_meaning(self, node: Node, kinds: Sequence[Kind]) -> None:
         for item in node.children if node.kind == "set" else (node,):
@@ -91,16 +132,17 @@ class Names:
         return tuple(dict.fromkeys(name for pick in self.selection(node, kind, {}) for name in self.spell(pick, kind)))
 
     def spell(self, pick: Pick, kind: Kind) -> list[str]:
-        """List the names of the entities that a name or a label picks."""
-        if isinstance(pick, Label):
-            return [self.directory.paths[kind][n][-1] for n in self.directory.labelled[kind].get(pick.text, ())]
-        assert isinstance(pick, Name)
-        return [pick.path[-1]]
+        """List the names of the entities that a pick with no variable stands for."""
+        if isinstance(pick, Name):
+            return [pick.path[-1]]
+        return [self.directory.paths[kind][n][-1] for n in self.directory.picked(kind, (pick,), {})]
 
     def services(self, node: Node, variables: Variables) -> list[tuple[Pick, Bounds | None]]:
         """Read teachers, each with their count if one is written."""
 
         def read(item: Node) -> list[tuple[Pick, Bounds | None]]:
+            if item.kind in COMBINATIONS:
+                return self._combined_services(item, variables)
             counted = item.kind == "entry"
             service = self.values.bounds(item.children[1]) if counted else None
             return [(pick, service) for pick in self.selection(item.value if counted else item, "teacher", variables)]
@@ -109,10 +151,28 @@ class Names:
         found = self.values.gather(node, ("services", *variables.items()), read)
         given: dict[str, Bounds] = {}
         for pick, service in found:
-            for name in [pick.name] if isinstance(pick, Variable) else self.spell(pick, "teacher"):
+            for name in (
+                [pick.name] if isinstance(pick, Variable) else [] if variables_in(pick) else self.spell(pick, "teacher")
+            ):
                 if service and given.setdefault(name, service) != service:
                     raise node.error("repeated", f"`{name}` is given two services, {given[name]} and {service}")
         return found
+
+    def _combined_services(self, node: Node, variables: Variables) -> list[tuple[Pick, Bounds | None]]:
+        """Read a combination of teachers. Each that it keeps has the count that an operand gives them."""
+        counted: list[tuple[Pick, Bounds | None]] = []
+
+        def read(operand: Node) -> Selection:
+            found = self.services(operand, variables)
+            counted.extend((pick, service) for pick, service in found if service)
+            return tuple(pick for pick, _ in found)
+
+        whole = self._combined(node, "teacher", read)
+        if counted and node.kind == "complement":
+            raise node.error("value", "a teacher under `not` can have no count", "write only the name")
+        if node.kind == "intersection":
+            counted = [(Intersection(((pick,), whole)), service) for pick, service in counted]
+        return [*((pick, None) for pick in whole), *counted]
 
 
 def entity_kind(node: Node, variables: Variables) -> Kind | None:

@@ -118,6 +118,12 @@ class _ErrorRecovery:
         kind, row = self.tokens[self.at].type, self.automaton.states[self.stack[0]]
         if "NAME" not in row or kind not in row:
             return "NAME" if "NAME" in row else kind
+        if (
+            kind == "NOT"
+            and self.kept[-1].type in ("OF", "INCLUDING")
+            and self.tokens[self.at + 1].type in ("SHARED", "OVERSIZE")
+        ):
+            return "NAME"  # a room of that name, and its refinement
         as_keyword = self._reach(self.stack, self.at, kind, _LOOKAHEAD)
         if as_keyword == _LOOKAHEAD:
             return kind

@@ -223,7 +223,9 @@ class TimeValues:
     def _clocks(self, node: Node) -> int:
         horizon = self.horizon
         times = [clock_minutes(each, end=each is not node.value) for each in node.children]
-        first, *ends = (self._slots(each, horizon.minutes_into_day(at), "time") for each, at in zip(node.children, times))
+        first, *ends = (
+            self._slots(each, horizon.minutes_into_day(at), "time") for each, at in zip(node.children, times)
+        )
         if not ends:
             return 1 << first
         if times == [0, MINUTES_PER_DAY]:
@@ -233,7 +235,12 @@ class TimeValues:
             return bits.span(first, stop)
         start, hint = phrases.day_start(horizon), None
         if times[1] < times[0] and not horizon.day_start:
-            hint = "to run past midnight, let days begin later: `days mon..fri from 06:00`" if times[1] else "midnight is `24:00`"
+            hint = (
+                "to run past midnight, let days begin later: `days mon..fri from 06:00`"
+                if times[1]
+                else "midnight is `24:00`"
+            )
         elif stop < first:
-            hint = f"a day runs from {start} to {start}: write `{{{node.text}..{start}, {start}..{node.children[1].text}}}` for both its ends"
+            ends_of_day = f"{{{node.text}..{start}, {start}..{node.children[1].text}}}"
+            hint = f"a day runs from {start} to {start}; for both its ends, write `{ends_of_day}`"
         raise node.error("value", "this range is empty: it must end after it begins, on the same day", hint)

@@ -12,6 +12,7 @@ from utp.syntax.mistakes import INSIDE_A_CALL
 from utp.syntax.nodes import Node
 
 T = TypeVar("T")
+COMBINATIONS = ("union", "intersection", "complement", "bracketed")
 _MOST_DATES = 36_600
 _DESCRIPTIONS = {
     "NUMBER": "a number",
@@ -30,6 +31,9 @@ _DESCRIPTIONS = {
 
 def mismatch(node: Node, wanted: str, hint: str | None = None) -> ModelError:
     """Make the error for a value of the wrong type."""
+    if node.kind in COMBINATIONS:
+        message = f"expected {wanted}, and only a set of rooms or teachers can have `not`, `and`, `or` or brackets"
+        return node.error("value", message, INSIDE_A_CALL if wanted == "a time" else hint)
     return node.error("value", f"expected {wanted}, found {_DESCRIPTIONS.get(node.kind, 'a time')}", hint)
 
 

@@ -29,7 +29,7 @@ const [IN, EACH, ALL, RANKS, LAST] = ["in", "each", "all", "ranks", "last"].map(
 // A keyword that needs something after it is a name if its phrase ends there.
 const GOES_ON = String.raw`(?!\s*[,)}:=])`;
 // After `each room`, a name is optional.
-const PICK = String.raw`(?:\s+(?!${IN}|${RANKS})(${WHOLE_NAME}))?`;
+const PICK = String.raw`(?:\s+(?!${IN}|${RANKS}|not\s*[@({"])(${WHOLE_NAME}))?`;
 
 const CONTROL = "keyword.control.utp";
 const OTHER = "keyword.other.utp";
@@ -120,7 +120,7 @@ const argument = [
 
 const call = {
   ...bracketed("", String.raw`\)`, argument),
-  begin: String.raw`(?!${IN}|${LOGIC}|${RULE})(${NAME})\s*(\()`,
+  begin: String.raw`(?!${IN}|${LOGIC}|${RULE}|${KIND}|${words("of including by")})(${NAME})\s*(\()`,
   beginCaptures: { 1: { name: "entity.name.function.utp" }, 2: { name: "punctuation.section.brackets.begin.utp" } },
 };
 
@@ -132,6 +132,11 @@ const statement = [
   rule(sequence(words("place pin"), NAME), CONTROL, VARIABLE),
   rule(sequence(words("per"), words("student")), OTHER, OTHER),
   rule(sequence(words("capacity"), words("unlimited")), OTHER, CONSTANT),
+  rule(
+    sequence(words("of including by"), words("not")) + String.raw`(?=\s*[@({"]|\s+(?!${NO_OPERAND}|${KIND})${NAME})`,
+    OTHER,
+    OPERATOR,
+  ),
   rule(sequence(words("of including lasting by within takes"), NAME), OTHER, VARIABLE),
   rule(sequence(words("starts at skip closed moved to from"), NO_OPERAND), OTHER, VARIABLE),
   rule(String.raw`(=)\s*${TYPED}`, ASSIGNMENT, TYPE, VARIABLE),

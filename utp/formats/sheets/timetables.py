@@ -210,7 +210,11 @@ def _day(row: Row, model: Model, night: bool, log: Log) -> int:
     ):
         return stated
     when = row["date"].read(cells.day_of_year)
-    if stated is not None and not (horizon.day_start or model.calendar.moved) and _dated_from_monday(when, stated, model.calendar, horizon):
+    if (
+        stated is not None
+        and not (horizon.day_start or model.calendar.moved)
+        and _dated_from_monday(when, stated, model.calendar, horizon)
+    ):
         message = f"these dates count weeks from Monday, and the model's begin on {phrases.weekday(horizon, 0)}"
         hint = "the columns `week` and `day` are read; `utpc export` writes the dates anew"
         log.warn("not-read", message, Span(row.table.sheet), hint)
@@ -219,7 +223,9 @@ def _day(row: Row, model: Model, night: bool, log: Log) -> int:
     what = f"{row['start'].text} on {when} is in the night of {held}, which" if night else str(when)
     if (day := model.calendar.day_of(held, horizon)) is None:
         other = model.calendar.moved_to(held)
-        raise row["date"].error(f"{what} is no teaching day of the calendar", f"it is moved to {other}" if other else None)
+        raise row["date"].error(
+            f"{what} is no teaching day of the calendar", f"it is moved to {other}" if other else None
+        )
     if week not in (None, day // horizon.days + 1) or weekday not in (None, day % horizon.days):
         said = " ".join(filter(None, [f"week {week}" if week is not None else "", row["day"].text]))
         raise row["date"].error(f"{what} is {phrases.day(horizon, day)}, and this row also says {said}", _REDUNDANT)

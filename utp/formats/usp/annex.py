@@ -99,7 +99,9 @@ def check_day_start(document: Element, horizon: Horizon, log: Log) -> None:
         stated = read_annex(document, replace(horizon.from_monday(), day_start=0)).horizon.day_start
     if element and stated != horizon.day_start:
         message = f"this timetable's days begin at {phrases.time_of_day(stated)}, and the model's at {start}"
-        raise element.error(message, hint="export it as `.csv`, which has clock times, with the model that it was made for")
+        raise element.error(
+            message, hint="export it as `.csv`, which has clock times, with the model that it was made for"
+        )
     if not element and horizon.day_start:
         message = f"this file does not say when its days begin, so slot 0 is read as {start}"
         log.warn("day-start", message, Span(document.span.source))

@@ -74,8 +74,8 @@ class SelectorWriter:
                     )
                     tests += [_Test(kind, "label", pick.text, ranks) for kind in kinds]
                 elif atom.kind:
-                    (number,) = self.engine.entities(atom.kind, (pick,), bindings)
-                    tests.append(_Test(atom.kind, "id", self.index.id_of(atom.kind, number), ranks))
+                    picked = self.engine.entities(atom.kind, (pick,), bindings)
+                    tests += [_Test(atom.kind, "id", self.index.id_of(atom.kind, number), ranks) for number in picked]
         return _Clause(tests, body is filter) if tests else None
 
     def _ranks(self, ranks: Ranks | None) -> str | None:

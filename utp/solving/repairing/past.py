@@ -41,7 +41,9 @@ def _parsed(text: str) -> date | int:
 def frozen(old: OldTimetable, days: int) -> Iterator[k.Primitive]:
     """Yield primitives by which what was on these days stays as it was, and nothing else moves there."""
     penalty, timeline = k.Penalty(k.Origin(0, "the frozen past", name="past")), old.problem.timeline
-    past = {session for session, start in old.starts.items() if start < 0 or days >> start // timeline.horizon.slots & 1}
+    past = {
+        session for session, start in old.starts.items() if start < 0 or days >> start // timeline.horizon.slots & 1
+    }
     yield from (p for session in sorted(past) for p in old.unchanged(session, penalty))
     if rest := tuple(old.problem.term(session) for session in old.problem.sessions if session not in past):
         gone = bits.spread(bits.span(0, timeline.width), timeline.width, days)

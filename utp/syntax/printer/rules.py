@@ -7,7 +7,22 @@ from typing import Any, assert_never
 from utp.catalog import Parameter, signature_of
 from utp.kinds import COURSE_KINDS, Kind
 from utp.model.entities import Bounds
-from utp.model.queries import And, Atom, Filter, Label, Name, Not, Or, Pick, Query, Ranks, Selection
+from utp.model.queries import (
+    And,
+    Atom,
+    Complement,
+    Filter,
+    Intersection,
+    Label,
+    Name,
+    Not,
+    Or,
+    Pick,
+    Query,
+    Ranks,
+    Selection,
+    Variable,
+)
 from utp.model.rules import Loop, Rule
 from utp.syntax.printer.layout import BREAK, Lets, wrap
 from utp.syntax.printer.periods import window_text
@@ -108,7 +123,7 @@ class _Printer:
         """Write a query in its shortest form."""
         text = f"each {query.kind}" if query.kind else "all"
         if query.kind and query.own is not None:
-            single = len(query.own) == 1 and not isinstance(query.own[0], Label)
+            single = query.names_one
             text = f"{query.kind if single else text} {self._selection(query.kind, query.own)}"
         where = f" in {self._filter(query.filter)}" if query.filter else ""
         return text + where + (f" ranks {_ranks(query.ranks)}" if query.ranks else "")
@@ -145,7 +160,7 @@ class _Printer:
                 if kind in COURSE_KINDS and kind
                 else None
             )
-        return name(pick.name) if kind in (*COURSE_KINDS, "session") else None
+        return name(pick.name) if isinstance(pick, Variable) and kind in (*COURSE_KINDS, "session") else None
 
     def _selection(self, kind: Kind, selection: Selection) -> str:
         return phrases.braces([self._pick(kind, pick) for pick in selection])
@@ -153,6 +168,10 @@ class _Printer:
     def _pick(self, kind: Kind, pick: Pick) -> str:
         if isinstance(pick, Name):
             return self.words.entity(kind, pick.path, self.variables)
+        if isinstance(pick, Intersection):
+            return "{" + " and ".join(self._selection(kind, each) for each in pick.sets) + "}"
+        if isinstance(pick, Complement):
+            return f"{{not {self._selection(kind, pick.selection)}}}"
         return label(pick.text) if isinstance(pick, Label) else name(pick.name)
 
 
