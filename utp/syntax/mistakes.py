@@ -5,6 +5,7 @@ from itertools import pairwise
 from lark import Token
 
 from utp.diagnostics import did_you_mean, listing
+from utp.kinds import KINDS
 from utp.model.queries import PARITIES
 
 _TOKENS = {
@@ -74,6 +75,9 @@ def describe(
         return token, "this string is not closed" if token == '"' else f"unexpected character `{token}`", hint
     if at - first > 1 and tokens[at - 2] in PARITIES and before in ("weeks", "days", "slots", "ranks"):
         return before, f"`{before}` comes before its numbers", f"write `{before} {tokens[at - 2]}`"
+    joins_queries = at - first > 1 and tokens[at - 2] in _CONNECTIVES and before in (*KINDS, "each")
+    if joins_queries and tokens[first] in _RULE and token.type in ("NAME", "LABEL") and tokens[at - 3] != ")":
+        return tokens[at - 2], f"`{tokens[at - 2]}` cannot join two queries", INSIDE_A_CALL
     leader = next(t for t in tokens[first : at + 1] if t.line == token.line) if token.value else token
     if leader.type == "NAME" and (guess := did_you_mean(leader, openers)):
         return leader, f"`{leader}` begins no statement", guess
