@@ -32,6 +32,7 @@ nav:
   - How-to guides:
       - how-to/install.md
       - how-to/no-timetable.md
+      - how-to/several-timetables.md
       - how-to/repair.md
       - how-to/sectioning.md
       - how-to/web-page.md

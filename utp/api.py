@@ -31,6 +31,7 @@ from utp.solving.live import Variables, attached, compiled_of, variables_of
 from utp.solving.pipeline import repair_model, solve_model
 from utp.solving.repairing.past import days_before
 from utp.solving.result import Result
+from utp.solving.several import goal_of, solve_several
 
 TIME_LIMIT = 60.0
 FilePath = str | os.PathLike[str]
@@ -109,12 +110,18 @@ def solve(
     method: str | None = None,
     options: Mapping[str, object] | None = None,
     on_timetable: Callable[[Result], object] | None = None,
+    count: int | None = None,
+    differ: int | None = None,
+    frontier: bool = False,
 ) -> Result:
     """Find a timetable, and check it.
 
     The time limit is 60 seconds unless it is given, or `effort` takes its place. Setting `stop`, from another
     thread, ends the search with the best timetable so far. `on_timetable` is called in this thread with each better
     one, checked, and ends the search by returning True.
+
+    With `count`, the result's `timetables` are up to so many, any two of which start `differ` sessions otherwise.
+    With `frontier`, they are the trade-offs between priorities.
     """
     _require(model, Model, "`utp.load(path)`")
     budget, told = budget_of(time_limit, seed, workers, effort, _Stop(stop)), list[list[int]]()
@@ -127,6 +134,8 @@ def solve(
 
     given = {"solver": solver, "method": method, **(options or {})}
     own = {key: str(value) for key, value in given.items() if value is not None}
+    if goal := goal_of(count, differ, frontier, {"relax": relax, "on_timetable": on_timetable}, ""):
+        return solve_several(model, goal, backend, budget, presolve, own)
     result = solve_model(model, backend, budget, presolve, relax, own, tell if on_timetable else None)
     tell(result)
     return result

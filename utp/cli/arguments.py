@@ -49,6 +49,16 @@ def parser() -> ArgumentParser:
         "--option", type=_pair, action="append", default=[], metavar="KEY=VALUE", help="one of the method's parameters"
     )
     solve.add_argument("--relax", action="store_true", help="if there is no timetable, break as little as possible")
+    solve.add_argument(
+        "--count", type=_positive(int), metavar="N", help="find up to N timetables: t-1.csv, t-2.csv, ..."
+    )
+    solve.add_argument(
+        "--differ", type=_positive(int), metavar="K", help="with --count, in the starts of K sessions (default: 1)"
+    )
+    solve.add_argument("--frontier", action="store_true", help="find a timetable for each trade-off between priorities")
+    solve.add_argument(
+        "--plot", type=Path, metavar="FILE", help="draw their costs as .svg, .png or .pdf (default: t-frontier.svg)"
+    )
     _limits(solve)
     solve.add_argument("--scheduler", metavar="ADDRESS", help="spread seeds and back ends over this Dask cluster")
 

@@ -91,6 +91,11 @@ def publication(options: Namespace) -> Publication:
     return Publication(options.output, options.starts, options.zone, options.split, options.private)
 
 
+def several(options: Namespace) -> bool:
+    """Say whether the flags ask for several timetables."""
+    return "count" in options and bool(options.count or options.frontier)
+
+
 def write_all(contents: Mapping[Path, str | bytes]) -> None:
     """Write each file that can be written, even if another cannot."""
     log = Log()

@@ -14,8 +14,10 @@ from utp.cli.output import (
     print_json,
     publication,
     say,
+    several,
     violation_json,
 )
+from utp.cli.several import print_several, print_timetables, several_json, with_stale_files, write_files
 from utp.diagnostics import Diagnostic, listing, plural
 from utp.formats.plain import timetable_text
 from utp.model.differences import differences
@@ -32,6 +34,8 @@ def finish(result: Result, options: Namespace, stopped: bool | None, old: Timeta
 
     `stopped` is None if the model was not even read. `old` is what a repair began from.
     """
+    if several(options) and (result.timetables or options.json):
+        return _finish_several(with_stale_files(result, options), options, bool(stopped))
     model, timetable = result.model, result.timetable
     written = [] if timetable is None else publication(options).write(model, timetable)
     changes = differences(model, old, timetable) if old is not None and timetable is not None else []
@@ -50,6 +54,23 @@ def finish(result: Result, options: Namespace, stopped: bool | None, old: Timeta
         if timetable and not options.output and old is None:
             sys.stdout.write("\n" + timetable_text(model, timetable))
     return _EXITS.get(result.status, DONE)
+
+
+def _finish_several(result: Result, options: Namespace, stopped: bool) -> int:
+    files, plot = write_files(result, options)
+    if options.json:
+        print_json(_json(result, options) | several_json(result, files, plot))
+        return _EXITS.get(result.status, DONE)
+    status = "optimal" if all(each.status == "optimal" for each in result.timetables) else "feasible"
+    found = plural(len(result.timetables), "timetable")
+    say(f"{status}: {found} found and checked ({_seconds(options):.1f} s; {', '.join(result.engines)})")
+    _print_reasons(result)
+    print_several(result, options, files, stopped)
+    if plot:
+        say(f"wrote {plot}")
+    if not options.output:
+        print_timetables(result)
+    return DONE
 
 
 def _json(result: Result, options: Namespace) -> dict[str, object]:

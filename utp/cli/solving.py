@@ -8,10 +8,11 @@ from threading import Event
 
 from utp import api
 from utp.cli.interrupts import alarm, stopping
-from utp.cli.output import check_outputs, publication, show
+from utp.cli.output import check_outputs, publication, several, show
 from utp.cli.progress import showing_progress
 from utp.cli.results import finish, finish_explanation
-from utp.diagnostics import Log
+from utp.cli.several import check_files, writing_seconds
+from utp.diagnostics import Log, failure
 from utp.model.model import Model
 from utp.model.timetable import Timetable
 from utp.solving.budget import Budget, OutOfBudget
@@ -21,6 +22,7 @@ from utp.solving.pipeline import repair_model, solve_model
 from utp.solving.repairing.past import days_before
 from utp.solving.result import Result
 from utp.solving.searchers import searcher_of
+from utp.solving.several import goal_of, solve_several
 from utp.times.horizon import Horizon
 
 _READING_GRACE = 1.0  # seconds, so that a very short limit still gets a small file's errors
@@ -32,7 +34,16 @@ def solve(options: Namespace) -> int:
         options.option
     )
 
+    single = {"relax": options.relax, "scheduler": options.scheduler}
+    goal = goal_of(options.count, options.differ, options.frontier, single, "--")
+    if options.plot and not goal:
+        raise failure("usage", "`--plot` draws the costs of several timetables", hint="add `--frontier` or `--count`")
+
     def search(model: Model, budget: Budget) -> Result:
+        if goal:
+            writing, plotting = writing_seconds(options, model)
+            budget.deadline -= min(budget.seconds / 4, plotting)
+            return solve_several(model, goal, options.backend, budget, options.presolve, own, writing)
         if not options.scheduler:
             return solve_model(model, options.backend, budget, options.presolve, options.relax, own)
         from utp.bench.jobs import Job
@@ -117,8 +128,11 @@ def _read_in_time(options: Namespace, budget: Budget) -> Model | None:
 def _load(options: Namespace) -> Model:
     """Read the model, and find out now, not after the search, whether the timetable can be written."""
     model = api.load(options.model)
-    check_outputs(options.output, model)
-    publication(options).check(model, log := Log())
+    if several(options):
+        check_files(options, model, log := Log())
+    else:
+        check_outputs(options.output, model)
+        publication(options).check(model, log := Log())
     show((*model.diagnostics, *log.sorted()), brief=True)
     return model
 

@@ -19,10 +19,10 @@ from utp.solving.jobs import BaseJob, Repairing, Solving, reason_of, vetted
 from utp.solving.relaxing import relax
 from utp.solving.resectioning import FlatModel, Resectioner
 from utp.solving.result import Result
-from utp.solving.searchers import searcher_of
+from utp.solving.searchers import Searcher, searcher_of
 from utp.solving.verdicts import open_choices, verdict, with_conflicts, within_bound
 
-__all__ = ["repair_model", "solve_model", "vetted"]
+__all__ = ["repair_model", "solve_model", "solve_with", "vetted"]
 
 _VALID_SHARE = 0.5  # with `relaxing`, to look for a sectioning that needs no relaxing
 _KEEPING_SHARE = 0.8  # in a repair, for the sectionings that keep the old groups
@@ -38,6 +38,18 @@ def solve_model(
     listener: Callable[[Result], None] | None = None,
 ) -> Result:
     """Find a timetable and check it. The listener is given each better one on the way."""
+    with searcher_of(backend, presolving, **(options or {})) as searcher:
+        return solve_with(searcher, model, budget, relaxing, listener)
+
+
+def solve_with(
+    searcher: Searcher,
+    model: Model,
+    budget: Budget,
+    relaxing: bool = False,
+    listener: Callable[[Result], None] | None = None,
+) -> Result:
+    """Do what `solve_model` does, with a searcher that the caller keeps."""
 
     def tell(result: Result) -> None:
         if listener and not relaxing:
@@ -57,8 +69,7 @@ def solve_model(
         return verdict(search, job)
 
     choices = open_choices(model)
-    with searcher_of(backend, presolving, **(options or {})) as searcher:
-        return _concluded(job := Solving(searcher, budget, listener and tell), model, solved)
+    return _concluded(job := Solving(searcher, budget, listener and tell), model, solved)
 
 
 def repair_model(model: Model, timetable: Timetable, past_days: int, backend: str | Backend, budget: Budget) -> Result:

@@ -11,6 +11,7 @@ from utp.check import Violation
 from utp.check.forms import beyond_their_forms
 from utp.diagnostics import failure
 from utp.files import whole_file
+from utp.formats.plot import Point, write_plot
 from utp.formats.publishing import Publication
 from utp.model.model import Model
 from utp.model.timetable import Timetable
@@ -39,6 +40,8 @@ class Result:
     conflicts: list[Conflict] = field(default_factory=list, repr=False)  # with "infeasible", those that need no solver
     hardest: list[str] = field(default_factory=list)  # with "unknown", the classes that were hardest to place
     moved: int | None = None  # by a repair: the sessions that it changes
+    timetables: list["Result"] = field(default_factory=list, repr=False)  # if several were asked for; this is the first
+    complete: bool = False  # it is proved that no further timetable belongs with those
 
     @property
     def left_out(self) -> list[str]:
@@ -73,3 +76,10 @@ class Result:
                 "no-timetable", f"there is no timetable to save: the status is {self.status}", whole_file(path)
             )
         Publication([path], starts, zone, split, private).write(self.model, self.timetable)
+
+    def plot(self, path: str | os.PathLike[str]) -> None:
+        """Draw the costs of `timetables`, as .svg, .png or .pdf. The file is written whole or not at all."""
+        if not self.timetables:
+            hint = "`solve` lists them when it is given `frontier` or `count`, and finds any"
+            raise failure("no-timetable", "there are no timetables to plot", whole_file(Path(path)), hint)
+        write_plot(Path(path), self.model, [Point(each.cost, each.status == "optimal") for each in self.timetables])

@@ -5,14 +5,13 @@ from functools import cached_property
 from math import inf
 from random import Random
 
-from utp.kernel import primitives as k
 from utp.kernel.blocks import BlockExtractor
-from utp.kernel.decisions import Assignment
 from utp.kernel.encoding.size import TooLarge
 from utp.kernel.pieces import components
 from utp.kernel.problem import Cost, Problem, cost, degree
 from utp.solving.backend import Outcome
 from utp.solving.blocks.engine import Engine
+from utp.solving.blocks.neighbourhoods import around
 from utp.solving.budget import Budget, Progress, silently
 
 _EFFORT = 1200
@@ -118,39 +117,7 @@ class Improver:
 
     def _neighbourhood(self, region: _Region, by_class: bool) -> set[int]:
         """Around a session of a costly primitive: either whole classes, or what is near it in time."""
-        problem, extractor, random = region.problem, region.extractor, self.random
+        problem, random = region.problem, self.random
         weights = [amount / 8 ** problem.primitives[number].penalty.level for number, amount in region.costly.items()]
         (number,) = random.choices(list(region.costly), weights)
-        primitive = problem.primitives[number]
-        centre = random.choice(self._suspects(primitive) or primitive.sessions())
-        cell = self.assignment[centre].cell
-        chosen, noise = {problem.anchor[centre]}, dict[int, float]()
-
-        def distance(session: int) -> float:
-            if not by_class:
-                return abs(self.assignment[session].cell - cell) * random.uniform(0.7, 1.3)
-            series, drawn = problem.series[session], random.random()
-            return noise.setdefault(series, 0 if series == problem.series[centre] else drawn)
-
-        for _ in range(4 * int(region.size)):  # a walk along shared primitives, each giving a part of what is missing
-            sessions = sorted(BlockExtractor.present(primitive, self.assignment), key=distance)
-            fresh = [a for a in dict.fromkeys(map(problem.anchor.__getitem__, sessions)) if a not in chosen]
-            chosen.update(fresh[: max(1, int((region.size - len(chosen)) * 0.7))])
-            if len(chosen) >= int(region.size):
-                break
-            session = random.choice(extractor.members[random.choice(sorted(chosen))])
-            sharers = (
-                s for choice in problem.choice[2 * session : 2 * session + 2] for s in extractor.sharers.get(choice, ())
-            )
-            chosen.update([problem.anchor[s] for s in sharers if by_class and len(chosen) < region.size])
-            primitive = problem.primitives[random.choice(extractor.primitives_of[session] or [number])]
-        return chosen
-
-    def _suspects(self, primitive: k.Primitive) -> list[int]:
-        """The sessions of a day that has a degree on its own, if there is one."""
-        sessions, width = BlockExtractor.present(primitive, self.assignment), self.problem.timeline.width
-        days: dict[int, Assignment] = {}
-        for session in sessions:
-            days.setdefault(self.assignment[session].cell // width, {})[session] = self.assignment[session]
-        order = self.random.sample(list(days.values()), len(days))
-        return next((list(day) for day in order if degree(primitive, self.problem, day)), sessions)
+        return around(region.extractor, number, self.assignment, region.size, by_class, self.random)
