@@ -197,10 +197,13 @@ def _without_empty_loads(wanted: Requirement) -> Requirement:
 
 
 def _emap(index: Index, sessions: Sequence[Session]) -> EMap:
-    """It keeps the guard of the e-map that they came from."""
+    """It keeps the guard and the window of the e-map that they came from."""
     first = sessions[0]._emap
     owners = {(each._emap.kind, each._emap.entity) for each in sessions}
     if len(owners) > 1 and any(kind in ("room", "teacher") for kind, _ in owners):
         message = "one set cannot mix a room's or a teacher's sessions with those of another e-map"
         raise failure("arguments", message, hint="give `require` a set for each")
-    return EMap(first.kind, first.entity, tuple(sorted({n for each in sessions for n in index.variants(each._number)})))
+    if len({each._emap.during for each in sessions}) > 1:
+        message = "one set cannot mix the sessions of queries with different `during` windows"
+        raise failure("arguments", message, hint="give `require` a set for each")
+    return replace(first, sessions=tuple(sorted({n for each in sessions for n in index.variants(each._number)})))

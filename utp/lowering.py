@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache, reduce
-from itertools import pairwise
+from itertools import chain, pairwise
 from operator import or_
 
 from utp import bits
@@ -15,7 +15,9 @@ from utp.kernel.decisions import LEFT_OUT, ROOMS, TEACHERS, Assignment, Decision
 from utp.kernel.primitives import Origin, Penalty
 from utp.kernel.problem import Problem
 from utp.kernel.timeline import AFTER, Timeline
+from utp.kernel.windowing import Windowing
 from utp.kinds import Kind
+from utp.model.blocks import Block
 from utp.model.entities import Form, Part, Pool
 from utp.model.model import Model
 from utp.model.timetable import Placement, Timetable
@@ -311,6 +313,10 @@ class _Rules:
         if not constraint.sides:
             for piece in constraint.built_in:
                 yield from self._primitives(piece, penalty, by_headcount)
+        elif isinstance(constraint.rule, Block):
+            steps = (k.AnyOf.of(penalty, [self._conjunction(x, penalty, False)], "step") for x in constraint.sides)
+            allowed = constraint.rule.loops[-1].exceptions
+            yield from filter(None, [k.AnyOf.of(penalty, [filter(None, steps)], allowance=allowed)])
         elif constraint.rule.predicate == "and":
             for side in constraint.sides:
                 # Double-booking is the last thing to be relaxed, so it must not give way along with another side.
@@ -328,9 +334,12 @@ class _Rules:
         guards = tuple(terms for terms, emap in zip(sets, constraint.emaps) if emap.kind in ("room", "teacher"))
         guards = () if predicate.queries == "pooled" else guards
         merged = predicate.queries == "one" and len(sets) > 1
+        windows = [emap.during for emap in constraint.emaps]
+        windowing = Windowing(self.problem, sets, windows) if windows.count(None) < len(windows) else None
+        sets = windowing.marked if windowing else sets
         own = (union(sets),) if merged else sets
         scope = Scope(penalty, own, constraint.arguments, self.problem, self._headcount, self.model.calendar)
-        for p in predicate.lower(scope):
+        for p in chain(*map(windowing.confined, predicate.lower(scope))) if windowing else predicate.lower(scope):
             # With one set, or two that are compared, most primitives hold anyway once a set has no term.
             needless = not merged and len(sets) <= 2 and p.holds_if_empty
             yield p if needless or not guards else replace(p, penalty=replace(penalty, when=guards))

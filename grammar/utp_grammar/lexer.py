@@ -77,6 +77,7 @@ class _Context:
     def __init__(self) -> None:
         self.brackets: list[str] = []
         self.recent = ("",) * 4
+        self._heading = False  # a `for` has begun, and no rule since
 
     def advance(self, kind: TokenType, text: str) -> None:
         """Take note of the next token."""
@@ -86,6 +87,8 @@ class _Context:
             del self.brackets[-1:]
         elif kind is Keyword and text in ("rule", "prefer"):
             self.brackets.clear()  # a `(` that was left open must not affect the rest of the file
+        if kind is Keyword and text in ("for", "rule", "prefer", "let", "starts"):
+            self._heading = text == "for"
         self.recent = (*self.recent[1:], text if kind in _SYNTAX else "")
 
     def word(self, word: str, following: str) -> TokenType:
@@ -112,10 +115,14 @@ class _Context:
 
     def _is_keyword(self, word: str, following: str) -> bool:
         last = self.recent[-1]
+        if word == "any":
+            return last == "except" and self._heading
         if word not in KEYWORDS or word not in _FOLLOWERS.get(last, KEYWORDS) or word == "last" or following == ".":
             return False
         if word == "not" and last in ("of", "including", "by"):
             return following not in (*KEYWORDS, *_PHRASE_ENDS, "")
+        if word == "during" and last in ("(", ",", "{"):
+            return False
         if word == "all":
             return last == "=" or (last in ("(", ",") and self.brackets[-1:] == ["("])
         if word in _FLAGS:

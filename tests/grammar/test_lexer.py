@@ -32,7 +32,7 @@ event e { rooms 1 of a shared }
 event f { rooms 1 of (@a or b) and not c including not @a teachers 1 of not b }
 let r = not @a and (b or c)
 rule p(each room not @a, not b, from: not (a or b))
-for d in day during mon { }
+for d in day during mon except any 1 { rule p(each room during d, t during next d) }
 for t in teacher in c { prefer p(t, each session, all) weight 1 per student priority 2 }
 rule p(
   each class in (lab:1 or lab:2),

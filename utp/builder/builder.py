@@ -12,7 +12,7 @@ from utp.builder import values as v
 from utp.builder.calls import Formula, rule_body
 from utp.builder.queries import Filter, Query, each
 from utp.builder.values import Count, Length, Lengths, Name, Pick, Picks, Times, Variable, absent
-from utp.diagnostics import Log, ModelError, Source, Span
+from utp.diagnostics import Log, ModelError, Source, Span, failure
 from utp.flatten.constraints import Definition
 from utp.flatten.review import reviewed
 from utp.formats.language import open_included, unsheeted
@@ -23,6 +23,7 @@ from utp.syntax.elaborate import catalog_with, elaborate
 from utp.syntax.includes import statements
 from utp.syntax.nodes import Node
 from utp.syntax.parser import parse
+from utp.times.periods import PeriodKind
 
 Labels = str | Iterable[str] | None
 Dates = date | str | Iterable[date | str] | None
@@ -240,11 +241,31 @@ class Builder:
 
     @contextmanager
     def for_each(
-        self, kind: Kind, own: Pick | list[Pick] | list[str] | None = None, *, where: Filter | None = None
+        self,
+        kind: Kind | PeriodKind,
+        own: Pick | list[Pick] | list[str] | None = None,
+        *,
+        where: Filter | None = None,
+        during: Times | None = None,
+        except_any: int | None = None,
     ) -> Iterator[Variable]:
-        """Repeat the rules in a `with` block for each entity. What it yields stands for that one, as a name does."""
+        """Repeat the rules in a `with` block for each entity, "day" or "week". What it yields stands for that one.
+
+        `during` keeps to the days or weeks that touch some times. The rules may be broken for `except_any` so many.
+        """
         variable = Variable(f"each-{kind}-{len(self._loops) + 1}")
-        heads = self._nodes(lambda: f"for {variable.name} in {str(each(kind, own, where=where))[5:]} {{}}")
+
+        def text() -> str:
+            if kind != "day" and kind != "week":
+                over = str(each(kind, own, where=where))[5:]
+            elif own is not None or where is not None:
+                raise failure("value", f"a {kind} has no name and no filter", hint="choose some with `during`")
+            else:
+                over = kind
+            over += _some("during", during, self._times) + _some("except any", except_any, v.number)
+            return f"for {variable.name} in {over} {{}}"
+
+        heads = self._nodes(text)
         self._loops.append(body := list[Node]())
         try:
             yield variable

@@ -7,7 +7,7 @@ from datetime import time
 
 from utp import limits
 from utp.builder import values
-from utp.builder.queries import Query
+from utp.builder.queries import Query, query_text
 from utp.builder.values import Variable
 from utp.catalog import Signature
 
@@ -36,7 +36,9 @@ class _Call(Formula):
     arguments: Mapping[str, object]
 
     def _text(self, catalog: Mapping[str, Signature], day_start: time, depth: int) -> str:
-        written = [query.name if isinstance(query, Variable) else str(query) for query in self.queries]
+        written = [
+            query.name if isinstance(query, Variable) else query_text(query, day_start) for query in self.queries
+        ]
         written += values.arguments(catalog.get(self.predicate), self.arguments, day_start)
         return f"{values.name(self.predicate)}({', '.join(written)})"
 

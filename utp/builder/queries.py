@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import time
 from typing import Literal
 
 from utp.builder import values
-from utp.builder.values import Pick
+from utp.builder.values import Pick, Times
 from utp.diagnostics import did_you_mean, failure, listing
 from utp.kinds import KINDS, Kind
 
@@ -57,9 +58,15 @@ class Query:
     """A choice of e-maps, made by `each` or `all_sessions`. `str()` gives it in the language."""
 
     _text: str
+    _during: tuple[object, ...] | None = None
 
     def __str__(self) -> str:
-        return self._text
+        return query_text(self, time())
+
+
+def query_text(query: Query, day_start: time) -> str:
+    """Write a query in the language, for a model whose days begin at a time."""
+    return query._text + ("" if query._during is None else f" during {values.times(query._during, day_start)}")
 
 
 def of(kind: Kind, *picks: Pick, ranks: Ranks | None = None) -> Filter:
@@ -73,20 +80,25 @@ def each(
     *,
     where: Filter | None = None,
     ranks: Ranks | None = None,
+    during: Times | None = None,
 ) -> Query:
-    """Make a query with an e-map for each entity of a kind, or for each of `own`."""
+    """Make a query with an e-map for each entity of a kind, or for each of `own`.
+
+    With `during`, only the sessions that touch those times count in a timetable.
+    """
     picks = "" if own is None else " " + values.braces([own] if isinstance(own, tuple) else own, values.pick)
-    return _narrowed(f"each {_kind(kind)}{picks}", where, ranks)
+    return _narrowed(f"each {_kind(kind)}{picks}", where, ranks, during)
 
 
-def all_sessions(*, where: Filter | None = None, ranks: Ranks | None = None) -> Query:
+def all_sessions(*, where: Filter | None = None, ranks: Ranks | None = None, during: Times | None = None) -> Query:
     """Make the query whose one e-map is the whole term."""
-    return _narrowed("all", where, ranks)
+    return _narrowed("all", where, ranks, during)
 
 
-def _narrowed(head: str, where: Filter | None, ranks: Ranks | None) -> Query:
+def _narrowed(head: str, where: Filter | None, ranks: Ranks | None, during: Times | None) -> Query:
     head += "" if where is None else f" in {_text(where)}"
-    return Query(head if ranks is None else f"{head} ranks {_ranks(ranks)}")
+    head += "" if ranks is None else f" ranks {_ranks(ranks)}"
+    return Query(head, None if values.absent(during) else tuple(values.items(during)))
 
 
 def _kind(kind: str) -> str:

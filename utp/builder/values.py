@@ -52,9 +52,14 @@ class Label(Combinable):
 
 @dataclass(frozen=True, slots=True)
 class Variable(Combinable):
-    """The entity that a `Builder.for_each` block has reached."""
+    """The entity, day or week that a `Builder.for_each` block has reached."""
 
     name: str
+
+    @property
+    def next(self) -> "Variable":
+        """The day or week that follows it. After the last of the horizon, that has no times."""
+        return Variable(f"next {self.name}")
 
 
 Name = str | int
@@ -64,7 +69,7 @@ Count = int | tuple[int, int | None]
 Numbers = int | range | Iterable[int] | Literal["odd", "even"]
 Length = timedelta | int | str
 Lengths = Length | Iterable[Length]
-Day = str | int | date
+Day = str | int | date | Variable
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -74,14 +79,14 @@ class Window:
     What is left out is not narrowed. `at` gives times of day; `start` and `end`, a stretch without its end.
     """
 
-    weeks: Numbers | None = None
+    weeks: Numbers | Variable | None = None
     days: Day | Iterable[Day] | None = None
     at: time | int | Iterable[time | int] | None = None
     start: time | int | None = None
     end: time | int | None = None
 
 
-Time = Window | datetime | date | time | str
+Time = Window | datetime | date | time | str | Variable
 Times = Time | Iterable[Time]
 
 
@@ -234,7 +239,9 @@ def moves(value: object) -> str:
 
 
 def day(value: object) -> str:
-    """Write a weekday by its English name or the first three letters of that, a day's number, or a date."""
+    """Write a weekday by its English name or the first three letters of that, a day's number, a date or a variable."""
+    if isinstance(value, Variable):
+        return value.name
     if isinstance(value, str) and (short := value.strip().lower()[:3]) in WEEKDAYS and value.strip().isalpha():
         return short
     return day_of(value) if isinstance(value, str | date) else f"day {number(value)}"
@@ -274,7 +281,8 @@ def time_of_day(value: object) -> time:
 
 
 def _window(value: Window, day_start: time) -> str:
-    pieces = [] if absent(value.weeks) else [f"weeks {numbers(value.weeks)}"]
+    weeks = value.weeks
+    pieces = [] if absent(weeks) else [weeks.name if isinstance(weeks, Variable) else f"weeks {numbers(weeks)}"]
     pieces += [] if absent(value.days) else [braces(value.days, day)]
     start, end = (None if absent(each) else each for each in (value.start, value.end))
     if not absent(value.at):
@@ -299,7 +307,7 @@ def _time(value: object, day_start: time) -> str:
         return f"{{{day_of(value - timedelta(days=night))}}} {daily(value.time())}"
     if isinstance(value, time):
         return daily(value)
-    if isinstance(value, date | str):
+    if isinstance(value, date | str | Variable):
         return day(value)
     raise _wrong(value, "a Window, a date, a time, or text such as `wed 14:00..19:00`")
 

@@ -2,13 +2,17 @@
 
 from collections.abc import Iterable, Iterator
 
+from utp import bits
 from utp.catalog import CATALOG, Booking, Case, Offence
 from utp.check.bookings import Bookings
 from utp.check.report import Violation, describe, session_ids
 from utp.diagnostics import listing, plural
-from utp.flatten.constraints import Constraint, pools_emaps
+from utp.flatten.constraints import Constraint, pools_emaps, value_name
 from utp.flatten.engine import EMap
+from utp.flatten.records import during_text
+from utp.model.blocks import Block
 from utp.model.model import Model
+from utp.times.windows import Times
 
 _OFFENCES_SHOWN = 3
 
@@ -20,12 +24,12 @@ def rule_violations(
     alike: dict[object, list[Constraint]] = {}
     for constraint in constraints:
         # Students with the same classes break a rule together, and are reported once.
-        emaps = tuple(id(emap.sessions) if emap.kind == "student" else id(emap) for emap in constraint.emaps)
+        emaps = tuple((id(e.sessions), e.during) if e.kind == "student" else id(e) for e in constraint.emaps)
         merged = any(emap.kind == "student" for emap in constraint.emaps)
         alike.setdefault((id(constraint.arguments), emaps) if merged else id(constraint), []).append(constraint)
     for same in alike.values():
         if offences := offences_of(model, same[0], bookings, _counts_heads(same[0])):
-            yield _violation(model, same, offences, anonymous)
+            yield _violation(model, same, offences, _lead(model, same[0], bookings, anonymous), anonymous)
 
 
 def offences_of(model: Model, constraint: Constraint, bookings: Bookings, by_heads: bool = False) -> list[Offence]:
@@ -36,6 +40,9 @@ def offences_of(model: Model, constraint: Constraint, bookings: Bookings, by_hea
     if not constraint.sides:
         return [offence for piece in constraint.built_in for offence in _judged(model, piece, bookings)]
     sides = [offences_of(model, side, bookings, by_heads) for side in constraint.sides]
+    if isinstance(constraint.rule, Block):  # each value that is broken beyond the exceptions counts once
+        broken, allowed = [side[0] for side in sides if side], constraint.rule.loops[-1].exceptions
+        return [each._replace(amount=int(n >= allowed)) for n, each in enumerate(broken)] if broken[allowed:] else []
     if constraint.rule.predicate == "and":
         return [offence for side in sides for offence in side]
     return min(sides, key=lambda side: (by_heads and _heads(model, side), sum(offence.amount for offence in side)))
@@ -48,11 +55,12 @@ def _judged(model: Model, constraint: Constraint, bookings: Bookings) -> list[Of
         placed = [booking for session in emap.sessions if (booking := bookings[session])]
         if len(placed) < len(emap.sessions) and not predicate.local and any(map(bookings.is_open, emap.sessions)):
             return []
-        sets.append(_using(emap, placed))
+        own = _using(emap, placed)
+        sets.append(own if emap.during is None else [each for each in own if _touches(model, each, emap.during)])
         if predicate.queries == "pooled":
             continue
         # Only a set whose sessions are all left out is judged though it is empty, and never a room's or a teacher's.
-        if not sets[-1] and (emap.kind in ("room", "teacher") or not bookings.leaves_out(emap.sessions)):
+        if not own and (emap.kind in ("room", "teacher") or not bookings.leaves_out(emap.sessions)):
             return []
     if predicate.queries == "one" and len(sets) > 1:
         sets = [list(dict.fromkeys(booking for each in sets for booking in each))]
@@ -68,7 +76,23 @@ def _using(emap: EMap, bookings: list[Booking]) -> list[Booking]:
     return bookings
 
 
-def _violation(model: Model, same: list[Constraint], offences: list[Offence], anonymous: bool) -> Violation:
+def _touches(model: Model, booking: Booking, window: Times) -> bool:
+    day, slot = divmod(booking.start, model.horizon.slots)
+    return bool(window.on(day) & bits.span(slot, slot + booking.end - booking.start))
+
+
+def _lead(model: Model, constraint: Constraint, bookings: Bookings, anonymous: bool) -> str:
+    """Says how a constraint with alternatives or exceptions fails as a whole, ahead of its offences."""
+    if not isinstance(constraint.rule, Block):
+        return "no alternative holds; in the nearest, " if constraint.rule.predicate == "or" else ""
+    loop = constraint.rule.loops[-1]
+    broken = [side.arguments["value"] for side in constraint.sides if offences_of(model, side, bookings)]
+    hidden = anonymous and loop.over.kind == "student"
+    names = "" if hidden else f" ({listing(value_name(loop, model.index, value) for value in broken)})"
+    return f"it may be broken for {plural(loop.exceptions, loop.over.kind or '')}, and is for {len(broken)}{names}: "
+
+
+def _violation(model: Model, same: list[Constraint], offences: list[Offence], lead: str, anonymous: bool) -> Violation:
     rule = same[0].rule
     sentences = [": ".join(filter(None, [describe(model, o.bookings), o.text])) for o in offences[:_OFFENCES_SHOWN]]
     if len(offences) > _OFFENCES_SHOWN:
@@ -81,7 +105,7 @@ def _violation(model: Model, same: list[Constraint], offences: list[Offence], an
         if emaps[0].kind not in (None, "session") and not any(map(pools_emaps, rule.calls()))
     ]
     subject = f" for {listing(dict.fromkeys(subjects))}" if subjects else ""
-    lead = "no alternative holds; in the nearest, " if rule.predicate == "or" else ""
+    subject += "".join({during_text(model.horizon, emap) for emap in same[0].emaps}) if _one_window(same[0]) else ""
     return Violation(
         rule.number,
         rule.predicate,
@@ -92,6 +116,10 @@ def _violation(model: Model, same: list[Constraint], offences: list[Offence], an
         priority=rule.preference.priority if rule.preference else None,
         span=rule.span,
     )
+
+
+def _one_window(constraint: Constraint) -> bool:
+    return len({emap.during for emap in constraint.emaps}) == 1
 
 
 def _entities(model: Model, emaps: Iterable[EMap]) -> dict[str, None]:

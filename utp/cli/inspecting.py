@@ -60,7 +60,7 @@ def flatten(options: Namespace) -> int:
     for rule, own in groupby(found, key=lambda constraint: constraint.rule):
         say(f"{rule}{f', at {rule.span}' if rule.span else ''}")
         for constraint in own:
-            say(f"  {constraint_text(model.index, constraint)}")
+            say(f"  {constraint_text(model, constraint)}")
     say(f"{plural(model.rules_written, 'rule')}, {plural(len(found), 'constraint')}")
     return DONE
 

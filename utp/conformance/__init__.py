@@ -48,7 +48,7 @@ def _is_excused(case: str, question: Question, error: Exception) -> bool:
     """Tell whether the error only refuses, by name, what a back end need not take."""
     refused = isinstance(error, ModelError) and error.diagnostics[0].code == "unsupported"
     return refused and (
-        case.startswith(("optional-", "alternatives-")) or any(each in question.text for each in _NEWER)
+        case.startswith(("optional-", "alternatives-", "during-")) or any(each in question.text for each in _NEWER)
     )
 
 

@@ -22,6 +22,8 @@ CASES = (
     *(f"optional-{name}-{strength}" for name in CATALOG for strength in ("hard", "soft")),
     *(f"optional-{kind}-{number}" for kind in ("core", "mix", "alternatives") for number in range(16)),
     *(f"optional-forms-{number}" for number in range(24)),
+    *(f"during-{name}-{strength}" for name in CATALOG for strength in _STRENGTHS),
+    *(f"during-{optional}periods-{number}" for optional in ("", "optional-") for number in range(24)),
 )
 _TIES = ["periodic", "same_start", "same_rooms", "same_teachers", "same_weekly_start", "sequenced", "no_overlap"]
 _SAMPLE = 12  # timetables on which a rule is tried before all are scored
@@ -39,19 +41,21 @@ class Question(NamedTuple):
 
 def questions(case: str, seed: int) -> Iterator[Question]:
     """Yield a case's random model, and then the same with a few of its timetables pinned."""
-    (name, _, variant), rng = case.removeprefix("optional-").partition("-"), Random(f"{case} {seed}")
-    optional = case.startswith("optional-")
+    rest, rng = case.removeprefix("during-"), Random(f"{case} {seed}")
+    (name, _, variant), optional = rest.removeprefix("optional-").partition("-"), rest.startswith("optional-")
     if name == "sharing":
         text, candidates = _sharing(rng, guarded=int(variant) % 2 == 1)
     elif name == "core":
         text, candidates = _core(rng, optional)
     elif name == "forms":
         text, candidates = _mix(rng, optional, int(variant) % 4 == 3, forms=True)
+    elif name == "periods":
+        text, candidates = _periods(rng, optional, forms=optional and int(variant) % 3 == 0)
     elif name in ("mix", "alternatives"):
         text, candidates = _mix(rng, optional, name == "alternatives")
     else:
         guarded = rng.random() < 0.4 if optional else "guarded" in variant
-        text, candidates = _biting(rng, name, "soft" in variant, guarded, optional)
+        text, candidates = _biting(rng, name, "soft" in variant, guarded, optional, rest != case)
     costs = scores(model := loads(text), candidates)
     easy = _is_easy(timetables(model), [timetable for timetable, cost in zip(candidates, costs) if cost is not None])
     yield Question(text, model, min((cost for cost in costs if cost is not None), default=None), easy, (True, False))
@@ -113,13 +117,27 @@ def _mix(rng: Random, optional: bool, alternatives: bool, forms: bool = False) -
     return "\n".join([term.text, *rules]), candidates
 
 
-def _biting(rng: Random, name: str, soft: bool, guarded: bool, optional: bool) -> tuple[str, list[Timetable]]:
+def _periods(rng: Random, optional: bool, forms: bool) -> tuple[str, list[Timetable]]:
+    """A model with `for` blocks over days and weeks, of which the hard one tells some timetables from others."""
+    while True:
+        term = Term(rng, (rng.choice(["rooms", "teachers"]),), optional=optional, forms=forms)
+        term.during, sample = True, core_valid_sample(bare := loads(term.text), _SAMPLE, rng)
+        for _ in range(4 if len(sample) > 1 else 0):
+            text = f"{term.text}\n{term.block(False)}"
+            if len(set(map(str, scores(loads(text), sample)))) > 1:
+                return "\n".join([text, term.block(True), *[term.demand(True)] * optional]), core_valid(bare)
+
+
+def _biting(
+    rng: Random, name: str, soft: bool, guarded: bool, optional: bool, during: bool
+) -> tuple[str, list[Timetable]]:
     """A model whose one rule tells some of its timetables from others."""
     words = " ".join([name, CATALOG[name].holds])
     about = [noun for noun in ("rooms", "teachers") if noun[:-1] in words]
     while True:
         choices = (*([rng.choice(["rooms", "teachers"])] if guarded else []), *about)
         term = Term(rng, choices, "oversize" in words, optional)
+        term.during = during
         sample = core_valid_sample(bare := loads(term.text), _SAMPLE, rng)
         for _ in range(4 if len(sample) > 1 else 0):
             text = f"{term.text}\n{term.rule(name, soft, guarded)}"

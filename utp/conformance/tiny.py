@@ -1,5 +1,6 @@
 """Tiny random models as `.utp` text."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from random import Random
 from typing import Any, assert_never
@@ -24,6 +25,9 @@ def braces(items: Iterable[object]) -> str:
 
 class Term:
     """The entities of a model, and random rules on them. `choices` are the resources of which there is a choice."""
+
+    during = False  # whether most queries have a window
+    _periods: tuple[str, ...] = ()  # the days or weeks that a window may name
 
     def __init__(
         self,
@@ -96,6 +100,19 @@ class Term:
         by_heads = all(CATALOG[name].counts_sessions and "group" not in call for name, call in zip(names, calls))
         return self._priced(shape.format(*calls), soft, by_heads)
 
+    def block(self, soft: bool) -> str:
+        """Write a `for` block over days, weeks or entities, around a few rules. A hard one may have exceptions."""
+        rng, over = self.rng, self.rng.choice(["day", "day", "week", "class", self.choices[0][:-1]])
+        head = f"for x in {over}" + (f" during {self._window()}" if over == "day" and rng.random() < 0.3 else "")
+        head += f" except any {rng.choice([1, 1, 2])}" if not soft and rng.random() < 0.7 else ""
+        self._periods = ("x", "x", "next x") if over in ("day", "week") else ()
+        rules = []
+        for name in rng.choices(list(CATALOG), k=rng.randint(1, 2)):
+            rule = self.alternatives(soft) if rng.random() < 0.4 else self.rule(name, soft, rng.random() < 0.3)
+            rules.append(rule if self._periods else re.sub(r"\((all|each class|class p0.k0)", f"({over} x", rule))
+        self._periods = ()
+        return f"{head} {{ {' '.join(rules)} }}"
+
     def demand(self, soft: bool) -> str:
         """Write a rule or a preference that asks for sessions to be held."""
         query, least = self.rng.choice([("all", 4), ("each class", 3)] if soft else [("all", 2), ("each class", 1)])
@@ -131,7 +148,8 @@ class Term:
             (" in p0.k0" if len(self.parts) == 1 else "") + " ranks 1",
             " ranks last",
         ]
-        return head + (rng.choice(filters) if narrow or rng.random() < 0.15 else "")
+        head += rng.choice(filters) if narrow or rng.random() < 0.15 else ""
+        return f"{head} during {self._window()}" if self.during and rng.random() < 0.8 else head
 
     def _arguments(self, predicate: Predicate) -> Iterator[str]:
         rng, unit = self.rng, self.rng.choice(["slots", "slots", "days", "weeks"])
@@ -167,5 +185,5 @@ class Term:
         rng = self.rng
         first = rng.randrange(self.slots)
         pieces = [f"week {rng.randint(1, self.weeks)}", f"day {rng.randint(1, self.days)}"]
-        pieces = [piece for piece in pieces if rng.random() < 0.35]
+        pieces = [rng.choice(self._periods)] if self._periods else [piece for piece in pieces if rng.random() < 0.35]
         return " ".join([*pieces, f"slots {first}..{rng.randrange(first, self.slots)}"])

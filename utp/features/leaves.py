@@ -85,7 +85,7 @@ def _kept_apart(model: Model, constraints: Sequence[Constraint], kind: Kind) -> 
     for emap in {
         (each.kind, each.entity if each.kind == "teacher" else 0, id(each.sessions)): each
         for each in emaps
-        if each.kind != "room"
+        if each.kind != "room" and each.during is None
     }.values():
         by_owner[emap.entity if emap.kind == "teacher" else None].add(frozenset(emap.sessions))
     verdicts = []

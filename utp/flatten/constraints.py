@@ -8,6 +8,7 @@ from typing import Any, assert_never
 from utp.catalog import Signature, signature_of
 from utp.diagnostics import ModelError, failure, listing
 from utp.flatten.engine import Bindings, EMap, Engine
+from utp.model.blocks import Block, in_blocks
 from utp.model.entities import Bounds
 from utp.model.index import Index
 from utp.model.model import Model
@@ -15,12 +16,15 @@ from utp.model.queries import Query
 from utp.model.rules import Loop, Rule
 from utp.times.periods import Periods, times_of
 
+_ALL = Rule(0, "and", ())
+
 
 @dataclass(frozen=True, slots=True)
 class Constraint:
     """A rule's predicate on one tuple of e-maps. In `arguments`, rooms and teachers are numbers.
 
     That of a rule with `or` or `and` has a constraint for each of its `sides` that can fail, and all their e-maps.
+    That of a `Block` has a side for each value of its variable that can fail, an `and` with that "value" as argument.
     """
 
     rule: Rule
@@ -41,19 +45,30 @@ class Constraint:
         """Lists the constraints of built-in predicates that must each hold for it to hold."""
         if not self.sides:
             return self.built_in
-        return () if self.rule.predicate == "or" else tuple([piece for side in self.sides for piece in side.binding])
+        return tuple([piece for side in self.sides for piece in side.binding]) if self.rule.predicate == "and" else ()
 
     def mapped(self, change: Callable[["Constraint"], "Constraint | None"]) -> "Constraint | None":
         """Change the constraint of each predicate in it. None, given or returned, is one that always holds."""
-        return _joined(self.rule, [side.mapped(change) for side in self.sides]) if self.sides else change(self)
+        if not self.sides:
+            return change(self)
+        return _joined(self.rule, [side.mapped(change) for side in self.sides], **self.arguments)
 
 
-def _joined(rule: Rule, sides: Sequence[Constraint | None]) -> Constraint | None:
+def _joined(rule: Rule, sides: Sequence[Constraint | None], **arguments: Any) -> Constraint | None:
     """Joins the constraints of a rule's sides. One that always holds drops out of an `and`, and meets an `or`."""
     kept = tuple(filter(None, sides))
     if not kept or (rule.predicate == "or" and len(kept) < len(sides)):
         return None
-    return Constraint(rule, tuple(dict.fromkeys(emap for side in kept for emap in side.emaps)), {}, sides=kept)
+    if isinstance(rule, Block):
+        return Constraint(rule, _in_all(kept), {}, sides=kept) if len(kept) > rule.loops[-1].exceptions else None
+    return Constraint(rule, tuple(dict.fromkeys(emap for side in kept for emap in side.emaps)), arguments, sides=kept)
+
+
+def _in_all(sides: Sequence[Constraint]) -> tuple[EMap, ...]:
+    """Gives an e-map for each entity that all the sides speak of, which is what the whole is about."""
+    common = set.intersection(*({(emap.kind, emap.entity) for emap in side.emaps} for side in sides))
+    found = {(e.kind, e.entity): replace(e, during=None) for e in sides[0].emaps if (e.kind, e.entity) in common}
+    return tuple(found.values())
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -67,8 +82,8 @@ class Definition(Signature):
 def flatten(model: Model) -> list[Constraint]:
     """List the constraints of all of a model's rules, with users' predicates expanded."""
     engine, found = Engine(model.index), list[Constraint]()
-    for rule in model.rules:
-        found += _expanded(rule, flatten_rule(rule, engine), model)
+    for rule in in_blocks(model.rules):
+        found += _expanded(rule, _constraints(rule, rule.loops, engine, {}), model)
     return found
 
 
@@ -84,8 +99,30 @@ def _expanded(rule: Rule, constraints: Iterator[Constraint], model: Model) -> It
 
 
 def flatten_rule(rule: Rule, engine: Engine) -> Iterator[Constraint]:
-    """Yield a rule's constraints. Raises ModelError if a query beside `or` or `and` gives several e-maps."""
-    for bindings in iterations(rule.loops, engine):
+    """Yield a rule's constraints. In a block with exceptions, it is taken to have them all to itself.
+
+    Raises ModelError if a query beside `or` or `and` gives several e-maps.
+    """
+    (whole,) = in_blocks([rule])
+    return _constraints(whole, whole.loops, engine, {})
+
+
+def _excepted(block: Block, engine: Engine, outer: Bindings) -> Constraint | None:
+    """Gives the one constraint of a block with exceptions, once the blocks around it are bound."""
+    depth, loop, sides = len(block.loops), block.loops[-1], []
+    for value in values_of(loop, engine, outer):
+        bindings = {**outer, loop.variable: value}
+        own = [each for rule in block.sides for each in _constraints(rule, rule.loops[depth:], engine, bindings)]
+        sides.append(_joined(_ALL, own, value=value))
+    return _joined(block, sides)
+
+
+def _constraints(rule: Rule, loops: Sequence[Loop], engine: Engine, outer: Bindings) -> Iterator[Constraint]:
+    """Yields a rule's constraints, given the `loops` around it that are not yet bound."""
+    if isinstance(rule, Block):
+        yield from filter(None, (_excepted(rule, engine, each) for each in iterations(loops[:-1], engine, outer)))
+        return
+    for bindings in iterations(loops, engine, outer):
         if not rule.sides and not pools_emaps(rule):
             arguments = resolve_arguments(rule, engine, bindings)
             for emaps in product(*(engine.emaps(query, bindings) for query in rule.queries)):

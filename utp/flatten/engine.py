@@ -5,13 +5,15 @@ classes that can hold its answer, so its work follows its output and not the siz
 """
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import assert_never
 
 from utp import bits
 from utp.kinds import COURSE_KINDS, Kind
 from utp.model.index import Index
 from utp.model.queries import And, Atom, Filter, Label, Not, Or, Pick, Query, Selection
+from utp.times.periods import times_of
+from utp.times.windows import Times
 
 # What the variables of the enclosing `for` blocks stand for.
 Bindings = Mapping[str, int]
@@ -24,6 +26,7 @@ class EMap:
     kind: Kind | None
     entity: int
     sessions: tuple[int, ...]
+    during: Times | None = None  # in a timetable, only the sessions that touch it count
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,6 +60,9 @@ class Engine:
         return self.index.picked(kind, selection, bindings)
 
     def _evaluate(self, query: Query, bindings: Bindings) -> tuple[EMap, ...]:
+        if query.during is not None:
+            window, whole = times_of(query.during, bindings), self.emaps(replace(query, during=None), bindings)
+            return tuple([EMap(emap.kind, emap.entity, emap.sessions, window) for emap in whole])
         kind, tests = query.kind, []
         own = None
         if kind and query.own is not None:

@@ -8,6 +8,7 @@ from utp import bits
 from utp.diagnostics import Span
 from utp.kinds import Kind
 from utp.model.entities import Bounds, Path
+from utp.times.periods import Window, periods_in
 
 PARITIES = ("even", "odd")
 
@@ -116,6 +117,7 @@ class Query:
     filter: Filter | None = None
     ranks: Ranks | None = None
     span: Span | None = field(default=None, compare=False, repr=False)
+    during: Window | None = None  # in a timetable, only the sessions that touch it count
 
     @property
     def names_one(self) -> bool:
@@ -125,7 +127,8 @@ class Query:
     def variables(self) -> list[str]:
         """List the variables of `for` blocks that it uses, sorted."""
         picks = [*(self.own or ()), *(pick for atom in atoms(self.filter) for pick in atom.selection)]
-        return sorted({name for pick in picks for name in variables_in(pick)})
+        names = {name for pick in picks for name in variables_in(pick)}
+        return sorted(names if self.during is None else names.union(each.variable for each in periods_in(self.during)))
 
 
 def nested_picks(pick: Pick) -> Iterator[Pick]:

@@ -31,10 +31,16 @@ class Preference:
 
 @dataclass(frozen=True, slots=True)
 class Loop:
-    """A `for` block around a rule: `variable` takes each entity, day or week that `over` names."""
+    """A `for` block around a rule: `variable` takes each entity, day or week that `over` names.
+
+    Its rules may be broken for so many `exceptions`. Two such blocks in a row differ by their `first_rule`.
+    """
 
     variable: str
     over: Query | Periods
+    exceptions: int = 0
+    first_rule: int = 0
+    span: Span | None = field(default=None, compare=False, repr=False)  # of `except any`
 
 
 @dataclass(frozen=True, slots=True)

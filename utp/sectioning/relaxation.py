@@ -59,7 +59,8 @@ def _count_overflow(model: Model, choices: Choices) -> None:
 
 def _implied(rule: Rule, engine: Engine, partial: set[tuple[str, int]]) -> Iterator[Constraint]:
     """Yields what follows from a rule, when the e-maps of the `partial` people may lack some of their sessions."""
-    if rule.definition:
+    # Two groups of the relaxation may be one in a sectioning, and would then need only one exception.
+    if rule.definition or any(loop.exceptions and loop.over.kind == "group" for loop in rule.loops):
         return
     # A user's predicate may read headcounts and groups in any way, so as a side it is taken to hold.
     constraints = filter(None, (each.mapped(_if_built_in) for each in flatten_rule(rule, engine)))

@@ -144,6 +144,7 @@ def refusal(backend: Backend, name: str, problem: Problem) -> ModelError | None:
     for p in (p for p in problem.primitives if not backend.takes(p)):
         what = "alternatives (`AnyOf`)" if isinstance(p, k.AnyOf) else f"the primitive `{type(p).__name__}`"
         what += f" with the pattern `{type(p.pattern).__name__}`" if isinstance(p, k.DayPattern) else ""
+        what = "`during` (`During`)" if isinstance(p, k.During) else what
         message = f"the back end `{name}` does not take {what}, which {p.penalty.origin.text} needs"
         return failure("unsupported", message, p.penalty.origin.span, hint)
     return None

@@ -142,6 +142,21 @@ def _forms_hint(statement: list[Token], expected: list[str]) -> str | None:
     return None
 
 
+def _window_hint(opener: Token, before: Token, token: Token) -> str | None:
+    """Finds what is wrong with a `during` or an `except any`, if the token fails for that."""
+    if opener.value == "for" and "except" in (before.value, token.value):
+        return "exceptions are counted before the brace, as in `for d in day except any 2 {`"
+    if opener.value == "for" and before.value == "any":
+        return "say how many, as in `except any 2`"
+    if opener.value == "for" and "during" in (before.value, token.value):
+        return "only a `for` over days or weeks takes a window here; otherwise put `during` after a query inside it"
+    if token.value == "during" or before.value == "during":
+        return "`during` and its window come last in a query, as in `each teacher in @lab during 17:00..21:00`"
+    if token.value == "except" and before.value == ")":
+        return "exceptions belong to a block, as in `for d in day except any 1 { rule ... }`"
+    return None
+
+
 def _hint(opener: Token, before: Token, token: Token, expected: list[str]) -> str | None:
     keywords = [kind for kind in expected if kind.islower()]
     if before.type == "NUMBER" and token.value in _UNITS:
@@ -150,6 +165,8 @@ def _hint(opener: Token, before: Token, token: Token, expected: list[str]) -> st
         return f"a session's length is written `lasting {token}`"
     if token.value == "from" and opener.value in ("weeks", "slot", "slots", "days"):
         return "`from` follows the days, as in `days mon..fri from 06:00`"
+    if opener.value in (*_RULE, "for", "let") and (hint := _window_hint(opener, before, token)):
+        return hint
     if token.value == "=":
         return f"an argument is named with a colon: `{before}: ...`"
     if (before.value == "." and token.type in ("NUMBER", "LENGTH")) or (before.type == "NUMBER" and token.value == "."):

@@ -8,14 +8,16 @@ from utp.kinds import COURSE_KINDS, KINDS, Kind
 from utp.model.queries import And, Atom, Filter, Not, Or, Query, Ranks, Variable, join
 from utp.syntax.names import Names, Variables, entity_kind
 from utp.syntax.nodes import Node
+from utp.syntax.periods import Windows
+from utp.syntax.times import TimeValues
 from utp.syntax.values import bare_name
 
 
 class Queries:
     """Turns the syntax of queries into queries whose names are resolved."""
 
-    def __init__(self, names: Names) -> None:
-        self.names, self.values = names, names.values
+    def __init__(self, names: Names, time_values: TimeValues) -> None:
+        self.names, self.values, self.time_values = names, names.values, time_values
 
     def is_query(self, node: Node, variables: Variables) -> bool:
         """Say whether a node is a query, or a `let` name for one."""
@@ -28,6 +30,8 @@ class Queries:
         if self.values.is_let(node):
             named = self.values.expand(node, "query", lambda value: self.query(value, {}))
             return replace(named, span=node.span)
+        if node.kind == "query" and node.all("path"):
+            return self._narrowed(node, variables)
         kind, pick, where, ranks = _kind(node), node.one("pick"), node.one("where"), node.one("ranks")
         errors, own, filters = Log(), None, []
         with errors:
@@ -39,8 +43,22 @@ class Queries:
             filters += [self._filter(where.value, variables)] if where else []
         with errors:
             chosen = self.values.ranks(ranks.value) if ranks else None
+        with errors:
+            during = node.one("during")
+            window = Windows(self.time_values, variables).window(during.value) if during else None
         errors.raise_errors()
-        return Query(kind, own, join(And, filters) if filters else None, chosen, node.span)
+        return Query(kind, own, join(And, filters) if filters else None, chosen, node.span, window)
+
+    def _narrowed(self, node: Node, variables: Variables) -> Query:
+        """Reads a variable, or the name of a query, with a `during` after it."""
+        head, during = node.children
+        name = bare_name(head) or ""
+        if not (entity_kind(head, variables) or self.is_query(head, variables)):
+            hint = "`during` follows a query, as in `teacher ada during mon` or `each group during d`"
+            raise self.values.unknown(head, name, f"`{name or head.text}` is no query", hint)
+        if (whole := self.query(head, variables)).during is not None:
+            raise during.error("repeated", f"`{name}` has a `during` already", "write one window that says both")
+        return replace(whole, span=node.span, during=Windows(self.time_values, variables).window(during.value))
 
     def _filter(self, node: Node, variables: Variables) -> Filter:
         match node.kind:

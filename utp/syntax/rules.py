@@ -31,7 +31,7 @@ class Rules:
     def __init__(self, names: Names, time_values: TimeValues, catalog: Mapping[str, Signature]) -> None:
         self.catalog = catalog
         self.names, self.values, self.time_values = names, names.values, time_values
-        self.queries, self.log = Queries(names), names.values.log
+        self.queries, self.log = Queries(names, time_values), names.values.log
         self.rules: list[Rule] = []
         self.written = 0
         # For an editor: each query that could be read, even in a rule that could not, with the blocks around it.
@@ -71,6 +71,9 @@ class Rules:
             else:
                 over = self.queries.query(replace(node, span=head.span), variables)
                 self.asked.append((replace(head, end=node.all("kind", "pick", "where")[-1].end), over, loops))
+        with self.log:
+            if (written := node.one("exceptions")) and (count := self.values.number(written.value)):
+                return Loop(node.value.word, over, count, self.written + 1, written.span)
         return Loop(node.value.word, over)
 
     def _rule(self, node: Node, loops: tuple[Loop, ...], variables: Variables) -> Rule:
@@ -79,6 +82,9 @@ class Rules:
             body = self._side(node.all("call", "grouped", *_CONNECTIVES)[0], loops, variables)
         with errors:
             preference = self._preference(node)
+            if preference and any(loop.exceptions for loop in loops):
+                hint = "write `rule`, or move this to a `for` without `except any`"
+                raise node.error("arguments", "a block with `except any` takes only hard rules", hint)
         errors.raise_errors()
         title = found.value.word if (found := node.one("title")) else None
         number = 0 if node.text == "implied" else self.written

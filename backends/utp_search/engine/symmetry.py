@@ -88,6 +88,9 @@ def _is_rank_order(p: k.Primitive, own: Series) -> bool:
 
 
 def _told_apart(problem: Problem, p: k.Primitive, free: dict[int, Series]) -> set[int]:
+    if isinstance(p, k.During):
+        sources = tuple(terms for own in p.sources for terms, _ in own)
+        return _told_apart(problem, replace(p.inner, sets=(*p.sets, *sources)), free)
     listed, found = isinstance(p, k.PairCost) and p.pairing == "listed", set[int]()
     for terms in (*p.sets, *p.penalty.when):
         kinds: dict[int, list[tuple[tuple[int, ...], int]]] = defaultdict(list)

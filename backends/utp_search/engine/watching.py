@@ -10,11 +10,24 @@ from typing import Protocol
 
 import numpy as np
 
-from utp_search.engine.evaluators import COUNTER, PRICE, STARTS, TERM, Watch, counters, rows
+from utp_search.engine.evaluators import (
+    ANYWHERE,
+    BRANCH,
+    COUNTER,
+    PRICE,
+    STARTS,
+    TERM,
+    Watch,
+    alternatives,
+    counters,
+    rows,
+)
 from utp_search.engine.layout import Layout
-from utp_search.engine.state import HARD, State, contains
+from utp_search.engine.state import ABSENT, HARD, State, contains
 from utp_search.jit.linking import compiled, inlined
 from utp_search.jit.structures import Ints, Lists, Longs, lists
+
+_CONFINED = 8  # added to the kind of a watch that has cells, so that the others need not look for any
 
 
 class Watching(State, Protocol):
@@ -27,6 +40,7 @@ class Watching(State, Protocol):
     watch_item: Ints
     watch_place: Ints
     watch_size: Longs
+    watch_cells: Ints
     subject: Ints  # by 2 * session + kind: plus an option, the subject of the session with that option
     watched: Ints  # by choice: whether any watch is on one of its options
     bars_starts: Ints  # by choice: whether one of its options forbids some starts
@@ -41,15 +55,28 @@ def subject_of(state: Watching, session: int, choice: int, option: int) -> int:
 
 
 @inlined
-def _visit(state: Watching, subject: int, old: int, new: int, commit: bool) -> int:
+def _visit(state: Watching, subject: int, before: int, after: int, commit: bool) -> int:
     change = 0
     for watch in range(state.first_watch[subject], state.first_watch[subject + 1]):
         kind, item, size = state.watch_kind[watch], state.watch_item[watch], state.watch_size[watch]
+        old, new = before, after
+        if kind >= _CONFINED:
+            kind, cells = kind - _CONFINED, state.watch_cells[watch]
+            old = before if before >= 0 and contains(state, cells, before) else ABSENT
+            new = after if after >= 0 and contains(state, cells, after) else ABSENT
+            if old == ABSENT and new == ABSENT:
+                continue
         if kind == COUNTER:
             change += counters.update(state, state.counters, item, state.watch_place[watch], size, old, new, commit)
         elif kind in (PRICE, STARTS):
             change -= size if old >= 0 and (kind == PRICE or not contains(state, item, old)) else 0
             change += size if new >= 0 and (kind == PRICE or not contains(state, item, new)) else 0
+        elif kind == BRANCH:
+            step = (size if new >= 0 else 0) - (size if old >= 0 else 0)
+            if commit:
+                change += alternatives.update(state, state.rows.alternatives, item, step)
+            elif step < 0:
+                change -= alternatives.most_saved(state.rows.alternatives, item)
         else:
             left = rows.row_of(state, state.rows, item, old) if old >= 0 else -1
             entered = rows.row_of(state, state.rows, item, new) if new >= 0 else -1
@@ -91,7 +118,7 @@ def add_watches(layout: Layout, watches: Iterable[Watch], exclusive: set[int]) -
     problem, options, fields = layout.problem, layout.options, layout.fields
     first = list(accumulate((len(options[choice]) for choice in problem.choice), initial=len(problem.sessions)))
     entries, watched, barring = [], set(), set()
-    for session, resource, kind, item, place, size in watches:
+    for session, resource, kind, item, place, size, cells in watches:
         subject = session
         if resource is not None:
             side = 2 * session + problem.kind_of(resource)
@@ -101,10 +128,10 @@ def add_watches(layout: Layout, watches: Iterable[Watch], exclusive: set[int]) -
             watched.add(choice)
             if kind == STARTS and size >= HARD:
                 barring.add(choice)
-        entries.append((subject, kind, item, place, size))
-    table = np.array(entries, np.int64).reshape(-1, 5)
+        entries.append((subject, kind if cells == ANYWHERE else kind + _CONFINED, item, place, size, cells))
+    table = np.array(entries, np.int64).reshape(-1, 6)
     table = table[np.argsort(table[:, 0], kind="stable")]
-    fields.update(zip(("watch_kind", "watch_item", "watch_place", "watch_size"), table.T[1:]))
+    fields.update(zip(("watch_kind", "watch_item", "watch_place", "watch_size", "watch_cells"), table.T[1:]))
     relevant = watched.union(choice for choice, own in options.items() if not exclusive.isdisjoint(own))
     sharers, choices = [list[int]() for _ in problem.need], range(len(problem.need))
     for side, choice in enumerate(problem.choice):

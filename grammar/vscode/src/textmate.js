@@ -25,11 +25,13 @@ const PROPERTY = words(
 const RULE = words("rule prefer");
 const FLAG = words("shared oversize");
 const [IN, EACH, ALL, RANKS, LAST] = ["in", "each", "all", "ranks", "last"].map(words);
+const [DURING, EXCEPT, ANY] = ["during", "except", "any"].map(words);
 
 // A keyword that needs something after it is a name if its phrase ends there.
 const GOES_ON = String.raw`(?!\s*[,)}:=])`;
 // After `each room`, a name is optional.
-const PICK = String.raw`(?:\s+(?!${IN}|${RANKS}|not\s*[@({"])(${WHOLE_NAME}))?`;
+const NO_PICK = String.raw`${IN}|${RANKS}|not\s*[@({"]|${DURING}${GOES_ON}|${EXCEPT}\s+${ANY}`;
+const PICK = String.raw`(?:\s+(?!${NO_PICK})(${WHOLE_NAME}))?`;
 
 const CONTROL = "keyword.control.utp";
 const OTHER = "keyword.other.utp";
@@ -127,6 +129,7 @@ const call = {
 const statement = [
   call,
   rule(sequence(words("for"), NAME, IN, KIND) + PICK, CONTROL, VARIABLE, OPERATOR, TYPE, VARIABLE),
+  rule(String.raw`${sequence(EXCEPT, ANY)}(?=\s+(?:[0-9]|${NAME}\s*\{))`, OPERATOR, OTHER),
   rule(sequence(words("let"), NAME), CONTROL, "variable.other.constant.utp"),
   rule(sequence(words("model event"), NAME), CONTROL, DECLARED),
   rule(sequence(words("place pin"), NAME), CONTROL, VARIABLE),

@@ -30,13 +30,15 @@ FAST = {
 }
 
 
-def random_problem(rng, names):
+def random_problem(rng, names, during=False):
     """A model with those predicates as preferences. In half of them, some sessions are optional or have patterns."""
     while True:
         term = rng.choice([Term, School, Department])(rng)
         choice = rng.choice([r"0..\1 of \2", r"\1 of {1slot, \2}", r"\1 of \2 on day 1 or 1..2 of 1slot"])
         text = re.sub(r"sessions (\d) of (\d ?slots?)", f"sessions {choice}", term.text, count=rng.choice([0, 2]))
+        term.during = during
         rules = [term.rule(name, True, rng.random() < 0.3) for name in names]
+        rules += [term.block(True), term.block(rng.random() < 0.7)] if during else []
         model = utp.loads("\n".join([rng.choice([text, term.text]), *rules]).replace("priority 2", "priority 1"))
         try:
             problem = lower(model, flatten(model))
@@ -125,6 +127,12 @@ def test_so_do_alternatives_within_alternatives_under_each_cost_function(machine
     assert changes > 30
 
 
+def test_so_do_terms_that_count_only_during_a_window(machine):
+    rng = Random(0)
+    problems = (random_problem(rng, rng.sample(list(CATALOG), 8), during=True) for _ in range(15 * len(SEEDS)))
+    assert sum(follow(problem, rng, machine) for problem in problems) > 30
+
+
 def test_a_primitive_with_no_measure_is_refused_by_name(machine):
     class Novel(k.Primitive):
         def _measure(self, placed):
@@ -138,4 +146,4 @@ def test_a_primitive_with_no_measure_is_refused_by_name(machine):
 
 def test_every_primitive_has_a_measure_or_an_evaluator_of_its_own():
     kinds = {kind.__module__.rpartition(".")[2] for kind in k.Primitive.__subclasses__() if "utp." in kind.__module__}
-    assert kinds - {"any_of"} == set(rows.describe.__globals__["_NAMES"])
+    assert kinds - {"any_of", "during"} == set(rows.describe.__globals__["_NAMES"])

@@ -46,6 +46,10 @@ def _elements(rules: list[Rule], model: Model, selectors: SelectorWriter) -> Ite
     """The rules of one number have the same queries. Each round of their `for` blocks is an element."""
     if rules[0].sides:
         raise cannot_say(f"the `{rules[0].predicate}` between the sides of {rules[0]}", rules[0].span)
+    if loop := next((loop for loop in rules[0].loops if loop.exceptions), None):
+        raise cannot_say(f"the `except any` around {rules[0]}", loop.span)
+    if query := next((query for query in rules[0].queries if query.during is not None), None):
+        raise cannot_say(f"the `during` in {rules[0]}", query.span)
     for bindings in iterations(rules[0].loops, selectors.engine):
         queries = _selectors(rules[0], bindings, selectors)
         constraints = [

@@ -8,6 +8,7 @@ from utp.kernel.primitives.cost_table import CostTable, Seats, Starts, Uses
 from utp.kernel.primitives.count import Count, ResourceBins, SetBins, TimeBins
 from utp.kernel.primitives.cumulative import Cumulative
 from utp.kernel.primitives.day_pattern import Break, DayPattern, Extent, Gaps, Idle, Runs
+from utp.kernel.primitives.during import During, Source
 from utp.kernel.primitives.no_overlap import NoOverlap
 from utp.kernel.primitives.occupancy import Occupancy
 from utp.kernel.primitives.pair_cost import PairCost, Pairing
@@ -23,6 +24,7 @@ __all__ = [
     "Count",
     "Cumulative",
     "DayPattern",
+    "During",
     "Extent",
     "Frame",
     "Gaps",
@@ -39,6 +41,7 @@ __all__ = [
     "Runs",
     "Seats",
     "SetBins",
+    "Source",
     "Starts",
     "TimeBins",
     "Uses",

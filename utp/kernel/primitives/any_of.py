@@ -51,15 +51,16 @@ class AnyOf(Primitive):
             case _:
                 assert_never(self.function)
 
-    def _rebuilt(self, change: Callable[[Primitive], Primitive | None]) -> Self | None:
+    def rebuilt(self, change: Callable[[Primitive], Primitive | None]) -> Self | None:
+        """Return it with each member changed, or None if it then always holds, as a member that becomes None does."""
         branches = (filter(None, map(change, branch)) for branch in self.branches)
         return self.of(self.penalty, branches, self.function, self.allowance, self.factor)
 
     def _with_sets(self, change: Callable[[Terms], Terms]) -> Self | None:
-        return self._rebuilt(lambda p: p.mapped(change))
+        return self.rebuilt(lambda p: p.mapped(change))
 
     def partial(self) -> "AnyOf | None":
-        return self._rebuilt(lambda p: p.partial())
+        return self.rebuilt(lambda p: p.partial())
 
     def members(self) -> list[Primitive]:
         """Return the primitives of all its branches."""

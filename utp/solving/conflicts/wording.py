@@ -9,6 +9,7 @@ from utp.catalog import signature_of
 from utp.diagnostics import listing, plural
 from utp.kernel import primitives as k
 from utp.kinds import RESOURCE_KINDS, Kind
+from utp.model.blocks import EXCEPT_ANY, Block, in_blocks
 from utp.model.entities import Part
 from utp.model.forms import form_texts
 from utp.model.model import Model
@@ -16,7 +17,7 @@ from utp.solving.conflicts.conflict import Cited, Conflict
 from utp.solving.conflicts.narrowing import Core
 from utp.solving.conflicts.proof import Proof
 from utp.solving.conflicts.unary_domains import UnaryDomains
-from utp.syntax.printer.rules import one_rule
+from utp.syntax.printer.rules import one_head, one_rule
 from utp.syntax.printer.words import Words
 from utp.times import phrases
 from utp.times.horizon import Length
@@ -36,6 +37,7 @@ _HOLDS = {"or": "at least one of its sides holds", "and": "all of its sides hold
 _REMEDIES = {
     "service": "change the services",
     "capacity": "allow a larger room, split the class, or mark its part `oversize`",
+    EXCEPT_ANY: "allow more exceptions",
     "pin": "change the `pin` to a `place`",
     "form": "give the part another form",
     "past": "freeze less of the term",
@@ -56,6 +58,8 @@ class _Writer:
         self.model, self.index, self.subproblem, self.proof = model, model.index, core.subproblem, core.proof
         self._narrow = core.minimal
         self.origins = sorted(self.subproblem.origins, key=lambda origin: (not origin.rule, origin.rule))
+        excepting = {origin.rule for origin in self.origins if origin.name == EXCEPT_ANY}
+        self.blocks = {x.number: x for x in in_blocks(model.rules) if isinstance(x, Block) and x.number in excepting}
         shown = self.proof.sessions if self.proof else range(len(self.subproblem.sessions))
         self.sessions = [self.subproblem.sessions[session] for session in shown]
         self.timed = any(
@@ -63,6 +67,11 @@ class _Writer:
         ) or self._is("start")
         self.limited_by_starts = core.limited_by_starts or self._is("start")
         self.parts = list(dict.fromkeys(self.index.ties("part")[self.index.class_of[s]][0] for s in self.sessions))
+
+    def _numbers(self, origins: Iterable[k.Origin]) -> list[int]:
+        """The rules that some constraints come from, each once. That of a block with exceptions has all of its own."""
+        own = ([r.number for r in self.blocks[x.rule].rules()] if x.name == EXCEPT_ANY else [x.rule] for x in origins)
+        return list(dict.fromkeys(number for numbers in own for number in numbers if number))
 
     def _is(self, *kinds: str) -> bool:
         return self.proof is not None and self.proof.kind in kinds
@@ -81,7 +90,7 @@ class _Writer:
         core += [f"the {noun} of {parts}" for noun in ("rooms", "teachers") if self._draws_on(noun)]
         resources = self._names(person for each in self.origins for person in _people(each))
         return Conflict(
-            rules=sorted({origin.rule for origin in self.origins} - {0}),
+            rules=sorted(self._numbers(self.origins)),
             core=core,
             minimal=minimal,
             message=" ".join(sentences),
@@ -106,8 +115,8 @@ class _Writer:
 
     def _draws_on(self, noun: str) -> bool:
         own = ("capacity", "room_use", "fits", "travel") if noun == "rooms" else ("service",)
-        numbers, names = {origin.rule for origin in self.origins}, [origin.name for origin in self.origins]
-        names += [call.predicate for r in self.model.rules if r.sides and r.number in numbers for call in r.calls()]
+        numbers, names = self._numbers(self.origins), [origin.name for origin in self.origins]
+        names += [call.predicate for r in self.model.rules if r.number in numbers for call in r.calls()]
         return (
             self._is(noun)
             or any(name in own or name.endswith(noun) for name in names)
@@ -190,7 +199,11 @@ class _Writer:
                 for r in self.model.rules
                 if (r.number, r.predicate, r.span) == (origin.rule, origin.name, origin.span)
             )
-            if origin.rule and (rule := next(same, None)):
+            if origin.name == EXCEPT_ANY:
+                block, words = self.blocks[origin.rule], Words(self.model)
+                yield Cited(origin.span, f"{one_head(block, words)}  # it may be broken for no more")
+                yield from (Cited(rule.span, f"{one_rule(rule, words)}  # {rule.number}") for rule in block.rules())
+            elif origin.rule and (rule := next(same, None)):
                 text = one_rule(rule, Words(self.model))
                 yield Cited(
                     origin.span, f"{text}  # {rule.number}: {_HOLDS.get(rule.predicate) or signature_of(rule).holds}"
@@ -221,7 +234,7 @@ class _Writer:
 
     def _hint(self, culprit: k.Origin | None) -> str:
         ordered = sorted(self.origins, key=lambda origin: origin is not culprit)
-        rules = dict.fromkeys(origin.rule for origin in ordered if origin.rule and not origin.double_booking)
+        rules = self._numbers(origin for origin in ordered if not origin.double_booking)
         remedies = [f"narrow or drop rule {listing(rules, joint='or')}"] if rules else []
         topics = (_people(origin)[0][0] if origin.double_booking else origin.name for origin in ordered)
         others = [_REMEDIES[topic] for topic in topics if topic in _REMEDIES]

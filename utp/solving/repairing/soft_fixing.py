@@ -195,5 +195,7 @@ def _named(p: k.Primitive) -> Iterator[int]:
             yield from required | forbidden
         case k.Count(bins=k.ResourceBins(resources)):
             yield from resources
+        case k.During():
+            yield from _named(p.inner)
         case k.AnyOf():
             yield from (resource for member in p.members() for resource in _named(member))

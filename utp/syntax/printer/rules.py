@@ -45,6 +45,11 @@ def one_rule(rule: Rule, words: Words) -> str:
     return _Printer(words, Lets(set()), [loop.variable for loop in rule.loops]).rule(rule)
 
 
+def one_head(rule: Rule, words: Words) -> str:
+    """Write the head of the innermost `for` block around a rule."""
+    return _Printer(words, Lets(set()), [loop.variable for loop in rule.loops[:-1]]).head(rule.loops[-1])
+
+
 def _nested(rules: list[Rule], outer: tuple[Loop, ...], words: Words, lets: Lets) -> Iterator[str]:
     depth, printer = len(outer), _Printer(words, lets, [loop.variable for loop in outer])
     for (loop,), members in groupby(rules, key=lambda rule: rule.loops[depth : depth + 1] or (None,)):
@@ -76,7 +81,7 @@ class _Printer:
         text = (
             self.query(over).removeprefix("each ") if isinstance(over, Query) else over.kind + self._during(over.during)
         )
-        return f"for {name(loop.variable)} in {text}"
+        return f"for {name(loop.variable)} in {text}" + (f" except any {loop.exceptions}" if loop.exceptions else "")
 
     def _during(self, window: Window | None) -> str:
         return "" if window is None else f" during {window_text(self.words.model.horizon, window)}"
@@ -126,7 +131,7 @@ class _Printer:
             single = query.names_one
             text = f"{query.kind if single else text} {self._selection(query.kind, query.own)}"
         where = f" in {self._filter(query.filter)}" if query.filter else ""
-        return text + where + (f" ranks {_ranks(query.ranks)}" if query.ranks else "")
+        return text + where + (f" ranks {_ranks(query.ranks)}" if query.ranks else "") + self._during(query.during)
 
     def _filter(self, filter: Filter, tighter: tuple[type, ...] = ()) -> str:
         """Write a filter, in brackets if it is of the `tighter` types."""

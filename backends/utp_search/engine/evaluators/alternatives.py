@@ -1,4 +1,4 @@
-"""Evaluates `AnyOf` by keeping the degree of each branch, to which the rows of its members add theirs."""
+"""Evaluates `AnyOf` by keeping the degree of each branch, to which its members add theirs."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,7 +6,7 @@ from typing import Protocol, get_args
 
 from utp.plugin import primitives as k
 from utp_search.engine.state import State, put
-from utp_search.jit.linking import compiled
+from utp_search.jit.linking import compiled, inlined
 from utp_search.jit.structures import Fields, Ints, Longs, Mutable
 
 NO_BRANCH = -1
@@ -30,6 +30,12 @@ class Alternatives(Protocol):
     node: Ints  # by branch, as are the next two
     root: Ints  # the outermost node
     degree: Mutable
+
+
+@inlined
+def most_saved(own: Alternatives, branch: int) -> int:
+    """Give the most that a change to a branch can save."""
+    return own.cost[own.root[branch]]
 
 
 @compiled

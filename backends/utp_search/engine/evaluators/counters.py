@@ -1,12 +1,24 @@
 """Evaluates a `Count` or a `Balance` by keeping the total of each bin, of which a session that moves changes two."""
 
 from collections.abc import Iterable
+from itertools import repeat
 from typing import Protocol, assert_never
 
 import numpy as np
 
 from utp.plugin import primitives as k
-from utp_search.engine.evaluators import COUNTER, Builder, Watch, bounds, guard_of, unguarded
+from utp_search.engine.evaluators import (
+    ANYWHERE,
+    COUNTER,
+    Builder,
+    Opened,
+    Watch,
+    bounds,
+    guard_of,
+    one_watch_each,
+    opened,
+    unguarded,
+)
 from utp_search.engine.state import FAR, State, excess, put
 from utp_search.jit.linking import compiled, inlined
 from utp_search.jit.structures import Ints, Longs, Mutable
@@ -94,20 +106,31 @@ class CountersBuilder(Builder):
     empty_cost = 0  # of all its counters, while every session is absent
 
     def take(self, p: k.Primitive) -> Iterable[k.Primitive]:
-        if not isinstance(p, k.Count | k.Balance) or p.penalty.when:
+        if p.penalty.when or not isinstance(p.shape if isinstance(p, k.During) else p, k.Count | k.Balance):
             return [p]
-        if any(len(t.guard) > 1 or not t.size for terms in p.sets for t in terms):
+        own = opened(p, self.layout)
+        if not one_watch_each(own) or not all(term.size for terms in p.sets for term in terms):
             return [p]
-        if isinstance(p, k.Balance):
-            return self._take_balance(p)
+        if isinstance(own.inner, k.Balance):
+            return self._take_balance(own.inner, own)
+        assert isinstance(own.inner, k.Count)
+        return [p] if (own.cells and not own.inner.view) or self._take_count(own.inner, own) else []
+
+    def _watch(self, own: Opened, counter: int, first: int) -> None:
+        """Has each term tell the counter where it is. The bins of each further set come one later."""
+        terms = ((place, term) for place, terms in enumerate(own.sets, first) for term in terms)
+        for (place, term), cells in zip(terms, own.cells or repeat(ANYWHERE)):
+            (resource,) = guard_of(term) or (None,)
+            self.watches.append(Watch(term.session, resource, COUNTER, counter, place, term.size, cells))
+
+    def _take_count(self, p: k.Count, own: Opened) -> Iterable[k.Primitive]:
         match p.bins:
             case k.TimeBins(view):
                 step, bins = self.timeline.digit(view)
                 if bins > max(_MOST_BINS, 8 * len(p.terms)):
                     return [p]
                 counter, first = self._add(p, bins, self._table(step, bins), step)
-                guards = ((term, guard_of(term) or (None,)) for term in p.terms)
-                self.watches += (Watch(t.session, guard[0], COUNTER, counter, first, t.size) for t, guard in guards)
+                self._watch(own, counter, first)
                 return []
             case k.ResourceBins(resources):
                 return self._take_by_resource(p, sorted(resources))
@@ -118,15 +141,12 @@ class CountersBuilder(Builder):
             case _:
                 assert_never(p.bins)
 
-    def _take_balance(self, p: k.Balance) -> Iterable[k.Primitive]:
+    def _take_balance(self, p: k.Balance, own: Opened) -> Iterable[k.Primitive]:
         (weight, cap), first, table = self.price(p), self.fields.get("total", 0), self._table(1, 1)
         self.fields["total"] = first + len(p.sets)
         self.fields.append(bin_table=table, group_table=table, first_group=-1, active=p.hard, weight=weight)
         counter = self.fields.append(first_load=first, loads=len(p.sets), low=0, high=p.spread, cap=cap)
-        for load, terms in enumerate(p.sets, first):
-            self.watches += (
-                Watch(t.session, (guard_of(t) or (None,))[0], COUNTER, counter, load, t.size) for t in terms
-            )
+        self._watch(own, counter, first)
         return []
 
     def _take_by_resource(self, p: k.Count, resources: list[int]) -> Iterable[k.Primitive]:

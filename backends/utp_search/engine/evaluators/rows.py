@@ -6,17 +6,28 @@ move measures only the days that it touches, and otherwise one row in all.
 
 from collections import defaultdict
 from collections.abc import Iterable
-from itertools import accumulate
+from itertools import accumulate, chain, repeat
 from typing import NamedTuple, Protocol
 
 from utp.plugin import Terms
 from utp.plugin import primitives as k
-from utp_search.engine.evaluators import ROW, TERM, Builder, Watch, alternatives, guard_of
+from utp_search.engine.evaluators import (
+    ANYWHERE,
+    BRANCH,
+    ROW,
+    TERM,
+    Builder,
+    Watch,
+    alternatives,
+    guard_of,
+    one_watch_each,
+    opened,
+)
 from utp_search.engine.evaluators.alternatives import NO_BRANCH, Alternatives
-from utp_search.engine.evaluators.measures import Present, sort
+from utp_search.engine.evaluators.measures import Present, session_of, side_of, sort
 from utp_search.engine.evaluators.measures.dispatch import describe, measure
 from utp_search.engine.layout import Layout
-from utp_search.engine.state import State, count_used, pair, put
+from utp_search.engine.state import State, contains, count_used, pair, put
 from utp_search.jit.linking import compiled, inlined
 from utp_search.jit.native import address_of
 from utp_search.jit.structures import Fields, Ints, Lists, Longs, Mutable, lists
@@ -42,7 +53,8 @@ class Rows(Protocol):
     weight: Longs
     cap: Longs
     parameters: Longs
-    guards: Lists  # by term, as is the next
+    guards: Lists  # by term, as are the next two
+    cells: Ints  # the bit set in which it must start, or ANYWHERE
     next_term: Mutable  # of the same day
     scope: Ints  # by row, as are the next three
     cost: Mutable
@@ -69,7 +81,7 @@ def most_saved(own: Rows, row: int) -> int:
     """Give the most that a change to a row can save."""
     branch, total = own.branch[own.scope[row]], 0
     if branch != NO_BRANCH:
-        return own.alternatives.cost[own.alternatives.root[branch]]
+        return alternatives.most_saved(own.alternatives, branch)
     for each in range(_first_reading(own, row), row + 1):
         total += own.cost[each]
     return total
@@ -104,6 +116,11 @@ def _gather(state: State, own: Rows, scope: int) -> bool:
         session, side, guard = present.session[term], present.side[term], own.guards[term]
         if state.cell[session] < 0 or (len(guard) and not count_used(state, session, guard)):
             continue
+        if own.cells[term] != ANYWHERE:
+            newest = present.count - 1
+            counted = newest >= 0 and session_of(present, newest) == session and side_of(present, newest) == side
+            if counted or not contains(state, own.cells[term], state.cell[session]):
+                continue
         if side >= 0:
             present.items[present.count] = pair(state.cell[session], term)
             present.count += 1
@@ -148,6 +165,7 @@ def update(state: State, own: Rows, row: int) -> int:
 
 class _Scope(NamedTuple):
     sets: tuple[Terms, ...]
+    cells: tuple[int, ...]  # as `Opened` has them
     when: tuple[Terms, ...]
     daily: bool
     reach: int
@@ -163,18 +181,29 @@ class RowsBuilder(Builder):
         super().__init__(layout)
         self._scopes: dict[_Scope, list[dict[str, int]]] = defaultdict(list)
         self._guards: list[tuple[int, ...]] = []
-        self.fields.update(present=Fields(), alternatives=Fields(), scope=[])
+        self.fields.update(present=Fields(), alternatives=Fields(), scope=[], cells=[])
 
     def take(self, p: k.Primitive) -> Iterable[k.Primitive]:
         for member, weight, cap, branch in alternatives.members_of(self.fields["alternatives"], p, *self.price(p)):
-            kind, (parameters, timed, kinds, reach) = describe(member, self.layout)
-            single = all(len(term.guard) < 2 for terms in member.sets for term in terms)  # so it enters a list once
-            by_day = member.frame == "day" or reach is not None
-            daily = by_day and member.holds_if_empty and single and not member.penalty.when
+            own = opened(member, self.layout)
+            inner, direct = own.inner, one_watch_each(own) and not member.penalty.when
+            table = member.table if isinstance(member, k.CostTable) else None
+            if direct and isinstance(table, k.Starts) and branch != NO_BRANCH:
+                self._watch_starts(member.terms, table.cells, branch)
+                continue
+            kind, (parameters, timed, kinds, reach) = describe(inner, self.layout)
+            daily = direct and (inner.frame == "day" or reach is not None) and inner.holds_if_empty
             at = self.fields.pooled("parameters", parameters, lambda: parameters)  # noqa: B023
-            scope = _Scope(member.sets, member.penalty.when, daily, (reach or 0) if daily else 0, timed, kinds, branch)
+            reach = (reach or 0) if daily else 0
+            scope = _Scope(own.sets, own.cells, member.penalty.when, daily, reach, timed, kinds, branch)
             self._scopes[scope].append({"kind": kind, "parameters_at": at, "weight": weight, "cap": cap})
         return []
+
+    def _watch_starts(self, terms: Terms, allowed: int, branch: int) -> None:
+        """A table of starts needs no row: each term adds to the branch while it starts elsewhere."""
+        barred = self.layout.bit_set(~allowed, self.timeline.size)
+        guards = ((term, guard_of(term) or (None,)) for term in terms)
+        self.watches += (Watch(term.session, guard[0], BRANCH, branch, 0, term.size, barred) for term, guard in guards)
 
     def finish(self) -> None:
         fields, rows = self.fields, self.fields["scope"]
@@ -193,18 +222,23 @@ class RowsBuilder(Builder):
         fields["present"].update(
             items=terms, scratch=max(terms * 2 * max([1, *self.layout.most]), self.layout.resources)
         )
-        self.writes = len(rows) * (1 + 2 * _depth(fields["alternatives"]))
+        updates = len(rows) + 2 * sum(watch.kind == BRANCH for watch in self.watches)
+        self.writes = updates * (1 + 2 * _depth(fields["alternatives"]))
 
     def _add_terms(self, number: int, scope: _Scope) -> None:
         length, need_of = self.problem.length, self.problem.need_of
-        terms = [(side, t) for side, own in enumerate((*scope.when, *scope.sets), -len(scope.when)) for t in own]
+        sides = ((side, t) for side, own in enumerate((*scope.when, *scope.sets), -len(scope.when)) for t in own)
+        starts = chain([ANYWHERE] * sum(map(len, scope.when)), scope.cells, repeat(ANYWHERE))
+        terms = [(side, term, cells) for (side, term), cells in zip(sides, starts)]
         if scope.timed:  # so that sorting by cell and term gives time order
             terms.sort(key=lambda each: (min(each[0], 0), length[each[1].session], each[1].session))
-        for side, term in terms:
+        for side, term, cells in terms:
             session, guard = term.session, guard_of(term)
             place = self.fields["present"].append(session=session, size=term.size, side=side)
             self._guards.append(guard)
-            self.watches += (Watch(session, r, TERM if scope.daily else ROW, number, place) for r in guard or (None,))
+            self.fields["cells"].append(cells)
+            kind = TERM if scope.daily else ROW
+            self.watches += (Watch(session, r, kind, number, place, 0, cells) for r in guard or (None,))
             self.watches += (
                 Watch(session, r, ROW, number) for kind in scope.kinds for r in need_of(session, kind).allowed
             )
