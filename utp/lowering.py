@@ -256,15 +256,21 @@ def _room_use(model: Model) -> Iterator[k.Primitive]:
         penalty = Penalty(Origin(0, f"the use of room {room.name}", room.span, "room_use", (("room", number),)))
         guard = (number,)
         sharing = {c for c in classes if index.part_of[c].inclusive and index.headcount[c] <= room.capacity}
+        margins = {c: (index.part_of[c].setup, index.part_of[c].cleanup) for c in classes}
+        # A class of no students still keeps an exclusive session out: it takes a fraction of a seat.
+        crumbs = sum(len(index.sessions_of[c]) if any(margins[c]) else 1 for c in sharing if index.headcount[c] == 0)
+        whole = room.capacity * (crumbs + 1) + crumbs if sharing else 1
+        sizes = dict.fromkeys(classes, whole) | {c: index.headcount[c] * (crumbs + 1) or 1 for c in sharing}
         if len(sharing) < 2:
             yield k.NoOverlap(penalty, (tuple([Term(s, guard) for c in classes for s in index.sessions_of[c]]),))
-            continue
-        # A class of no students still keeps an exclusive session out: it takes a fraction of a seat.
-        crumbs = sum(index.headcount[c] == 0 for c in sharing)
-        whole = room.capacity * (crumbs + 1) + crumbs
-        sizes = {c: index.headcount[c] * (crumbs + 1) or 1 for c in sharing}
-        terms = tuple(Term(s, guard, sizes.get(c, whole)) for c in classes for s in index.sessions_of[c])
-        yield k.Cumulative(penalty, (terms,), whole)
+        else:
+            terms = tuple(Term(s, guard, sizes[c]) for c in classes for s in index.sessions_of[c])
+            yield k.Cumulative(penalty, (terms,), whole)
+        if any(map(any, margins.values())):  # this implies the above, which solvers and proofs make more of
+            sets: dict[tuple[int, int], list[Term]] = {}
+            for c in classes:
+                sets.setdefault(margins[c], []).extend(Term(s, guard, sizes[c]) for s in index.sessions_of[c])
+            yield k.Occupancy(penalty, tuple(map(tuple, sets.values())), high=whole, margins=tuple(sets))
 
 
 def _pins(model: Model, problem: Problem) -> Iterator[k.Primitive]:

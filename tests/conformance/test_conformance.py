@@ -26,7 +26,7 @@ def backends():
 
 
 # Each predicate has four cases. Two that are opposite in both ways, hard or soft and guarded or not, stand for them.
-NEWER = [case for case in CASES if case.startswith(("optional-", "alternatives-"))]
+NEWER = [case for case in CASES if case.startswith(("optional-", "alternatives-", "margins-"))]
 DURING = [case for case in CASES if case.startswith("during-")]
 HALF = [case for number, case in enumerate(CASES) if number % 8 in (0, 3, 5, 6) and case not in NEWER + DURING]
 HALF += NEWER[::-45] + DURING[::-70]

@@ -138,6 +138,8 @@ class Builder:
         required_rooms: Picks | None = None,
         shared: bool = False,
         oversize: bool = False,
+        setup: Length | None = None,
+        cleanup: Length | None = None,
         teachers: Picks | Mapping[Name, Count | None] | Mapping[str, Count] | None = None,
         teacher_count: Count = 1,
         required_teachers: Picks | None = None,
@@ -154,9 +156,15 @@ class Builder:
             body = f"sessions {v.forms(sessions, length, forms, self._day_start)}"
             if grid := _some("", starts, self._times) + _some("except", never, self._times):
                 body += f" starts{grid}"
+            margins = _some("setup", setup, v.length) + _some("cleanup", cleanup, v.length)
             if not (absent(rooms) and absent(required_rooms)):
                 body += f" rooms {v.count(room_count)} of {v.picks(rooms)}{_some('including', required_rooms, v.picks)}"
                 body += "".join(word for word, on in ((" shared", shared), (" oversize", oversize)) if _true(on))
+                body += margins
+            elif margins:
+                raise failure(
+                    "value", "`setup` and `cleanup` are times for which it has its rooms, and it has no `rooms`"
+                )
             if not (absent(teachers) and absent(required_teachers)):
                 body += f" teachers {v.count(teacher_count)} of {v.services(teachers)}"
                 body += _some("including", required_teachers, v.picks)

@@ -13,6 +13,7 @@ from utp.kinds import Kind
 from utp.model.entities import Entity, Part, Pool, Room
 from utp.model.model import Model
 from utp.times import phrases
+from utp.times.horizon import Length
 
 # A core constraint's name, the sessions that break it, what is wrong, and where the constraint comes from.
 Fault = tuple[str, Sequence[Booking], str, Span | None]
@@ -113,16 +114,43 @@ def _services(model: Model, bookings: Bookings) -> Iterator[Fault]:
 
 def _rooms(model: Model, bookings: Bookings) -> Iterator[Fault]:
     hosted: list[list[Booking]] = [[] for _ in model.rooms]
-    for booking in sorted(filter(None, bookings), key=lambda booking: booking.start):
+    stays = {booking.session: _stay(model, booking) for booking in filter(None, bookings) if booking.rooms}
+    for booking in sorted((b for b in bookings if b and b.rooms), key=lambda booking: stays[booking.session].start):
         for number in booking.rooms:
             hosted[number].append(booking)
     for room, guests in zip(model.rooms, hosted):
         present: list[Booking] = []
-        # A room is at its fullest at some session's start.
-        for start, arriving in groupby(guests, key=lambda booking: booking.start) if room.capacity is not None else ():
-            present = [*(booking for booking in present if booking.end > start), *arriving]
+        # A room is at its fullest when some session takes it.
+        for start, arriving in (
+            groupby(guests, key=lambda b: stays[b.session].start) if room.capacity is not None else ()
+        ):
+            present = [*(booking for booking in present if stays[booking.session].stop > start), *arriving]
             if len(present) > 1 and (text := _crowded(model, room, present)):
-                yield "room_use", present, text, room.span
+                yield "room_use", present, text + _margins_at_fault(model, present), room.span
+
+
+def _stay(model: Model, booking: Booking) -> range:
+    """The time points at which a session has its rooms."""
+    part, slots = model.index.part_of[model.index.class_of[booking.session]], model.horizon.slots
+    midnight = booking.start // slots * slots
+    end = max(booking.end, min(booking.end + part.cleanup, midnight + slots))
+    return range(max(booking.start - part.setup, midnight), end)
+
+
+def _margins_at_fault(model: Model, present: list[Booking]) -> str:
+    """Name the `setup` and `cleanup` of sessions that share a room though they are not all on at once."""
+    index, first_end, last_start = model.index, min(b.end for b in present), max(b.start for b in present)
+    margins = [
+        f"the {phrases.length(model.horizon, Length(slots))} {word} of {index.id_of('session', booking.session)}"
+        for booking in present
+        for part in [index.part_of[index.class_of[booking.session]]]
+        for word, slots, counts in (
+            ("cleanup", part.cleanup, booking.end <= last_start),
+            ("setup", part.setup, booking.start >= first_end),
+        )
+        if slots and counts
+    ]
+    return f", with {listing(margins)}" if margins else ""
 
 
 def _crowded(model: Model, room: Room, present: list[Booking]) -> str | None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from utp.api import loads
 from utp.catalog import CATALOG
 from utp.conformance.brute_force import core_valid, core_valid_sample, scores, timetables
-from utp.conformance.tiny import Term
+from utp.conformance.tiny import Term, braces, some
 from utp.model.model import Model
 from utp.model.timetable import Timetable
 
@@ -22,6 +22,7 @@ CASES = (
     *(f"optional-{name}-{strength}" for name in CATALOG for strength in ("hard", "soft")),
     *(f"optional-{kind}-{number}" for kind in ("core", "mix", "alternatives") for number in range(16)),
     *(f"optional-forms-{number}" for number in range(24)),
+    *(f"{kind}-{number}" for kind in ("margins", "optional-margins") for number in range(8)),
     *(f"during-{name}-{strength}" for name in CATALOG for strength in _STRENGTHS),
     *(f"during-{optional}periods-{number}" for optional in ("", "optional-") for number in range(24)),
 )
@@ -45,6 +46,8 @@ def questions(case: str, seed: int) -> Iterator[Question]:
     (name, _, variant), optional = rest.removeprefix("optional-").partition("-"), rest.startswith("optional-")
     if name == "sharing":
         text, candidates = _sharing(rng, guarded=int(variant) % 2 == 1)
+    elif name == "margins":
+        text, candidates = _margins(rng, optional)
     elif name == "core":
         text, candidates = _core(rng, optional)
     elif name == "forms":
@@ -101,6 +104,20 @@ def _sharing(rng: Random, guarded: bool) -> tuple[str, list[Timetable]]:
         part = f"sessions 1 of {rng.randint(1, 2) if number else 1}slots rooms 1 of {rooms} shared"
         lines.append(f"group g{number} size {size} event e{number} {{ {part} class k {{g{number}}} }}")
     text = "\n".join([*lines, "prefer same_start(all)", "prefer allowed_rooms(all, r1)"])
+    return text, timetables(loads(text))
+
+
+def _margins(rng: Random, optional: bool) -> tuple[str, list[Timetable]]:
+    """Makes classes that would be close together in one room, but for the time that it is set up and cleaned."""
+    lines = [f"horizon {{ weeks 1 days {rng.randint(1, 2)} slots 5 }} room r1 capacity 3 room r2 capacity 3"]
+    for number, sessions in enumerate(rng.choice([(1, 1, 1), (2, 1)])):
+        margins = [f"{word} {rng.randint(1, 2)}slots" for word in some(rng, ["setup", "cleanup"], int(number == 0))]
+        rooms = [rng.choice(["r1", "{r1, r2}"] if number == 1 else ["r1"]), rng.choice(["", "shared"]), *margins]
+        part = f"sessions {'0..' * optional}{sessions} of {rng.choice([1, 1, 2])}slots rooms 1 of {' '.join(rooms)}"
+        part += f" starts slots {braces(some(rng, range(5), 2, 3))} class k {{g{number}}}"
+        lines.append(f"group g{number} size {rng.randint(0, 2)} event e{number} {{ {part} }}")
+    lines += ["prefer span(all, max: 0slots)", "prefer allowed_rooms(all, r1) weight 2"]
+    text = "\n".join(lines + ["prefer sessions_workload(all, min: 3, per: horizon) weight 9"] * optional)
     return text, timetables(loads(text))
 
 

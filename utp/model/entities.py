@@ -107,6 +107,8 @@ class Part(Entity):
     services: tuple[tuple[str, Bounds], ...] = ()
     shared: bool = False
     oversize: bool = False
+    setup: int = 0  # the slots for which a session has its rooms before it starts
+    cleanup: int = 0  # and after it ends
     classes: tuple[Class, ...] = ()
     forms: tuple[Form, ...] = ()  # only where there is a choice of forms or of lengths
 

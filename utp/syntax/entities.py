@@ -176,6 +176,9 @@ class Entities:
         with errors:
             if rooms := node.one("rooms"):
                 fields.update(shared=bool(rooms.all("shared")), oversize=bool(rooms.all("oversize")))
+                for word in ("setup", "cleanup"):
+                    with errors:
+                        fields[word] = self._margin(rooms.one(word))
                 fields["rooms"] = self._pool(rooms, "room", self.names.members(rooms.children[1], "room"))
         with errors:
             if teachers := node.one("teachers"):
@@ -190,6 +193,13 @@ class Entities:
                 classes.append(self._class(klass))
         errors.raise_errors()
         return Part(**_head(node), **fields, classes=tuple(classes))
+
+    def _margin(self, node: Node | None) -> int:
+        slots = self.time_values.slots(node.value) if node else 0
+        if node and slots > self.time_values.horizon.slots:
+            hint = "a session has its rooms only within its day; to keep days apart, use `separation` on the room"
+            raise node.value.error("value", f"this `{node.kind}` is longer than a day", hint)
+        return slots
 
     def _pool(self, node: Node, kind: Kind, allowed: tuple[str, ...]) -> Pool:
         always = [name for each in node.all("including") for name in self.names.members(each.value, kind)]

@@ -37,6 +37,8 @@ class _Shape(NamedTuple):
     teachers: _Pool | None
     shared: bool
     oversize: bool
+    setup: str
+    cleanup: str
 
 
 @dataclass(slots=True)
@@ -105,8 +107,15 @@ class Classes:
         with errors:
             length = "" if meetings.forms(row) else meetings.lengths(row.need("length"), self._term.clock)
         errors.raise_errors()
-        flags = (row[column].read(cells.flag) for column in ("shared", "oversize"))
-        return _Shape(sessions, length, self._pool(row, "room"), self._pool(row, "teacher"), *flags)
+        shared, oversize = (row[column].read(cells.flag) for column in ("shared", "oversize"))
+        setup, cleanup = (self._margin(row[column]) for column in ("setup", "cleanup"))
+        pools = self._pool(row, "room"), self._pool(row, "teacher")
+        return _Shape(sessions, length, *pools, shared, oversize, setup, cleanup)
+
+    def _margin(self, cell: Cell) -> str:
+        if not cell or cell.text == "0":
+            return ""
+        return cell.read(lambda text: cells.length(text, cell.heading, self._term.clock))
 
     def _pool(self, row: Row, kind: str) -> _Pool | None:
         required, number = tuple(self._entities.picks(row[f"required {kind}s"], kind)), row[f"{kind} count"]
@@ -175,7 +184,7 @@ class Classes:
         for grid, cell in self._union(part, "starts").items():
             yield f"starts {grid}", cell.span
         for kind, pool in (("room", shape.rooms), ("teacher", shape.teachers)):
-            if pool or (kind == "room" and (shape.shared or shape.oversize)):
+            if pool or (kind == "room" and (shape.shared or shape.oversize or shape.setup or shape.cleanup)):
                 yield f"{kind}s {pool.number if pool else 0} of {{", (row[f"{kind} count"] or row[f"{kind}s"]).span
                 yield from ((f"{pick},", cell.span) for pick, cell in self._union(part, kind).items())
                 yield from self._services(agreed(rows, "services", name)) if kind == "teacher" else ()
@@ -186,6 +195,8 @@ class Classes:
                 if kind == "room":
                     flags = (("shared", shape.shared), ("oversize", shape.oversize))
                     yield from ((word, row["rooms"].span) for word, on in flags if on)
+                    margins = (("setup", shape.setup), ("cleanup", shape.cleanup))
+                    yield from ((f"{word} {length}", row[word].span) for word, length in margins if length)
             elif kind == "teacher" and (services := agreed(rows, "services", name)):
                 raise services.error("these teachers have services, but the class has no teachers")
         for klass in part.classes:

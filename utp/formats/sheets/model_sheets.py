@@ -74,6 +74,8 @@ def _classes(model: Model, course: Course, part: Part) -> Iterator[Record]:
             **_pool("room", part.rooms),
             "shared": "yes" if part.shared else "",
             "oversize": "yes" if part.oversize else "",
+            "setup": phrases.length(model.horizon, Length(part.setup)) if part.setup else "",
+            "cleanup": phrases.length(model.horizon, Length(part.cleanup)) if part.cleanup else "",
             **_pool("teacher", part.teachers),
             "services": "; ".join(f"{written(name, listed=True)}: {service}" for name, service in part.services),
             "max": klass.limit,

@@ -49,7 +49,7 @@ CLASSES = Role(
         *("sessions,number of sessions", "length,duration,minutes,hours", _TEACHERS, _GROUPS, _ROOMS),
         *("starts,start times", "days,weekdays", "weeks", "every", "max", "within"),
         *("room count", "required rooms", "shared", "oversize", "teacher count", "required teachers", "services"),
-        *("labels,tags", "part title", "class title", "class labels"),
+        *("setup", "cleanup", "labels,tags", "part title", "class title", "class labels"),
     ),
     _OTHER_WORDS,
 )

@@ -7,6 +7,7 @@ from utp.kernel.presolve.chains import step_between_fixed_days, tie_chains
 from utp.kernel.presolve.choices import merge_choices, propagate_counts, resolve_guards
 from utp.kernel.presolve.domains import absorb_restrictions, join_guarded_starts, settle_preferences
 from utp.kernel.presolve.duplicates import drop_duplicates, join_no_overlaps
+from utp.kernel.presolve.loads import restate_loads
 from utp.kernel.presolve.order import imply_steps, split_off_certain, use_rank_order
 from utp.kernel.presolve.state import Infeasible, PresolveState
 from utp.kernel.presolve.windows import settle_windows
@@ -19,6 +20,7 @@ def presolve(problem: Problem, check_budget: Callable[[], None] = lambda: None) 
     """Simplify a problem, or raise Infeasible. `check_budget` is called often, and may raise to stop the work."""
     state = PresolveState(problem, check_budget)
     drop_duplicates(state)
+    restate_loads(state)
     _settle_resources(state)
     if settle_windows(state):
         _settle_resources(state)

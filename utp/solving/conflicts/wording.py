@@ -63,7 +63,8 @@ class _Writer:
         shown = self.proof.sessions if self.proof else range(len(self.subproblem.sessions))
         self.sessions = [self.subproblem.sessions[session] for session in shown]
         self.timed = any(
-            not (isinstance(p, k.CostTable | k.Count) and p.reads_resources) for p in self.subproblem.primitives
+            not (isinstance(p, k.Balance) or (isinstance(p, k.CostTable | k.Count) and p.reads_resources))
+            for p in self.subproblem.primitives
         ) or self._is("start")
         self.limited_by_starts = core.limited_by_starts or self._is("start")
         self.parts = list(dict.fromkeys(self.index.ties("part")[self.index.class_of[s]][0] for s in self.sessions))
@@ -226,6 +227,8 @@ class _Writer:
                 facts.append(f"starts {starts}")
             if self._draws_on("rooms"):
                 facts.append(f"rooms {part.rooms.count} of {listing(part.rooms.allowed, joint='and') or 'none'}")
+                margins = (("setup", part.setup), ("cleanup", part.cleanup))
+                facts += (f"{word} {self._time(slots)}" for word, slots in margins if slots)
             if self._draws_on("teachers"):
                 services = dict(part.services)
                 names = (f"{name}: {services[name]}" if name in services else name for name in part.teachers.allowed)
@@ -240,6 +243,8 @@ class _Writer:
         others = [_REMEDIES[topic] for topic in topics if topic in _REMEDIES]
         if self._is("rooms", "teachers") and self.proof:
             others.append(f"change the part's {self.proof.kind}")
+        if any(isinstance(p, k.Occupancy) and p.penalty.origin.name == "room_use" for p in self.subproblem.primitives):
+            others.append("shorten a `setup` or `cleanup`")
         if self.limited_by_starts:
             others.append("allow more starts")
         return "; or ".join(dict.fromkeys([*remedies, *others])) or "give it fewer sessions, or the horizon more time"

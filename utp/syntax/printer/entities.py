@@ -76,12 +76,14 @@ def _part(words: Words, lets: Lets, part: Part) -> list[str]:
     horizon = words.model.horizon
     lines = [f"sessions {' or '.join(form_texts(horizon, part))}"]
     lines += [f"starts {grid}" for grid in _grids(horizon, part.starts, lets)]
-    if part.rooms != Pool() or part.shared or part.oversize:
+    if part.rooms != Pool() or part.shared or part.oversize or part.setup or part.cleanup:
         allowed = lets.offer("rooms", words.members("room", part.rooms.allowed))
         lines.append(
             _pool(words, "room", part.rooms, allowed)
             + (" shared" if part.shared else "")
             + (" oversize" if part.oversize else "")
+            + (f" setup {phrases.length(horizon, Length(part.setup))}" if part.setup else "")
+            + (f" cleanup {phrases.length(horizon, Length(part.cleanup))}" if part.cleanup else "")
         )
     if part.teachers != Pool():
         services = dict(part.services)
