@@ -1,10 +1,13 @@
-"""Warns of a minimum that does not bind a teacher or a room, because a rule holds for one that has no session."""
+"""Warns of a minimum that does not bind a teacher or a room, because a rule holds for one that has no session.
+
+Likewise of a balance that leaves one out.
+"""
 
 from collections.abc import Iterable, Iterator
 
 from utp.catalog import CATALOG
 from utp.diagnostics import Diagnostic, listing
-from utp.flatten.constraints import iterations, resolve_arguments
+from utp.flatten.constraints import iterations, pools_emaps, resolve_arguments
 from utp.flatten.engine import Engine
 from utp.kinds import Kind
 from utp.model.index import Index
@@ -42,6 +45,16 @@ def unreachable_minimums(rule: Rule, engine: Engine) -> Iterator[Diagnostic]:
         if query.kind and (missing := _without_emap(rule, query, engine)):
             why = "no session of the rule may use"
             yield waived_minimum("unreachable-minimum", rule, engine.index, query.kind, missing, why)
+
+
+def left_out_of_balance(rule: Rule, engine: Engine) -> Iterator[Diagnostic]:
+    """Find those whom a balance names and none of its sessions may use. They have no e-map, and so no load."""
+    for query in rule.queries if pools_emaps(rule) else ():
+        if query.kind in _HINTS and (missing := _without_emap(rule, query, engine)):
+            names = listing((engine.index.id_of(query.kind, each) for each in sorted(missing)), most=_MOST_NAMES)
+            message = f"{rule} does not compare {query.kind} {names}, as no session of the rule may use them"
+            hint = f"add them to a part's `{query.kind}s`, or narrow the query"
+            yield Diagnostic("warning", "unbalanced", message, query.span, hint)
 
 
 def _without_emap(rule: Rule, query: Query, engine: Engine) -> set[int]:

@@ -19,7 +19,7 @@ from utp.flatten.constraints import (
     values_of,
 )
 from utp.flatten.engine import Bindings, EMap, Engine
-from utp.flatten.minimums import unreachable_minimums
+from utp.flatten.minimums import left_out_of_balance, unreachable_minimums
 from utp.flatten.review_entities import review_clashes, review_entities
 from utp.kinds import COURSE_KINDS, KINDS, Kind
 from utp.model.model import Model
@@ -81,6 +81,7 @@ class Reviewer:
         constraints = (_review_sides if rule.sides else _review_rule)(rule, self.engine, total, kept_apart, log) - total
         for call in rule.calls():
             log.extend(unreachable_minimums(call, self.engine))
+            log.extend(left_out_of_balance(call, self.engine))
             if self.engine.index.optional:
                 _review_last(call, self.engine, log)
         return _Finding(constraints, kept_apart, log.sorted())
