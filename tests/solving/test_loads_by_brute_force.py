@@ -13,12 +13,12 @@ from conftest import SEEDS, long
 
 OPTIONS = {"effort": 50_000, "workers": 1}
 SLOT, TEACHERS, NAMES = timedelta(hours=6), ("ada", "bao", "cleo"), "abc"
-# Two weeks of three days: how they are declared, and their dates in September 2026.
+# Two weeks of three days: how they are declared, and their usual dates in September 2026.
 TERMS = [
     ("{mon, tue, sun}", "starts 2026-09-07", [7, 8, 13, 14, 15, 20]),
     ("{mon, tue, sun}", "starts 2026-09-07 skip 2026-09-14", [7, 8, 13, 21, 22, 27]),
     ("{sat, mon, fri}", "starts 2026-09-05", [5, 7, 11, 12, 14, 18]),
-    ("thu..sat", "starts 2026-09-03", [3, 4, 5, 10, 11, 12]),
+    ("thu..sat", "starts 2026-09-03 moved 2026-09-04 to 2026-09-08", [3, 4, 5, 10, 11, 12]),
 ]
 
 

@@ -1,7 +1,6 @@
 """How long a day may last, and how long the rest after it must."""
 
 from collections.abc import Iterator
-from datetime import timedelta
 from itertools import pairwise
 
 from utp.catalog.predicate import Case, Offence, Parameter, Predicate, Scope
@@ -20,14 +19,13 @@ def _day_length(case: Case) -> Iterator[Offence]:
 
 
 def _days_passed(case: Case, day: int) -> int:
-    """The days from the beginning of the term's first week to the usual date of a teaching day."""
+    """The days from the beginning of the term to the usual date of a teaching day."""
     horizon, calendar = case.horizon, case.model.calendar
     week, weekday = divmod(day, horizon.days)
     if horizon.weekdays is None:
         return week * max(7, horizon.days) + weekday
-    for skipped in calendar.skipped if calendar else ():
-        if calendar and skipped - horizon.week_of(calendar.starts) <= timedelta(weeks=week):
-            week += 1
+    if calendar:
+        return (calendar.usual_date(day, horizon) - calendar.starts).days
     return 7 * week + (horizon.weekdays[weekday] - horizon.weekdays[0]) % 7
 
 
