@@ -25,7 +25,7 @@ let w = {tue, wed, thu, fri, sat} 08:00..09:00
 student s takes c  group g size 1  room a capacity 2
 course c { part p {
   sessions 1 of 1h starts on day 1 in week 1 except slot 0
-  rooms 1 of a including a shared oversize teachers 1 of b
+  rooms 1 of a including a shared oversize setup 1h cleanup 1h teachers 1 of b
   class k {g} max 2 within c.p.k
 } }
 event e { rooms 1 of a shared }
