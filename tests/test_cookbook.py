@@ -91,5 +91,5 @@ def test_a_wish_steers_the_choice_of_classes():
 def test_several_timetables(utpc, tmp_path):
     (tmp_path / "m.utp").write_text(MODELS[SEVERAL])
     for differ, costs in ((2, [[0], [2]]), (1, [[0], [1]])):
-        run = utpc("solve", "m.utp", "--count", 2, "--differ", differ, "--json", "-b", "cp")
+        run = utpc("solve", "m.utp", "--count", 2, "--differ", differ, "--json", "--backend", "cp")
         assert [each["cost"] for each in run.json["timetables"]] == costs

@@ -437,3 +437,14 @@ def test_the_policy_allows_only_the_page_itself():
     policy = re.search(r'Content-Security-Policy" content="([^"]*)', html(utp.loads(TERM)))[1]
     assert policy.startswith("default-src 'none'; script-src 'sha256-")
     assert not re.search(r"unsafe|http|\*", policy)
+
+
+def test_a_night_past_midnight_on_a_moved_day(reader):
+    term = """horizon { weeks 1 days mon..tue from 06:00 slot 1h }
+        calendar { starts 2027-05-03 moved 2027-05-03 to 2027-05-08 }
+        event watch { sessions 2 of 2h class a } place a:1 at mon 23:00 place a:2 at mon 02:00"""
+    reader.open(term, "view=week&session=watch.a:2")
+    assert reader.texts(".day h3") == ["Mon on Sat 8 May", "Tue 4 May"]
+    assert reader.texts(".tick") == ["23:00", "00:00", "01:00", "02:00", "03:00"]
+    assert reader.card("watch.a:2")["y"] == pytest.approx(reader.line("02:00"), abs=3)
+    assert reader.texts("dd")[0] == "Week 1, Mon night, Sun 9 May, 02:00\u201304:00"

@@ -151,6 +151,8 @@ PART = 'include "tour.utp"\ncourse c "é😀" { part p { '
         (HEAD + "same_day(all) or same_day(all in lab or |", "algo @lab", "gap"),
         (PART + "|", "sessions starts class", "rule ada"),
         (PART + "rooms 1 of |", "amphi @seminar", "ada g1"),
+        (PART + "rooms 1 of @seminar and not |", "amphi @hall", "ada g1"),
+        (HEAD + "allowed_slots(all, weeks |", "odd even", "ada"),
         (PART + "teachers 1 of {ada: 2, |", "bao @cs", "amphi"),
         (PART + "class k {|", "g1 g3", "ada amphi mon"),
         (PART + "class k within |", "lecture.all", "g1"),

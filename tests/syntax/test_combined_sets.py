@@ -103,6 +103,8 @@ def test_a_count_is_kept_in_a_rule(teachers):
     [
         ("rule allowed_rooms(all, @a and ada)", "`ada` is a teacher, not a room"),
         ("rule allowed_rooms(all, @a and)", "found `)`"),
+        ("rule allowed_rooms(all, @a not @b)", "write `and not`"),
+        ("event f { sessions 1 of 1slot rooms 1 of @a and class j }", "a set is missing after `and`"),
         ("rule same_day(each class k and @x)", "each class in"),
         ("let am = slot 0 rule allowed_slots(all, am or am)", "a set is `{mon, tue}`"),
         ("rule required_teachers(all, not {ada: 1})", "can have no count"),

@@ -9,6 +9,7 @@ from utp.api import loads
 from utp.catalog import CATALOG
 from utp.conformance.brute_force import core_valid, core_valid_sample, scores, timetables
 from utp.conformance.tiny import Term, braces, some
+from utp.conformance.nights import night_term
 from utp.model.model import Model
 from utp.model.timetable import Timetable
 
@@ -18,6 +19,7 @@ CASES = (
     *(f"core-{number}" for number in range(20)),
     *(f"mix-{number}" for number in range(40)),
     *(f"sharing-{number}" for number in range(4)),
+    *(f"nights-{number}" for number in range(8)),
     *(f"alternatives-{number}" for number in range(12)),
     *(f"optional-{name}-{strength}" for name in CATALOG for strength in ("hard", "soft")),
     *(f"optional-{kind}-{number}" for kind in ("core", "mix", "alternatives") for number in range(16)),
@@ -48,6 +50,8 @@ def questions(case: str, seed: int) -> Iterator[Question]:
         text, candidates = _sharing(rng, guarded=int(variant) % 2 == 1)
     elif name == "margins":
         text, candidates = _margins(rng, optional)
+    elif name == "nights":
+        text, candidates = _nights(rng)
     elif name == "core":
         text, candidates = _core(rng, optional)
     elif name == "forms":
@@ -94,6 +98,14 @@ def _core(rng: Random, optional: bool) -> tuple[str, list[Timetable]]:
     while not (candidates := timetables(loads((term := Term(rng, optional=optional)).text))):
         pass
     return f"{term.text}\n{term.demand(True)}" if optional else term.text, candidates
+
+
+def _nights(rng: Random) -> tuple[str, list[Timetable]]:
+    """Makes a model on the clock that has timetables of several costs."""
+    while True:
+        candidates = core_valid(model := loads(text := night_term(rng)))
+        if len({str(cost) for cost in scores(model, candidates) if cost is not None}) > 1:
+            return text, candidates
 
 
 def _sharing(rng: Random, guarded: bool) -> tuple[str, list[Timetable]]:

@@ -78,6 +78,8 @@ def describe(
     joins_queries = at - first > 1 and tokens[at - 2] in _CONNECTIVES and before in (*KINDS, "each")
     if joins_queries and tokens[first] in _RULE and token.type in ("NAME", "LABEL") and tokens[at - 3] != ")":
         return tokens[at - 2], f"`{tokens[at - 2]}` cannot join two queries", INSIDE_A_CALL
+    if at - first > 1 and tokens[first] in ("rooms", "teachers") and tokens[at - 2] in (*_CONNECTIVES, "not") and before in _FORMS:
+        return tokens[at - 2], f"a set is missing after `{tokens[at - 2]}`", "sets are joined like `@lab and not @old`"
     leader = next(t for t in tokens[first : at + 1] if t.line == token.line) if token.value else token
     if leader.type == "NAME" and (guess := did_you_mean(leader, openers)):
         return leader, f"`{leader}` begins no statement", guess
@@ -163,6 +165,8 @@ def _hint(opener: Token, before: Token, token: Token, expected: list[str]) -> st
         return f"a length is written with no space: `{before}{token}`"
     if token.type == "LENGTH" and before.value in ("for", "of") and opener.value in ("for", "pin", "place"):
         return f"a session's length is written `lasting {token}`"
+    if token.value == "not" and before.type in ("NAME", "LABEL", "RBRACE"):
+        return "to leave some out, write `and not`"
     if token.value == "from" and opener.value in ("weeks", "slot", "slots", "days"):
         return "`from` follows the days, as in `days mon..fri from 06:00`"
     if opener.value in (*_RULE, "for", "let") and (hint := _window_hint(opener, before, token)):
