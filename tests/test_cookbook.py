@@ -54,7 +54,9 @@ RECIPES = {
     "The week begins on Sunday": Recipe([0], "rank weekday", "1sun 2mon", [2], (r"sun\.\.thu", "{mon..thu, sun}")),
     "The term has holidays": Recipe([1], "date", "2026-10-19 2026-11-03", [0]),
     "A holiday is made up on a Saturday": Recipe([0], "date", "2027-04-26 2027-05-08", [1]),
-    "Teaching runs past midnight": Recipe([], "date start", "2027-01-1522:00 2027-01-1602:00", None, ("from 06:00", "")),
+    "Teaching runs past midnight": Recipe(
+        [], "date start", "2027-01-1522:00 2027-01-1602:00", None, ("from 06:00", "")
+    ),
     "One wish matters more than all the others": Recipe([0, 100], "weekday", "tue", [1], ("priority 2", "")),
 }
 

@@ -24,5 +24,8 @@ def night_term(rng: Random) -> str:
         noun, values = rng.choice([("slots", _WINDOWS), ("slots", _WINDOWS), ("rooms", _ROOMS)])
         return f"{rng.choice(['allowed', 'forbidden'])}_{noun}({query}, {rng.choice(values)})"
 
-    lines += [f"rule {call().replace('allowed', 'forbidden')}", *(f"prefer {call()} weight {weight}" for weight in (1, 2, 3))]
+    lines += [
+        f"rule {call().replace('allowed', 'forbidden')}",
+        *(f"prefer {call()} weight {weight}" for weight in (1, 2, 3)),
+    ]
     return "\n".join([*lines, f"prefer {rng.choice(['same_day', 'different_day'])}(all)"])

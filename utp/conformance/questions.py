@@ -8,8 +8,8 @@ from typing import NamedTuple
 from utp.api import loads
 from utp.catalog import CATALOG
 from utp.conformance.brute_force import core_valid, core_valid_sample, scores, timetables
-from utp.conformance.tiny import Term, braces, some
 from utp.conformance.nights import night_term
+from utp.conformance.tiny import Term, braces, some
 from utp.model.model import Model
 from utp.model.timetable import Timetable
 

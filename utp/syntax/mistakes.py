@@ -78,7 +78,12 @@ def describe(
     joins_queries = at - first > 1 and tokens[at - 2] in _CONNECTIVES and before in (*KINDS, "each")
     if joins_queries and tokens[first] in _RULE and token.type in ("NAME", "LABEL") and tokens[at - 3] != ")":
         return tokens[at - 2], f"`{tokens[at - 2]}` cannot join two queries", INSIDE_A_CALL
-    if at - first > 1 and tokens[first] in ("rooms", "teachers") and tokens[at - 2] in (*_CONNECTIVES, "not") and before in _FORMS:
+    if (
+        at - first > 1
+        and tokens[first] in ("rooms", "teachers")
+        and tokens[at - 2] in (*_CONNECTIVES, "not")
+        and before in _FORMS
+    ):
         return tokens[at - 2], f"a set is missing after `{tokens[at - 2]}`", "sets are joined like `@lab and not @old`"
     leader = next(t for t in tokens[first : at + 1] if t.line == token.line) if token.value else token
     if leader.type == "NAME" and (guess := did_you_mean(leader, openers)):
