@@ -1,7 +1,9 @@
 """From a timetable's names to the model's numbers."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
+from utp.flatten.engine import EMap
 from utp.catalog import Booking
 from utp.check.report import Violation
 from utp.diagnostics import failure, listing, plural
@@ -18,6 +20,11 @@ class Bookings(list[Booking | None]):
     """
 
     left_out: frozenset[int] = frozenset()
+
+    @cached_property
+    def of_emaps(self) -> dict[int, tuple[EMap, list[Booking], bool]]:
+        """Each e-map that has been judged, by its identity, with its bookings and whether any is yet to be placed."""
+        return {}
 
     def is_open(self, session: int) -> bool:
         """Say whether the session has yet to be placed."""

@@ -52,10 +52,13 @@ def _judged(model: Model, constraint: Constraint, bookings: Bookings) -> list[Of
     """Judges one constraint of a built-in predicate."""
     predicate, sets = CATALOG[constraint.rule.predicate], []
     for emap in constraint.emaps:
-        placed = [booking for session in emap.sessions if (booking := bookings[session])]
-        if len(placed) < len(emap.sessions) and not predicate.local and any(map(bookings.is_open, emap.sessions)):
+        if id(emap) not in bookings.of_emaps:
+            placed = [booking for session in emap.sessions if (booking := bookings[session])]
+            incomplete = len(placed) < len(emap.sessions) and any(map(bookings.is_open, emap.sessions))
+            bookings.of_emaps[id(emap)] = emap, _using(emap, placed), incomplete
+        _, own, incomplete = bookings.of_emaps[id(emap)]
+        if incomplete and not predicate.local:
             return []
-        own = _using(emap, placed)
         sets.append(own if emap.during is None else [each for each in own if _touches(model, each, emap.during)])
         if predicate.queries == "pooled":
             continue

@@ -152,7 +152,7 @@ def _review_rule(
         for emaps, failures in zip(answers, empty):
             if not emaps:
                 failures.append(bindings)
-        if all(answers):
+        if all(answers) and largest < 2:
             largest = max(largest, sum(max(len(by_rank(emap.sessions)) for emap in emaps) for emaps in answers))
         if rule.predicate == "no_overlap" and all(answers):
             for emap in (emap for emaps in answers for emap in emaps):

@@ -4,12 +4,13 @@ Each session has a start, a set of rooms and a set of teachers, and an optional 
 and teachers are numbered together, as resources.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from utp.kernel.timeline import Timeline
 
+T = TypeVar("T")
 ROOMS, TEACHERS = 0, 1
 HELD = -1  # in a guard, a resource that every session uses unless it is left out
 
@@ -44,6 +45,18 @@ class Term(NamedTuple):
 
 
 Terms = tuple[Term, ...]
+
+
+def once_for_each(change: Callable[[Terms], T]) -> Callable[[Terms], T]:
+    """Have a function remember its result for each set, so that primitives which share one share what it becomes."""
+    known: dict[int, tuple[Terms, T]] = {}  # by identity, which is quicker than comparing; it keeps the set alive
+
+    def remembering(terms: Terms) -> T:
+        if id(terms) not in known:
+            known[id(terms)] = terms, change(terms)
+        return known[id(terms)][1]
+
+    return remembering
 
 
 def union(sets: Iterable[Terms]) -> Terms:

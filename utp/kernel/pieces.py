@@ -7,7 +7,7 @@ from random import Random
 
 from utp import bits
 from utp.kernel import primitives as k
-from utp.kernel.decisions import HELD, ROOMS, Need, Terms
+from utp.kernel.decisions import HELD, ROOMS, Need, Terms, once_for_each
 from utp.kernel.problem import Problem
 from utp.partitions import merged
 
@@ -83,6 +83,7 @@ def holding_only(problem: Problem, held: frozenset[int]) -> Problem:
     """Hold some optional sessions, and leave the others out. A primitive left with no session goes, even if broken."""
     out = problem.optional - held
 
+    @once_for_each
     def settled(terms: Terms) -> Terms:
         return tuple(t._replace(guard=()) if t.guard == (HELD,) else t for t in terms if t.session not in out)
 

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from functools import reduce
+from math import gcd
 from operator import or_
 
 from utp.plugin import ROOMS, TEACHERS, Budget, Link, Need, Problem, Term, Terms, View, holding, links
@@ -80,6 +81,8 @@ class ConstraintIndex:
             case k.Count(bins=k.ResourceBins(resources)) if p.certain and (p.resource is not None or p.all_different):
                 for resource in sorted(resources):
                     self._quota(p.terms, resource, p.low, len(p.terms) if p.high is None else p.high)
+            case k.Balance() if not p.penalty.when and all(len(_resources(terms)) < 2 for terms in p.sets):
+                self._band(p)
             case _:
                 self._check(p)
 
@@ -148,18 +151,39 @@ class ConstraintIndex:
                 if len(values) != (1 if p.all_same else len(shifts)):
                     chain.domain &= ~timeline.having("weekday", weekday)
 
+    def _sizes(self, terms: Terms, resource: int) -> tuple[int, dict[Choice, int]]:
+        """Give the load that a resource is sure to have, and what each open choice could add to it."""
+        fixed, sizes = 0, Counter[Choice]()
+        for term in terms:
+            choice = self.choices[self.problem.choice_of(term.session, resource)]
+            if resource < 0 or resource in choice.need.required:
+                fixed += term.size
+            elif resource in choice.need.allowed and term.size:
+                sizes[choice] += term.size
+        return fixed, dict(sizes)
+
     def _quota(self, terms: Terms, resource: int, low: int, high: int) -> None:
-        quota = Quota(resource, low, high, {})
-        for number, size in Counter(self.problem.choice_of(t.session, resource) for t in terms).items():
-            choice = self.choices[number]
-            if resource in choice.need.required:
-                quota.used += size
-            elif resource in choice.need.allowed:
-                quota.sizes[choice] = size
-                quota.open += size
-                choice.quotas.setdefault(resource, []).append(quota)
-        if quota.used > high or quota.used + quota.open < low:
-            self.chain_of[terms[0].session].domain = 0
+        used, sizes = self._sizes(terms, resource)
+        quota = Quota(resource, low, high, sizes, used, sum(sizes.values()))
+        for choice in sizes:
+            choice.quotas.setdefault(resource, []).append(quota)
+        if used > high or used + quota.open < low:
+            self.chains[0].domain = 0
+
+    def _band(self, p: k.Balance) -> None:
+        """Keep every load within one range about the mean. That asks more than is needed, but can be kept all along."""
+        resources = [min(_resources(terms), default=-1) for terms in p.sets]
+        certain = [sum(term.size for term in terms if not term.guard) for terms in p.sets]
+        guarded = [tuple(term for term in terms if term.guard) for terms in p.sets]
+        loads = [(n + fixed, sizes) for n, (fixed, sizes) in zip(certain, map(self._sizes, guarded, resources))]
+        expected = (size * _chance(choice.need) for _, sizes in loads for choice, size in sizes.items())
+        mean = (sum(fixed for fixed, _ in loads) + sum(expected)) / len(loads)
+        unit = gcd(*(size for fixed, sizes in loads for size in (fixed, *sizes.values()))) or 1
+        low = unit * round((mean - p.spread // unit * unit / 2) / unit)
+        low = max(low, max(fixed for fixed, _ in loads) - p.spread)
+        low = min(low, *(fixed + sum(sizes.values()) for fixed, sizes in loads))
+        for terms, resource, fixed in zip(guarded, resources, certain):
+            self._quota(terms, resource, low - fixed, low + p.spread - fixed)
 
     def _check(self, p: k.Primitive) -> None:
         timeline = self.timeline
@@ -178,6 +202,15 @@ class ConstraintIndex:
         check = Check(whole, early, timeline.size if p.penalty.when else frame, _offending(p), own, chains, len(chains))
         for chain in chains:
             chain.checks.append(check)
+
+
+def _resources(terms: Terms) -> set[int]:
+    return {resource for term in terms for resource in term.guard}
+
+
+def _chance(need: Need) -> float:
+    """Give the chance that a choice takes a certain one of its open resources, if it takes as few as it may."""
+    return max(0, need.low - len(need.required)) / (len(need.allowed) - len(need.required))
 
 
 def _offending(p: k.Primitive) -> int:

@@ -10,14 +10,14 @@ from utp_search.construction.calendars import Calendar, Shape
 
 @dataclass(slots=True, eq=False)
 class Quota:
-    """How many of some sessions may use a resource. `used <= high` and `used + open >= low` always hold."""
+    """How large a load some sessions may put on a resource. `used <= high` and `used + open >= low` always hold."""
 
     resource: int
     low: int
     high: int
     sizes: dict["Choice", int]
     used: int = 0
-    open: int = 0  # the sessions that may still take it
+    open: int = 0  # the load that may still come
 
 
 @dataclass(slots=True, eq=False)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from utp.kernel import primitives as k
-from utp.kernel.decisions import HELD, Need, Term, Terms
+from utp.kernel.decisions import HELD, Need, Term, Terms, once_for_each
 from utp.kernel.presolve.state import Infeasible, PresolveState
 
 
@@ -84,6 +84,7 @@ def resolve_guards(state: PresolveState) -> bool:
     touched = {s for s in problem.sessions if state.choice[2 * s] in narrowed or state.choice[2 * s + 1] in narrowed}
     choice, need, rooms = state.choice, state.need, len(problem.capacity)
 
+    @once_for_each
     def settle(terms: Terms) -> Terms:
         kept = []
         for term in terms:

@@ -35,8 +35,8 @@ class AnyOf(Primitive):
     ) -> Self | None:
         """Make one, or return None if some branch is empty, and so always holds."""
         own = tuple(map(tuple, branches))
-        sets = dict.fromkeys(terms for branch in own for p in branch for terms in (*p.sets, *p.penalty.when))
-        return cls(penalty, tuple(sets), own, function, allowance, factor) if all(own) else None
+        sets = {id(terms): terms for branch in own for p in branch for terms in (*p.sets, *p.penalty.when)}
+        return cls(penalty, tuple(sets.values()), own, function, allowance, factor) if all(own) else None
 
     def _measure(self, placed: Placed) -> int:
         least = min(sum(p.degree(placed.domains, placed.assignment) for p in branch) for branch in self.branches)
