@@ -11,7 +11,18 @@ from utp.catalog import CATALOG, Scope
 from utp.flatten.constraints import Constraint
 from utp.flatten.engine import EMap
 from utp.kernel import primitives as k
-from utp.kernel.decisions import LEFT_OUT, ROOMS, TEACHERS, Assignment, Decision, Need, Term, Terms, union
+from utp.kernel.decisions import (
+    LEFT_OUT,
+    ROOMS,
+    TEACHERS,
+    Assignment,
+    Decision,
+    Need,
+    Term,
+    Terms,
+    once_for_each,
+    union,
+)
 from utp.kernel.primitives import Origin, Penalty
 from utp.kernel.problem import Problem
 from utp.kernel.timeline import AFTER, Timeline
@@ -299,6 +310,7 @@ def _about(constraint: Constraint) -> tuple[tuple[Kind, int], ...]:
 class _Rules:
     def __init__(self, model: Model, problem: Problem) -> None:
         self.model, self.problem = model, problem
+        self._by_length = once_for_each(self._split_by_length)
         self._plain = tuple(map(problem.term, problem.sessions))
         self._terms: dict[tuple[tuple[int, ...], tuple[int, ...], bool], Terms] = {}
 
@@ -344,11 +356,15 @@ class _Rules:
         windowing = Windowing(self.problem, sets, windows) if windows.count(None) < len(windows) else None
         sets = windowing.marked if windowing else sets
         own = (union(sets),) if merged else sets
-        scope = Scope(penalty, own, constraint.arguments, self.problem, self._headcount, self.model.calendar)
+        scope = Scope(penalty, own, constraint.arguments, self.problem, self._headcount, self._by_length, self.model.calendar)
         for p in chain(*map(windowing.confined, predicate.lower(scope))) if windowing else predicate.lower(scope):
             # With one set, or two that are compared, most primitives hold anyway once a set has no term.
             needless = not merged and len(sets) <= 2 and p.holds_if_empty
             yield p if needless or not guards else replace(p, penalty=replace(penalty, when=guards))
+
+    def _split_by_length(self, terms: Terms) -> dict[int, Terms]:
+        lengths = dict.fromkeys(self.problem.length[term.session] for term in terms)
+        return {n: tuple([t for t in terms if self.problem.length[t.session] == n]) for n in lengths}
 
     def _headcount(self, session: int) -> int:
         return self.model.index.headcount[self.model.index.class_of[session]]

@@ -59,7 +59,7 @@ class Series:
     def draw(self, random: Random, share: float) -> Pattern | None:
         """Draw a pattern of any form, which holds about that share of the optional ranks. None if it finds none."""
         for cells, ranks, totals in map(self._under, random.sample(self.forms, len(self.forms))):
-            least = sum(session not in self.problem.optional for session in self.sessions)
+            least = min(len(ranks), max(total.low // max([1, *total.sizes.values()]) for total in totals))
             end = random.choice([None, 0, -1])  # any length, the shortest or the longest
             held = [
                 random.choice(rank) if end is None else rank[end]

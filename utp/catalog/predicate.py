@@ -110,6 +110,7 @@ class Scope:
     arguments: Mapping[str, Any]
     problem: Problem
     headcount: Callable[[int], int]  # by session
+    by_length: Callable[[Terms], Mapping[int, Terms]]  # splits a set, and gives the same parts each time
     calendar: Calendar | None = None
 
     @property

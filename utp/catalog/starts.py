@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from utp import bits
 from utp.catalog.predicate import Booking, Case, Offence, Parameter, Predicate, Scope
 from utp.kernel import primitives as k
-from utp.kernel.decisions import Term
 from utp.kernel.timeline import Timeline
 from utp.times import phrases
 from utp.times.windows import Times
@@ -36,12 +35,9 @@ def _entry(
             yield from (Offence(1, [booking], text) for booking in offenders)
 
     def lower(scope: Scope) -> Iterator[k.Primitive]:
-        by_length: dict[int, list[Term]] = {}
-        for term in scope.terms:
-            by_length.setdefault(scope.problem.length[term.session], []).append(term)
-        for length, terms in by_length.items():
+        for length, terms in scope.by_length(scope.terms).items():
             allowed = cells(scope.problem.timeline, scope.arguments[parameter.name], length)
-            yield k.CostTable(scope.penalty, (tuple(terms),), k.Starts(allowed))
+            yield k.CostTable(scope.penalty, (terms,), k.Starts(allowed))
 
     return Predicate(
         name=name,

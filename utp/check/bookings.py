@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from utp.flatten.engine import EMap
 from utp.catalog import Booking
 from utp.check.report import Violation
 from utp.diagnostics import failure, listing, plural
+from utp.flatten.engine import EMap
 from utp.kinds import Kind
 from utp.model.model import Model
 from utp.model.timetable import Placement, Timetable
