@@ -5,6 +5,10 @@ import pytest
 import utp
 from conftest import SEEDS, long
 from terms import planted
+from utp.flatten.constraints import flatten
+from utp.lowering import lower
+from utp.solving.budget import Budget
+from utp_search.construction import construct
 
 
 @pytest.mark.parametrize("batch", [0, 1, long(2), 3])
@@ -55,3 +59,23 @@ def test_the_costs_of_independent_components_add_up():
     )
     result = utp.solve(pigeons(7, f"prefer no_overlap(part e) {second}"))
     assert (result.status, result.cost) == ("optimal", [12])
+
+
+@pytest.mark.parametrize(
+    ("rule", "loads"),
+    [("sessions_balance(each teacher, max: 0)", [8] * 6), ("times_balance(each teacher, max: 1slot)", None)],
+)
+def test_construction_alone_shares_work_out_fairly(rule, loads):
+    """Each of 48 sessions, of one slot or two, can be given by two of six teachers."""
+    teachers = " ".join(f"teacher t{n}" for n in range(6))
+    events = " ".join(
+        f"event e{n} {{ sessions 1 of {1 + n // 6 % 2}slots teachers 1 of {{t{n % 6}, t{(n + 1) % 6}}} class a }}"
+        for n in range(48)
+    )
+    model = utp.loads(
+        f"horizon {{ weeks 1 days 5 slots 6 }} {teachers} {events} rule no_overlap(each teacher) rule {rule}"
+    )
+    problem = lower(model, flatten(model))
+    found = construct(problem, Budget(patience=500), {}).assignment
+    own = [[problem.length[s] for s, each in found.items() if n in each.resources] for n in range(6)]
+    assert list(map(len, own)) == loads if loads else list(map(sum, own)) == [12] * 6
