@@ -356,7 +356,9 @@ class _Rules:
         windowing = Windowing(self.problem, sets, windows) if windows.count(None) < len(windows) else None
         sets = windowing.marked if windowing else sets
         own = (union(sets),) if merged else sets
-        scope = Scope(penalty, own, constraint.arguments, self.problem, self._headcount, self._by_length, self.model.calendar)
+        scope = Scope(
+            penalty, own, constraint.arguments, self.problem, self._headcount, self._by_length, self.model.calendar
+        )
         for p in chain(*map(windowing.confined, predicate.lower(scope))) if windowing else predicate.lower(scope):
             # With one set, or two that are compared, most primitives hold anyway once a set has no term.
             needless = not merged and len(sets) <= 2 and p.holds_if_empty
