@@ -6,7 +6,7 @@ from random import Random
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from inputs import add_count, add_time_limit
+from inputs import add_count, add_time_limit, count
 from measure import checked, heading, row
 
 _CLASSES_OF_GROUP, _CLASSES_OF_TEACHER, _CLASSES_OF_ROOM = 5, 3, 8
@@ -56,10 +56,11 @@ def main(model: Path) -> None:
     parser = ArgumentParser(description=__doc__)
     add_count(parser, "--sessions", 2500, "about how many sessions are held")
     add_count(parser, "--seeds", 3, "how many terms of each kind are solved")
+    parser.add_argument("--weeks", type=count, nargs="+", default=[1, 12], metavar="N", help="default: 1 12")
     add_time_limit(parser)
     options = parser.parse_args()
     heading("Weeks", "Results", "Seconds without", "Seconds with", "Ratio")
-    for weeks in (1, 12):
+    for weeks in options.weeks:
         verdicts, seconds = set(), []
         for rich in (False, True):
             runs = []

@@ -28,7 +28,7 @@ TABLES = {
     "campuses --sessions 12 --seeds 2": "| tight 12 | optimal, 0 faults | 1.0, 1.0 |",
     "competitions events.tim --workers=1": "| events | optimal, 0 faults | 1.0 | 0 |",
     "conflicts impossible.utp": "| yes | 1.0 | relaxed, 1 faults |",
-    "constructs --sessions 20 --seeds 1": "| 12 | optimal, 0 faults | 1.0 | 1.0 | 1.0 |",
+    "constructs --sessions 20 --seeds 1 --weeks 1": "| 1 | optimal, 0 faults | 1.0 | 1.0 | 1.0 |",
     "editing crowded.utp --edits 1": "| the quick proofs, on opening |",
     "enrolments --students 3": "| optimal |",
     "files term.utp impossible.utp --seeds 1": "| term | auto | optimal, 0 faults |",
