@@ -52,7 +52,7 @@ def test_an_edited_list_is_judged_by_its_ends(tmp_path, rows, broken):
     assert [each.predicate for each in report.violations] == broken
 
 
-@pytest.mark.parametrize(("end", "words"), [("08:00", "ends before it starts"), ("10:30", "no slot of the model")])
+@pytest.mark.parametrize(("end", "words"), [("08:00", "ends before it starts"), ("00:30", "no slot of the model")])
 def test_a_bad_end_is_refused_at_its_cell(tmp_path, end, words):
     (path := tmp_path / "t.csv").write_text(f"class,rank,day,start,end\na,1,mon,09:00,{end}\n")
     with pytest.raises(utp.ModelError, match=f"cell E2: .*{words}"):

@@ -160,8 +160,9 @@ def _length(end: Cell, first: int, model: Model) -> int:
     """Read a session's length from its end, which without a clock is its last slot."""
     horizon, stop = model.horizon, _slot(end, model, exact=False)
     stop = (stop or horizon.slots) if horizon.clock else stop + 1
-    if horizon.clock and stop != horizon.slots:
-        _slot(end, model)  # which refuses a time within a slot
+    text = end.read(lambda own: times.time_of_day(own, horizon.clock))
+    if horizon.clock and horizon.minutes_into_day(int(text[:2]) * 60 + int(text[3:])) % horizon.slot_minutes:
+        raise end.error(f"no slot of the model ends at `{end.text}`")
     if stop <= first:
         raise end.error("this session ends before it starts", "its end says which of its lengths it has")
     return stop - first
