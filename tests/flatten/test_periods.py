@@ -7,13 +7,16 @@ import pytest
 import utp
 from conftest import SEEDS
 from utp.catalog import CATALOG
-from utp.conformance.brute_force import core_valid_sample
 from utp.conformance.tiny import Term
+from utp.model.timetable import Placement, Timetable
 
 TERM = """horizon { weeks 2 days mon..wed slot 1h }
 let morning = 08:00..12:00  let early = {mon, tue}
 teacher ada teacher bao
 event e { sessions 2 of 2h starts {09:00, 14:00} teachers 1 of {ada, bao} class a }
+"""
+TINY = """horizon { weeks 2 days 2 slots 4 } room r1 room r2 room r3 teacher t1 teacher t2
+event e { sessions 2 of 2slots rooms 1 of {r1, r2} teachers 1 of {t1, t2} class a class b }
 """
 DAYS = [f"week {week} {day}" for week in (1, 2) for day in ("mon", "tue", "wed")]
 
@@ -28,7 +31,11 @@ def windows(rules):
     [
         ("d in day", "d", DAYS),
         ("d in day", "next d morning", [*(f"{day} morning" for day in DAYS[1:]), "{}"]),
-        ("d in day during wed", "{d 17:00..18:00, next next d}", ["{week 1 wed 17:00..18:00, week 2 tue}", "week 2 wed 17:00..18:00"]),
+        (
+            "d in day during wed",
+            "{d 17:00..18:00, next next d}",
+            ["{week 1 wed 17:00..18:00, week 2 tue}", "week 2 wed 17:00..18:00"],
+        ),
         ("d in day during week 2 {mon, wed} 09:00", "d", ["week 2 mon", "week 2 wed"]),
         ("d in day during early except week 1", "morning on d", ["week 2 mon morning", "week 2 tue morning"]),
         ("d in day during week 1 tue", "week 1 except d", ["week 1 {mon, wed}"]),
@@ -44,23 +51,25 @@ def test_a_day_or_a_week_is_a_piece_of_a_window(head, window, expected):
     assert windows(text) == windows("".join(f"rule fits(all during {each})" for each in expected))
 
 
-def degree(text, timetable):
-    return sum(each.degree for each in utp.check(utp.loads(text), timetable).violations)
-
-
-@pytest.mark.parametrize("name", [name for name, predicate in CATALOG.items() if predicate.queries == "one"][::3])
-def test_during_is_the_rule_on_the_sessions_that_touch_the_window(name):
-    rng, compared = Random(name), 0
-    while compared < 2 * len(SEEDS):
-        term = Term(rng)
-        model, call = utp.loads(term.text), term._call(name, False).partition(",")[2].replace("each ", "")
-        for timetable in core_valid_sample(model, 1, rng) if ":" in call.partition(",")[0] or not call else ():
-            slot, rest = rng.randrange(term.slots), f", {call}" if call else ")"
-            rows = timetable.records(model)
-            if touching := [row["session"] for row in rows if row["slot"] <= slot < row["slot"] + row["length"]]:
-                listed = f"{term.text} rule {name}(all in session {{{', '.join(touching)}}}{rest}"
-                assert degree(f"{term.text} rule {name}(all during slot {slot}{rest}", timetable) == degree(listed, timetable)
-                compared += 1
+@pytest.mark.parametrize("seed", SEEDS)
+def test_during_is_each_rule_on_the_sessions_that_touch_the_window(seed):
+    rng = Random(seed)
+    term, ids = Term(rng), [("a", 1), ("a", 2), ("b", 1), ("b", 2)]
+    term.weeks, term.days, term.slots = 2, 2, 4
+    names = [name for name, predicate in CATALOG.items() if predicate.queries in ("one", "any")]
+    calls = [", ".join([f"{name}(QUERY", *term._arguments(CATALOG[name])]) + ")" for name in names]
+    for _ in range(3):
+        starts = rng.choices([day * 4 + slot for day in range(4) for slot in range(3)], k=4)
+        starts[0], resources = 1, [((rng.choice(["r1", "r2"]),), (rng.choice(["t1", "t2"]),)) for _ in ids]
+        timetable = Timetable(
+            tuple(Placement(("e", k), n, at, *own) for (k, n), at, own in zip(ids, starts, resources))
+        )
+        touching = ", ".join(f"{k}:{n}" for (k, n), at in zip(ids, starts) if at % 4 <= 2 < at % 4 + 2)
+        costs = []
+        for query in ("all during slot 2", f"all in session {{{touching}}}"):
+            rules = (f"prefer {call.replace('QUERY', query)} priority {n}\n" for n, call in enumerate(calls, 1))
+            costs.append(utp.check(utp.loads(TINY + "".join(rules)), timetable).cost)
+        assert costs[0] == costs[1] and any(costs[0])
 
 
 PLACED = "place a:1 at week 1 mon 09:00 by ada  place a:2 at week 1 wed 14:00 by ada\n"
@@ -83,7 +92,8 @@ PLACED = "place a:1 at week 1 mon 09:00 by ada  place a:2 at week 1 wed 14:00 by
         ("for d in day except any 2 { rule forbidden_slots(all, d) }", []),
         ("for w in week except any 1 { rule forbidden_slots(all, w mon) rule forbidden_slots(all, w wed) }", []),
         # One block shares its exceptions among its rules, and two blocks have their own.
-        ("for d in day except any 1 { rule allowed_slots(all during d, morning) rule forbidden_slots(all, d morning) }", [1]),
+        ("for d in day except any 1 { rule allowed_slots(all during d, morning) "
+         "rule forbidden_slots(all, d morning) }", [1]),
         ("for d in day except any 1 { rule allowed_slots(all during d, morning) }"
          "for d in day except any 1 { rule forbidden_slots(all, d morning) }", []),
         ("for s in session except any 1 { rule allowed_slots(s, tue) }", [1]),

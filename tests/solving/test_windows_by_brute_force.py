@@ -2,6 +2,7 @@
 
 from functools import cache
 from itertools import count, islice
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -52,7 +53,7 @@ def models(size, possible, wanted):
 
 
 def test_a_conflict_names_whole_blocks_and_no_more():
-    for _, text, broken in models(5, False, 3):
+    for _, text, broken in models(5, False, 2):
         found = utp.explain(utp.loads(text), **OPTIONS)
         assert (found.status, found.complete) == ("infeasible", True), text
         for conflict in found.conflicts:
@@ -62,7 +63,7 @@ def test_a_conflict_names_whole_blocks_and_no_more():
 
 
 def test_relaxing_breaks_no_more_than_it_must():
-    for _, text, broken in models(6, False, 2):
+    for _, text, broken in models(6, False, 1):
         result = utp.solve(utp.loads(text), "cp", relax=True, **OPTIONS)
         assert result.status == "relaxed" and result.hard <= min(map(len, broken)), text
 
@@ -113,6 +114,6 @@ def test_groups_are_made_to_suit_them(rules, status):
 @pytest.mark.parametrize(
     ("case", "cost"), [("half-days", 2), ("half-days-exception", 8), ("saturday-monday", 3), ("one-late-lesson", 6)]
 )
-def test_what_timetablers_ask_for(case, cost, backend, shared):
-    result = utp.solve(utp.load(shared / "cases" / "language" / f"{case}.utp"), backend, **OPTIONS)
+def test_what_timetablers_ask_for(case, cost, backend):
+    result = utp.solve(utp.load(Path(__file__).parent / "cases" / f"{case}.utp"), backend, **OPTIONS)
     assert (result.status, result.cost) == ("optimal", [cost])

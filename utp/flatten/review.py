@@ -21,6 +21,7 @@ from utp.flatten.constraints import (
 from utp.flatten.engine import Bindings, EMap, Engine
 from utp.flatten.minimums import left_out_of_balance, unreachable_minimums
 from utp.flatten.review_entities import review_clashes, review_entities
+from utp.flatten.review_periods import review_blocks, review_minimum
 from utp.kinds import COURSE_KINDS, KINDS, Kind
 from utp.model.model import Model
 from utp.model.queries import Label, Query, Ranks, atoms, conjuncts
@@ -73,6 +74,7 @@ class Reviewer:
                 _review_unsectioned_sides(rule, log)
             for call in rule.calls():
                 _review_reading(call, model, log)
+                review_minimum(call, self.engine, model.horizon, log)
         review_clashes(model, kept_apart, log)
         review_entities(model, log)
 
@@ -84,6 +86,7 @@ class Reviewer:
             log.extend(left_out_of_balance(call, self.engine))
             if self.engine.index.optional:
                 _review_last(call, self.engine, log)
+        review_blocks(rule, self.engine, log)
         return _Finding(constraints, kept_apart, log.sorted())
 
 

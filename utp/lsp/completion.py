@@ -22,6 +22,7 @@ from utp.times.horizon import WEEKDAYS
 
 _MOST_ITEMS = 1000
 _TIME_WORDS = {*WEEKDAYS, "week", "weeks", "day", "days", "slot", "slots"}
+_PERIODS = ("day", "week")
 _QUERY_WORDS = {"each", "all", *KIND_TOKENS.values()}
 _PARAMETER_KINDS: dict[str, Kind] = {"rooms": "room", "chains": "room", "teachers": "teacher", "services": "teacher"}
 # By a statement's keyword and the last keyword in it: the entities that follow.
@@ -41,7 +42,7 @@ class Completer:
         self.context, self.analysis, self._file = context, analysis, file
         self._lets = analysis.rules.values.lets if analysis else {}
         self._queries = {name for name, let in self._lets.items() if let.children[1].kind == "query"}
-        self._queries |= set(context.variables)
+        self._queries |= {name for name, kind in context.variables.items() if kind not in _PERIODS}
 
     def items(self) -> tuple[list[Item], bool]:
         """List the completions, and say whether there are more, which a longer word would bring."""
@@ -83,6 +84,8 @@ class Completer:
     def _wanted(self) -> tuple[Sequence[Kind], set[str], list[Item]]:
         """The kinds of entity that fit here, the keywords that the grammar allows but that do not, and other items."""
         context, statement, values = self.context, self.context.statement, list(self._values())
+        if any(token.type == "DURING" for token in (context.call.arguments[-1] if context.call else statement)):
+            return (), set(), [*self._periods(), *values]
         if call := context.call:
             if is_query(call.arguments[-1], set()):
                 return self._in_query(call.arguments[-1])
@@ -122,6 +125,8 @@ class Completer:
             return (), _TIME_WORDS | unwanted, [Item(word, kind=ItemKind.EnumMember) for word in parameter.words]
         if not (parameter and parameter.type in ("window", "grid", "time")):
             unwanted |= _TIME_WORDS
+        else:
+            more += self._periods()
         kinds = [_PARAMETER_KINDS[parameter.type]] if parameter and parameter.type in _PARAMETER_KINDS else []
         return kinds, unwanted, [*more, *self._variables(kinds), *(values if parameter else ())]
 
@@ -134,8 +139,17 @@ class Completer:
         return (Item(words.name(name), kind=ItemKind.Variable) for name in self._lets if name not in self._queries)
 
     def _variables(self, kinds: Sequence[str] | None) -> Iterator[Item]:
-        own = ((name, kind) for name, kind in self.context.variables.items() if kinds is None or kind in kinds)
+        own = (
+            (name, kind)
+            for name, kind in self.context.variables.items()
+            if (kind in kinds if kinds is not None else kind not in _PERIODS)
+        )
         return (Item(name, kind=ItemKind.Variable, detail=f"each {kind}") for name, kind in own)
+
+    def _periods(self) -> list[Item]:
+        """The days and weeks that the blocks around the cursor name."""
+        own = list(self._variables(_PERIODS))
+        return own and [*own, Item("next", kind=ItemKind.Keyword, detail="the day or week after")]
 
     def _labels(self, kinds: Sequence[Kind]) -> Iterator[Item]:
         for kind in kinds if self.analysis else ():

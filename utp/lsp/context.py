@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from lark import Token
 
@@ -88,12 +89,12 @@ def context_at(before: str) -> Context | None:
 
 def _last_statement(tokens: list[Token], expected: list[str]) -> tuple[list[Token], list[str], dict[str, str]]:
     statement, blocks, depth = list[Token](), list[list[Token]](), 0
-    for token in tokens:
+    for token, following in zip_longest(tokens, tokens[1:]):
         head = statement[0].type if statement else ""
         in_query = token.type in KIND_TOKENS and (head == "FOR" or _continues(statement))
         if not depth and (token.type == "BAD" or (token.type in _STATEMENTS and not in_query)):
             statement = [token]
-        elif token.type == "LBRACE" and not depth and _opens_block(statement):
+        elif token.type == "LBRACE" and not depth and _opens_block(statement, following):
             blocks.append(statement)
             statement = []
         elif token.type == "RBRACE" and not depth:
@@ -109,8 +110,10 @@ def _continues(statement: list[Token]) -> bool:
     return bool(statement) and statement[-1].type in ("EQUAL", "EACH", "IN", "AND", "OR", "NOT", "PER")
 
 
-def _opens_block(statement: list[Token]) -> bool:
+def _opens_block(statement: list[Token], following: Token | None) -> bool:
     kinds = [token.type for token in statement] or [""]
+    if kinds[0] == "FOR" and "DURING" in kinds:  # a window may go on with a set
+        return following.type in ("RULE", "PREFER", "FOR", "BAD", "RBRACE") if following else kinds[-1] != "DURING"
     if kinds[0] == "FOR":  # after a kind, a brace may also begin a set; the grammar then reads a pick in it
         return (
             len(kinds) > 3

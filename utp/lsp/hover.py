@@ -9,7 +9,7 @@ from utp.catalog import CATALOG, Signature
 from utp.diagnostics import Source, listing, plural
 from utp.flatten.constraints import iterations, value_name
 from utp.flatten.engine import Bindings, EMap, Engine
-from utp.flatten.records import emap_text
+from utp.flatten.records import during_text, emap_text
 from utp.flatten.review import needs_groups, why_empty
 from utp.kinds import KINDS, Kind
 from utp.lsp.analysis import Analysis
@@ -23,6 +23,7 @@ from utp.model.queries import Query
 from utp.model.rules import Loop, Rule
 from utp.syntax.nodes import Node
 from utp.syntax.parser import lex
+from utp.syntax.periods import period_kind
 from utp.times import phrases
 from utp.times.horizon import Length
 
@@ -113,12 +114,13 @@ def _selection(analysis: Analysis, query: Query, loops: tuple[Loop, ...]) -> str
     head = f"**{plural(len(answers), 'e-map')}, {plural(sessions, 'session')}**"
     if query.variables():
         head += f", over {'the first ' if len(rounds) == _MOST_ROUNDS else ''}{plural(len(rounds), 'round')} of `for`"
-    lines = [_line(engine, loops, *each) for each in answers[:_MOST_EMAPS]]
+    lines = [_line(engine, loops, own, emap) + during_text(model.horizon, emap) for own, emap in answers[:_MOST_EMAPS]]
     if len(answers) > len(lines):
         lines.append(f"and {len(answers) - len(lines):,} more")
     guard = (
         f"\n\nIn a timetable, only those that use the {query.kind} count." if query.kind in ("room", "teacher") else ""
     )
+    guard += "" if query.during is None else "\n\nIn a timetable, only those that touch the window count."
     return f"{head}\n\n{_code(chr(10).join(lines), 'text')}{guard}"
 
 
@@ -132,6 +134,12 @@ def _symbol(analysis: Analysis, symbol: Symbol) -> Iterator[str]:
     directory, (word, *_) = analysis.directory, symbol.path
     if symbol.kind == "let" and (let := analysis.rules.values.lets.get(word)):
         yield _code(between(let.span.source, start_of(let), let.end)[:2000])
+    elif symbol.kind == "variable":
+        loops = (node for tree in analysis.trees.values() for top in tree if top.kind == "loop" for node in top.walk())
+        for unit in (period_kind(node) for node in loops if node.kind == "loop" and str(node.span) == symbol.path[1]):
+            yield from (
+                [f"Each {unit} in turn, as a piece of a window. `next {word}` is the one after it."] if unit else []
+            )
     elif symbol.kind == "label":
         carriers = ((kind, directory.labelled[kind].get(word)) for kind in KINDS)
         lines = [

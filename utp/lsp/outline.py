@@ -83,8 +83,8 @@ def semantic_tokens(analysis: Analysis, name: str, units: Units) -> list[int]:
 def _typed(analysis: Analysis, name: str) -> Iterator[tuple[Place, str, str]]:
     known: dict[Place, str | None] = {}
     for node in (node for top in analysis.trees[name] for node in top.walk()):
-        if node.kind == "NAME":
-            known.setdefault(start_of(node), "keyword" if node.text in ("last", "unlimited") else None)
+        if node.kind in ("NAME", "LEAD"):
+            known.setdefault(start_of(node), "keyword" if node.text in ("last", "unlimited", "next") else None)
         elif node.kind in ("call", "named"):
             known[start_of(node.all("NAME")[0])] = "function" if node.kind == "call" else "parameter"
     for node, (kind, _), _ in analysis.symbols.by_file[name]:

@@ -1,5 +1,6 @@
 """Puts syntax errors into words."""
 
+from collections.abc import Collection
 from itertools import pairwise
 
 from lark import Token
@@ -62,13 +63,17 @@ _CHARACTERS = {
 _NEAR_KEYWORDS = {"rank": "ranks", "teachers": "teacher", "rooms": "room", "groups": "group", "classes": "class"}
 _RULE, _CONNECTIVES, _PRICE = ("rule", "prefer"), ("or", "and"), ("weight", "per", "priority")
 INSIDE_A_CALL = "`or` and `and` join whole predicates, as in `p(q, mon) or p(q, tue)`; a set is `{mon, tue}`"
+DURING = "`during` and its window come once, last in a query, as in `each teacher in @lab during 17:00..21:00`"
 _UNITS = ("min", "h", "slot", "slots", "day", "days", "week", "weeks")
 
 
 def describe(
-    tokens: list[Token], first: int, at: int, expected: list[str], openers: list[str]
+    tokens: list[Token], first: int, at: int, expected: list[str], openers: list[str], leads: Collection[str]
 ) -> tuple[Token, str, str | None]:
-    """Find the token to blame, the cause and a hint, for a statement from `first` that fails at `at`."""
+    """Find the token to blame, the cause and a hint, for a statement from `first` that fails at `at`.
+
+    `leads` are the names of days and weeks.
+    """
     token, before = tokens[at], tokens[max(at - 1, first)]
     if token.type == "BAD":
         hint = _CHARACTERS.get(token.value, "a name with such a character goes in double quotes")
@@ -98,7 +103,8 @@ def describe(
     if blamed is not token:
         message = f"expected {_choices(expected, openers)} after `{before}`"
     statement = tokens[first : at + 1]
-    special = _sides_hint(statement) or _forms_hint(statement, expected)
+    special = _head_hint(statement) or _window_hint(statement, leads)
+    special = special or _sides_hint(statement) or _forms_hint(statement, expected)
     return blamed, message, special or _hint(tokens[first], before, token, expected)
 
 
@@ -149,18 +155,35 @@ def _forms_hint(statement: list[Token], expected: list[str]) -> str | None:
     return None
 
 
-def _window_hint(opener: Token, before: Token, token: Token) -> str | None:
-    """Finds what is wrong with a `during` or an `except any`, if the token fails for that."""
-    if opener.value == "for" and "except" in (before.value, token.value):
-        return "exceptions are counted before the brace, as in `for d in day except any 2 {`"
-    if opener.value == "for" and before.value == "any":
-        return "say how many, as in `except any 2`"
-    if opener.value == "for" and "during" in (before.value, token.value):
-        return "only a `for` over days or weeks takes a window here; otherwise put `during` after a query inside it"
-    if token.value == "during" or before.value == "during":
-        return "`during` and its window come last in a query, as in `each teacher in @lab during 17:00..21:00`"
-    if token.value == "except" and before.value == ")":
+def _head_hint(statement: list[Token]) -> str | None:
+    """Finds what is wrong with the head of a `for` over days or weeks, or with its exceptions."""
+    words = [token.value for token in statement]
+    if words[0] != "for" or len(words) < 4:
+        return None
+    if len(words) == 4:
+        return "it is written like `for t in teacher {`, `for w in week {` or `for d in day during mon..thu {`"
+    if "except" in words[-2:] or "any" in words[-3:]:
+        return "exceptions are counted just before the brace, as in `for d in day during mon..thu except any 2 {`"
+    if words[3] in ("day", "week"):
+        return f"to go through only some, give a window, as in `for {words[1]} in {words[3]} during weeks 1..6 {{`"
+    if "during" in words[-2:]:
+        return "only a `for` over days or weeks takes a window here; put `during` after a query inside the block"
+    return None
+
+
+def _window_hint(statement: list[Token], leads: Collection[str]) -> str | None:
+    """Finds what is wrong with a `during`, or with a day or a week in a window, if the last token fails for that."""
+    if len(statement) < 3 or statement[0] not in (*_RULE, "let"):
+        return None
+    *_, before, token = statement
+    if token == "during" or before == "during" or (before == "ranks" and "during" in statement):
+        return DURING
+    if token == "except" and before == ")":
         return "exceptions belong to a block, as in `for d in day except any 1 { rule ... }`"
+    if before.type == "NAME" and token.type == "NAME" and token in leads:
+        return f"a day or a week comes first in its window, and only `next` goes before it: `next {token} ...`"
+    if before.type == "NAME" and len(before) == 1 and token.type == "NAME" and statement[-3] in (",", "during"):
+        return f"is a comma missing before it? Or else `{before}` must be named by a block, as in `for {before} in day`"
     return None
 
 
@@ -174,8 +197,6 @@ def _hint(opener: Token, before: Token, token: Token, expected: list[str]) -> st
         return "to leave some out, write `and not`"
     if token.value == "from" and opener.value in ("weeks", "slot", "slots", "days"):
         return "`from` follows the days, as in `days mon..fri from 06:00`"
-    if opener.value in (*_RULE, "for", "let") and (hint := _window_hint(opener, before, token)):
-        return hint
     if token.value == "=":
         return f"an argument is named with a colon: `{before}: ...`"
     if (before.value == "." and token.type in ("NUMBER", "LENGTH")) or (before.type == "NUMBER" and token.value == "."):

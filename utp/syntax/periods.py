@@ -88,7 +88,9 @@ class Windows:
                 return self._product(node.children if node.kind == "window" else (node,))
         name = next((word for each in node.walk() if (word := bare_name(each)) in self.variables), "next")
         raise node.error(
-            "value", f"`{name}` cannot stand here", f"a day or a week is a piece of a window: `{name} ...`"
+            "value",
+            f"`{name}` cannot stand here",
+            f"write `{name}` alone, as a piece of a window: `{name} 08:00..12:00`",
         )
 
     def _grid(self, node: Node) -> Window:

@@ -124,6 +124,8 @@ class _ErrorRecovery:
             and self.tokens[self.at + 1].type in ("SHARED", "OVERSIZE")
         ):
             return "NAME"  # a room of that name, and its refinement
+        if kind == "DURING" and self.tokens[self.at + 1].type in ("IN", "RANKS", "AND", "OR"):
+            return "NAME"  # or `each room during in {a, b}` would have a window that begins with the name `in`
         as_keyword = self._reach(self.stack, self.at, kind, _LOOKAHEAD)
         if as_keyword == _LOOKAHEAD:
             return kind
@@ -159,7 +161,7 @@ class _ErrorRecovery:
         stack, first, kept = self.mark
         openers = [automaton.spellings[k] for k in automaton.expected(stack) if k in automaton.keywords]
         expected = [automaton.spellings.get(kind, kind) for kind in automaton.expected(self.stack)]
-        self._report(*describe(self.tokens, first, self.at, expected, openers))
+        self._report(*describe(self.tokens, first, self.at, expected, openers, self.leads))
         self.stack = automaton.step(stack, "BAD") or stack
         self.at = self._next_statement(self.stack, first)
         del self.kept[kept:]

@@ -12,6 +12,7 @@ from utp.model.entities import Bounds
 from utp.model.model import Model
 from utp.model.queries import Query
 from utp.model.rules import Argument, Loop, Preference, Rule
+from utp.syntax.mistakes import DURING
 from utp.syntax.names import Names, Variables, entity_kind
 from utp.syntax.nodes import Node
 from utp.syntax.periods import Windows, period_kind
@@ -121,7 +122,7 @@ class Rules:
                 hint = did_you_mean(name.text, self.catalog) or "docs/reference/predicates.md lists them"
                 raise name.error("unknown-predicate", f"no predicate is named `{name.text}`", hint)
             if not queries:
-                raise self._no_query(name, given)
+                raise self._no_query(name, given, variables)
             arguments = self._arguments(predicate, name, given, variables)
         errors.raise_errors()
         definition = predicate if isinstance(predicate, Definition) else None
@@ -133,11 +134,12 @@ class Rules:
             return wanted and entity_kind(node, variables) is not None
         return self.values.resolved(node).kind == "query"
 
-    def _no_query(self, name: Node, given: list[Node]) -> Exception:
+    def _no_query(self, name: Node, given: list[Node], variables: Variables) -> Exception:
         word = bare_name(given[0]) if given else None
         if word and self.values.maybe_declared(word):
             return already_reported()
         hint = did_you_mean(word or "", self.values.lets) or "a query is like `each class in @lab` or `teacher ada`"
+        hint = f"the sessions of that {variables[word]} are `all during {word}`" if word and word in variables else hint
         return (given or [name])[0].error("arguments", f"`{name.text}` needs a query first", hint)
 
     def _preference(self, node: Node) -> Preference | None:
@@ -180,6 +182,9 @@ class Rules:
     def _parameter(
         self, predicate: Signature, node: Node, taken: dict[Parameter, list[Node]], variables: Variables, usage: str
     ) -> Parameter:
+        stray = node.text == "during" and node.kind in ("named", "window") and not self.values.is_let(node.value)
+        if stray and all(parameter.name != "during" for parameter in predicate.parameters):
+            raise node.error("arguments", "`during` is part of a query, with no comma before it", DURING)
         if node.kind == "named":
             word = node.value.text
             for parameter in predicate.parameters:

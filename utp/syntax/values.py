@@ -8,7 +8,7 @@ from utp import limits
 from utp.diagnostics import Log, ModelError, did_you_mean
 from utp.model.entities import Bounds
 from utp.model.queries import PARITIES, Ranks
-from utp.syntax.mistakes import INSIDE_A_CALL
+from utp.syntax.mistakes import DURING, INSIDE_A_CALL
 from utp.syntax.nodes import Node
 
 T = TypeVar("T")
@@ -142,7 +142,7 @@ class Values:
         if name in PARITIES:
             usage = f"it picks weeks, days, slots or ranks, as in `weeks {name}` or `ranks {name}`"
             return node.error("value", f"expected {wanted}, found `{name}`", usage)
-        guess = INSIDE_A_CALL if name in ("or", "and") else did_you_mean(name, self.lets)
+        guess = {"or": INSIDE_A_CALL, "and": INSIDE_A_CALL, "during": DURING}.get(name) or did_you_mean(name, self.lets)
         return self.unknown(node, name, f"expected {wanted}, and `{name}` is not declared", guess or hint)
 
     def number(self, node: Node, least: int = 0) -> int:
