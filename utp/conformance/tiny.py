@@ -109,7 +109,7 @@ class Term:
         rules = []
         for name in rng.choices(list(CATALOG), k=rng.randint(1, 2)):
             rule = self.alternatives(soft) if rng.random() < 0.4 else self.rule(name, soft, rng.random() < 0.3)
-            rules.append(rule if self._periods else re.sub(r"\((all|each class|class p0.k0)", f"({over} x", rule))
+            rules.append(rule if self._periods else re.sub(r"\((all|each class|class p0.k0)\b", f"({over} x", rule))
         self._periods = ()
         return f"{head} {{ {' '.join(rules)} }}"
 
