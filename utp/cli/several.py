@@ -18,7 +18,6 @@ from utp.solving.result import Result
 from utp.solving.several.starts import distance, starts_of
 
 _PLOTTING = 1.0  # seconds
-_WRITING, _WRITING_A_SESSION = 0.005, 0.00005  # seconds for a file, beside what its format is known to take
 
 
 def numbered(path: Path, number: int) -> Path:
@@ -56,10 +55,17 @@ def check_files(options: Namespace, model: Model, log: Log) -> None:
         import_module("matplotlib.figure")  # now, so that the time limit counts it
 
 
-def writing_seconds(options: Namespace, model: Model) -> tuple[float, float]:
-    """Estimate how long it takes to write one timetable, and to write the plot."""
-    files = max(len(options.output), 1) * (_WRITING + _WRITING_A_SESSION * model.index.session_count)
-    return files + publication(options).seconds(model), _PLOTTING if _plot(options, model) else 0
+def plotting_seconds(options: Namespace, model: Model) -> float:
+    """Estimate how long the plot takes to write."""
+    return _PLOTTING if _plot(options, model) else 0
+
+
+def rehearse(options: Namespace, result: Result) -> None:
+    """Make what would be written or printed of a timetable, to find out how long that takes."""
+    assert result.timetable is not None
+    publication(options).rehearse(result.model, result.timetable)
+    if not options.output:
+        timetable_text(result.model, result.timetable)
 
 
 def write_files(result: Result, options: Namespace) -> tuple[list[list[Path]], Path | None]:

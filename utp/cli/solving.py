@@ -4,6 +4,7 @@ import time
 from argparse import Namespace
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from threading import Event
 
 from utp import api
@@ -11,7 +12,7 @@ from utp.cli.interrupts import alarm, stopping
 from utp.cli.output import check_outputs, publication, several, show
 from utp.cli.progress import showing_progress
 from utp.cli.results import finish, finish_explanation
-from utp.cli.several import check_files, writing_seconds
+from utp.cli.several import check_files, plotting_seconds, rehearse
 from utp.diagnostics import Log, failure
 from utp.model.model import Model
 from utp.model.timetable import Timetable
@@ -41,9 +42,10 @@ def solve(options: Namespace) -> int:
 
     def search(model: Model, budget: Budget) -> Result:
         if goal:
-            writing, plotting = writing_seconds(options, model)
-            budget.deadline -= min(budget.seconds / 4, plotting)
-            return solve_several(model, goal, options.backend, budget, options.presolve, own, writing)
+            budget.deadline -= min(budget.seconds / 4, plotting_seconds(options, model))
+            return solve_several(
+                model, goal, options.backend, budget, options.presolve, own, partial(rehearse, options)
+            )
         if not options.scheduler:
             return solve_model(model, options.backend, budget, options.presolve, options.relax, own)
         from utp.bench.jobs import Job

@@ -54,6 +54,13 @@ class Publication:
         """Estimate how long the files take to write."""
         return model.index.session_count * sum(_SECONDS_A_SESSION.get(path.suffix.lower(), 0) for path in self.paths)
 
+    def rehearse(self, model: Model, timetable: Timetable) -> None:
+        """Do the work of `write`, but write nothing."""
+        for path in self.paths:
+            formats.timetable_text(path, own := self._model(path, model), timetable)
+            if self._folder(path):
+                calendars.split(own, timetable)
+
     def write(self, model: Model, timetable: Timetable) -> list[Path]:
         """Write each file that can be written, even if another cannot.
 

@@ -1,6 +1,6 @@
 """Finds several timetables in one run: some that differ, or the trade-offs between priorities."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
@@ -49,13 +49,17 @@ def solve_several(
     budget: Budget,
     presolving: bool,
     options: Mapping[str, str],
-    writing: float = 0.0,
+    rehearse: Callable[[Result], object] = lambda result: None,
 ) -> Result:
-    """Find the timetables of a goal, and describe the first. `writing` is the seconds to leave for saving each."""
+    """Find the timetables of a goal, and describe the first.
+
+    `rehearse` is timed on that one, and as long is left at the end for saving each.
+    """
     with searcher_of(backend, presolving, **options) as searcher:
-        study = Study(model, searcher, budget, writing)
+        study = Study(model, searcher, budget)
         if (first := study.begin(goal.first_share(model))).timetable is None:
             return study.stamped(replace(first, complete=first.status == "infeasible"))
+        study.time_saving(rehearse)
         try:
             with suppress(OutOfBudget):
                 goal.search(study)

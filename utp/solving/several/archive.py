@@ -1,13 +1,15 @@
 """The timetables that no other beats, and the costs at which a further one may still lie."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from math import inf
-from operator import le, lt
+from operator import itemgetter, le, lt
 
 from utp.kernel.problem import Cost
 from utp.solving.result import Result
 
 Box = tuple[float, ...]  # the costs that are below it at every level
+_NEAR = 0.025  # of the range of a level
 
 
 def covers(a: Sequence[float], b: Sequence[float]) -> bool:
@@ -33,14 +35,29 @@ class Archive:
         return list(self._boxes)
 
     @property
-    def ideal(self) -> Cost:
-        """The least cost of a point at each level."""
-        return tuple(map(min, zip(*self.points)))
+    def ranges(self) -> list[int]:
+        """How far the points' costs spread at each level, and at least 1."""
+        return [max(costs) - min(costs) or 1 for costs in zip(*self.points)]
 
     @property
     def nadir(self) -> Cost:
         """The greatest cost of a point at each level."""
         return tuple(map(max, zip(*self.points)))
+
+    def gaps(self) -> dict[tuple[Cost, Cost], float]:
+        """Measure the gap between each two points that are neighbours at some level, as a part of its range."""
+        gaps: dict[tuple[Cost, Cost], float] = {}
+        for level, whole in enumerate(self.ranges):
+            for a, b in pairwise(sorted(self.points, key=itemgetter(level))):
+                pair = min(a, b), max(a, b)
+                gaps[pair] = max(gaps.get(pair, 0), (b[level] - a[level]) / whole)
+        return gaps
+
+    def crowds(self, cost: Cost) -> bool:
+        """Say whether a cost beats no point, and is so near one that it would hardly be a further choice."""
+        ranges = self.ranges
+        near = (all(abs(a - b) < _NEAR * whole for a, b, whole in zip(cost, point, ranges)) for point in self.points)
+        return any(near) and not any(covers(cost, point) for point in self.points)
 
     def wants(self, cost: Cost) -> bool:
         """Say whether no point covers this cost."""

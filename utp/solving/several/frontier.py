@@ -28,9 +28,9 @@ from utp.solving.several.walk import Walk
 from utp.solving.verdicts import within_bound
 
 _SPARE_SHARES = 3  # the budget has one share for each lexicographic optimum, and so many for all the rest
-_PROVING_SHARE, _SUMS_SHARE, _BOX_SHARE = 0.6, 0.7, 0.3
+_PROVING_SHARE, _SUMS_SHARE, _BOX_SHARE = 0.6, 0.75, 0.3
 _BOX_EFFORT, _BOX_EFFORT_A_SESSION = 2000, 100  # for a first look at one box
-_LEAST_FACTOR, _MOST_FACTOR = 3, 3000
+_LEAST_FACTOR, _MOST_FACTOR = 8, 8000
 
 
 class Frontier:
@@ -123,35 +123,38 @@ class Frontier:
 
     def _approximate(self, budget: Budget) -> None:
         """Minimises some weighted sums, and walks from the points for the rest of the budget."""
-        study, archive, exact = self.study, self.archive, self.study.searcher.exact()
-        number, sums = max(3, archive.levels), budget.share(_SUMS_SHARE if exact else 1)
-        for turn in range(number):
+        study, exact = self.study, self.study.searcher.exact()
+        number, sums = self.archive.levels + 2, budget.share(_SUMS_SHARE if exact else 1)
+        for turn, factors in zip(range(number), self._factors()):
             study.budget.check()
             if self.complete or sums.exhausted:
                 break
-            factors = self._factors(turn)
             start = min(self._starting_points(), key=lambda each: sum(map(mul, each.cost, factors)))
             self._minimise(weighted_sum(study.problem, factors), sums.share(1 / (number - turn), seed=turn), start)
-        if exact is None:
-            return
-        walk = Walk(Engine(exact, study.searcher.presolving), study.problem, self._random)
-        while not (self.complete or budget.exhausted):
-            start, moved = self._random.choice(self._starting_points()), False
-            for assignment, found in walk.steps(study.assignment(start), archive.nadir, budget):
-                self._offer(assignment, found)
-                study.budget.check()
-                moved = True
-            if not moved:
-                return
+        if exact:
+            self._walk(Walk(Engine(exact, study.searcher.presolving), study.problem, self._random), budget)
 
-    def _factors(self, turn: int) -> list[int]:
-        """Weighs each level by the inverse of its range: evenly at first, and then with one level favoured in turn."""
-        archive = self.archive
-        weights = [
-            (4 if level == turn - 1 else 1) / (high - low or max(high, 1))
-            for level, (low, high) in enumerate(zip(archive.ideal, archive.nadir))
-        ]
-        return [min(round(_LEAST_FACTOR * weight / min(weights)), _MOST_FACTOR) for weight in weights]
+    def _factors(self) -> Iterator[list[int]]:
+        """Yields the model's own weights, and then those that make equals of the two sides of each widest gap."""
+        yield [1] * self.archive.levels
+        tried = set[tuple[Cost, Cost]]()
+        while gaps := {pair: width for pair, width in self.archive.gaps().items() if pair not in tried}:
+            tried.add(pair := max(gaps, key=gaps.__getitem__))
+            spans = [abs(a - b) or whole for a, b, whole in zip(*pair, self.archive.ranges)]
+            yield [min(round(_LEAST_FACTOR * max(spans) / span), _MOST_FACTOR) for span in spans]
+
+    def _walk(self, walk: Walk, budget: Budget) -> None:
+        """Walks again and again, mostly from the points that lie beside wide gaps."""
+        archive, moved = self.archive, True
+        while moved and not (self.complete or budget.exhausted):
+            starts, gaps, moved = self._starting_points(), archive.gaps().items(), False
+            room = [sum((width**2 for pair, width in gaps if tuple(each.cost) in pair), 1e-6) for each in starts]
+            (start,) = self._random.choices(starts, room)
+            for assignment, found in walk.steps(self.study.assignment(start), archive.nadir, budget):
+                if not archive.crowds(found):
+                    self._offer(assignment, found)
+                self.study.budget.check()
+                moved = True
 
     def _list_boxes(self, budget: Budget) -> None:
         """Searches each open box, and those that a new point splits it into. Any that stay open get more effort."""

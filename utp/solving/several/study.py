@@ -25,6 +25,7 @@ from utp.solving.verdicts import open_choices, verdict
 
 Restriction = Callable[[Model, Problem], Iterable[Primitive]]
 _SMALL = 64  # sessions
+_FILING = 0.01  # seconds
 
 
 class Goal(Protocol):
@@ -47,10 +48,10 @@ class Goal(Protocol):
 class Study:
     """Runs the searches of one goal within one budget. `first` is the result of solving the model as it is."""
 
-    def __init__(self, model: Model, searcher: Searcher, budget: Budget, writing: float) -> None:
+    def __init__(self, model: Model, searcher: Searcher, budget: Budget) -> None:
         self.model, self.searcher, self.budget = model, searcher, budget
         self.choices, self.small = open_choices(model), model.index.session_count <= _SMALL
-        self._whole, self._writing, self._reserved = Solving(searcher, budget), writing, 1
+        self._whole, self._writing, self._reserved = Solving(searcher, budget), 0.0, 0
         self.stamped = self._whole.stamped
 
     def begin(self, fraction: float) -> Result:
@@ -58,13 +59,17 @@ class Study:
         self.first = solve_with(self.searcher, self.model, self.budget.share(fraction))
         if self.first.status == "unknown" and fraction < 1 and not self.budget.exhausted:
             self.first = solve_with(self.searcher, self.model, self.budget.share())
-        self._whole.began, began = time.monotonic(), self._whole.began
-        self._whole.leave_time()
-        self._whole.began = began
+        Solving(self.searcher, self.budget).leave_time()
         return self.first
 
+    def time_saving(self, rehearse: Callable[[Result], object]) -> None:
+        """Learn how long a timetable takes to save, from a function that does all but write it."""
+        began = time.monotonic()
+        rehearse(self.first)
+        self._writing = _FILING + 1.25 * (time.monotonic() - began)
+
     def reserve(self, timetables: int) -> None:
-        """Leave the time to save so many timetables. The caller has left it for one."""
+        """Leave the time to save so many timetables."""
         self.budget.deadline -= (timetables - self._reserved) * self._writing
         self._reserved = timetables
 

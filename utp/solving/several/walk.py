@@ -18,7 +18,7 @@ from utp.solving.blocks import Engine
 from utp.solving.blocks.neighbourhoods import around
 from utp.solving.budget import Budget, Progress, silently
 
-_STEPS = 8  # from one starting point
+_STEPS = 12  # from one starting point
 _EFFORT, _SHARE = 600, 0.25  # for one step
 _GROWTH = 1.15
 
@@ -34,8 +34,8 @@ class Walk:
     def steps(self, start: Assignment, nadir: Cost, budget: Budget) -> Iterator[tuple[Assignment, Cost]]:
         """Yield the timetable after each step, with its cost. A step may lead to one that an earlier one beats."""
         problem, assignment, total = self.problem, start, cost(self.problem, start)
-        for _ in range(_STEPS):
-            level = self.random.randrange(len(total))
+        odds = [self.random.expovariate(1) ** 2 for _ in total]  # uneven, so that the walk gets somewhere
+        for level in self.random.choices(range(len(total)), odds, k=_STEPS):
             order = self.random.sample(self._preferences, len(self._preferences))
             order.sort(key=lambda number: problem.primitives[number].penalty.level != level)
             costly = next((number for number in order if degree(problem.primitives[number], problem, assignment)), None)
