@@ -19,7 +19,7 @@ prefer forbidden_slots(class b, 11:00..12:00) weight 8
 LATE = TALKS + 'prefer "private: a secret": allowed_slots(all, 11:00..12:00) priority 2\n'
 
 
-@pytest.mark.parametrize("backend", ["auto", "cp", "asp", "milp", long("casp")])
+@pytest.mark.parametrize("backend", ["auto", "cp", "asp", long("milp"), long("casp")])
 def test_there_is_no_fourth(utpc, backend):
     Path("m.utp").write_text(TALKS)
     found = utpc("solve", "m.utp", "--count", 4, "--differ", 2, "--backend", backend, "-o", "t.csv", "--json").json

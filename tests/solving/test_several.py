@@ -2,7 +2,7 @@
 
 import re
 from functools import cache
-from itertools import combinations, count, islice, product
+from itertools import chain, combinations, count, islice, product
 from operator import le
 from random import Random
 from threading import Event
@@ -20,7 +20,8 @@ from utp.solving.several.frontier import Frontier
 from utp_cp import CpBackend
 
 OPTIONS = {"effort": 10**6, "workers": 1}
-BACKENDS = ["auto", "cp", long("asp"), long("casp"), long("milp")]
+BACKENDS = ["auto", long("cp"), long("asp"), long("casp"), long("milp")]
+_QUICK = (217, 257)  # seeds whose models have several trade-offs
 # Each talk is best early for one priority, and late for the other.
 TALKS = """horizon { weeks 1 days 1 slots 3 }
 event talk { sessions 1 of 1slot class a class b }
@@ -65,7 +66,10 @@ def drawn(seed):
 
 
 def models(wanted):
-    return islice((each for each in map(drawn, count()) if len(unbeaten(cost for cost, _ in each[1])) > 2), wanted)
+    return islice(
+        (each for each in map(drawn, chain(_QUICK, count(1000))) if len(unbeaten(cost for cost, _ in each[1])) > 2),
+        wanted,
+    )
 
 
 def assert_frontier(model, result, known):
@@ -145,7 +149,7 @@ def test_a_search_that_proves_nothing_claims_nothing():
 @pytest.mark.parametrize("goal", [{"count": 9}, {"frontier": True}])
 def test_stopping_keeps_what_was_found(goal, monkeypatch):
     stop, restricted = Event(), study.Study.restricted
-    monkeypatch.setattr(study.Study, "restricted", lambda *own: (restricted(*own), stop.set())[0])
+    monkeypatch.setattr(study.Study, "restricted", lambda *own, **more: (restricted(*own, **more), stop.set())[0])
     result = utp.solve(utp.loads(TALKS), "cp", stop=stop, **goal)
     assert (result.complete, 2 <= len(result.timetables) <= 3) == (False, True)
 

@@ -16,7 +16,7 @@ from utp.solving.several.study import Study
 from utp.solving.verdicts import within_bound
 
 _MOST_SHARES = 10  # however many timetables are still wanted, the next may take one such part of the budget
-_WITNESS_SHARE, _MOVING_SHARE = 0.2, 0.4
+_WITNESS_SHARE, _MOVING_SHARE, _PROVING_SHARE = 0.2, 0.4, 0.4
 
 
 class Differing:
@@ -88,9 +88,10 @@ class Differing:
                     found.append(witness)
                     if not self._at_bound(witness):
                         found += self._around(witness, budget)
-                best = min(found, key=lambda each: each.cost, default=None)
-                if not (best and self._at_bound(best)):
-                    found += self._exactly(budget, best)
+                for proving in (True, False) if self.study.small and self.study.searcher.exact() else (False,):
+                    best = min(found, key=lambda each: each.cost, default=None)
+                    if not (self.complete or (best and self._at_bound(best))):
+                        found += self._exactly(budget.share(_PROVING_SHARE if proving else 1), best, proving)
         finally:
             if found:
                 self._keep(min(found, key=lambda each: each.cost))
@@ -128,10 +129,11 @@ class Differing:
         outcome = study.searcher.solve(problem, budget, study.assignment(witness))
         return [study.checked(outcome.assignment)] if outcome.solved else []
 
-    def _exactly(self, budget: Budget, start: Result | None) -> list[Result]:
+    def _exactly(self, budget: Budget, start: Result | None, proving: bool) -> list[Result]:
         if start and budget.seconds < self.study.first.build_seconds:
             return []
-        result = self.study.restricted(partial(differing, self._starts, self.least), budget, start)
+        result = self.study.restricted(partial(differing, self._starts, self.least), budget, start, proving)
         self.complete = result.status == "infeasible"
-        self._bounds[len(self._found)] = result.bound
+        number = len(self._found)
+        self._bounds[number] = max(result.bound, self._bounds.get(number, []))
         return [] if result.timetable is None else [result]

@@ -29,7 +29,8 @@ from utp.solving.verdicts import within_bound
 
 _SPARE_SHARES = 3  # the budget has one share for each lexicographic optimum, and so many for all the rest
 _PROVING_SHARE, _SUMS_SHARE, _BOX_SHARE = 0.6, 0.75, 0.3
-_BOX_EFFORT, _BOX_EFFORT_A_SESSION = 2000, 100  # for a first look at one box
+_BOX_EFFORT, _BOX_EFFORT_A_SESSION = 12_000, 200  # for a first look at one box
+_LEAST_SECONDS = 2  # for one box, if there are so many left
 _LEAST_FACTOR, _MOST_FACTOR = 8, 8000
 
 
@@ -167,7 +168,8 @@ class Frontier:
                 if budget.exhausted:
                     return
                 tried.add(box[1:])
-                self._search_box(box, budget.share(_BOX_SHARE, effort * 4 ** min(turn, 20), seed=turn))
+                fraction = max(_BOX_SHARE, _LEAST_SECONDS / max(budget.seconds, _LEAST_SECONDS))
+                self._search_box(box, budget.share(fraction, effort * 4 ** min(turn, 20), seed=turn))
             if self.complete or study.searcher.exact() is None:
                 return
 
@@ -176,7 +178,7 @@ class Frontier:
         budget.spend(1)
         inside = [point for point in self.archive.points if all(map(lt, point[1:], box[1:]))]
         start = self.archive.points[min(inside)] if inside else None
-        result = self.study.restricted(partial(_below, box), budget, start)
+        result = self.study.restricted(partial(_below, box), budget, start, proving=True)
         if result.status == "infeasible":
             self.archive.rule_out((inf, *box[1:]))
         elif result.timetable is not None:

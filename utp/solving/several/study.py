@@ -2,18 +2,20 @@
 
 import time
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Protocol
 
 from utp.kernel.decisions import Assignment
+from utp.kernel.encoding.size import TooLarge
 from utp.kernel.presolve import presolve
 from utp.kernel.primitives import Primitive
 from utp.kernel.problem import Problem, cost
 from utp.lowering import lower, to_hint
 from utp.model.model import Model
 from utp.model.timetable import Timetable
-from utp.solving.backend import Outcome
+from utp.solving.backend import Backend, Outcome, refusal
 from utp.solving.budget import Budget
 from utp.solving.conflicts.conflict import Conflict
 from utp.solving.jobs import Solving, vetted
@@ -73,9 +75,16 @@ class Study:
         self.budget.deadline -= (timetables - self._reserved) * self._writing
         self._reserved = timetables
 
-    def restricted(self, restriction: Restriction, budget: Budget, start: Result | None) -> Result:
-        """Solve the model with further hard primitives. The status and the bound hold for every sectioning."""
-        job = _Restricted(self.searcher, budget, restriction, (start and start.timetable) or Timetable())
+    def restricted(
+        self, restriction: Restriction, budget: Budget, start: Result | None, proving: bool = False
+    ) -> Result:
+        """Solve the model with further hard primitives. The status and the bound hold for every sectioning.
+
+        With `proving`, a small model goes straight to the exact back end, which then has all the time for its proof.
+        """
+        exact = self.searcher.exact() if proving and self.small else None
+        searcher = _Prover(exact, self.searcher) if exact else self.searcher
+        job = _Restricted(searcher, budget, restriction, (start and start.timetable) or Timetable())
         if self.choices is None:
             return job.attempt(self.stated, budget)
         (search := Resectioner(self.choices, (start or self.first).model, job, budget)).find()
@@ -116,6 +125,22 @@ class Study:
         """Check an assignment, and make it a result of which nothing more is proved."""
         outcome = Outcome("feasible", assignment, cost(self.lowered, assignment))
         return replace(vetted(*self.stated, self.lowered, outcome), status="feasible", bound=[])
+
+
+class _Prover(Searcher):
+    """Hands a problem whole to an exact back end, and leaves to another searcher any that this cannot take."""
+
+    def __init__(self, exact: Backend, other: Searcher) -> None:
+        super().__init__(exact, other.engines[-1], other.presolving)
+        self._exact, self._other = exact, other
+
+    def solve(
+        self, problem: Problem, budget: Budget, hint: Assignment, hopeless: Callable[[], bool] = lambda: False
+    ) -> Outcome:
+        if refusal(self._exact, self.engines[0], problem) is None:
+            with suppress(TooLarge):
+                return self._exact.solve(problem, budget, hint)
+        return self._other.solve(problem, budget, hint, hopeless)
 
 
 class _Restricted(Solving):
