@@ -83,6 +83,7 @@ def test_a_violation_names_the_margins_and_the_loads():
     [
         ("prefer sessions_balance(each group, max: 1) per student", "per-student"),
         ("rule times_workload(all, max: 1h, per: slot)", "value"),
+        ("event f { sessions 1 of 1h setup 1h rooms 1 of lab class b }", "syntax"),
         ("rule rest(all, min: 0h)", "value"),
         ("event f { sessions 1 of 1h rooms 1 of lab setup 25h class b }", "value"),
         ("event f { sessions 1 of 1h rooms 1 of lab cleanup 10min class b }", "off-slot"),

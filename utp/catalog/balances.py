@@ -21,8 +21,8 @@ def _entry(name: str, measured: str, bound: ParameterType) -> Predicate:
                 for n in (most, least, allowed)
             )
             busiest, idlest = loads.index(most), loads.index(least)
-            text = f"{case.owner(busiest)} has {high} and {case.owner(idlest)} has {low}, which may differ by {limit}"
-            yield Offence(most - least - allowed, case.sets[busiest], text)
+            text = f"{case.owner(busiest)} has {high} and {case.owner(idlest)} has {low}"
+            yield Offence(most - least - allowed, case.sets[busiest], f"{text}; they may differ by {limit} at most")
 
     def lower(scope: Scope) -> Iterator[k.Primitive]:
         length, sets = scope.problem.length, scope.sets

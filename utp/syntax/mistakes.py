@@ -90,6 +90,8 @@ def describe(
         and before in _FORMS
     ):
         return tokens[at - 2], f"a set is missing after `{tokens[at - 2]}`", "sets are joined like `@lab and not @old`"
+    if token.value in ("setup", "cleanup") and tokens[at + 1 :][:1] and tokens[at + 1].type == "LENGTH":
+        return token, f"`{token}` belongs to a part's `rooms`", f"write `rooms 1 of lab {token} {tokens[at + 1]}`"
     leader = next(t for t in tokens[first : at + 1] if t.line == token.line) if token.value else token
     if leader.type == "NAME" and (guess := did_you_mean(leader, openers)):
         return leader, f"`{leader}` begins no statement", guess
