@@ -17,7 +17,7 @@ event e { sessions 3 of 1h starts 09:00 teachers 1 of {ada, bao} class a }
 """
 
 
-@pytest.mark.parametrize("backend", ["auto", *map(long, ["cp", "asp", "casp", "milp"])])
+@pytest.mark.parametrize("backend", ["cp", *map(long, ["auto", "asp", "casp", "milp"])])
 @pytest.mark.parametrize("name", NAMES)
 def test_a_case_has_its_answer(name, backend):
     text = (CASES / f"{name}.utp").read_text()
@@ -36,7 +36,7 @@ def test_a_back_end_of_the_first_interface_is_refused_by_name(name):
         utp.solve(utp.load(CASES / f"{name}.utp"), Older(), presolve=False)
 
 
-@pytest.mark.parametrize("suffix", [".utp", ".xlsx"])
+@pytest.mark.parametrize("suffix", [".utp", long(".xlsx")])
 def test_margins_survive_conversion(suffix, tmp_path, utpc):
     model = utp.load(CASES / "setup-cleanup.utp")
     utpc("convert", str(CASES / "setup-cleanup.utp"), "-o", str(tmp_path / f"copy{suffix}"))

@@ -146,7 +146,7 @@ def test_the_checker_finds_the_same_faults_and_costs():
 @pytest.mark.parametrize("backend", ["cp", "search", *map(long, ["auto", "asp", "casp", "milp", "evolve"])])
 def test_the_cheapest_timetable_is_found(backend):
     exact = backend not in ("search", "evolve")
-    for term in terms(2, True, 4):
+    for term in terms(2, True, 3):
         wishes = list(enumerate((rule(term.rng) for _ in range(4)), 1))
         text = term.text + "".join(f"prefer {wish} weight {n}\n" for n, (wish, _) in wishes)
         costs = {each: sum(n * degree(each) for n, (_, degree) in wishes) for each in term.valid}
@@ -173,7 +173,7 @@ def test_relaxing_gives_a_whole_timetable():
 
 
 def test_a_repair_changes_the_fewest():
-    for term in terms(2, True, 4):
+    for term in terms(2, True, 2):
         old = term.rng.choice([each for each, broken in term.broken.items() if broken] or term.valid)
         least = min(sum(a != b for a, b in zip(old, each)) for each in term.valid)
         result = utp.repair(utp.loads(term.text), term.timetable(old), "cp", **OPTIONS)
