@@ -54,13 +54,13 @@ def _starts(problem: Problem, own: Series) -> int:
 
 
 def _alike(problem: Problem, own: Series, sharers: Counter[int]) -> bool:
-    """Whether the sessions share each choice, or have equal ones of their own."""
+    """Whether the sessions have one length, and share each choice or have equal ones of their own."""
     for kind in (ROOMS, TEACHERS):
         choices = {problem.choice[2 * s + kind] for s in own}
         private = all(sharers[c] == 1 or problem.need[c].decided for c in choices)
         if len(choices) > 1 and not (private and len({problem.need[c] for c in choices}) == 1):
             return False
-    return True
+    return len({problem.length[session] for session in own}) == 1
 
 
 def _only_ordered(problem: Problem, own: Series) -> bool:

@@ -1,5 +1,6 @@
 """Whole runs of the annealer, against hand-worked optima and those that CP-SAT proves."""
 
+from dataclasses import replace
 from random import Random
 
 import pytest
@@ -72,6 +73,11 @@ def test_mending_fills_a_timetable_with_no_slot_to_spare():
 )
 def test_sessions_trade_ranks_only_where_no_rule_can_tell(rule, free):
     assert len(unranked(kernel(crowd(2, rule, sessions=3)))[1]) == free
+
+
+def test_sessions_of_different_lengths_never_trade_ranks():
+    problem = kernel(crowd(1, "", sessions=3))
+    assert (len(unranked(problem)[1]), unranked(replace(problem, length=[1, 1, 2]))[1]) == (1, [])
 
 
 def test_the_cost_is_reported_as_it_falls():
