@@ -262,7 +262,7 @@ def _services(model: Model, problem: Problem) -> Iterator[k.Primitive]:
 def _room_use(model: Model) -> Iterator[k.Primitive]:
     index = model.index
     for number, (room, classes) in enumerate(zip(model.rooms, index.classes_of("room"))):
-        if room.capacity is None or not classes:
+        if room.capacity is None or not any(index.sessions_of[c] for c in classes):
             continue
         penalty = Penalty(Origin(0, f"the use of room {room.name}", room.span, "room_use", (("room", number),)))
         guard = (number,)

@@ -106,3 +106,8 @@ def test_misuse_is_an_error_at_its_place(text, code):
 )
 def test_a_rule_that_is_likely_meant_otherwise_gets_a_warning(text, code):
     assert code in [each.code for each in utp.loads(STAFF + text).diagnostics]
+
+
+def test_a_room_that_only_a_part_without_sessions_may_use_needs_no_constraint():
+    text = STAFF + "event f { sessions 0 of 1h rooms 1 of lab setup 1h class b } prefer rest(all, min: 30days)"
+    assert utp.solve(utp.loads(text), "cp", workers=1, presolve=False).status == "optimal"
