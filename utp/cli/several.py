@@ -132,6 +132,8 @@ def _verdict(result: Result, options: Namespace, stopped: bool) -> str:
     if options.frontier:
         if result.complete:
             return "The frontier is complete: every other timetable is equalled or beaten by one listed here."
+        if len(result.model.priorities) < 2:
+            return f"{ended} with no proof that this timetable is the best."
         return f"{ended} with no proof that the frontier is complete: there may be other trade-offs, and better ones."
     if found == options.count:
         return f"Any two differ in at least {sessions}." if found > 1 else "One timetable was asked for."
