@@ -83,6 +83,7 @@ def change_pattern(state: Neighbourhood, session: int) -> bool:
         if state.cell[each] != ABSENT:
             old[count], count, source = state.cell[each], count + 1, each
             shift(state, each, ABSENT)
+    state.work += 4 * len(state.series[session]) + state.days // 2
     keeping, day, mark = below(state, 2), state.day[old[0]] if count and below(state, 2) else 0, -1
     for rank, each in enumerate(state.pattern_sessions[pattern]):
         cells = state.pattern_cells[pattern][rank]
