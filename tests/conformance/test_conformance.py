@@ -29,7 +29,7 @@ def backends():
 NEWER = [case for case in CASES if case.startswith(("optional-", "alternatives-", "margins-"))]
 DURING = [case for case in CASES if case.startswith("during-")]
 HALF = [case for number, case in enumerate(CASES) if number % 8 in (0, 3, 5, 6) and case not in NEWER + DURING]
-HALF += NEWER[::-45] + DURING[::-150]
+HALF += NEWER[::-45] + DURING[-40::-150]
 
 
 @pytest.mark.parametrize("case", CASES if len(SEEDS) > 1 else HALF)
