@@ -14,7 +14,7 @@ def piecemeal(size):
     return backend
 
 
-@pytest.mark.parametrize("batch", range(2))
+@pytest.mark.parametrize("batch", [long(0), 1])
 def test_small_blocks_solve_what_has_a_timetable(batch):
     first = 3 if len(SEEDS) == 1 else 0  # the first few include one that takes half a minute
     for seed in range(first + batch, 6 * len(SEEDS), 2):

@@ -69,10 +69,12 @@ def test_each_move_changes_the_cost_by_what_it_claims(name, machine):
 @pytest.mark.parametrize("kind", [Term, School, Department])
 def test_so_it_does_with_chains_and_many_rules(kind, machine):
     costs = 0
-    for seed in range(10 * len(SEEDS)):
+    for seed in range(100 * len(SEEDS)):  # many of these models have no valid timetable to walk among
         term = kind(rng := Random(seed))
         ties = [f"rule same_{rng.choice(['rooms', 'teachers'])}(each class in {rng.choice(term.parts)})"]
         ties += [f"rule periodic(each class in {rng.choice(term.parts)}, every: 1{rng.choice(['day', 'week'])})"]
         rules = [term.rule(name, rng.random() < 0.9, rng.random() < 0.3) for name in rng.sample(list(CATALOG), 8)]
         costs += walk("\n".join([term.text, *ties[: rng.randint(0, 2)], *rules]), rng, machine, 20)
-    assert costs > 10
+        if costs > 10 and seed >= 10 * len(SEEDS):
+            return
+    pytest.fail("the moves hardly ever change a valid timetable's cost")
