@@ -6,8 +6,8 @@ from typing import Any
 from lark import Lark, Token, Tree
 from lark.lexer import PatternStr
 
-import utp_grammar
 from utp.diagnostics import Log, Source, Span
+from utp.syntax import tables
 from utp.syntax.nodes import Node
 from utp.syntax.recovery import END, Automaton, parsable_prefix, parsable_tokens
 
@@ -16,7 +16,7 @@ _VALUES = frozenset({"NAME", "STRING", "LABEL", "DATE", "CLOCK", "LENGTH", "NUMB
 
 @cache
 def _lark() -> tuple[Lark, Automaton]:
-    lark = Lark(utp_grammar.text(), parser="lalr", lexer="basic", keep_all_tokens=True, maybe_placeholders=False)
+    lark = tables.parser()
     table = lark.parse_interactive("").parser_state.parse_conf
     spellings = {t.name: t.pattern.value for t in lark.terminals if isinstance(t.pattern, PatternStr)}
     return lark, Automaton(table.states, table.start_state, table.end_state, spellings)
