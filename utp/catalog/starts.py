@@ -12,7 +12,8 @@ from utp.times.windows import Times
 
 def _slots_within(case: Case, booking: Booking, times: Times) -> int:
     day, slot = divmod(booking.start, case.horizon.slots)
-    return (times.on(day) & bits.span(slot, slot + booking.end - booking.start)).bit_count()
+    slots = times.on(day)
+    return slots and (slots & bits.span(slot, slot + booking.end - booking.start)).bit_count()
 
 
 def _starts_within(case: Case, booking: Booking, times: Times) -> bool:

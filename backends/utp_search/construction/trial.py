@@ -180,7 +180,8 @@ class Trial:
 
     def _check_ejections(self, check: Check, own: Assignment) -> Ejected:
         partial, ejected = self.partial, set[int]()
-        frames = {own[session].cell // check.frame for session in own if _present(check, session, own)}
+        counted = [s for s in check.guards.keys() & own.keys() if check.cells >> own[s].cell & 1]
+        frames = {own[session].cell // check.frame for session in counted if _present(check, session, own)}
         if check.early and frames:
             self.work += len(check.guards) // 8
             near = {

@@ -32,6 +32,7 @@ def presolve(problem: Problem, check_budget: Callable[[], None] = lambda: None) 
     _settle_starts(state)
     if step_between_fixed_days(state):
         _settle_starts(state)
+    settle_windows(state, during=False)
     settle_preferences(state)
     join_no_overlaps(state)
     return state.problem

@@ -1,11 +1,10 @@
 """Simplifies the rules that speak of one session at a time."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
 from utp.kernel import primitives as k
-from utp.kernel.decisions import HELD, Term, Terms, once_for_each
+from utp.kernel.decisions import HELD, Term
 from utp.kernel.presolve.state import PresolveState
 
 
@@ -76,27 +75,7 @@ def settle_preferences(state: PresolveState) -> None:
     """Drop each term of a `Starts` that cannot offend, and add those that must to the problem's floor."""
     floor = list(state.problem.floor)
 
-    @once_for_each
-    def by_starts(terms: Terms) -> dict[int, list[Term]]:
-        found = defaultdict(list)
-        for term in terms:
-            found[state.domain[term.session]].append(term)
-        return found
-
-    def within_alternatives(p: k.Primitive) -> k.Primitive | None:
-        if isinstance(p, k.AnyOf):
-            return p.rebuilt(within_alternatives)
-        if not (isinstance(p, k.CostTable) and isinstance(p.table, k.Starts)):
-            return p
-        elsewhere = ~p.table.cells
-        left = [term for starts, own in by_starts(p.terms).items() if starts & elsewhere for term in own]
-        # Unless most of them go, it is quicker to go on sharing the set with other primitives.
-        return p if 4 * len(left) > len(p.terms) else replace(p, sets=(tuple(left),)) if left else None
-
     def settle(p: k.Primitive) -> Iterator[k.Primitive]:
-        if isinstance(p, k.AnyOf):
-            yield from filter(None, [within_alternatives(p)])
-            return
         if not (isinstance(p, k.CostTable) and isinstance(p.table, k.Starts)):
             yield p
             return
