@@ -155,3 +155,15 @@ def test_a_back_end_that_does_not_take_them_says_which():
     for changes, cause in (({"primitives": [either]}, "alternatives.*rule 1"), ({"optional": {0}}, "left out")):
         with pytest.raises(utp.ModelError, match=f"`plain` does not take .*{cause}"):
             Searcher(Plain(), "plain", True).solve(replace(problem, **changes), Budget(), {})
+
+
+@pytest.mark.parametrize("name", ["cp", "milp"])
+def test_a_solver_pays_for_what_is_over_an_allowance_or_a_capacity(name):
+    """Three sessions share two slots. They overload one (5), and two offend beyond the allowance (2 x 3)."""
+    problem = lowered("horizon { weeks 1 days 1 slots 2 } event e { sessions 1 of 1slot class a class b class c }")
+    terms = (tuple(map(Term, range(3))),)
+    over = k.AnyOf.of(PENALTY, [[k.CostTable(PENALTY, terms, k.Starts(0))]], allowance=1, factor=3)
+    problem = replace(problem, primitives=[over, k.Cumulative(replace(PENALTY, weight=5), terms, 1)], floor=(0,))
+    with closing(find_backend(name)) as backend:
+        found = backend.solve(problem, Budget(effort=100_000), {})
+    assert (found.status, found.cost) == ("optimal", (11,))

@@ -92,3 +92,8 @@ def test_one_time_of_day_on_days_that_the_order_fixes_is_a_chain():
     problem = presolved(rules.format("{mon, wed, thu}"))
     assert (list(problem.anchor), list(problem.shift)) == ([0, 0, 0], [0, 2 * 3, 3 * 3])
     assert list(presolved(rules.format("mon..thu")).anchor) == [0, 1, 2]
+
+
+def test_a_distance_in_weeks_within_a_chain_leaves_the_weekdays_that_keep_it():
+    problem = presolved("rule periodic(class a, every: 1day) rule gap(class a, max: 0weeks)")
+    assert bits.members(problem.timeline.values("weekday", problem.domain[0])) == [0, 1, 2]
