@@ -29,6 +29,7 @@ TABLES = {
     "competitions events.tim --workers=1": "| events | optimal, 0 faults | 1.0 | 0 |",
     "conflicts impossible.utp": "| yes | 1.0 | relaxed, 1 faults |",
     "constructs --sessions 20 --seeds 1 --weeks 1": "| 1 | optimal, 0 faults | 1.0 | 1.0 | 1.0 |",
+    "days --sessions 1 --seeds 1 --kind school --backend auto --rule lunch": "| school 1 | auto | 1.0 | 1.0 |",
     "editing crowded.utp --edits 1": "| the quick proofs, on opening |",
     "enrolments --students 3": "| optimal |",
     "files term.utp impossible.utp --seeds 1": "| term | auto | optimal, 0 faults |",
