@@ -3,7 +3,6 @@ import importlib.util
 import json
 import os
 import shutil
-import subprocess
 import sys
 from collections import defaultdict
 from itertools import chain
@@ -15,7 +14,7 @@ import pytest
 from utp.cli import main
 from utp.solving.budget import Budget, Progress
 from utp.solving.worker import Worker
-from utp_search.jit.loading import machine_code
+from utp_search.jit.loading import in_background, machine_code
 
 ROOT = Path(__file__).parent.parent
 # UTP_SEEDS=2, or more, is the long run: more seeds, every case of the conformance suite, and the tests marked `long`.
@@ -114,9 +113,9 @@ def machine():
 def pytest_sessionstart(session):
     """Compiles the search before the workers start, so that they need not, and no test sees the announcement."""
     if not hasattr(session.config, "workerinput"):
-        operators = "from utp_evolve.compiled.entry import assemble; assemble(lambda: None)"
-        with subprocess.Popen([sys.executable, "-c", operators]):  # on the other core
-            machine_code(Budget(), Progress(0, 0))
+        operators = in_background(lambda: machine_code(Budget(), Progress(0, 0), "utp_evolve.compiled.entry"))
+        machine_code(Budget(), Progress(0, 0))
+        operators.result()
 
 
 @pytest.fixture(scope="session", autouse=True)

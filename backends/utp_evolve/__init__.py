@@ -6,13 +6,13 @@ from functools import partial
 from pathlib import Path
 from random import Random
 
-from utp.plugin import Assignment, Backend, Budget, Outcome, OutOfBudget, Problem, Progress, judged
+from utp.plugin import Assignment, Backend, Budget, Outcome, OutOfBudget, Problem, judged
 from utp.plugin import primitives as k
 from utp_evolve.learning import needing_libraries
 from utp_evolve.settings import COMMON, METHODS, settings_of
 from utp_search import SearchBackend
 from utp_search.completion import completed
-from utp_search.jit.loading import fits, machine_code
+from utp_search.size import fits
 
 
 class EvolveBackend(Backend):
@@ -52,7 +52,6 @@ class EvolveBackend(Backend):
         return weights.dump(training.train(examples, budget, tell))
 
     def _evolved(self, problem: Problem, start: Assignment, budget: Budget, hinted: bool) -> Outcome:
-        machine_code(budget, Progress(0, len(start)), "utp_evolve.compiled.entry")  # these imports need numba to work
         from utp_evolve.crowding import Crowding
         from utp_evolve.genetic import Genetic, RandomKeys
         from utp_evolve.population import Method, Population, evolve

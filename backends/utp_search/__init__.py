@@ -1,5 +1,6 @@
 """The search back end: construction on bit sets, then simulated annealing. It proves nothing, and needs no solver."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -9,15 +10,16 @@ from utp.plugin import primitives as k
 from utp_search.completion import faultless, is_timetable
 from utp_search.construction import construct
 from utp_search.density import is_packed, needs_whole_days
-from utp_search.jit.loading import CannotCompile, fits, machine_code
+from utp_search.jit.loading import CannotCompile, await_code, machine_code
 from utp_search.patterns import Classes
 from utp_search.pieces import wholes_of
 from utp_search.reinsertion import break_ties
+from utp_search.size import fits
 
 if TYPE_CHECKING:
     from utp_search.annealing.annealer import Annealer
 
-_MANY = 200  # sessions, beyond which even a short try at a packed problem takes as long as loading numba
+_MANY = 200  # sessions, beyond which even a short try at a packed problem takes as long as loading the engine
 
 
 class SearchBackend(Heuristic):
@@ -63,6 +65,11 @@ class SearchBackend(Heuristic):
 
     def mends_best(self, problem: Problem) -> bool:
         return fits(problem) and (not problem.timed or is_packed(problem) or needs_whole_days(problem))
+
+    def prepare(self, problem: Problem, budget: Budget, meanwhile: Callable[[Budget], bool]) -> None:
+        with suppress(OutOfBudget):
+            if fits(problem):
+                await_code(budget, Progress(0, len(problem.sessions)), meanwhile)
 
     def mend(self, problem: Problem, budget: Budget, partial: Assignment, turn: int) -> Outcome:
         with suppress(OutOfBudget):

@@ -1,4 +1,4 @@
-"""Breaks ties in plain Python, so that no timetable waits for numba, by lifting a few classes and putting them back."""
+"""Breaks ties in plain Python, which needs no compiling, by lifting a few classes and putting them back."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence

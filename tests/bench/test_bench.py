@@ -141,13 +141,13 @@ def test_on_a_cluster(utpc, tmp_path_factory):
 SLOW_COMPILER = """
 import os, time
 from utp_search.jit import cache
-def kept(enter, signature, announce, *folders, real=cache.kept):
+def kept(enter, announce, real=cache.kept):
     with open({log!r}, "a") as log:
         log.write("compiled ")
     announce()
     for _ in range(3000):
         time.sleep(0.02 * (not os.path.exists({heard!r})))
-    return real(enter, signature, announce, *folders)
+    return real(enter, announce)
 cache.kept = kept
 """
 

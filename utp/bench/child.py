@@ -33,7 +33,7 @@ class _Direct(Backend):
 
 
 def _watch(folder: Path, budget: Budget) -> None:
-    """Passes a request to stop on to the search, and tells the parent for how long numba has been compiling."""
+    """Passes a request to stop on to the search, and tells the parent for how long it has been compiling."""
     told = 0.0
     while not (folder / "stop").exists():
         if budget.paused > told:

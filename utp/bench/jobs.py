@@ -40,7 +40,7 @@ class Job:
     megabytes: int | None = None
     presolve: bool = True
     relax: bool = False
-    # Its time and memory are wanted, so it is run again if numba had to compile. This is no part of a run's key.
+    # Its time and memory are wanted, so it is run again if it had to compile. This is no part of a run's key.
     measured: bool = field(default=True, repr=False)
 
 
@@ -56,7 +56,7 @@ def run(
 ) -> Answer:
     """Run a job. The answer's `status` is a result's, or "timeout", "memory", "refused" or "crashed".
 
-    While numba compiles, `compiling` is now and then given the seconds that it has taken so far.
+    While the search is compiled, `compiling` is now and then given the seconds that it has taken so far.
     """
     answer, compiled = _run_once(job, stopped, compiling)
     return _run_once(job, stopped, compiling)[0] if compiled and job.measured and not stopped() else answer

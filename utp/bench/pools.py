@@ -48,7 +48,7 @@ class Cluster:
         return sum(self._client.nthreads().values())
 
     def compiling(self) -> float:
-        """Return the most seconds that any run has so far waited for numba."""
+        """Return the most seconds that any run has so far waited for the compiler."""
         if self._client.status != "running":
             return 0.0
         return max((float(seconds) for _, seconds in self._client.get_events(self._signal)), default=0.0)

@@ -11,7 +11,7 @@ from utp.solving.budget import Progress
 
 _DELAY = 0.4  # seconds; a run that is over sooner needs no display, and does not pay for importing one
 _REFRESH = 0.1
-_COMPILING = "note: compiling the search. This is done once, takes some 40 s, and is not counted in the time limit"
+_COMPILING = "note: compiling the search. This is done once, takes some 5 s, and is not counted in the time limit"
 
 
 def announce_compiling(progress: Progress) -> None:

@@ -6,6 +6,8 @@ Turns are measured in counted effort, so that a run repeats unless the time limi
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from itertools import count
+from math import inf
 from operator import sub
 
 from utp.kernel import pieces
@@ -20,7 +22,7 @@ from utp.solving.budget import Budget, OutOfBudget, Progress, silently
 _BUILDING_EFFORT = 2500
 _BUILDING_SHARE = 0.05  # of the time that is left: on a large problem, the count of work runs far behind the clock
 _FIRST_MENDING_SHARE = 0.5
-_LEAST_MENDING = 2.0  # seconds, of which loading the compiled search takes half
+_LEAST_MENDING = 1.0  # seconds, as the compiled search must first be loaded
 _HARDENING_SHARE = 0.25
 _SMALL, _SMALL_SETS = 64, 2000  # chains; and the options of all the choices that take several
 _SMALL_EFFORT, _SMALL_SHARE = 2500, 0.3
@@ -61,7 +63,7 @@ class Auto:
         problem, budget, turn = self.problem, self.budget, 0
         if mending := self._search.mends_best(problem):
             share = max(_FIRST_MENDING_SHARE, _LEAST_MENDING / max(budget.seconds, _LEAST_MENDING))
-            outcome = self._search.mend(problem, budget.share(share), outcome.assignment, turn)
+            outcome = self._mend(budget.share(share), outcome.assignment, turn)
         if self._is_unsettled(outcome) and self._hopeless():
             return Outcome("infeasible")
         take_turn = self._resume_mending if mending and outcome.strain else self._start_afresh
@@ -72,13 +74,31 @@ class Auto:
     def _is_unsettled(self, outcome: Outcome) -> bool:
         return outcome.status == "unknown" and not self.budget.exhausted
 
+    def _mend(self, budget: Budget, partial: Assignment, turn: int) -> Outcome:
+        """While mending gets ready, the other two take turns. What they leave unsettled is dropped, so runs repeat."""
+        found = Outcome("unknown", partial)
+
+        def meanwhile(spare: Budget) -> bool:
+            nonlocal found
+            for again in count(turn + 1):
+                found = self._search.construct(self.problem, spare, found.assignment, again)
+                if found.status == "unknown" and not spare.exhausted:
+                    found = self._build(spare.share(effort=_BUILDING_EFFORT * again, seed=again), found.assignment, {})
+                if found.status != "unknown" or spare.exhausted:
+                    break
+            return found.status != "unknown"
+
+        if self.budget.effort == inf:  # with a limit on that, even the first run must be like every other
+            self._search.prepare(self.problem, budget, meanwhile)
+        return self._search.mend(self.problem, budget, partial, turn) if found.status == "unknown" else found
+
     def _start_afresh(self, last: Outcome, turn: int) -> Outcome:
         """The exact engine, mending and construction each start from what the one before has placed."""
         problem, budget, growth = self.problem, self.budget, 3 ** min(turn - 1 + self._small, 30)
         share = budget.share(min(0.5, _BUILDING_SHARE * growth), _BUILDING_EFFORT * growth, seed=turn - 1)
         outcome = self._build(share, last.assignment, {})
         if outcome.status == "unknown":
-            outcome = self._search.mend(problem, budget.share(0.6), outcome.assignment, turn - 1)
+            outcome = self._mend(budget.share(0.6), outcome.assignment, turn - 1)
         if outcome.status == "unknown":
             outcome = self._search.construct(problem, budget, outcome.assignment, turn)
         return outcome if outcome.solved else replace(outcome, strain=outcome.strain or last.strain)

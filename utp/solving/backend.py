@@ -1,7 +1,7 @@
 """What a back end is, and how one is found: by the entry-point group `utp.backends`."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
@@ -91,6 +91,9 @@ class Heuristic(Backend):
     def mends_best(self, problem: Problem) -> bool:
         """Say whether, once `construct` has failed, `mend` is much the likeliest to find a timetable."""
         return False
+
+    def prepare(self, problem: Problem, budget: Budget, meanwhile: Callable[[Budget], bool]) -> None:
+        """Get ready to mend. If that takes long, `meanwhile` gets the wait as a budget, and gives True to end it."""
 
     @abstractmethod
     def mend(self, problem: Problem, budget: Budget, partial: Assignment, turn: int) -> Outcome:

@@ -23,7 +23,7 @@ class Progress:
     faults: int = 0  # while every session is placed, but not yet validly
     conflicts: int = 0
     changes: int | None = None  # in a repair, the sessions that the best timetable changes
-    compiling: bool = False  # numba is at work, as it is once after installing
+    compiling: bool = False  # the search is being compiled, as it is once after installing
     timetable: Assignment | None = None  # of the whole problem, if the best is at hand; it is only lent
 
 

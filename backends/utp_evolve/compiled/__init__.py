@@ -1,1 +1,1 @@
-"""The operators, for numba. They change a state of the search engine, which keeps the cost."""
+"""The operators, as compiled code. They change a state of the search engine, which keeps the cost."""

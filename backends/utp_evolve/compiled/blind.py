@@ -2,7 +2,7 @@
 
 from utp_evolve.compiled.workspace import Workspace
 from utp_search.engine import toolkit as t
-from utp_search.jit.linking import compiled
+from utp_search.jit.language import compiled
 
 
 @compiled

@@ -2,8 +2,7 @@
 
 from utp_evolve.compiled.workspace import Workspace
 from utp_search.engine import toolkit as t
-from utp_search.jit.linking import compiled, inlined
-from utp_search.jit.native import bit_count, lowest_bit
+from utp_search.jit.language import bit_count, compiled, inlined, lowest_bit
 
 _MOST_ROOMS = 62
 

@@ -2,7 +2,7 @@
 
 from utp_evolve.compiled.workspace import KEY_BITS, Workspace
 from utp_search.engine import toolkit as t
-from utp_search.jit.linking import compiled
+from utp_search.jit.language import compiled
 
 _MOST_STARTS = 2000  # that one chain tries
 _MOST_RETRIES = 4

@@ -4,7 +4,7 @@ from utp_evolve.compiled import workspace as w
 from utp_evolve.compiled.workspace import HARD_TYPES, TYPES, Workspace
 from utp_search.engine import toolkit as t
 from utp_search.engine.toolkit import estimates, proposals
-from utp_search.jit.linking import compiled, inlined
+from utp_search.jit.language import compiled, inlined
 
 _PRICE = 1e10
 _MOST_DOUBLINGS = 40.0

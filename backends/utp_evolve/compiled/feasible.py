@@ -4,8 +4,7 @@ from utp_evolve.compiled.building import free_rooms
 from utp_evolve.compiled.workspace import Workspace
 from utp_search.engine import toolkit as t
 from utp_search.engine.toolkit import estimates, proposals
-from utp_search.jit.linking import compiled
-from utp_search.jit.native import lowest_bit
+from utp_search.jit.language import compiled, lowest_bit
 
 _MOST_SWAPS = 1000
 _ANY_COST, _NEVER = 1e11, 1e15

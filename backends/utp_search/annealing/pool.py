@@ -16,6 +16,7 @@ _SLICE = 250_000  # work between looks at the clock
 _POLL = 0.1
 _LOST = 40  # the price of a fault at which a replica is taken back to its last valid timetable
 _MOST_WORKERS = 64
+_COMPILING, _WORTH_COMPILING = 2.0, 15.0  # seconds
 Step = Mapping[str, float]  # the numbers of a replica that it sets
 Observer = Callable[[int, int], None]  # is now and then given the best total, and the present one
 
@@ -36,6 +37,7 @@ class ReplicaPool:
         self.engine = engine
         self.replicas = [Replica(engine, f"{seed} {n}") for n in range(min(workers, _MOST_WORKERS))]
         self.best = self.floor = -1
+        self._seconds = [0.0, 0.0]  # that it has searched for, without weighting and with it
 
     def start(self, assignment: Assignment, floor: int = 0, weighted: bool = False) -> None:
         """Load a timetable into every replica. The search ends once the cost reaches `floor`."""
@@ -65,6 +67,7 @@ class ReplicaPool:
                     running = [threads.submit(pace.follow, replica, phase, len(samples)) for replica in self.replicas]
                     while wait(running, _POLL).not_done:
                         self._show(observe)
+                        self._specialise(budget, time.monotonic() - pace.began)
                     for each in zip(*(future.result() for future in running)):
                         samples.append(Sample(*(int(fmean(column)) for column in zip(*each))))
                     self._gather(budget, pace)
@@ -73,7 +76,16 @@ class ReplicaPool:
             finally:
                 pace.finish = -inf
         self._show(observe)
+        self._seconds[self.replicas[0]["weighted"]] += time.monotonic() - pace.began
         return samples
+
+    def _specialise(self, budget: Budget, seconds: float) -> None:
+        """Have faster code compiled, once the search has taken about as long as that does, if it can go on for long."""
+        while budget.parent:
+            budget = budget.parent
+        left = min(budget.seconds, budget.effort / 1000)
+        if self._seconds[self.replicas[0]["weighted"]] + seconds > _COMPILING and left > _WORTH_COMPILING:
+            self.engine.specialise(self.replicas[0])
 
     def _show(self, observe: Observer) -> None:
         observe(min(self.best, *(r["best"] for r in self.replicas)), min(r["total"] for r in self.replicas))

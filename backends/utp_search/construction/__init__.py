@@ -1,4 +1,4 @@
-"""Builds a first timetable in plain Python, so that an easy model never waits for numba."""
+"""Builds a first timetable in plain Python, so that an easy model never waits for the compiler."""
 
 from contextlib import suppress
 from dataclasses import replace

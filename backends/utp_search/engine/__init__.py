@@ -1,4 +1,4 @@
-"""The local search, as one engine for annealing, mending and evolution. Importing it imports numba.
+"""The local search, as one engine for annealing, mending and evolution.
 
 Its layers, from the bottom, are `state`, `evaluators`, `watching`, `evaluation`, `moves` and `metropolis`. Code outside
 uses only what this module names and, if it is compiled, `toolkit`.
@@ -6,13 +6,15 @@ uses only what this module names and, if it is compiled, `toolkit`.
 
 from collections import Counter
 from collections.abc import Callable
+from concurrent.futures import Future
+from functools import partial
 from random import Random
 
 import numpy as np
 
 from utp.plugin import Assignment, Problem
 from utp_search.density import has_few_cells
-from utp_search.engine.entry import LOAD
+from utp_search.engine.entry import LOAD, enter
 from utp_search.engine.evaluation import add_evaluators
 from utp_search.engine.evaluators import usual_step
 from utp_search.engine.layout import Layout, Snapshot
@@ -21,7 +23,7 @@ from utp_search.engine.moves import add_neighbourhood
 from utp_search.engine.selection import MoveSelection, folded_shares, usual_shares
 from utp_search.engine.state import CLASH, FAULT, HARD
 from utp_search.engine.symmetry import ranked, unranked
-from utp_search.jit.loading import Run
+from utp_search.jit.loading import Run, in_background
 from utp_search.jit.structures import Memory
 from utp_search.patterns import is_form
 from utp_search.pieces import wholes_of
@@ -35,6 +37,7 @@ class Engine:
 
     def __init__(self, problem: Problem, run: Run, check_budget: Callable[[], None] = lambda: None) -> None:
         self.run, (self.problem, self._series) = run, unranked(problem)
+        self._specialised: dict[int, Future[Run]] = {}  # by whether faults are weighted
         layout = self._layout = Layout(self.problem, check_budget)
         add_evaluators(layout)
         self.movable, self.bundles, rivals = add_neighbourhood(layout)
@@ -55,6 +58,22 @@ class Engine:
         last = (p for p in problem.primitives if p.penalty.level == len(problem.floor) - 1)
         # What a small step costs at the last priority.
         self.units = {p.penalty.weight * usual_step(p, layout) for p in last if p.penalty.weight} or {1}
+
+    def specialise(self, replica: "Replica") -> "Future[Run]":
+        """Begin to compile code for this problem alone, and replicas that are as weighted as this one.
+
+        It makes just the same moves, only faster, so it takes over whenever it is ready.
+        """
+        from utp_search.jit.cache import specialised
+
+        if (weighted := replica["weighted"]) not in self._specialised:
+            self._specialised[weighted] = in_background(partial(specialised, enter, replica.known()))
+        return self._specialised[weighted]
+
+    def fastest(self, weighted: int) -> Run:
+        """Give the specialised code if it is ready, and otherwise the general code."""
+        own = self._specialised.get(weighted)
+        return own.result() if own and own.done() and not own.exception() else self.run
 
     def strain(self, replica: "Replica") -> Counter[int]:
         """Share out among the sessions the surcharges that a weighted replica has gathered, and its present faults."""
@@ -80,7 +99,7 @@ class Replica(Memory):
 
     def __init__(self, engine: Engine, seed: str) -> None:
         super().__init__(engine.fields)
-        self._run, self._selection = engine.run, MoveSelection(engine.shares)
+        self._engine, self._selection = engine, MoveSelection(engine.shares)
         self.set(seed=Random(seed).getrandbits(63))
 
     def select_moves(self) -> None:
@@ -94,7 +113,7 @@ class Replica(Memory):
         arrays, count = self.arrays, self["sessions"]
         _, arrays["takes"][:], arrays["taken"][:] = np.split(snapshot, [count, 3 * count])
         arrays["best_snapshot"][:] = snapshot
-        self._run(self.address, LOAD)
+        self._engine.run(self.address, LOAD)
         self.set(best=self["total"], unsaved=0, candidates=0, tries_left=0)
 
     def rewind(self, snapshot: Snapshot) -> None:
@@ -106,7 +125,7 @@ class Replica(Memory):
 
     def anneal(self, work: int) -> None:
         """Try moves for that much work, with the numbers as they are set, or until the cost is down to `floor`."""
-        self._run(self.address, self["work"] + work)
+        self._engine.fastest(self["weighted"])(self.address, self["work"] + work)
 
     def best(self) -> Snapshot:
         """Give the cheapest timetable since it was loaded."""

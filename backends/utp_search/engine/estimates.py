@@ -8,8 +8,7 @@ from utp_search.engine.evaluators import bookings, conflicts, day_tables, links,
 from utp_search.engine.evaluators.folded import classes
 from utp_search.engine.state import ABSENT, CLASH, covered, first_of, pair, places, resource_at, second_of, surcharged
 from utp_search.engine.watching import quote, subject_of
-from utp_search.jit.linking import compiled, inlined
-from utp_search.jit.native import lowest_bit
+from utp_search.jit.language import compiled, inlined, lowest_bit
 
 NONE, SEVERAL = -1, -2  # in place of the one chain, or choice, that is in the way
 

@@ -22,8 +22,8 @@ from utp_search.engine.evaluators.folded.builder import Folded, FoldedBuilder, f
 from utp_search.engine.layout import Layout
 from utp_search.engine.state import ABSENT, charged, new_stamp, places, put, resource_at
 from utp_search.engine.watching import Watching, add_watches, notify, subject_of
-from utp_search.jit.linking import compiled, inlined
-from utp_search.jit.structures import Mutable, lists
+from utp_search.jit.language import compiled, inlined
+from utp_search.jit.structures import Fixed, Mutable, lists
 
 
 class Evaluation(Watching, Protocol):
@@ -46,7 +46,7 @@ class Evaluation(Watching, Protocol):
     choice_mark: Mutable  # by choice, as is the next
     old_takes: Mutable
     old_taken: Mutable
-    trail_room: int  # a move stops growing once the trail is this long
+    trail_room: Fixed  # a move stops growing once the trail is this long
 
 
 @inlined

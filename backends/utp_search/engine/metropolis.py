@@ -11,7 +11,7 @@ from utp_search.engine.moves import energy
 from utp_search.engine.moves.proposals import propose
 from utp_search.engine.state import ABSENT, HARD, any_of, below, draw, store, undo
 from utp_search.engine.weighting import Weighting, next_round, select_at_fault
-from utp_search.jit.linking import compiled, inlined
+from utp_search.jit.language import compiled, inlined
 from utp_search.jit.structures import Ints, Mutable
 
 MENU = 256  # entries

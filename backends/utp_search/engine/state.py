@@ -5,9 +5,8 @@ A cost is one integer, with the soft cost in its low bits and the degree of hard
 
 from typing import Protocol
 
-from utp_search.jit.linking import compiled, inlined
-from utp_search.jit.native import address_of, advanced, poke, scrambled
-from utp_search.jit.structures import Ints, Lists, Longs, Mutable
+from utp_search.jit.language import address_of, advanced, compiled, inlined, poke, scrambled
+from utp_search.jit.structures import Fixed, Ints, Lists, Longs, Mutable
 
 SOFT_BITS = 36
 HARD = 1 << SOFT_BITS
@@ -21,11 +20,11 @@ class State(Protocol):
     """A problem's decisions as arrays, and one timetable for it. A chain is known by its anchor."""
 
     # Time. A checkpoint is a moment at which overlaps are looked for.
-    cells: int
-    width: int
-    slots: int
-    days: int
-    weekdays: int
+    cells: Fixed
+    width: Fixed
+    slots: Fixed
+    days: Fixed
+    weekdays: Fixed
     point: Ints  # by cell, as are the next two
     day: Ints
     first_checkpoint: Ints
@@ -35,7 +34,7 @@ class State(Protocol):
     lists: Lists  # any others that evaluators need
 
     # Sessions, and by chain its members, its domain in `bit_sets`, and the starts that moves try.
-    sessions: int
+    sessions: Fixed
     length: Ints
     optional: Ints
     anchor: Ints
@@ -46,8 +45,8 @@ class State(Protocol):
     cell: Mutable
 
     # Choices of rooms or teachers. An option is an index of `resource`, and a choice's required ones come first.
-    resources: int
-    rooms: int
+    resources: Fixed
+    rooms: Fixed
     capacity: Longs  # by resource
     resource: Ints
     choice: Ints  # by 2 * session + kind
@@ -63,7 +62,7 @@ class State(Protocol):
 
     # A fault is one way to break a primitive, hard or soft. Each session has one for its prices, each resource for its
     # bookings, and then come the others. They are followed only if the timetable was loaded as `weighted`.
-    weighted: int
+    weighted: Fixed
     faults: Mutable  # by fault, as are the next three: its cost
     surcharge: Mutable  # how many times more that counts for, in choosing moves
     suspects: Lists  # the sessions that it depends on

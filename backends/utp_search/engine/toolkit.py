@@ -4,7 +4,6 @@ An operator calls `restart`, makes changes, and calls `commit` to bring `total` 
 """
 
 from utp_search.engine import estimates
-from utp_search.engine.entry import state_at
 from utp_search.engine.evaluation import begin, release, settle, shift, shift_chain, take
 from utp_search.engine.evaluators import bookings, conflicts, links
 from utp_search.engine.metropolis import SearchState
@@ -29,11 +28,11 @@ from utp_search.engine.state import (
     undo,
 )
 from utp_search.engine.watching import quote, start_price
-from utp_search.jit.linking import compiled, inlined
+from utp_search.jit.language import compiled, inlined
 from utp_search.jit.structures import Mutable
 
 __all__ = ["ABSENT", "FAULT", "HARD", "SOFT_BITS", "SearchState", "any_of", "below", "contains", "draw", "energy"]
-__all__ += ["estimates", "new_stamp", "proposals", "shift_chain", "start_price", "state_at", "store"]
+__all__ += ["estimates", "new_stamp", "proposals", "shift_chain", "start_price", "store"]
 
 
 @inlined

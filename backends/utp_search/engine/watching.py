@@ -24,7 +24,7 @@ from utp_search.engine.evaluators import (
 )
 from utp_search.engine.layout import Layout
 from utp_search.engine.state import ABSENT, HARD, State, charged, contains, surcharged
-from utp_search.jit.linking import compiled, inlined
+from utp_search.jit.language import compiled, inlined
 from utp_search.jit.structures import Ints, Lists, Longs, lists
 
 _CONFINED = 8  # added to the kind of a watch that has cells, so that the others need not look for any

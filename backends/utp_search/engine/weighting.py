@@ -15,7 +15,7 @@ from utp_search.engine.evaluators import conflicts
 from utp_search.engine.evaluators.folded import classes
 from utp_search.engine.moves import Neighbourhood
 from utp_search.engine.state import ABSENT, HARD, any_of, below, draw, surcharged
-from utp_search.jit.linking import compiled, inlined
+from utp_search.jit.language import compiled, inlined
 from utp_search.jit.structures import Mutable
 
 _MOST_SURCHARGE, _MOST_HARD = 2000, HARD << 21  # so that no sum of them overflows

@@ -1,1 +1,1 @@
-"""Compiles the search with numba, and lays out the memory that it works on. Nothing here knows of timetables."""
+"""Compiles the search to machine code with LLVM, and lays out its memory. Nothing here knows of timetables."""

@@ -1,83 +1,78 @@
-"""Compiles an entry point, and keeps it in numba's cache under a checksum.
+"""Gives a function as machine code, which is kept in a file from one run to the next."""
 
-Numba runs whatever machine code it finds in its cache, so a damaged file could crash the process or give wrong costs.
-"""
-
-from collections.abc import Callable
+import ctypes
+import os
+import subprocess
+import sys
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
-from typing import Any
+from typing import Any, get_type_hints
 
-from numba import config, njit
-from numba.core.event import Listener, install_listener
+import llvmlite
+from llvmlite import binding
 
-
-class _Announcer(Listener):  # type: ignore[misc]
-    def __init__(self, announce: Callable[[], None]) -> None:
-        self._announce = announce
-
-    def on_start(self, event: Any) -> None:
-        """Say that numba has begun to compile."""
-        self._announce()
-
-    def on_end(self, event: Any) -> None:
-        """Do nothing, as the caller knows when it is done."""
+from utp_search.jit import assembler
 
 
-class _Files:
-    """The index and the data that numba keeps for one function, and our checksum of them."""
-
-    def __init__(self, folder: Path, name: str) -> None:
-        self._folder, self._pattern, self._record = folder, f"*.{name}-*.nb[ic]", folder / f"{name}.sha256"
-
-    def _checksum(self) -> bytes:
-        sums = (f"{sha256(p.read_bytes()).hexdigest()}  {p.name}\n" for p in sorted(self._folder.glob(self._pattern)))
-        return "".join(sums).encode()
-
-    def discard_if_damaged(self) -> None:
-        """Remove the files unless they are as they were written. Raises OSError if it cannot."""
+def kept(entry: Any, announce: Callable[[], None]) -> Callable[..., Any]:
+    """Give a function compiled. It takes a structure as its address. `announce` is called if it is not in the cache."""
+    name = f"{entry.__module__}.{_digest(entry)}.code"
+    files = [folder / name for folder in _folders(Path(entry.__code__.co_filename).parent)]
+    for file in files:
         with suppress(OSError):
-            if self._record.read_bytes() == self._checksum():
-                return
-        for path in list(self._folder.glob(self._pattern)):
-            path.unlink(missing_ok=True)
-
-    def record(self) -> None:
-        """Write the checksum of the files as they are."""
-        self._record.unlink(missing_ok=True)  # in a shared folder, it may be another user's
-        self._record.write_bytes(self._checksum())
+            if code := assembler.unsealed(file.read_bytes()):
+                return _linked(entry, code)
+    announce()
+    return _linked(entry, _assembled(entry, {}, files))
 
 
-def _digest(*folders: Path) -> str:
-    """Identify the code and the settings that it is compiled with. Numba notices only an entry's own file."""
-    paths = (path for folder in (Path(__file__).parent, *folders) for path in sorted(folder.rglob("*.py")))
-    settings = f"{bool(config.BOUNDSCHECK)} {config.OPT!r}".encode()
-    return sha256(b"".join([*map(Path.read_bytes, paths), settings])).hexdigest()[:16]
+def specialised(entry: Any, known: Mapping[str, Any]) -> Callable[..., Any]:
+    """Compile a function for a first argument with certain fields, whose arrays must be kept for as long as it is."""
+    return _linked(entry, _assembled(entry, known, []))
 
 
-def kept(enter: Callable[..., Any], signature: str, announce: Callable[[], None], *folders: Path) -> Callable[..., Any]:
-    """Give the function compiled. `announce` is called if it is not in the cache.
+def _checking() -> bool:
+    return os.environ.get("UTP_CHECK_INDICES") == "1"
 
-    It may call the code in this folder, and in or below `folders`.
-    """
-    if config.DISABLE_JIT:
-        raise RuntimeError("NUMBA_DISABLE_JIT is set")
-    enter.__qualname__ = name = f"enter_{_digest(*folders)}"  # numba names its files after this
-    files: _Files | None
-    try:
-        function = njit(cache=True, nogil=True)(enter)
-        files = _Files(Path(function.stats.cache_path), name)
-        files.discard_if_damaged()
-    except (RuntimeError, OSError):  # no folder can be written to, or what is damaged cannot be removed
-        function, files = njit(nogil=True)(enter), None
-    with install_listener("numba:compile", _Announcer(announce)):
-        try:
-            function.compile(signature)
-            if files and function.stats.cache_misses:
-                files.record()
-        except OSError:  # the disk is full; it is compiled all the same
-            if not function.signatures:
-                raise
-    ready: Callable[..., Any] = function
-    return ready
+
+def _folders(package: Path) -> list[Path]:
+    """List the places for the code, in the order of preference. The second name is that of the first release."""
+    if chosen := os.environ.get("UTP_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR"):
+        return [Path(chosen)]
+    users = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
+    return [package / "__pycache__", *([Path(users, "utpc")] if os.path.isabs(users) else [])]
+
+
+def _digest(entry: Any) -> str:
+    """Identify the source, the compiler and the processor. Of the source, that is all beside and below the entry."""
+    folders = {Path(__file__).parent, Path(entry.__code__.co_filename).parent, *entry.__globals__.get("SOURCES", ())}
+    paths = (path for folder in sorted(folders) for path in sorted(folder.rglob("*.py")))
+    settings = f"{_checking()} {llvmlite.__version__} {binding.get_process_triple()} {assembler.processor()}"
+    return sha256(b"".join([*map(Path.read_bytes, paths), settings.encode()])).hexdigest()[:16]
+
+
+def _assembled(entry: Any, known: Mapping[str, Any], files: Iterable[Path]) -> bytes:
+    from utp_search.jit.translation import translate
+
+    text = translate(entry, known, _checking()).encode()
+    words = [sys.executable, "-P", assembler.__file__, *map(str, files)]
+    variables = os.environ | {"PYTHONPATH": str(Path(llvmlite.__file__).parents[1])}
+    # In a session of its own, it does not hear a Ctrl-C that is meant for the search.
+    run = subprocess.run(words, input=text, capture_output=True, env=variables, start_new_session=True)
+    if not (code := assembler.unsealed(run.stdout)):
+        said = run.stderr.decode(errors="replace").strip().splitlines()
+        raise RuntimeError(said[-1] if said else f"its process ended with status {run.returncode}")
+    return code
+
+
+def _linked(entry: Any, code: bytes) -> Callable[..., Any]:
+    engine = binding.create_mcjit_compiler(binding.parse_assembly(""), assembler.machine())
+    engine.add_object_file(binding.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    plain = {int: ctypes.c_int64, float: ctypes.c_double, type(None): None}
+    *arguments, result = (plain.get(kind, ctypes.c_void_p) for kind in get_type_hints(entry).values())
+    function: Callable[..., Any] = ctypes.CFUNCTYPE(result, *arguments)(engine.get_function_address("entry"))  # type: ignore[arg-type]
+    vars(function)["engine"] = engine  # which would free the code
+    return function

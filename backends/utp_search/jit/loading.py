@@ -1,4 +1,4 @@
-"""Loads the compiled code, in a thread, so that the wait can be given up. The first time, numba must compile it."""
+"""Loads the compiled code, in a thread, so that the wait can be given up. The first time, it must be compiled."""
 
 import time
 from collections.abc import Callable
@@ -7,62 +7,80 @@ from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from threading import Event, Thread
-from typing import Any
+from typing import Any, TypeVar
 
-from utp.plugin import Budget, Diagnostic, ModelError, Problem, Progress
+from utp.plugin import Budget, Diagnostic, ModelError, Progress
 
+T = TypeVar("T")
 Run = Callable[..., Any]
+_SEARCH = "utp_search.engine.entry"
 _POLL = 0.02
-_MOST_ENTRIES = 2**27  # of the arrays that grow with the product of two sizes
 
 
 class CannotCompile(ModelError):
-    """Numba is missing, is switched off, or fails on this machine."""
+    """LLVM is missing, or fails on this machine."""
 
 
-def fits(problem: Problem) -> bool:
-    """Say whether the local search's arrays for a problem are of a size that a run can afford."""
-    timeline, needs = problem.timeline, [problem.need[choice] for choice in problem.choice]
-    entries = timeline.size * (12 + len(set(problem.length)) + len(set(problem.domain)) // 64)
-    entries += sum(len(need.allowed) for need in needs) + len(problem.primitives) * timeline.horizon.day_count
-    entries += len(problem.options.patterns) * (1 + len(problem.capacity))  # each room's users, by pattern
-    return entries + (len(problem.sessions) ** 2 // 256 if problem.timed else 0) < _MOST_ENTRIES
-
-
-def machine_code(budget: Budget, progress: Progress, module: str = "utp_search.engine.entry") -> Run:
-    """Give a module's compiled entry point, and stops the clock while numba compiles it.
-
-    Raises OutOfBudget or CannotCompile.
-    """
-    budget.check()
-    (loaded, compiling), announced = _loading(module), False
-    while not loaded.done():
-        began = time.monotonic()
-        wait([loaded], _POLL)
-        if compiling.is_set():
-            budget.extend(time.monotonic() - began)
-            if not announced:
-                budget.report(replace(progress, compiling=(announced := True)))
-        budget.check()
-    budget.report(progress)
+def machine_code(budget: Budget, progress: Progress, module: str = _SEARCH) -> Run:
+    """Give a module's function `enter` as machine code. Raises OutOfBudget or CannotCompile."""
+    await_code(budget, progress, None, module)
+    loaded, _ = _loading(module)
     if error := loaded.exception():
         cause = next((line.strip() for line in str(error).splitlines() if line.strip()), "")
         cause = cause if type(error) is RuntimeError else f"{type(error).__name__}: {cause}"
-        message = f"numba cannot compile the search ({cause})"
-        hint = "unset that variable" if "NUMBA_DISABLE_JIT" in cause else "install utpc again, or use `--backend cp`"
-        raise CannotCompile([Diagnostic("error", "numba", message, hint=hint)]) from error
+        message, hint = f"the search cannot be compiled ({cause})", "install utpc again, or use `--backend cp`"
+        raise CannotCompile([Diagnostic("error", "compiler", message, hint=hint)]) from error
     return loaded.result()
+
+
+def await_code(
+    budget: Budget, progress: Progress, meanwhile: Callable[[Budget], bool] | None, module: str = _SEARCH
+) -> None:
+    """Wait until the code is loaded, and stop the clock while it is compiled. Raises OutOfBudget.
+
+    During that, `meanwhile` runs on a budget that ends with the wait. It can end the wait itself, by giving True.
+    """
+    budget.check()
+    (loaded, compiling), announced = _loading(module), False
+    spare, other = Budget(seed=budget.seed, report=budget.report, notes=budget.notes), None
+    try:
+        while not (loaded.done() or (other and other.done() and other.result())):
+            began = time.monotonic()
+            wait([loaded], _POLL)
+            if compiling.is_set():
+                budget.extend(time.monotonic() - began)
+                if not announced:
+                    budget.report(replace(progress, compiling=(announced := True)))
+                    other = meanwhile and in_background(lambda: meanwhile(spare))
+            budget.check()
+    finally:
+        spare.stop.set()
+        if other:
+            other.result()
+    budget.report(progress)
+
+
+def in_background(function: Callable[[], T]) -> "Future[T]":
+    """Call a function in a thread that does not keep the process from ending."""
+    future = Future[T]()
+
+    def call() -> None:
+        try:
+            future.set_result(function())
+        except Exception as error:
+            future.set_exception(error)
+
+    Thread(target=call, name="compiling", daemon=True).start()
+    return future
 
 
 @cache
 def _loading(module: str) -> tuple["Future[Run]", Event]:
-    loaded, compiling = Future[Run](), Event()
+    compiling = Event()
 
-    def load() -> None:
-        try:
-            loaded.set_result(import_module(module).assemble(compiling.set))
-        except Exception as error:
-            loaded.set_exception(error)
+    def load() -> Run:
+        from utp_search.jit.cache import kept
 
-    Thread(target=load, name="numba", daemon=True).start()
-    return loaded, compiling
+        return kept(import_module(module).enter, compiling.set)
+
+    return in_background(load), compiling

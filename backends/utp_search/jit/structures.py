@@ -6,14 +6,15 @@ extends another can be passed wherever that is wanted.
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from itertools import accumulate
-from typing import Any, Protocol, get_type_hints
+from typing import Annotated, Any, Protocol, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
 
 Column = Sequence[int] | NDArray[np.integer]
+Fixed = Annotated[int, "fixed"]  # a number that compiled code does not change
 
 
 class Ints(Protocol):
@@ -45,15 +46,15 @@ class Lists(Protocol):
     def __getitem__(self, index: int, /) -> Ints: ...
 
 
-ARRAYS = (Ints, Longs, Mutable)
-fields_of: Callable[[type], dict[str, type]] = cache(get_type_hints)
+NUMBERS, ARRAYS = (int, float, Fixed), (Ints, Longs, Mutable)
+fields_of: Callable[[type], dict[str, type]] = cache(partial(get_type_hints, include_extras=True))
 
 
 @cache
 def offsets_of(structure: type) -> dict[str, int]:
     """Give each field's place in 64-bit words, and under "" the whole size. An array is an address and a length."""
     fields = fields_of(structure)
-    sizes = (1 if kind in (int, float) else 2 if kind in ARRAYS else offsets_of(kind)[""] for kind in fields.values())
+    sizes = (1 if kind in NUMBERS else 2 if kind in ARRAYS else offsets_of(kind)[""] for kind in fields.values())
     return dict(zip([*fields, ""], accumulate(sizes, initial=0)))
 
 
@@ -90,7 +91,7 @@ class Fields(dict[str, Any]):
             value, offset = given.get(name, 0), base + offsets_of(structure)[name]
             if kind in ARRAYS and not isinstance(value, int):
                 value = np.ascontiguousarray(value, np.int32 if kind is Ints else np.int64)
-            if kind in (int, float, *ARRAYS):
+            if kind in (*NUMBERS, *ARRAYS):
                 flat[prefix + name] = kind, offset, value
             else:
                 flat |= self.get(name, Fields()).flattened(kind, f"{prefix}{name}.", offset)
@@ -137,6 +138,10 @@ class Memory:
         for name, value in numbers.items():
             kind, offset, _ = self._fields[name]
             (self._floats if kind is float else self._words)[offset] = value
+
+    def known(self) -> dict[str, Any]:
+        """Give what specialised code may count on: the arrays, and the numbers that are `Fixed`."""
+        return self.arrays | {name: self[name] for name, (kind, _, _) in self._fields.items() if kind is Fixed}
 
     def reset(self, *kept: str) -> None:
         """Give each `Mutable` array but those named the values that it started from."""

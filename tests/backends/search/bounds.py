@@ -1,4 +1,4 @@
-"""Short searches on every predicate, for a process that has NUMBA_BOUNDSCHECK=1. Numba reads that when it starts."""
+"""Short searches on every predicate, for a process that has UTP_CHECK_INDICES=1. The last must abort it."""
 
 import re
 from contextlib import suppress
@@ -70,10 +70,8 @@ def main():
             replica.anneal(30_000)
     assert moves == set(range(IMITATE + 1)), moves
     replica._words[replica._fields["cell"][1] + 1] = 0  # the array's length
-    try:
-        replica.anneal(1000)
-    except IndexError:
-        print("an index out of range is caught")
+    print("all within range", flush=True)
+    replica.anneal(1000)
 
 
 if __name__ == "__main__":

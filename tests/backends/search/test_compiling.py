@@ -1,28 +1,29 @@
-"""The one-off compilation of the annealer: its cache, the releases of numba that it allows, and doing without it."""
+"""The one-off compilation of the search: its cache, what goes on meanwhile, and doing without it."""
 
-import inspect
 import json
 import os
 import shutil
 import subprocess
 import sys
 import time
-import tomllib
 from concurrent.futures import Future
+from itertools import islice
 from pathlib import Path
+from random import Random
 from threading import Event
 
-import numba
+import bounds
 import pytest
-from numba.core.codegen import JITCodeLibrary
-from packaging.requirements import Requirement
 
 import utp
 from conftest import ROOT
 from utp.solving.budget import Budget, OutOfBudget, Progress
+from utp_search import SearchBackend
+from utp_search.annealing.pool import ReplicaPool
+from utp_search.completion import completed
+from utp_search.engine import Engine
 from utp_search.jit import loading
 from utp_search.jit.cache import kept
-from utp_search.jit.linking import _Unassembled
 
 # Three sessions in two slots: one pair must overlap.
 PRICED = (
@@ -31,123 +32,133 @@ PRICED = (
 
 
 def test_a_read_only_install_compiles_once_and_keeps_within_its_arrays(tmp_path):
-    """Two checks share one compilation, which is most of what they cost, so it is not optimised."""
+    """Two checks share one compilation, which is most of what they cost."""
     package = tmp_path / "site" / "utp_search"
     shutil.copytree(ROOT / "backends" / "utp_search", package, ignore=shutil.ignore_patterns("__pycache__"))
     (package / "engine" / "__pycache__").touch()  # a file in the folder's place stops root as well
     (tmp_path / "m.utp").write_text(PRICED)
-    variables = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    variables = {name: value for name, value in os.environ.items() if not name.endswith("_CACHE_DIR")}
     variables |= {
         "PYTHONPATH": os.pathsep.join(map(str, [package.parent, ROOT / "tests", *sys.path])),
-        "HOME": tmp_path / "home",
-        "XDG_CACHE_HOME": tmp_path / "home" / "cache",
+        "XDG_CACHE_HOME": tmp_path / "cache",
+        "UTP_CHECK_INDICES": "1",
     }
-    variables |= {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "0"}
 
     def python(*words):
-        run = subprocess.run([sys.executable, *words], cwd=tmp_path, env=variables, capture_output=True, text=True)
-        assert run.returncode == 0, run.stderr
-        return run
+        return subprocess.run([sys.executable, *words], cwd=tmp_path, env=variables, capture_output=True, text=True)
 
     first = python("-m", "utp", "solve", "m.utp", "--backend", "search", "--effort", "5")
-    assert (first.stderr.count("compiling the search"), "cost [1]" in first.stdout) == (1, True)
-    assert list((tmp_path / "home").rglob("*.nbc"))
-    assert python(Path(__file__).with_name("bounds.py")).stdout == "from the cache\nan index out of range is caught\n"
+    assert (first.stderr.count("compiling the search"), "cost [1]" in first.stdout) == (1, True), first.stderr
+    assert list((tmp_path / "cache").rglob("*.code"))
+    second = python(Path(__file__).with_name("bounds.py"))
+    assert second.stdout == "from the cache\nall within range\n", second.stderr
+    assert second.stderr.startswith("An index is out of range in utp_search.engine.")
 
 
 @pytest.fixture
 def cache(tmp_path, monkeypatch):
-    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    monkeypatch.setenv("UTP_CACHE_DIR", str(tmp_path))
     return tmp_path
+
+
+def triple(number: int) -> int:
+    return 3 * number
 
 
 def compiles():
     """Tells whether a small function had to be compiled, and checks that it works."""
     announced = Event()
-
-    def enter(number):
-        return 3 * number + 1
-
-    assert kept(enter, "int64(int64)", announced.set)(7) == 22
+    assert kept(triple, announced.set)(7) == 21
     return announced.is_set()
 
 
-def flip_machine_code(path):
-    """Numba would still load this file."""
+def flip_a_byte(path):
     data = path.read_bytes()
-    at = max(data.find(b"ELF"), 0) + 64
-    path.write_bytes(data[:at] + bytes(each ^ 0xFF for each in data[at : at + 16]) + data[at + 16 :])
+    path.write_bytes(data[:100] + bytes([data[100] ^ 1]) + data[101:])
 
 
-@pytest.mark.parametrize("suffix", ["nbc", "nbi", "sha256"])
-def test_a_damaged_cache_is_replaced(cache, suffix):
+def test_a_damaged_cache_is_replaced(cache):
     assert (compiles(), compiles()) == (True, False)
-    for damage in (lambda p: p.write_bytes(b""), lambda p: os.truncate(p, 40), flip_machine_code, Path.unlink):
-        (path,) = cache.rglob(f"*.{suffix}")
+    for damage in (lambda p: p.write_bytes(b""), lambda p: os.truncate(p, 40), flip_a_byte):
+        (path,) = cache.iterdir()
         damage(path)
         assert (compiles(), compiles()) == (True, False)
 
 
 def test_a_cache_that_cannot_be_mended_is_passed_over(cache):
     compiles()
-    (path,) = cache.rglob("*.nbi")
+    (path,) = cache.iterdir()
     path.unlink()
-    path.mkdir()  # not even root can read or unlink this
-    assert (compiles(), compiles()) == (True, True)
+    path.mkdir()  # not even root can read or replace this
+    assert (compiles(), compiles(), list(cache.iterdir())) == (True, True, [path])
 
 
-@pytest.mark.parametrize(("setting", "value"), [("BOUNDSCHECK", not numba.config.BOUNDSCHECK), ("OPT", 1)])
-def test_code_is_kept_apart_by_the_settings_that_it_was_compiled_with(cache, monkeypatch, setting, value):
+def test_code_that_checks_its_indices_is_kept_apart(cache, monkeypatch):
+    monkeypatch.setenv("UTP_CHECK_INDICES", "0")
     compiles()
     with monkeypatch.context() as patch:
-        patch.setattr(numba.config, setting, type(numba.config.OPT)(value) if setting == "OPT" else value)
+        patch.setenv("UTP_CHECK_INDICES", "1")
         assert compiles()
     assert not compiles()
 
 
-def test_numba_is_capped_at_the_release_whose_private_methods_we_have_checked():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    (allowed,) = (each.specifier for each in map(Requirement, project["dependencies"]) if each.name == "numba")
-    major, minor = numba.version_info.short
-    assert numba.__version__ in allowed
-    assert f"{major}.{minor + 1}.0" not in allowed
+def test_the_cache_folder_keeps_its_older_name(tmp_path, monkeypatch):
+    monkeypatch.delenv("UTP_CACHE_DIR", raising=False)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "new"))
+    assert (compiles(), len(list((tmp_path / "new").iterdir()))) == (True, 1)
 
 
-def test_numba_has_the_methods_that_we_override():
-    ours = {name: method for name, method in vars(_Unassembled).items() if inspect.isfunction(method)}
-    callers = "".join(inspect.getsource(each) for each in JITCodeLibrary.__mro__[:-1])
-    assert len(ours) == 4
-    for name, method in ours.items():
-        assert len(inspect.signature(method).parameters) == getattr(JITCodeLibrary, name).__code__.co_argcount
-        assert name == "add_ir_module" or f"self.{name}(" in callers
-
-
-@pytest.mark.parametrize(
-    ("variables", "cause"),
-    [({"NUMBA_DISABLE_JIT": "1"}, "NUMBA_DISABLE_JIT is set"), ({"PYTHONPATH": "broken"}, "ImportError: no LLVM")],
-)
-def test_a_user_is_told_why_numba_does_not_work(tmp_path, variables, cause):
+def test_a_user_is_told_why_the_compiler_does_not_work(tmp_path):
     (tmp_path / "broken").mkdir()
-    (tmp_path / "broken" / "numba.py").write_text("raise ImportError('no LLVM')")
+    (tmp_path / "broken" / "llvmlite.py").write_text("raise ImportError('no LLVM')")
     (tmp_path / "m.utp").write_text(PRICED)
+    cause, variables = "ImportError: no LLVM", os.environ | {"PYTHONPATH": os.pathsep.join(["broken", *sys.path])}
     for backend, code, status in (("search", 0, "feasible"), ("evolve", 2, None)):
         words = [sys.executable, "-m", "utp", "solve", "m.utp", "--backend", backend, "--json"]
-        run = subprocess.run(words, cwd=tmp_path, env=os.environ | variables, capture_output=True, text=True)
+        run = subprocess.run(words, cwd=tmp_path, env=variables, capture_output=True, text=True)
         answer = json.loads(run.stdout)
         assert (run.returncode, answer.get("status"), run.stderr.count(cause)) == (code, status, 1)
         assert [cause in each["message"] for each in answer["diagnostics"]] == [True]
 
 
+def test_a_first_timetable_does_not_wait_for_the_compiler(monkeypatch):
+    """The compiler never ends, and construction is made to fail on a problem that then goes to mending."""
+    (compiling := Event()).set()
+    monkeypatch.setattr(loading, "_loading", lambda module: (Future(), compiling))
+    monkeypatch.setattr(SearchBackend, "construct", lambda *_: utp.plugin.Outcome("unknown"))
+    events = " ".join(f"event e{number} {{ sessions 1 of 1slot class a class b }}" for number in range(35))
+    result = utp.solve(utp.loads(f"horizon {{ weeks 1 days 1 slots 2 }} {events} rule no_overlap(each part)"))
+    assert (result.status, result.engines) == ("optimal", ["search", "cp"])
+
+
+@pytest.mark.parametrize("number", [9, 22, *(pytest.param(n, marks=pytest.mark.long) for n in range(0, 60, 4))])
+def test_specialised_code_makes_just_the_same_moves(machine, number):
+    problem = next(islice(bounds.problems(rng := Random(0)), number, None))
+    start, ends = completed(problem, {}, rng), []
+    for specialising in (False, True):
+        pool = ReplicaPool(engine := Engine(problem, machine), 1, 0)
+        pool.start(start, floor=-1, weighted=number % 8 < 4)
+        (replica,) = pool.replicas
+        if specialising:
+            assert engine.specialise(replica).result() is engine.fastest(replica["weighted"])
+        replica.select_moves()
+        replica.set(temperature=4, price=6, least_price=6, slack=100, focus=40)
+        replica.anneal(200_000)
+        ends.append((replica["moves"], replica["accepted"], replica["total"], replica.current().tolist()))
+    assert ends[0] == ends[1]
+    assert ends[0][1] > 0
+
+
 def test_auto_goes_on_with_cp_where_the_compiler_fails(monkeypatch):
     """There are 70 sessions, too many for CP-SAT to be tried first. In each of 35 pairs, one must be late."""
-    (failed := Future()).set_exception(numba.TypingError("\nno such function\nand a page of detail"))
+    (failed := Future()).set_exception(TypeError("\nno such function\nand a page of detail"))
     monkeypatch.setattr(loading, "_loading", lambda module: (failed, Event()))
     events = " ".join(f"event e{number} {{ sessions 1 of 1slot class a class b }}" for number in range(35))
     rules = "rule no_overlap(each part) prefer allowed_slots(all, slot 0)"
     result = utp.solve(utp.loads(f"horizon {{ weeks 1 days 1 slots 3 }} {events} {rules}"), effort=2000)
     assert (result.cost, result.engines) == ([35], ["search", "cp"])
     (warning,) = result.model.diagnostics
-    assert "(TypingError: no such function), so nothing is annealed: `auto` goes on with `cp`" in warning.message
+    assert "(TypeError: no such function), so nothing is annealed: `auto` goes on with `cp`" in warning.message
 
 
 @pytest.fixture

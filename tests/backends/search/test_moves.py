@@ -1,4 +1,4 @@
-"""The annealer's running total against the checker, move by move. NUMBA_BOUNDSCHECK=1 also checks every index."""
+"""The annealer's running total against the checker, move by move. UTP_CHECK_INDICES=1 also checks every index."""
 
 from random import Random
 

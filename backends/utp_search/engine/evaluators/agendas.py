@@ -11,8 +11,7 @@ from typing import Protocol
 from utp_search.engine.evaluators.alternatives import LINEAR, SQUARE
 from utp_search.engine.evaluators.measures.agenda import BUSY, EXTENT, GAPS, LEAD, RUN, SPELLS
 from utp_search.engine.state import ABSENT, FAR, HARD, State, charged, excess, put
-from utp_search.jit.linking import compiled, inlined
-from utp_search.jit.native import bit_count, highest_bit, lowest_bit
+from utp_search.jit.language import bit_count, compiled, highest_bit, inlined, lowest_bit
 from utp_search.jit.structures import Ints, Lists, Longs, Mutable
 
 # Three further measures: 1 if a spell has no free stretch of `low` slots; where a day has too many busy spells, the

@@ -6,7 +6,7 @@ from typing import Protocol, get_args
 
 from utp.plugin import primitives as k
 from utp_search.engine.state import State, put
-from utp_search.jit.linking import compiled, inlined
+from utp_search.jit.language import compiled, inlined
 from utp_search.jit.structures import Fields, Ints, Longs, Mutable
 
 NO_BRANCH = -1

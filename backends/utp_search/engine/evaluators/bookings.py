@@ -9,7 +9,7 @@ from utp_search.engine.evaluators import Builder, guard_of
 from utp_search.engine.evaluators.conflicts import fits_checkpoints
 from utp_search.engine.layout import Layout
 from utp_search.engine.state import CLASH, State, charged, covered, first_of, pair, put
-from utp_search.jit.linking import inlined
+from utp_search.jit.language import inlined
 from utp_search.jit.structures import Ints, Mutable
 
 

@@ -13,9 +13,8 @@ from utp.plugin import primitives as k
 from utp_search.engine.evaluators import Builder, guard_of, unguarded
 from utp_search.engine.layout import Layout, words
 from utp_search.engine.state import CLASH, HARD, State, covered, pair, put
-from utp_search.jit.linking import compiled, inlined
-from utp_search.jit.native import advanced, bit_count, lowest_bit, scrambled
-from utp_search.jit.structures import Ints, Lists, Longs, Mutable, lists
+from utp_search.jit.language import advanced, bit_count, compiled, inlined, lowest_bit, scrambled
+from utp_search.jit.structures import Fixed, Ints, Lists, Longs, Mutable, lists
 
 _BY_CALENDAR, _BY_TIME, _BY_PAIR, _MOST_SURCHARGE = 4, 10, 8, 2**15  # in hard degrees
 _MOST_ENTRIES = 2**24
@@ -25,7 +24,7 @@ _MOST_COVERED = 24  # checkpoints of one session; beyond that, a day's sessions 
 class Conflicts(Protocol):
     """Sets of sessions as bits. A session is among its own neighbours, of which only nonzero words are kept."""
 
-    words: int
+    words: Fixed
     first_entry: Ints  # by session, as are the next three
     stop_entry: Ints
     first_priced: Ints  # the entries of those that it may overlap at a price, which only moves look at

@@ -23,7 +23,7 @@ from utp_search.engine.evaluators import (
 )
 from utp_search.engine.layout import Layout
 from utp_search.engine.state import FAR, HARD, State, charged, excess, put, surcharged
-from utp_search.jit.linking import compiled, inlined
+from utp_search.jit.language import compiled, inlined
 from utp_search.jit.structures import Ints, Longs, Mutable
 
 _MOST_BINS = 512  # or a few for each term

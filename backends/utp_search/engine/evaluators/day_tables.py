@@ -18,8 +18,8 @@ from utp.plugin import primitives as k
 from utp_search.engine.evaluators import Builder, unguarded
 from utp_search.engine.evaluators.conflicts import ConflictsBuilder
 from utp_search.engine.state import State, put
-from utp_search.jit.linking import inlined
-from utp_search.jit.structures import Ints, Lists, Longs, Mutable, lists
+from utp_search.jit.language import inlined
+from utp_search.jit.structures import Fixed, Ints, Lists, Longs, Mutable, lists
 
 _MOST_MARKS = 12
 _MOST_DEGREES, _MOST_COSTS = 2**17, 2**21
@@ -29,7 +29,7 @@ _Day = tuple[k.Primitive, int]  # a primitive with a term for each mark of a day
 class DayTables(Protocol):
     """For each calendar and day, where its cost stands in the tables."""
 
-    calendars: int
+    calendars: Fixed
     of: Lists  # by session, its calendars
     bit: Ints  # by cell, that of its mark
     cost: Longs

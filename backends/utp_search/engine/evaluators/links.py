@@ -9,7 +9,7 @@ from utp.plugin import primitives as k
 from utp_search.engine.evaluators import Builder, bounds, unguarded
 from utp_search.engine.layout import Layout
 from utp_search.engine.state import State, charged, excess, put, surcharged
-from utp_search.jit.linking import inlined
+from utp_search.jit.language import inlined
 from utp_search.jit.structures import Ints, Lists, Longs, Mutable, lists
 
 _MOST_PAIRS, _MOST_TERMS = 100_000, 100

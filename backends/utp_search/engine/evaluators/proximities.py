@@ -18,7 +18,7 @@ from utp_search.engine.evaluators import Builder, unguarded
 from utp_search.engine.evaluators.measures.proximity import numbered
 from utp_search.engine.layout import Layout
 from utp_search.engine.state import State, put
-from utp_search.jit.linking import compiled, inlined
+from utp_search.jit.language import compiled, inlined
 from utp_search.jit.structures import Ints, Lists, Longs, Mutable, lists
 
 _MOST_ENTRIES, _MOST_TERMS, _MOST_SCALES = 2**22, 400, 16

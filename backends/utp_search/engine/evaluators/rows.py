@@ -28,8 +28,7 @@ from utp_search.engine.evaluators.measures import Present, session_of, side_of, 
 from utp_search.engine.evaluators.measures.dispatch import describe, measure
 from utp_search.engine.layout import Layout
 from utp_search.engine.state import State, charged, contains, count_used, pair, put, surcharged
-from utp_search.jit.linking import compiled, inlined
-from utp_search.jit.native import address_of
+from utp_search.jit.language import address_of, compiled, inlined
 from utp_search.jit.structures import Fields, Ints, Lists, Longs, Mutable, lists
 
 _END = -1  # of a day's list of terms

@@ -10,9 +10,8 @@ from utp.plugin import primitives as k
 from utp_search.engine.evaluators import Builder, guard_of
 from utp_search.engine.layout import Layout
 from utp_search.engine.state import CLASH, FAULT, HARD, State, below, charged, covered, put
-from utp_search.jit.linking import compiled, inlined
-from utp_search.jit.native import lowest_bit
-from utp_search.jit.structures import Longs, Mutable
+from utp_search.jit.language import compiled, inlined, lowest_bit
+from utp_search.jit.structures import Fixed, Longs, Mutable
 
 _MOST_ENTRIES = 2**23
 _MOST_COVERED = 24
@@ -25,7 +24,7 @@ class Sharing(Protocol):
     capacity: Longs  # by resource: 0 unless it is shared
     demand: Longs  # by `session * rooms + room`
     load: Mutable  # by `checkpoint * rooms + room`, which is called a spot
-    words: int
+    words: Fixed
     users: Mutable  # by `spot * words + word`: sessions, as bits
 
 

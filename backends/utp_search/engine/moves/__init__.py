@@ -15,7 +15,7 @@ from utp.plugin import primitives as k
 from utp_search.engine.evaluation import Evaluation
 from utp_search.engine.layout import Layout
 from utp_search.engine.state import FAULT, HARD, SOFT_BITS
-from utp_search.jit.linking import inlined
+from utp_search.jit.language import inlined
 from utp_search.jit.structures import Fields, Ints, Lists, Mutable, lists
 from utp_search.patterns import Classes, Pattern, Series
 from utp_search.pieces import leaders_of, links_of, wholes_of

@@ -5,7 +5,7 @@ from utp_search.engine.evaluators.folded import classes, requests
 from utp_search.engine.moves import Neighbourhood, energy
 from utp_search.engine.state import HARD, any_of, below, contains, draw, first_of, new_stamp, second_of
 from utp_search.engine.watching import quote, subject_of
-from utp_search.jit.linking import compiled, inlined
+from utp_search.jit.language import compiled, inlined
 
 NO_OPTION = -1
 _FREE_ROOMS = 3  # that are compared by their prices

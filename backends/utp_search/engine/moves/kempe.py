@@ -23,8 +23,7 @@ from utp_search.engine.state import (
     surcharged,
 )
 from utp_search.engine.watching import quote
-from utp_search.jit.linking import compiled, inlined
-from utp_search.jit.native import lowest_bit
+from utp_search.jit.language import compiled, inlined, lowest_bit
 
 _FEW_STARTS = 64
 _AIMED_DRAWS = 4

@@ -16,7 +16,7 @@ from utp_search.engine.state import (
     seats_of,
 )
 from utp_search.engine.watching import start_price, subject_of
-from utp_search.jit.linking import compiled, inlined
+from utp_search.jit.language import compiled, inlined
 
 
 @compiled

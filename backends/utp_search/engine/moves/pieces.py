@@ -6,8 +6,7 @@ from utp_search.engine.evaluators import conflicts
 from utp_search.engine.moves import NO_CLASS, Neighbourhood
 from utp_search.engine.moves.presence import copy_resources, rematch_all, toggle
 from utp_search.engine.state import ABSENT, HARD, any_of, below, contains, new_stamp
-from utp_search.jit.linking import compiled, inlined
-from utp_search.jit.native import lowest_bit
+from utp_search.jit.language import compiled, inlined, lowest_bit
 
 _MOST_MOVERS = 40
 _TRIES = 8  # at a start that is free

@@ -6,7 +6,7 @@ from utp_search.engine.moves import Neighbourhood
 from utp_search.engine.moves.matching import may_take, rematch
 from utp_search.engine.moves.resources import any_choice, change_option
 from utp_search.engine.state import ABSENT, any_of, below, contains, first_open_place, places, resource_at
-from utp_search.jit.linking import compiled
+from utp_search.jit.language import compiled
 
 
 @compiled

@@ -3,7 +3,7 @@
 from utp_search.engine.evaluators.folded.requests import NO_OFFERING
 from utp_search.engine.moves import Neighbourhood, folded, kempe, pieces, presence, resources
 from utp_search.engine.state import ABSENT, below
-from utp_search.jit.linking import inlined
+from utp_search.jit.language import inlined
 
 # A move is one of these kinds. To the first five is added KINDS times the limit of their Kempe chain.
 KEMPE, SWAP_IN_ROOM, SWAP_ANY_ROOM, BUNDLE, KICK, OPTION, TRADE, UNITE, PRESENCE = range(9)

@@ -2,7 +2,7 @@
 
 from utp_search.engine.moves import Neighbourhood
 from utp_search.engine.state import ABSENT, any_of, contains, is_away
-from utp_search.jit.linking import compiled, inlined
+from utp_search.jit.language import compiled, inlined
 
 
 @inlined

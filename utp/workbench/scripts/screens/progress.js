@@ -56,7 +56,7 @@ const clock = (seconds) => `${Math.floor(seconds / 60)}:${`${Math.floor(seconds 
 /** @param {Job} job */
 function stage({ stopping, compiling, conflicts, changes, costs, faults, placed, sessions }) {
   if (stopping) return "Stopping…";
-  if (compiling) return "Preparing the search. This is done only once, and may take a minute";
+  if (compiling) return "Preparing the search. This is done only once, and takes a few seconds";
   if (conflicts) return `There is no timetable. ${plural(conflicts, "conflict")} found so far`;
   if (changes !== null) return `The best repair so far changes ${plural(changes, "session")}`;
   if (costs.length) return `The best timetable so far costs ${costText(costs[costs.length - 1][1])}`;

@@ -18,8 +18,8 @@ from utp_search.engine.evaluators.folded import classes, days, requests
 from utp_search.engine.evaluators.folded.relations import RelationsBuilder
 from utp_search.engine.layout import Layout
 from utp_search.engine.state import ABSENT, State, pair, resource_at
-from utp_search.jit.linking import compiled, inlined
-from utp_search.jit.structures import Fields, lists
+from utp_search.jit.language import compiled, inlined
+from utp_search.jit.structures import Fields, Fixed, lists
 
 _CLOSED = pair(2, 0)  # a room that may not be used is as if two classes were in it
 _NO_LIMIT = 2**30
@@ -29,7 +29,7 @@ _Numbers = NDArray[np.int64]
 class Folded(Protocol):
     """The evaluators of a folded problem."""
 
-    on: int  # whether the problem is one
+    on: Fixed  # whether the problem is one
     classes: classes.Classes
     days: days.Days
     requests: requests.Requests

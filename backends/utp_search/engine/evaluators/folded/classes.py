@@ -8,7 +8,7 @@ from typing import Protocol
 
 from utp_search.engine.evaluators.folded.relations import Relations, fails, overlap
 from utp_search.engine.state import ABSENT, CLASH, HARD, State, charged, first_of, pair, put, surcharged
-from utp_search.jit.linking import compiled, inlined
+from utp_search.jit.language import compiled, inlined
 from utp_search.jit.structures import Ints, Lists, Mutable
 
 _RISE, _MOST_SURCHARGE = 16, 2**15  # in hard degrees

@@ -4,8 +4,7 @@ from typing import Protocol
 
 from utp_search.engine.evaluators.folded.relations import Relations
 from utp_search.engine.state import ABSENT, State, charged, contains, first_of, pair, put, second_of
-from utp_search.jit.linking import compiled, inlined
-from utp_search.jit.native import bit_count
+from utp_search.jit.language import bit_count, compiled, inlined
 from utp_search.jit.structures import Ints, Lists, Longs, Mutable
 
 WEEKDAYS, LOAD, RUNS, LONG_RUNS = range(4)

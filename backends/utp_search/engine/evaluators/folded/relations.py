@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from utp.plugin import Problem, bits
 from utp.plugin import primitives as k
-from utp_search.jit.linking import compiled, inlined
-from utp_search.jit.structures import Fields, Ints
+from utp_search.jit.language import compiled, inlined
+from utp_search.jit.structures import Fields, Fixed, Ints
 
 APART, NEAR, OVERLAPPING, BEFORE, AFTER, DAYS, START, TIME, ROOM = range(9)
 _HOWS = EQUAL, NESTED, DISJOINT = 1, 2, 4  # the bits that say how two footprints compare
@@ -22,13 +22,13 @@ class Relations(Protocol):
     end: Ints
     first_day: Ints
     days: Ints  # the number of its set of days
-    day_sets: int
+    day_sets: Fixed
     compared: Ints  # by two sets of days
     kind: Ints  # by relation, as are the next three
     amount: Ints  # slots, or a bit that must be set
     reach: Ints  # the least distance that is apart whatever the rooms
     first_way: Ints  # in `travel`
-    places: int  # the rooms and one more, which is no room
+    places: Fixed  # the rooms and one more, which is no room
     travel: Ints  # by two places, one table after another
 
 

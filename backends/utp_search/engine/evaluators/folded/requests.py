@@ -5,7 +5,7 @@ from typing import Protocol
 from utp_search.engine.evaluators.folded.classes import Classes, reweigh
 from utp_search.engine.evaluators.folded.relations import fails
 from utp_search.engine.state import ABSENT, State, charged, put, surcharged
-from utp_search.jit.linking import compiled, inlined
+from utp_search.jit.language import compiled, inlined
 from utp_search.jit.structures import Ints, Lists, Longs, Mutable
 
 NO_OFFERING = -1

@@ -7,7 +7,7 @@ them, and the compiled `measure(state, terms, parameters)`.
 from typing import NamedTuple, Protocol
 
 from utp_search.engine.state import State, first_of, second_of
-from utp_search.jit.linking import compiled, inlined
+from utp_search.jit.language import compiled, inlined
 from utp_search.jit.structures import Ints, Longs, Mutable
 
 

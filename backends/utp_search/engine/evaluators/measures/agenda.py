@@ -8,7 +8,7 @@ from utp_search.engine.evaluators import bounds
 from utp_search.engine.evaluators.measures import Description, Present, day_of, end_of, start_of
 from utp_search.engine.layout import Layout
 from utp_search.engine.state import State, contains, excess
-from utp_search.jit.linking import compiled, inlined
+from utp_search.jit.language import compiled, inlined
 
 BUSY, GAPS, EXTENT, LEAD, RUN, SPELLS = range(len(get_args(k.Measure)))
 

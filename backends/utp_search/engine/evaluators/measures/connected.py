@@ -8,7 +8,7 @@ from utp.plugin import primitives as k
 from utp_search.engine.evaluators.measures import Description, Present, cell_of, session_of
 from utp_search.engine.layout import Layout
 from utp_search.engine.state import State, new_stamp, places, resource_at
-from utp_search.jit.linking import compiled, inlined
+from utp_search.jit.language import compiled, inlined
 
 
 class Parameters(NamedTuple):

@@ -19,7 +19,7 @@ from utp_search.engine.state import (
     resource_at,
     second_of,
 )
-from utp_search.jit.linking import compiled
+from utp_search.jit.language import compiled
 
 _TIMES, _RESOURCES, _SETS = range(3)
 

@@ -6,7 +6,7 @@ from utp.plugin import primitives as k
 from utp_search.engine.evaluators.measures import Description, Present, cell_of, day_of, end_of, size_of, start_of
 from utp_search.engine.layout import Layout
 from utp_search.engine.state import State
-from utp_search.jit.linking import compiled
+from utp_search.jit.language import compiled
 
 
 class Parameters(NamedTuple):

@@ -8,7 +8,7 @@ from utp_search.engine.evaluators import bounds
 from utp_search.engine.evaluators.measures import Description, Present, day_of, end_of, start_of
 from utp_search.engine.layout import Layout
 from utp_search.engine.state import State, excess
-from utp_search.jit.linking import compiled, inlined
+from utp_search.jit.language import compiled, inlined
 
 _EXTENT, _IDLE, _GAPS, _RUNS, _BREAK = range(5)
 

@@ -10,8 +10,7 @@ from utp.plugin import primitives as k
 from utp_search.engine.evaluators.measures import Description, Present
 from utp_search.engine.layout import Layout
 from utp_search.engine.state import State
-from utp_search.jit.linking import inlined
-from utp_search.jit.native import locator
+from utp_search.jit.language import inlined, structure_at
 
 _NAMES = sorted(found.name for found in iter_modules([str(Path(__file__).parent)]) if found.name != "dispatch")
 _MODULES = [import_module(f"{__package__}.{name}") for name in _NAMES]
@@ -27,11 +26,11 @@ def describe(p: k.Primitive, layout: Layout) -> tuple[int, Description]:
 
 def _switch(number: int) -> Callable[[State, Present, int, int], int]:
     """Make the compiled function that calls the measure of any kind up to `number`, with parameters at an address."""
-    own, parameters_at = _MODULES[number].measure, locator(_MODULES[number].Parameters)
+    own, parameters = _MODULES[number].measure, _MODULES[number].Parameters
 
     @inlined
     def call(state: State, terms: Present, kind: int, address: int) -> int:
-        return int(own(state, terms, parameters_at(address)))
+        return int(own(state, terms, structure_at(parameters, address)))
 
     earlier = _switch(number - 1) if number else call
 

@@ -7,7 +7,7 @@ from utp.plugin import primitives as k
 from utp_search.engine.evaluators.measures import Description, Present, session_of, side_of, sort
 from utp_search.engine.layout import Layout
 from utp_search.engine.state import State, new_stamp, places, resource_at
-from utp_search.jit.linking import compiled
+from utp_search.jit.language import compiled
 
 _TOTAL, _VARIETY, _GAP = range(3)
 _NO_VALUE, _ENDLESS = -1, 2**60

@@ -6,7 +6,7 @@ from utp.plugin import primitives as k
 from utp_search.engine.evaluators.measures import Description, Present, end_of, session_of, side_of, start_of
 from utp_search.engine.layout import Layout
 from utp_search.engine.state import State
-from utp_search.jit.linking import compiled, inlined
+from utp_search.jit.language import compiled, inlined
 
 
 class Parameters(NamedTuple):

@@ -7,7 +7,7 @@ from utp_search.engine.evaluators import bounds
 from utp_search.engine.evaluators.measures import Description, Present, day_of, end_of, side_of, size_of, sort, start_of
 from utp_search.engine.layout import Layout
 from utp_search.engine.state import State, excess, first_of, pair, second_of
-from utp_search.jit.linking import compiled
+from utp_search.jit.language import compiled
 
 
 class Parameters(NamedTuple):

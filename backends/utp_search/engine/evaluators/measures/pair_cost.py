@@ -8,7 +8,7 @@ from utp_search.engine.evaluators import bounds
 from utp_search.engine.evaluators.measures import Description, Present, day_of, end_of, session_of, side_of, start_of
 from utp_search.engine.layout import Layout
 from utp_search.engine.state import State, count_used, excess
-from utp_search.jit.linking import compiled
+from utp_search.jit.language import compiled
 
 _ACROSS, _NEAREST, _FARTHEST, _ALL = map(get_args(k.Pairing).index, ("across", "nearest", "farthest", "all"))
 

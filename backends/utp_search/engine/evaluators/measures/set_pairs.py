@@ -8,7 +8,7 @@ from utp.plugin import primitives as k
 from utp_search.engine.evaluators.measures import Description, Present, day_of, end_of, session_of, side_of, start_of
 from utp_search.engine.layout import Layout
 from utp_search.engine.state import State, first_of, pair, places, resource_at, second_of
-from utp_search.jit.linking import compiled, inlined
+from utp_search.jit.language import compiled, inlined
 
 _EQUAL, _NESTED, _DISJOINT, _APART, _NEAR, _OVERLAPPING, _ORDERED = range(7)
 _TIME, _WEEKDAY, _ROOM = map(get_args(k.Footprint).index, ("time", "weekday", "room"))

@@ -7,7 +7,7 @@ from utp.plugin import primitives as k
 from utp_search.engine.evaluators.measures import Description, Present, session_of, side_of
 from utp_search.engine.layout import Layout
 from utp_search.engine.state import State, contains, new_stamp, places, resource_at
-from utp_search.jit.linking import compiled
+from utp_search.jit.language import compiled
 
 
 class Parameters(NamedTuple):
