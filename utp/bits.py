@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterable
-from functools import reduce
-from operator import or_
+
+_RUN = re.compile("1+")
 
 
 def span(low: int, stop: int) -> int:
@@ -23,7 +23,7 @@ def of(numbers: Iterable[int]) -> int:
 
 def runs(mask: int) -> list[tuple[int, int]]:
     """List each run of set bits as (first, stop)."""
-    return [found.span() for found in re.finditer("1+", bin(mask)[:1:-1])]
+    return [found.span() for found in _RUN.finditer(bin(mask)[:1:-1])]
 
 
 def members(mask: int) -> list[int]:
@@ -72,4 +72,7 @@ def rows(mask: int, width: int) -> list[int]:
 
 def folded(mask: int, period: int) -> int:
     """Return the remainders that the members of a set leave when divided by `period`."""
-    return reduce(or_, rows(mask, period))
+    while (size := mask.bit_length()) > period:
+        half = (size + period - 1) // period // 2 * period
+        mask = mask >> half | mask & (1 << half) - 1
+    return mask

@@ -22,6 +22,7 @@ from utp.kernel.decisions import (
     Need,
     Term,
     Terms,
+    guarded,
     once_for_each,
     union,
 )
@@ -59,14 +60,15 @@ def lower(
     problem = _sessions(model, primitives, marks)
     problem = replace(problem, optional=problem.optional.union(optional))
     problem = _without_hopeless(model, problem, primitives) if problem.optional else problem
-    primitives += _rank_order(model, problem)
+    rules = RuleLowering(model, problem)
+    primitives += _rank_order(model, problem, rules.plain)
     primitives += _lengths(model, problem)
     primitives += _forms(model, problem)
     primitives += _patterns(model, problem, kept or {})
-    primitives += _services(model, problem)
+    primitives += _services(model, rules.plain)
     primitives += _room_use(model)
     primitives += _pins(model, problem)
-    for primitive in RuleLowering(model, problem).lower(constraints):
+    for primitive in rules.lower(constraints):
         check_budget()
         primitives.append(primitive)
     return problem
@@ -75,15 +77,13 @@ def lower(
 def to_timetable(model: Model, problem: Problem, assignment: Assignment) -> Timetable:
     """Turn an assignment into a timetable in the model's names, without sessions that are undecided or left out."""
     index, named, placements = model.index, cache(partial(resource_names, model)), []
+    point = cache(problem.timeline.point)
     for klass, (path, sessions) in enumerate(zip(index.paths["class"], index.sessions_of)):
-        for session in sessions:
-            if assignment.get(session, LEFT_OUT) != LEFT_OUT:
-                cell, resources = assignment[session]
-                start, length = (
-                    problem.timeline.point(cell),
-                    index.length_of(session) if klass in index.varied else None,
-                )
-                placements.append(Placement(path, index.rank_of(session), start, *named(resources), length=length))
+        varied = klass in index.varied
+        for rank, session in enumerate(sessions, 1):
+            if (decision := assignment.get(session, LEFT_OUT)) != LEFT_OUT:
+                rank, length = (index.rank_of(session), index.length_of(session)) if varied else (rank, None)
+                placements.append(Placement(path, rank, point(decision.cell), *named(decision.resources), None, length))
     return Timetable(tuple(placements), model.sections, model)
 
 
@@ -141,6 +141,7 @@ def _sessions(model: Model, primitives: list[k.Primitive], marks: Iterable[int])
     length: list[int] = []
     domain: list[int] = []
     need: list[Need] = []
+    needs = cache(partial(need_of, model))
     for part, classes in _parts(model):
         on_grid = timeline.starting(part.starts)
         if part.forms:
@@ -148,7 +149,7 @@ def _sessions(model: Model, primitives: list[k.Primitive], marks: Iterable[int])
         else:
             lengths = [part.length] * part.sessions
             cells = [on_grid & timeline.inside(open_days, part.length)] * part.sessions
-        rooms, teachers = need_of(model, ROOMS, part.rooms), need_of(model, TEACHERS, part.teachers)
+        rooms, teachers = needs(ROOMS, part.rooms), needs(TEACHERS, part.teachers)
         for klass in classes:
             seats = 0 if part.oversize or not rooms.allowed else index.headcount[klass]
             length += lengths
@@ -224,11 +225,11 @@ def need_of(model: Model, kind: int, pool: Pool) -> Need:
     return Need(allowed, resource_numbers(model, kind, pool.required), pool.count.low, high)
 
 
-def _rank_order(model: Model, problem: Problem) -> Iterator[k.Primitive]:
+def _rank_order(model: Model, problem: Problem, plain: Terms) -> Iterator[k.Primitive]:
     for number, (klass, sessions) in enumerate(zip(model.index.classes, model.index.sessions_of)):
         if (part := model.index.part_of[number]).sessions > 1:
             origin = Origin(0, f"the rank order of {model.index.id_of('class', number)}", klass.span, "rank_order")
-            yield k.PairCost(Penalty(origin), (tuple(map(problem.term, sessions)),), "listed", AFTER, counted=True)
+            yield k.PairCost(Penalty(origin), (plain[sessions.start : sessions.stop],), "listed", AFTER, counted=True)
             ranks = model.index.by_rank(number)[part.held.low :] if part.optional else []
             for earlier, later in pairwise(tuple(map(problem.term, variants)) for variants in ranks):
                 yield k.Count(Penalty(origin, when=(later,)), (earlier,), _IN_ALL, low=1)
@@ -295,12 +296,12 @@ def _patterns(model: Model, problem: Problem, kept: Mapping[int, Pattern]) -> It
                 yield k.Count(Penalty(origin), (terms,), k.SetBins(kind), high=1, distinct=True)
 
 
-def _services(model: Model, problem: Problem) -> Iterator[k.Primitive]:
+def _services(model: Model, plain: Terms) -> Iterator[k.Primitive]:
     index = model.index
     for number, classes in enumerate(index.classes_of("part")):
         if not (classes and (part := index.part_of[classes[0]]).services):
             continue
-        terms = tuple(problem.term(s) for klass in classes for s in index.sessions_of[klass])
+        terms = plain[index.sessions_of[classes[0]].start : index.sessions_of[classes[-1]].stop]
         for name, service in part.services if terms else ():
             (teacher,) = resource_numbers(model, TEACHERS, [name])
             text, about = f"the service of {name} in {index.id_of('part', number)}", teacher - len(model.rooms)
@@ -312,6 +313,7 @@ def _services(model: Model, problem: Problem) -> Iterator[k.Primitive]:
 
 def _room_use(model: Model) -> Iterator[k.Primitive]:
     index = model.index
+    numbers = [list(sessions) for sessions in index.sessions_of]  # so that a session's terms share its number
     for number, (room, classes) in enumerate(zip(model.rooms, index.classes_of("room"))):
         if room.capacity is None or not any(index.sessions_of[c] for c in classes):
             continue
@@ -324,7 +326,7 @@ def _room_use(model: Model) -> Iterator[k.Primitive]:
         whole = room.capacity * (crumbs + 1) + crumbs if sharing else 1
         sizes = dict.fromkeys(classes, whole) | {c: index.headcount[c] * (crumbs + 1) or 1 for c in sharing}
         if len(sharing) < 2:
-            yield k.NoOverlap(penalty, (tuple([Term(s, guard) for c in classes for s in index.sessions_of[c]]),))
+            yield k.NoOverlap(penalty, (guarded(chain.from_iterable(numbers[c] for c in classes), guard),))
         else:
             terms = tuple(Term(s, guard, sizes[c]) for c in classes for s in index.sessions_of[c])
             yield k.Cumulative(penalty, (terms,), whole)
@@ -382,7 +384,7 @@ class RuleLowering:
         self.model, self.problem = model, problem
         self._by_length = once_for_each(self._split_by_length)
         self._travel = k.Travel(model.travel_slots) if model.travel_slots else None
-        self._plain = tuple(map(problem.term, problem.sessions))
+        self.plain = tuple(map(problem.term, problem.sessions)) if problem.optional else guarded(problem.sessions, ())
         self._terms: dict[tuple[tuple[int, ...], tuple[int, ...], bool], Terms] = {}
 
     def lower(self, constraints: Iterable[Constraint]) -> Iterator[k.Primitive]:
@@ -425,12 +427,12 @@ class RuleLowering:
 
     def _primitives(self, constraint: Constraint, penalty: Penalty, by_headcount: bool) -> Iterator[k.Primitive]:
         """Lowers one built-in predicate. It applies only if every room and teacher of its e-maps is used."""
-        sets = tuple(self._terms_of(emap, by_headcount) for emap in constraint.emaps)
+        sets = tuple([self._terms_of(emap, by_headcount) for emap in constraint.emaps])
         return self._stated(constraint, penalty, sets, self._guards(constraint, sets))
 
     @staticmethod
     def _guards(constraint: Constraint, sets: tuple[Terms, ...]) -> tuple[Terms, ...]:
-        guards = tuple(terms for terms, emap in zip(sets, constraint.emaps) if emap.kind in ("room", "teacher"))
+        guards = tuple([terms for terms, emap in zip(sets, constraint.emaps) if emap.kind in ("room", "teacher")])
         return () if CATALOG[constraint.rule.predicate].queries == "pooled" else guards
 
     def _stated(
@@ -485,16 +487,17 @@ class RuleLowering:
         return preference.weight, level, True
 
     def _guard_of(self, emap: EMap) -> tuple[int, ...]:
-        offset = {"room": 0, "teacher": len(self.model.rooms)}.get(emap.kind or "")
-        return () if offset is None else (emap.entity + offset,)
+        if emap.kind == "teacher":
+            return (emap.entity + len(self.model.rooms),)
+        return (emap.entity,) if emap.kind == "room" else ()
 
     def _terms_of(self, emap: EMap, by_headcount: bool) -> Terms:
         guard = self._guard_of(emap)
         key = emap.sessions, guard, by_headcount
-        if key not in self._terms:
+        if (terms := self._terms.get(key)) is None:
             if by_headcount:
-                terms = [Term(s, guard or self._plain[s].guard, self._headcount(s)) for s in emap.sessions]
+                terms = tuple([Term(s, guard or self.plain[s].guard, self._headcount(s)) for s in emap.sessions])
             else:
-                terms = [Term(s, guard) if guard else self._plain[s] for s in emap.sessions]
-            self._terms[key] = tuple(terms)
-        return self._terms[key]
+                terms = guarded(emap.sessions, guard) if guard else tuple(map(self.plain.__getitem__, emap.sessions))
+            self._terms[key] = terms
+        return terms

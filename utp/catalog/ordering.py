@@ -1,19 +1,22 @@
 """Sessions that keep out of each other's way, or follow one another."""
 
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from itertools import compress, count, pairwise
+from operator import attrgetter, gt
 
 from utp.catalog.predicate import Booking, Case, Offence, Parameter, Predicate, Scope
 from utp.kernel import primitives as k
 from utp.kernel.timeline import AFTER, Distance
 from utp.times import phrases
 
+_START, _END = attrgetter("start"), attrgetter("end")
+
 
 def overlapping(bookings: Iterable[Booking]) -> Iterator[tuple[Booking, Booking]]:
     """Yield each pair of bookings that overlap, the earlier first."""
-    ordered = sorted(bookings, key=lambda booking: booking.start)
-    for i, first in enumerate(ordered):
-        j = i + 1
+    ordered = sorted(bookings, key=_START)
+    for i in compress(count(), map(gt, map(_END, ordered), map(_START, ordered[1:]))):
+        first, j = ordered[i], i + 1
         while j < len(ordered) and ordered[j].start < first.end:
             yield first, ordered[j]
             j += 1

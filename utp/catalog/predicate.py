@@ -6,6 +6,7 @@ vouch for a back end.
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any, Literal, NamedTuple
 
 from utp import bits
@@ -83,7 +84,7 @@ class Offence(NamedTuple):
     text: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Case:
     """One constraint in a timetable: the bookings that count. A set is empty if all its sessions are left out."""
 
@@ -112,7 +113,7 @@ class Case:
 
     def in_time_order(self) -> list[Booking]:
         """Sort the first set by start, then by end, then by session."""
-        return sorted(self.bookings, key=lambda b: (b.start, b.end, b.session))
+        return sorted(self.bookings, key=attrgetter("start", "end", "session"))
 
     def grouped(self, key: Callable[[Booking], Any]) -> dict[Any, list[Booking]]:
         """Group the first set by a key, each group in time order."""
@@ -135,7 +136,7 @@ class Attendees(NamedTuple):
     possible: Mapping[int, int]  # each with the resource that the class's sessions use if they attend
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Scope:
     """One constraint to lower."""
 

@@ -89,8 +89,8 @@ def _as_held(model: Model, timetable: Iterable[Placement], partial: bool) -> tup
     known: dict[tuple[Kind, tuple[str, ...]], frozenset[int]] = {}
 
     def numbers(kind: Kind, names: tuple[str, ...], session: int) -> frozenset[int]:
-        if (kind, names) in known:
-            return known[kind, names]
+        if found := known.get((kind, names)):
+            return found
         found = frozenset(index.numbers[kind][name,] for name in names if (name,) in index.numbers[kind])
         if not (strangers := [name for name in names if (name,) not in index.numbers[kind]]):
             known[kind, names] = found
@@ -114,7 +114,8 @@ def _as_held(model: Model, timetable: Iterable[Placement], partial: bool) -> tup
                 faults += _length_faults(model, placement, session)
                 session = next(iter(index.variants(session, length)), session)
                 untaken.update(each for each in variants if each != session)
-            past.update([session] if placement.past else ())
+            if placement.past:
+                past.add(session)
             rooms = numbers("room", tuple(placement.rooms or ()), session)
             teachers = numbers("teacher", tuple(placement.teachers or ()), session)
             bookings[session] = Booking(session, placement.start, placement.start + length, rooms, teachers)

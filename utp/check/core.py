@@ -37,14 +37,14 @@ def core_faults(model: Model, bookings: Bookings) -> Iterator[Fault]:
     for booking in filter(None, bookings):
         for room in booking.rooms:
             hosted[room].append(booking)
-    faults = chain(
-        *(session_faults(model, klass, bookings, {}) for klass in range(len(index.classes))),
-        *(form_faults(model, klass, bookings) for klass in range(len(index.classes))),
-        *(service_faults(model, part, teacher, bookings) for part, teacher in services(model)),
-        *(room_faults(model, room, guests) for room, guests in zip(model.rooms, hosted)),
-        *(pin_faults(model, pin, bookings) for pin in model.pinned),
+    checks = chain(
+        (session_faults(model, klass, bookings, {}) for klass in range(len(index.classes))),
+        (form_faults(model, klass, bookings) for klass in range(len(index.classes))),
+        (service_faults(model, part, teacher, bookings) for part, teacher in services(model)),
+        (room_faults(model, room, guests) for room, guests in zip(model.rooms, hosted)),
+        (pin_faults(model, pin, bookings) for pin in model.pinned),
     )
-    return (fault for fault in faults if not bookings.all_past(fault[1]))
+    return (fault for faults in checks for fault in faults if not bookings.all_past(fault[1]))
 
 
 def core_violation(model: Model, fault: Fault) -> Violation:
@@ -65,9 +65,9 @@ def session_faults(model: Model, klass: int, bookings: Bookings, verdicts: Verdi
     for booking in placed:
         if text := off_grid(model, part, booking):
             yield "grid", [booking], text, part.span
-        if booking[3:] not in verdicts:
-            verdicts[booking[3:]] = list(_resources(model, part, index.headcount[klass], booking))
-        for name, text in verdicts[booking[3:]]:
+        if (verdict := verdicts.get(used := booking[3:])) is None:
+            verdict = verdicts[used] = list(_resources(model, part, index.headcount[klass], booking))
+        for name, text in verdict:
             yield name, [booking], text, part.span
     yield from _rank_order(model, klass, bookings.regular)
     for pair in overlapping(placed) if bookings.unamended else ():
@@ -160,6 +160,9 @@ def service_faults(model: Model, number: int, name: str, bookings: Bookings) -> 
 def room_faults(model: Model, room: Room, guests: Sequence[Booking]) -> Iterator[Fault]:
     """Find when a room holds more of these sessions than it can."""
     if room.capacity is None:
+        return
+    parts = (model.index.part_of[klass] for klass in {model.index.class_of[booking.session] for booking in guests})
+    if not any(part.setup or part.cleanup for part in parts) and not any(overlapping(guests)):
         return
     stays = {booking.session: _stay(model, booking) for booking in guests}
 

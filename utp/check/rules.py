@@ -37,9 +37,11 @@ def alike(constraints: Iterable[Constraint]) -> list[list[Constraint]]:
     """Group the constraints of students with the same classes, who break a rule together and are reported once."""
     found: dict[object, list[Constraint]] = {}
     for constraint in constraints:
-        emaps = tuple((id(e.sessions), e.during) if e.kind == "student" else id(e) for e in constraint.emaps)
-        merged = any(emap.kind == "student" for emap in constraint.emaps)
-        found.setdefault((id(constraint.arguments), emaps) if merged else id(constraint), []).append(constraint)
+        key: object = id(constraint)
+        if "student" in [emap.kind for emap in constraint.emaps]:
+            emaps = [(id(e.sessions), e.during) if e.kind == "student" else id(e) for e in constraint.emaps]
+            key = id(constraint.arguments), *emaps
+        found.setdefault(key, []).append(constraint)
     return list(found.values())
 
 
@@ -79,11 +81,11 @@ def _judged(model: Model, constraint: Constraint, bookings: Bookings) -> list[Of
     predicate, sets = CATALOG[constraint.rule.predicate], []
     bookings = bookings.regular if is_regular(constraint.rule.number, predicate.name) else bookings
     for emap in constraint.emaps:
-        if id(emap) not in bookings.of_emaps:
-            placed = [booking for session in emap.sessions if (booking := bookings[session])]
+        if (known := bookings.of_emaps.get(id(emap))) is None:
+            placed = list(filter(None, map(bookings.__getitem__, emap.sessions)))
             incomplete = len(placed) < len(emap.sessions) and bookings.any_open(emap.sessions)
-            bookings.of_emaps[id(emap)] = emap, counted(emap, placed), incomplete
-        _, own, incomplete = bookings.of_emaps[id(emap)]
+            known = bookings.of_emaps[id(emap)] = emap, counted(emap, placed), incomplete
+        _, own, incomplete = known
         if incomplete and not predicate.local:
             return []
         sets.append(_within(model, emap, own))

@@ -1,5 +1,6 @@
 """Reads the model that a command names, and gives one account of how its sheets were read."""
 
+import gc
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -11,9 +12,23 @@ from utp.diagnostics import READ_TOO, Diagnostic, SheetReport, listing
 from utp.flatten.review import reviewed
 from utp.model.model import Model
 
+_OBJECTS = 60  # for each session, from reading to writing
+
 
 def load_model(options: Namespace) -> Model:
     """Read the model. Advice on its weekdays is left out where there is a timetable, which may make a session up."""
+    # Reading makes hardly any cycles, and solving makes so many objects that collecting them often would be slow.
+    gc.disable()
+    try:
+        model = _read(options)
+        least, *others = gc.get_threshold()
+        gc.set_threshold(max(least, _OBJECTS * model.index.session_count), *others)
+        return model
+    finally:
+        gc.enable()
+
+
+def _read(options: Namespace) -> Model:
     path = Path(options.model)
     repairs_itself = "remedies" in options and realpath(options.timetable) == realpath(path)
     if repairs_itself and not (options.mapping or options.periods) and (read := formats.unlocker(path)):

@@ -4,9 +4,11 @@ Filters work on whole classes, each with a bit set of ranks. A query walks only 
 classes that can hold its answer, so its work follows its output and not the size of the model.
 """
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import assert_never
+from functools import lru_cache
+from itertools import chain
+from typing import NamedTuple, assert_never
 
 from utp import bits
 from utp.kinds import COURSE_KINDS, Kind
@@ -17,6 +19,7 @@ from utp.times.windows import Times
 
 # What the variables of the enclosing `for` blocks stand for.
 Bindings = Mapping[str, int]
+_members = lru_cache(256)(bits.members)  # most classes have the same few sets of ranks
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,8 +32,7 @@ class EMap:
     during: Times | None = None  # in a timetable, only the sessions that touch it count
 
 
-@dataclass(frozen=True, slots=True)
-class Test:
+class Test(NamedTuple):
     """A filter with its atoms looked up. `within` holds every class that can pass; None is any."""
 
     filter: Filter
@@ -40,12 +42,12 @@ class Test:
 
 
 class Engine:
-    """Answers queries on one model's entities, and remembers its answers."""
+    """Answers queries on one model's entities, and remembers its answers. Engines on one index share them."""
 
     def __init__(self, index: Index) -> None:
         self.index = index
         self._labelled: dict[tuple[Kind | None, str], frozenset[int]] = {}
-        self._answers: dict[tuple[Query, tuple[int, ...]], tuple[EMap, ...]] = {}
+        self._answers: dict[tuple[Query, tuple[int, ...]], tuple[EMap, ...]] = index.memo.setdefault("e-maps", {})
 
     def emaps(self, query: Query, bindings: Bindings) -> tuple[EMap, ...]:
         """Evaluate a query to its e-maps, none of which is empty."""
@@ -64,7 +66,7 @@ class Engine:
             window, whole = times_of(query.during, bindings), self.emaps(replace(query, during=None), bindings)
             return tuple([EMap(emap.kind, emap.entity, emap.sessions, window) for emap in whole])
         if (classes := self._listed_classes(query)) is not None:
-            return self._group(None, None, {klass: list(self.index.sessions_of[klass]) for klass in classes})
+            return self._group(None, None, {klass: self.index.sessions_of[klass] for klass in classes})
         kind, tests = query.kind, []
         own = None
         if kind and query.own is not None:
@@ -73,7 +75,7 @@ class Engine:
         if query.filter:
             tests.append(self._compile(query.filter, bindings))
         narrowest = _narrowest(tests)
-        chosen: dict[int, list[int]] = {}
+        chosen: dict[int, Sequence[int]] = {}
         for klass in range(len(self.index.classes)) if narrowest is None else sorted(narrowest):
             sessions = self.index.sessions_of[klass]
             every = (1 << (count := self.index.part_of[klass].sessions)) - 1
@@ -81,9 +83,9 @@ class Engine:
             for test in tests:
                 ranks &= self._passing(test, klass)
             if ranks and (varied := self.index.varied.get(klass)):
-                chosen[klass] = [session for rank in bits.members(ranks) for session in varied[rank]]
+                chosen[klass] = [session for rank in _members(ranks) for session in varied[rank]]
             elif ranks:
-                chosen[klass] = list(sessions) if ranks == every else [sessions[r] for r in bits.members(ranks)]
+                chosen[klass] = list(sessions) if ranks == every else [sessions[r] for r in _members(ranks)]
         if query.largest:
             kept = set(sorted(chosen, key=lambda klass: -self.index.headcount[klass])[: query.largest])
             chosen = {klass: sessions for klass, sessions in chosen.items() if klass in kept}
@@ -105,7 +107,7 @@ class Engine:
         classes = [numbers[pick.path] for pick in atom.selection if isinstance(pick, Name)]
         return sorted(classes) if len(classes) == len(atom.selection) else None
 
-    def _group(self, kind: Kind | None, own: set[int] | None, chosen: dict[int, list[int]]) -> tuple[EMap, ...]:
+    def _group(self, kind: Kind | None, own: set[int] | None, chosen: Mapping[int, Sequence[int]]) -> tuple[EMap, ...]:
         if kind is None:
             return (EMap(None, 0, tuple(s for sessions in chosen.values() for s in sessions)),) if chosen else ()
         if kind == "session":
@@ -122,7 +124,7 @@ class Engine:
         for entity in sorted(classes_of):
             classes = tuple(classes_of[entity])
             if classes not in shared:
-                shared[classes] = tuple([s for klass in classes for s in chosen[klass]])
+                shared[classes] = tuple(chain.from_iterable(map(chosen.__getitem__, classes)))
             emaps.append(EMap(kind, entity, shared[classes]))
         return tuple(emaps)
 

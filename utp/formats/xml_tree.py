@@ -12,6 +12,7 @@ from utp.model.entities import Bounds
 _DECLARATION = re.compile(r"\A\s*(<\?xml\s.*?\?>)", re.DOTALL)
 _OUTSIDE_DTD = re.compile(r"""<!DOCTYPE\s+[^\s>\[]+\s+((?:SYSTEM|PUBLIC)(?:\s+(?:"[^"]*"|'[^']*'))+)""")
 _COUNTS = {"none": "0", "single": "1", "multiple": "1-"}
+_SMALL = {str(number): Bounds(number, number) for number in range(100)}  # as nearly all ranges are
 
 
 @dataclass(slots=True, eq=False)
@@ -107,6 +108,8 @@ class Element:
         return mask
 
     def _range(self, text: str, attribute: str | None) -> Bounds:
+        if known := _SMALL.get(text):
+            return known
         found = re.fullmatch(r"\s*([0-9]+)\s*(?:(-)\s*([0-9]+)?\s*)?", text)
         if found is None:
             raise self.error(

@@ -6,6 +6,8 @@ and teachers are numbered together, as resources.
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import repeat
+from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
 from utp.kernel.options import Options
@@ -46,6 +48,17 @@ class Term(NamedTuple):
 
 
 Terms = tuple[Term, ...]
+_GUARD = attrgetter("guard")
+
+
+def any_guard(terms: Terms) -> bool:
+    """Say whether any of some terms has a guard."""
+    return any(map(_GUARD, terms))
+
+
+def guarded(sessions: Iterable[int], guard: tuple[int, ...]) -> Terms:
+    """Make a term with one guard for each of many sessions, in a third of the time that calling `Term` takes."""
+    return tuple(map(tuple.__new__, repeat(Term), zip(sessions, repeat(guard), repeat(1))))
 
 
 def once_for_each(change: Callable[[Terms], T]) -> Callable[[Terms], T]:
@@ -153,7 +166,12 @@ class Domains:
         """Say whether a set of resources is one of those that the need allows."""
         taken = set(resources)
         seated = not need.seats or not taken or sum(self.capacity[room] for room in taken) >= need.seats
-        return seated and need.low <= len(taken) <= need.high and need.required <= taken <= set(need.allowed)
+        return (
+            seated
+            and need.low <= len(taken) <= need.high
+            and need.required <= taken
+            and not taken.difference(need.allowed)
+        )
 
     def tightened(self, need: Need) -> Need | None:
         """Remove from a need what none of its sets has, and require what all have. Return None if there is no set."""

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Literal, assert_never
 
 from utp import bits
@@ -55,6 +56,7 @@ class Timeline:
         self.everything = bits.span(0, self.size)
         self._cells: dict[tuple[str, Times, int], int] = {}
         self._alike: dict[tuple[View, int], int] = {}
+        self._reaches: dict[tuple[Distance, int, bool], Callable[[int], tuple[int, int]]] = {}
 
     def __reduce__(self) -> tuple[type, tuple[Horizon, Sequence[int]]]:
         return Timeline, (self.horizon, self.marks)  # without what it has remembered
@@ -115,7 +117,13 @@ class Timeline:
         """Return the values that a view takes on a set of cells, as bits."""
         size, count = self.digit(view)
         folded = bits.folded(cells, size * count)
-        return folded if size == 1 else bits.of(i for i, row in enumerate(bits.rows(folded, size)) if row)
+        if size == 1:
+            return folded
+        values = 0
+        while folded:
+            values |= 1 << (value := (folded.bit_length() - 1) // size)
+            folded &= (1 << value * size) - 1
+        return values
 
     def with_values(self, view: View, values: int) -> int:
         """Return the cells on which a view has any of the values, which are bits."""
@@ -163,6 +171,15 @@ class Timeline:
         low = None if distance.high is None else -distance.high
         high = None if distance.low is None else -distance.low
         return self._around(distance.view, second, -length if distance.from_end else 0, low, high)
+
+    def reach(self, distance: Distance, length: int, leading: bool) -> Callable[[int], tuple[int, int]]:
+        """Return `leaders`, or else `followers`, as a function of the cell alone, which remembers its results."""
+        key = distance, length if distance.view == "start" and distance.from_end else 0, leading
+        if (found := self._reaches.get(key)) is None:
+            found = self._reaches[key] = cache(
+                partial(self.leaders if leading else self.followers, distance, length=key[1])
+            )
+        return found
 
     def _around(self, view: View, cell: int, slots: int, low: int | None, high: int | None) -> tuple[int, int]:
         if view == "start":

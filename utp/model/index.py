@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 from utp.kinds import Kind
 from utp.model.directory import Directory, course_entities
@@ -47,6 +48,7 @@ class Index(Directory):
         self._groups = groups
         self._patterns: dict[tuple[Pattern, ...], tuple[Pattern, ...]] = {}
         self._classes_of: dict[Kind, list[list[int]]] = {}
+        self.memo: dict[str, Any] = {}  # what later stages have worked out about these entities, each under its name
         self.session_count = 0  # of numbers, so with each variant
         self.rank_count = 0  # of sessions as people count them
         self.optional: set[int] = set()  # the numbers that may be left out

@@ -32,6 +32,7 @@ from utp.solving.result import Result
 from utp.solving.searchers import Searcher
 
 _FEW_SESSIONS = 64
+_STOPPING, _SLOW_STOPPING = 0.1, 0.6  # seconds for any search to stop; and more, at most, after a long one
 _SLOW_CHECK, _CHECKING_SHARE = 0.1, 0.1  # seconds; and of the time, at most, for such checks on a listener's behalf
 
 
@@ -91,10 +92,10 @@ class BaseJob(ABC):
         return []
 
     def leave_time(self) -> None:
-        """Bring the deadline forward, once. Stopping, checking and writing take about twice as long as stating did."""
+        """Bring the deadline forward, once. Stopping, checking and writing take less time than stating did."""
         budget, taken = self.budget, time.monotonic() - self.began
         if not self._left_time:
-            budget.deadline -= min(budget.seconds / 3, 0.2 + min(budget.seconds / 60, 1) + 2 * taken)
+            budget.deadline -= min(budget.seconds / 3, _STOPPING + min(budget.seconds / 100, _SLOW_STOPPING) + taken)
         self._left_time = True
 
     def stamped(self, result: Result) -> Result:

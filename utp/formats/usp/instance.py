@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
+from sys import intern
 from typing import Any
 
 from utp import limits
@@ -47,6 +48,7 @@ class Instance:
         self._children: dict[Path, dict[Path, None]] = defaultdict(dict)
         self.paths: dict[Kind, dict[str, list[Path]]] = defaultdict(dict)  # by id
         self._limit_on: dict[Path, Element] = {}
+        self._grids: dict[tuple[str, ...], Times] = {}  # by their text, as most parts have the same
         self._declare_all(root)
         self._groups_of: dict[Path, dict[str, None]] = defaultdict(dict)
         self._tie_groups(root)
@@ -138,17 +140,26 @@ class Instance:
 
     def _head(self, kind: Kind, path: Path) -> dict[str, Any]:
         element = self.elements[kind][path]
-        labels = dict.fromkeys(filter(None, map(str.strip, element.attributes.get("label", "").split(","))))
-        title = self.titles.get(f"{kind} {path[-1]}")
-        return {"name": path[-1], "title": title, "labels": tuple(labels), "span": element.span}
+        text = element.attributes.get("label")
+        labels = tuple(dict.fromkeys(filter(None, map(str.strip, text.split(","))))) if text else ()
+        return {
+            "name": path[-1],
+            "title": self.titles.get(f"{kind} {path[-1]}"),
+            "labels": labels,
+            "span": element.span,
+        }
 
     def _room(self, path: Path, element: Element) -> Room:
         capacity = element.number("capacity", None) if "capacity" in element.attributes else ANY_SIZE
         return Room(**self._head("room", path), capacity=capacity if 0 <= capacity <= ANY_SIZE else None)
 
     def _student(self, path: Path, element: Element) -> Student:
-        taken = element.references("courses", "course").items()
-        courses = [name for name, at in taken if self.find("course", name, at, "refId", "nobody takes it")]
+        taken, known = element.references("courses", "course").items(), self.paths["course"]
+        courses = [
+            intern(name)
+            for name, at in taken
+            if name in known or self.find("course", name, at, "refId", "nobody takes it")
+        ]
         return Student(**self._head("student", path), courses=tuple(courses))
 
     def _group(self, path: Path, element: Element) -> Group:
@@ -166,7 +177,10 @@ class Instance:
         with errors:
             grid = element.child("allowedSlots")
             fields["length"] = grid.number("sessionLength", 1)
-            fields["starts"] = read_grid(self.horizon, *map(grid.child, ("weeks", "days", "dailySlots")))
+            lists = [grid.child(tag) for tag in ("weeks", "days", "dailySlots")]
+            if (texts := tuple([each.text for each in lists])) not in self._grids:
+                self._grids[texts] = read_grid(self.horizon, *lists)
+            fields["starts"] = self._grids[texts]
         with errors:
             if rooms := element.one("allowedRooms"):
                 fields["rooms"] = self._rooms(rooms)
@@ -184,7 +198,7 @@ class Instance:
                 errors.error("unknown-id", f"no room has the id `{name}`", at.place("refId"), self.guess("room", name))
         errors.raise_errors()
         required = (each.need("refId") for each in element.all("room") if _is_true(each, "mandatory"))
-        return Pool(element.bounds("sessionRooms"), tuple(listed), tuple(dict.fromkeys(required)))
+        return Pool(element.bounds("sessionRooms"), tuple(map(intern, listed)), tuple(dict.fromkeys(required)))
 
     def _teachers(self, element: Element) -> tuple[Pool, tuple[tuple[str, Bounds], ...]]:
         listed, count = element.references("teacher"), element.bounds("sessionTeachers")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from utp import bits
 from utp.diagnostics import ModelError, Span, failure
@@ -34,14 +35,17 @@ def tag(name: str, content: str = "", /, **attributes: object) -> str:
 
     `content` is markup already. An attribute that is None is left out, and a final `_` is dropped.
     """
-    given = "".join([f' {k.rstrip("_")}="{escape(str(v))}"' for k, v in attributes.items() if v is not None])
+    given = ""
+    for key, value in attributes.items():
+        if value is not None:
+            given += f' {key.rstrip("_")}="{value if isinstance(value, int) else escape(str(value))}"'
     return f"<{name}{given}>{content}</{name}>" if content else f"<{name}{given}/>"
 
 
 def block(name: str, children: Iterable[str], /, **attributes: object) -> str:
     """Write an element with a line for each child."""
-    lines = "".join(["\n" + child for child in children if child]).replace("\n", "\n  ")
-    return tag(name, lines and lines + "\n", **attributes)
+    lines = "\n".join(filter(None, children)).replace("\n", "\n  ")
+    return tag(name, lines and f"\n  {lines}\n", **attributes)
 
 
 def references(kind: str, ids: Iterable[str]) -> str:
@@ -51,6 +55,7 @@ def references(kind: str, ids: Iterable[str]) -> str:
     )
 
 
+@lru_cache(1024)
 def numbers(mask: int, base: int) -> str:
     """Write a bit set as ranges such as `1-3,5`, in which bit 0 is `base`."""
     return ",".join(bounds(Bounds(first + base, stop - 1 + base)) for first, stop in bits.runs(mask))

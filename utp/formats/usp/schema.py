@@ -45,6 +45,8 @@ _SCHEMA = {
 }
 _KNOWN = {key: (frozenset(attributes.split()), frozenset(tags.split())) for key, (attributes, tags) in _SCHEMA.items()}
 _NOTHING = (frozenset[str](), frozenset[str]())
+_REFERENCE = {"refId"}  # most elements have just this, and need no closer look
+_REFERRED = {key for key, (attributes, _) in _KNOWN.items() if attributes >= _REFERENCE}
 _IN_RULES = ("rules", "rule", "selector", "filter", "constraint", "parameters", "constraints", "emaps", "emap")
 _REMARKS = ("comment", "description", "documentation", "annotation", "note")  # prose, wherever it stands
 
@@ -70,9 +72,9 @@ def report_unknown(root: Element, log: Log) -> None:
                 if name not in attributes and ":" not in name and name != "xmlns":
                     unknown(element, name, None, attributes, in_rule)
         for child in element.children:
-            if child.tag in tags:
-                walk(child, element.tag)
-            else:
+            if child.tag not in tags:
                 unknown(element, child.tag, child, tags, in_rule)
+            elif child.children or child.attributes.keys() != _REFERENCE or child.tag not in _REFERRED:
+                walk(child, element.tag)
 
     walk(root, "")

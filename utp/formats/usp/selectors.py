@@ -18,7 +18,11 @@ _KINDS: dict[str, Kind] = {
 _GENERATOR = re.compile(r"\s*\(\s*(\w+)\s*(\[.*?)?,\s*(\*|\{[^})]*\}?|[0-9][-0-9,\s]*?)\s*(\))?\s*", re.DOTALL)
 _OPENING = re.compile(r"""[\s(]*(\w+)\s*\[\s*(\w+)\s*=\s*(['"])""")
 # How a value ends, from the intended to the most damaged.
-_ENDINGS = (r"Q\s*\]", r"\]", r"Q(?=\s*(?:[,|){]|$))", r"\s*$")
+_ENDINGS = {
+    quote: [re.compile(each) for each in (rf"{quote}\s*\]", r"\]", rf"{quote}(?=\s*(?:[,|){{]|$))", r"\s*$")]
+    for quote in "'\""
+}
+_FOLLOWING = re.compile(r"""[,|][\s(]*\w+\s*\[\s*\w+\s*=\s*['"]""")
 _AFTER = re.compile(r"\s*(\{[^}\[]*\}|\{[-0-9\s]*(?:,\s*[0-9][-0-9\s]*)*)?[\s)]*(?:([,|])|$)")
 _EXAMPLE = "a filter is like `part[label='TD'],class[id='a']{1,3}|class[id='b']`"
 
@@ -124,7 +128,7 @@ class Selectors:
             clauses += [[]] if after[2] == "," else []
             marks += "(" * opening[0].count("(") + ")" * after[0].count(")") + (after[2] or "")
             at = after.end()
-        if re.search(r"\|\([^()]*,|\([^()]*,[^()]*\)\|", marks):
+        if marks and re.search(r"\|\([^()]*,|\([^()]*,[^()]*\)\|", marks):
             raise element.error(
                 "`,` in brackets cannot be joined by `|`", attribute, "write a rule for each side of `|`"
             )
@@ -134,10 +138,10 @@ class Selectors:
 
     def _value(self, text: str, start: int, quote: str, element: Element, attribute: str) -> tuple[str, int]:
         """The value from `start`, and where its atom ends. It never runs on into the next atom."""
-        following = re.compile(r"""[,|][\s(]*\w+\s*\[\s*\w+\s*=\s*['"]""").search(text, start)
+        following = _FOLLOWING.search(text, start)
         piece = text[start : following.start() if following else None]
-        for damage, ending in enumerate(_ENDINGS):
-            if found := re.search(ending.replace("Q", quote), piece):
+        for damage, ending in enumerate(_ENDINGS[quote]):
+            if found := ending.search(piece):
                 if damage:
                     self._unclosed(element, attribute)
                 return piece[: found.start()], start + found.end()

@@ -135,9 +135,9 @@ def _windows(horizon: Horizon, times: Times) -> Iterator[tuple[str, object]]:
     rows = [times.on(day) for day in range(horizon.day_count)]
     periods = (("day", 1), ("week", horizon.days), (None, horizon.day_count))
     period, days = next((period, days) for period, days in periods if rows == rows[:days] * (len(rows) // days))
-    spans: list[list[int]] = []
+    spans, runs = list[list[int]](), {row: bits.runs(row) for row in set(rows)}
     for day, row in enumerate(rows[:days]):
-        for first, stop in ((day * horizon.slots + a, day * horizon.slots + b) for a, b in bits.runs(row)):
+        for first, stop in ((day * horizon.slots + a, day * horizon.slots + b) for a, b in runs[row]):
             if spans and spans[-1][1] == first:
                 spans[-1][1] = stop
             else:

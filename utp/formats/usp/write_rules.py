@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 from itertools import groupby
 
 from utp.catalog import signature_of
@@ -91,9 +92,9 @@ def _implied(predicate: str, query: Query, **arguments: Argument) -> Rule:
 
 
 def _grids(model: Model) -> Iterator[Rule]:
-    horizon = model.horizon
+    horizon, factors = model.horizon, cache(model.horizon.factors)
     for path, part in zip(model.index.paths["part"], model.index.entities["part"]):
-        if isinstance(part, Part) and len(horizon.factors(part.starts)) > 1:
+        if isinstance(part, Part) and len(factors(part.starts)) > 1:
             yield _implied("allowed_grids", Query("part", (Name(path),), span=part.span), grid=part.starts)
     if model.closed_days:
         yield _implied("forbidden_slots", Query("part"), windows=horizon.whole_days(model.closed_days))

@@ -2,18 +2,19 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable
-from functools import reduce
-from operator import or_
-from typing import TypeVar
+from dataclasses import fields
+from functools import cache, reduce
+from operator import is_, or_
+from typing import NamedTuple, TypeVar
 
 from utp.diagnostics import Log, Span, failure, listing
 from utp.formats.usp.annex import write_annex
-from utp.formats.usp.markup import block, bounds, cannot_say, numbers, references, tag
+from utp.formats.usp.markup import block, bounds, cannot_say, escape, numbers, references, tag
 from utp.formats.usp.write_rules import write_rules
 from utp.kinds import Kind
 from utp.model.entities import ANY_SIZE, Bounds, Class, Course, Entity, Group, Part, Path, Room, Student
 from utp.model.model import Model
-from utp.model.timetable import Placement
+from utp.model.timetable import Placement, Timetable
 
 T = TypeVar("T")
 
@@ -33,26 +34,51 @@ def check_features(require: Collection[str], forbid: Collection[str], span: Span
 
 def write_model(model: Model) -> str:
     """Write a model and its placements. Raises ModelError that names all that the format cannot say."""
-    log = Log()
-    entities, horizon = _Entities(model, log), model.horizon
-    rules, titles = write_rules(model, log)
-    sessions = entities.each(entities.session, model.placed)
-    solution = [
-        block("groups", entities.each(entities.group, model.groups)),
-        block("sessions", sessions) if sessions else "",
+    log, horizon = Log(), model.horizon
+    entities = _Entities(model, log)
+    instance = _instance(model, entities, log)
+    sessions = entities.sessions(model.placed)
+    log.raise_errors()
+    shape = {"nrWeeks": horizon.weeks, "nrDaysPerWeek": horizon.days, "nrSlotsPerDay": horizon.slots}
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        *write_annex(model, instance.titles),
+        tag("timetabling", name=model.name or "", **shape).removesuffix("/>") + ">",
+        *instance.sections,
+        *(["    <sessions>", *sessions, "    </sessions>"] if sessions else ()),
+        "  </solution>\n</timetabling>\n",
     ]
+    return "\n".join(lines)
+
+
+class _Instance(NamedTuple):
+    """The root's children up to the sessions, with the rules' titles, and the model's fields that they come from."""
+
+    sections: list[str]
+    titles: dict[int, str]
+    sources: list[object]
+
+
+def _instance(model: Model, entities: "_Entities", log: Log) -> _Instance:
+    """Write all but the sessions. It is kept, as a model is written before a search to see that it can be."""
+    sources = [getattr(model, each.name) for each in fields(model) if each.name not in ("placed", "diagnostics")]
+    kept: _Instance | None = model.index.memo.get("USP XML")
+    if kept and all(map(is_, kept.sources, sources)):
+        return kept
+    rules, titles = write_rules(model, log)
+    groups = block("groups", entities.each(entities.group, model.groups))
     sections = [
         block("rooms", entities.each(entities.room, model.rooms)),
         block("teachers", entities.each(lambda teacher: tag("teacher", **_head(teacher)), model.teachers)),
         block("courses", entities.each(entities.course, model.courses)),
         block("students", entities.each(entities.student, model.students)),
         block("rules", rules),
-        block("solution", solution),
+        block("solution", [groups]).removesuffix("\n</solution>"),
     ]
-    log.raise_errors()
-    shape = {"nrWeeks": horizon.weeks, "nrDaysPerWeek": horizon.days, "nrSlotsPerDay": horizon.slots}
-    root = block("timetabling", sections, name=model.name or "", **shape)
-    return "\n".join(['<?xml version="1.0" encoding="UTF-8"?>', *write_annex(model, titles), root, ""])
+    instance = _Instance(["  " + each.replace("\n", "\n  ") for each in sections], titles, sources)
+    if not log.failed:
+        model.index.memo["USP XML"] = instance
+    return instance
 
 
 def _head(entity: Entity, id: str | None = None) -> dict[str, str | None]:
@@ -65,6 +91,7 @@ class _Entities:
     def __init__(self, model: Model, log: Log) -> None:
         self.horizon, self.index, self.log = model.horizon, model.index, log
         self.parts, self.classes = self._ids("part"), self._ids("class")
+        self._factors = cache(model.horizon.factors)
 
     def _ids(self, kind: Kind) -> dict[Path, str]:
         ids = {path: self.index.id_of(kind, number) for number, path in enumerate(self.index.paths[kind])}
@@ -124,7 +151,7 @@ class _Entities:
         if part.optional:
             raise cannot_say(f"`sessions {part.held}`, a range that part {self.parts[path]} has", part.span)
         # A grid that is no product is widened to one here, and narrowed again by a rule.
-        weeks, days, slots = (reduce(or_, each) for each in zip((0, 0, 0), *self.horizon.factors(part.starts)))
+        weeks, days, slots = (reduce(or_, each) for each in zip((0, 0, 0), *self._factors(part.starts)))
         grid = tag("dailySlots", numbers(slots, 0)) + tag("days", numbers(days, 1)) + tag("weeks", numbers(weeks, 1))
         rooms = (
             tag("room", refId=r, mandatory="true" if r in part.rooms.required else None) for r in part.rooms.allowed
@@ -144,19 +171,36 @@ class _Entities:
         parent = klass.parent and self.classes[klass.parent]
         return tag("class", **_head(klass, self.classes[path]), parent=parent, maxHeadCount=klass.limit)
 
-    def session(self, placement: Placement) -> str:
-        """Write what is decided of one `<session>`."""
-        content, part = "", self.index.part_of[self.index.numbers["class"][placement.klass]]
-        if placement.regular or placement.past:
-            raise cannot_say("that a session is amended", placement.span)
-        if placement.length not in (None, *part.lengths()):
-            raise cannot_say("that a session has another length than its part", placement.span)
-        if placement.start is not None:
-            week, day, slot = self.horizon.moment(placement.start)
-            content += tag("startingSlot", dailySlot=slot, day=day, week=week)
-        for kind, names in (("room", placement.rooms), ("teacher", placement.teachers)):
-            content += "" if names is None else references(kind, names)
-        return tag("session", content, class_=self.classes[placement.klass], rank=placement.rank)
+    def sessions(self, timetable: Timetable) -> list[str]:
+        """Write a line for what is decided of each `<session>`."""
+
+        @cache
+        def start(point: int | None) -> str:
+            if point is None:
+                return ""
+            week, day, slot = self.horizon.moment(point)
+            return tag("startingSlot", dailySlot=slot, day=day, week=week)
+
+        @cache
+        def used(kind: str, names: tuple[str, ...]) -> str:
+            return references(kind, names)
+
+        @cache
+        def opening(klass: Path) -> str:
+            return f'      <session class="{escape(self.classes[klass])}" rank='
+
+        def session(each: Placement) -> str:
+            if each.regular or each.past:
+                raise cannot_say("that a session is amended", each.span)
+            part = self.index.part_of[self.index.numbers["class"][each.klass]]
+            if each.length is not None and each.length not in part.lengths():
+                raise cannot_say("that a session has another length than its part", each.span)
+            rooms = "" if each.rooms is None else used("room", tuple(each.rooms))
+            teachers = "" if each.teachers is None else used("teacher", tuple(each.teachers))
+            content, head = start(each.start) + rooms + teachers, opening(each.klass)
+            return f'{head}"{each.rank}">{content}</session>' if content else f'{head}"{each.rank}"/>'
+
+        return self.each(session, timetable)
 
 
 def _service(part: Part, teacher: str) -> Bounds:

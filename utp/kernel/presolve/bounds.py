@@ -1,15 +1,17 @@
 """Narrows domains along orderings and equal views."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from utp import bits
 from utp.kernel import primitives as k
-from utp.kernel.links import Link, holding, links
+from utp.kernel.links import holding
 from utp.kernel.presolve.state import Infeasible, PresolveState
 
 # A cycle of orderings narrows domains by a little in every sweep; a solver refutes it faster.
 _SWEEPS = 30
 _MOST_BITS = 2**31  # each narrowed domain is an integer of its own
+# A session, another that it bounds, the range of cells that each start of the first leaves that one, and why.
+_Step = tuple[int, int, Callable[[int], tuple[int, int]], k.Origin]
 
 
 def propagate_bounds(state: PresolveState) -> None:
@@ -17,25 +19,30 @@ def propagate_bounds(state: PresolveState) -> None:
 
     This leaves none wholly within chains, and each domain in step with its anchor's.
     """
-    between: list[tuple[Link, k.Origin]] = []
+    anchor, timeline = state.anchor, state.timeline
+    forwards, backwards = list[_Step](), list[_Step]()
 
-    def collect(p: k.Primitive) -> Iterator[k.Primitive]:
-        found, before = links(p), len(between)
-        for link in found or ():
-            if state.anchor[link[0]] != state.anchor[link[1]]:
-                between.append((link, p.penalty.origin))
-            elif (cells := holding(state.problem, link)) != state.timeline.everything:
+    def collect(p: k.PairCost) -> Iterator[k.Primitive]:
+        pairs, before, origin, known = p.links(), len(forwards), p.penalty.origin, -1
+        for a, b in pairs or ():
+            if anchor[a] != anchor[b]:
+                if known != state.problem.length[a]:
+                    known = state.problem.length[a]
+                    followers, leaders = (timeline.reach(p.distance, known, leading) for leading in (False, True))
+                forwards.append((a, b, followers, origin))
+                backwards.append((b, a, leaders, origin))
+            elif (cells := holding(state.problem, (a, b, p.distance))) != timeline.everything:
                 if not cells:
-                    raise Infeasible(link[1], "is tied to a start that is out of order", p.penalty.origin)
-                state.restrict(state.anchor[link[0]], cells, p.penalty.origin)
-        if found is None or len(between) > before:
+                    raise Infeasible(b, "is tied to a start that is out of order", origin)
+                state.restrict(anchor[a], cells, origin)
+        if pairs is None or len(forwards) > before:
             yield p
 
-    state.rewrite(collect)
+    state.rewrite(collect, k.PairCost)
     equal = [p for p in state.primitives if isinstance(p, k.Count) and p.view and p.all_same and p.certain]
-    changed = set(state.anchor)
-    for _ in range(_SWEEPS if len(between) * state.timeline.size < _MOST_BITS else 0):
-        changed = _sweep(state, between, equal, changed)
+    changed, steps = set(anchor), forwards + backwards[::-1]
+    for _ in range(_SWEEPS if len(forwards) * timeline.size < _MOST_BITS else 0):
+        changed = _sweep(state, steps, equal, changed)
         if not changed:
             break
     for session in state.problem.sessions:
@@ -43,22 +50,17 @@ def propagate_bounds(state: PresolveState) -> None:
             state.domain[session] = state.starts(session)
 
 
-def _sweep(
-    state: PresolveState, between: list[tuple[Link, k.Origin]], equal: list[k.Count], stale: set[int]
-) -> set[int]:
+def _sweep(state: PresolveState, steps: list[_Step], equal: list[k.Count], stale: set[int]) -> set[int]:
     """Applies what has a chain in `stale` or one that changes on the way. Gives the chains that changed."""
-    anchor, changed = state.anchor, set[int]()
-    for backwards in (False, True):
-        for (a, b, distance), origin in reversed(between) if backwards else between:
-            source, target = (b, a) if backwards else (a, b)
-            if anchor[source] in stale or anchor[source] in changed:
-                state.check_budget()
-                reach = state.timeline.leaders if backwards else state.timeline.followers
-                starts, length = state.starts(source), state.problem.length[a]
-                first = reach(distance, bits.lowest(starts), length)[0]
-                stop = reach(distance, starts.bit_length() - 1, length)[1]
-                if state.restrict(target, bits.span(first, stop), origin):
-                    changed.add(anchor[target])
+    anchor, shift, domain, changed = state.anchor, state.shift, state.domain, set[int]()
+    for count, (source, target, reach, origin) in enumerate(steps):
+        if not count % 256:
+            state.check_budget()
+        if (chain := anchor[source]) in stale or chain in changed:
+            first = reach(bits.lowest(domain[chain]) + shift[source])[0]
+            stop = reach(domain[chain].bit_length() - 1 + shift[source])[1]
+            if state.restrict(target, bits.span(first, stop), origin):
+                changed.add(anchor[target])
     for p in equal:
         sessions = [term.session for term in p.terms]
         if p.view and any(anchor[s] in stale or anchor[s] in changed for s in sessions):

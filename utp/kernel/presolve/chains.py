@@ -57,9 +57,9 @@ def step_between_fixed_days(state: PresolveState) -> bool:
     """Give sessions that start at one time of day, each on a day that is now fixed, their distances. False if none."""
     steps: list[k.Primitive] = []
 
-    def step(p: k.Primitive) -> Iterator[k.Primitive]:
+    def step(p: k.Count) -> Iterator[k.Primitive]:
         fixed = {}
-        if isinstance(p, k.Count) and p.view == "daily" and p.all_same and p.certain:
+        if p.view == "daily" and p.all_same and p.certain:
             for term, cells in ((term, state.starts(term.session)) for term in p.terms):
                 if (day := bits.lowest(cells) // state.timeline.width) == (
                     cells.bit_length() - 1
@@ -74,7 +74,7 @@ def step_between_fixed_days(state: PresolveState) -> bool:
         if not fixed or len(fixed) < len(p.terms):
             yield p
 
-    state.rewrite(step)
+    state.rewrite(step, k.Count)
     state.primitives += steps
     return bool(steps)
 

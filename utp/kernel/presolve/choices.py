@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from utp.kernel import primitives as k
-from utp.kernel.decisions import HELD, Need, Term, Terms, once_for_each
+from utp.kernel.decisions import HELD, Need, Term, Terms, any_guard, once_for_each
 from utp.kernel.presolve.state import Infeasible, PresolveState
 
 
@@ -19,13 +19,13 @@ def merge_choices(state: PresolveState) -> None:
             of = choice[of]
         return of
 
-    def merge(p: k.Primitive) -> Iterator[k.Primitive]:
-        if not (isinstance(p, k.Count) and isinstance(p.bins, k.SetBins) and p.all_same and p.certain and p.terms):
+    def merge(p: k.Count) -> Iterator[k.Primitive]:
+        if not (isinstance(p.bins, k.SetBins) and p.all_same and p.certain and p.terms):
             yield p
             return
-        first = root(2 * p.terms[0].session + p.bins.kind)
-        for term in p.terms[1:]:
-            other = root(2 * term.session + p.bins.kind)
+        first, *others = [2 * term.session + p.bins.kind for term in p.terms]
+        first = root(first)
+        for other in map(root, others):
             if other != first:
                 choice[other] = first
                 if state.need[other] != state.need[first]:
@@ -33,9 +33,9 @@ def merge_choices(state: PresolveState) -> None:
                 state.narrowed.add(first)
 
     before = len(state.primitives)
-    state.rewrite(merge)
+    state.rewrite(merge, k.Count)
     if len(state.primitives) < before:
-        choice[:] = [root(each) for each in range(len(choice))]
+        choice[:] = [each if choice[each] == each else root(each) for each in choice]
 
 
 def _both(a: Need, b: Need) -> Need:
@@ -46,12 +46,7 @@ def _both(a: Need, b: Need) -> Need:
 def propagate_counts(state: PresolveState) -> None:
     """Take a resource from the choices that would overshoot a certain `Count`, and give it where it must go."""
 
-    def propagate(p: k.Primitive) -> Iterator[k.Primitive]:
-        settled = isinstance(p, k.Count) and p.certain and p.terms and _propagate(state, p)
-        if not settled:
-            yield p
-
-    state.rewrite(propagate)
+    state.rewrite(lambda p: () if p.certain and p.terms and _propagate(state, p) else (p,), k.Count)
 
 
 def _propagate(state: PresolveState, count: k.Count) -> bool:
@@ -59,8 +54,9 @@ def _propagate(state: PresolveState, count: k.Count) -> bool:
     origin, resource = count.penalty.origin, count.resource
     if resource is None:
         return False
+    kind = state.problem.kind_of(resource)
     high = len(count.terms) if count.high is None else count.high
-    sizes = Counter(state.problem.choice_of(term.session, resource) for term in count.terms)
+    sizes = Counter([state.choice[2 * term.session + kind] for term in count.terms])
     least = sum(size for choice, size in sizes.items() if resource in state.need[choice].required)
     most = sum(size for choice, size in sizes.items() if resource in state.need[choice].allowed)
     if least > high or most < count.low:
@@ -81,33 +77,31 @@ def resolve_guards(state: PresolveState) -> bool:
     narrowed, state.narrowed = state.narrowed, set()
     if not narrowed:
         return False
-    problem = state.problem
-    touched = {s for s in problem.sessions if state.choice[2 * s] in narrowed or state.choice[2 * s + 1] in narrowed}
-    choice, need, rooms = state.choice, state.need, len(problem.capacity)
+    problem, choice, need, rooms = state.problem, state.choice, state.need, len(state.problem.capacity)
 
     @once_for_each
     def settle(terms: Terms) -> Terms:
         kept = []
         for term in terms:
-            session, guard, size = term
-            if not guard or guard[0] == HELD or session not in touched:
+            guard = term.guard
+            if not guard or guard[0] == HELD:
                 kept.append(term)
-                continue
-            left = []
-            for resource in guard:
-                its = need[choice[2 * session + (resource >= rooms)]]
+            elif len(guard) == 1:  # as nearly all are
+                its = need[choice[2 * term.session + ((resource := guard[0]) >= rooms)]]
                 if resource in its.required:
-                    kept.append(problem.term(session, size))
-                    break
-                if resource in its.allowed:
-                    left.append(resource)
+                    kept.append(problem.term(term.session, term.size))
+                elif resource in its.allowed:
+                    kept.append(term)
             else:
-                if left:
-                    kept.append(term if len(left) == len(guard) else Term(session, tuple(left), size))
-        return tuple(kept)
+                needs = [(r, need[problem.choice_of(term.session, r)]) for r in guard]
+                if any(r in its.required for r, its in needs):
+                    kept.append(problem.term(term.session, term.size))
+                elif left := tuple([r for r, its in needs if r in its.allowed]):
+                    kept.append(term._replace(guard=left))
+        return terms if (settled := tuple(kept)) == terms else settled
 
     def resolved(p: k.Primitive) -> Iterator[k.Primitive]:
-        if changed := p.mapped(settle):
+        if changed := p.mapped(lambda terms: settle(terms) if any_guard(terms) else terms):
             # One that is broken whatever happens needs a session to be found by.
             yield changed if any(changed.sets) or changed.sessions() else p
 

@@ -14,20 +14,18 @@ def absorb_restrictions(state: PresolveState) -> None:
     So are those on an optional session, unless they leave it nothing: it is then for the table to keep it out.
     """
 
-    def absorb(p: k.Primitive) -> Iterator[k.Primitive]:
-        if not isinstance(p, k.CostTable) or not p.hard or p.penalty.when:
+    def absorb(p: k.CostTable) -> Iterator[k.Primitive]:
+        if not p.hard or p.penalty.when:
             yield p
-        elif left := tuple(term for term in p.terms if not _absorbed(state, p, term)):
-            yield replace(p, sets=(left,))
+        elif left := tuple([t for t in p.terms if t.guard not in ((), (HELD,)) or not _absorbed(state, p, t)]):
+            yield p if len(left) == len(p.terms) else replace(p, sets=(left,))
 
-    state.rewrite(absorb)
+    state.rewrite(absorb, k.CostTable)
 
 
 def _absorbed(state: PresolveState, p: k.CostTable, term: Term) -> bool:
     session, guard, size = term
     state.check_budget()
-    if guard not in ((), (HELD,)):
-        return False
     if isinstance(p.table, k.Starts):
         if guard and not state.domain[session] & p.table.cells:
             return False
@@ -50,9 +48,9 @@ def join_guarded_starts(state: PresolveState) -> None:
     problem, optional = state.problem, state.problem.optional
     joined: dict[tuple[int, int, int], tuple[k.Primitive, Term, int]] = {}
 
-    def collect(p: k.Primitive) -> Iterator[k.Primitive]:
+    def collect(p: k.CostTable) -> Iterator[k.Primitive]:
         plain = p.hard and not p.penalty.when and all(len(t.guard) == 1 and t.session not in optional for t in p.terms)
-        if not (plain and isinstance(p, k.CostTable) and isinstance(p.table, k.Starts)):
+        if not (plain and isinstance(p.table, k.Starts)):
             yield p
             return
         for term in p.terms:
@@ -60,7 +58,7 @@ def join_guarded_starts(state: PresolveState) -> None:
             first, own, cells = joined.get(key) or (p, term, state.domain[key[0]])
             joined[key] = first, own, cells & p.table.cells >> state.shift[term.session]
 
-    state.rewrite(collect)
+    state.rewrite(collect, k.CostTable)
     for (anchor, choice, resource), (p, term, cells) in joined.items():
         if not cells:
             need = state.need[choice]
@@ -75,8 +73,8 @@ def settle_preferences(state: PresolveState) -> None:
     """Drop each term of a `Starts` that cannot offend, and add those that must to the problem's floor."""
     floor = list(state.problem.floor)
 
-    def settle(p: k.Primitive) -> Iterator[k.Primitive]:
-        if not (isinstance(p, k.CostTable) and isinstance(p.table, k.Starts)):
+    def settle(p: k.CostTable) -> Iterator[k.Primitive]:
+        if not isinstance(p.table, k.Starts):
             yield p
             return
         open_terms = []
@@ -89,5 +87,5 @@ def settle_preferences(state: PresolveState) -> None:
         if open_terms:
             yield replace(p, sets=(tuple(open_terms),))
 
-    state.rewrite(settle)
+    state.rewrite(settle, k.CostTable)
     state.problem = replace(state.problem, floor=tuple(floor))

@@ -1,14 +1,18 @@
 """Removes primitives that others already say."""
 
-from collections import Counter, defaultdict
+from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
-from functools import reduce
-from operator import and_
+from functools import cache, partial, reduce
+from operator import and_, attrgetter
+from typing import TypeGuard
 
 from utp import bits
 from utp.kernel import primitives as k
 from utp.kernel.decisions import HELD, Terms, union
 from utp.kernel.presolve.state import PresolveState
+
+_PROBES = 16
 
 
 def drop_duplicates(state: PresolveState) -> None:
@@ -33,23 +37,27 @@ def join_no_overlaps(state: PresolveState) -> None:
         elif not (_is_plain(p) and len(p.sets) == 1):
             others.append(p)
     kept: list[k.Primitive] = []
-    guards: list[dict[int, tuple[int, ...]]] = []  # of each that is kept, by session
-    having: dict[int, int] = defaultdict(int)  # by session, those of them that have it, as bits
+    # A few sessions of a set rule out most of those that it could be within.
+    probes = {term.session for p in (*plain, *filter(_has_gaps, others)) for term in _probes(p.terms)}
+    having = dict.fromkeys(probes, 0)  # those that are kept and have the session, as bits
+
+    @cache
+    def guards(place: int) -> dict[int, tuple[int, ...]]:
+        return {session: guard for session, guard, _ in kept[place].terms}
 
     def is_covered(terms: Terms) -> bool:
-        candidates = reduce(and_, [having[term.session] for term in terms])
-        while candidates and not _within(terms, guards[bits.lowest(candidates)]):
+        candidates = reduce(and_, [having[term.session] for term in _probes(terms)])
+        while candidates and not _within(terms, kept[place := bits.lowest(candidates)].terms, partial(guards, place)):
             candidates &= candidates - 1
         return bool(candidates)
 
     for p in sorted(plain, key=lambda p: -len(p.terms)):
         if len(p.terms) > 1 and not is_covered(p.terms):
-            for term in p.terms:
-                having[term.session] |= 1 << len(kept)
+            for session in probes.intersection(map(attrgetter("session"), p.terms)):
+                having[session] |= 1 << len(kept)
             kept.append(p)
-            guards.append({session: guard for session, guard, _ in p.terms})
     for place, p in enumerate(others):
-        if isinstance(p, k.DayPattern) and isinstance(p.pattern, k.Gaps) and is_covered(p.terms):
+        if _has_gaps(p) and is_covered(p.terms):
             others[place] = replace(p, pattern=k.Gaps(apart=True))
     state.primitives[:] = others + kept
 
@@ -58,9 +66,21 @@ def _is_plain(p: k.Primitive) -> bool:
     return isinstance(p, k.NoOverlap) and p.hard and not p.penalty.when
 
 
-def _within(terms: Terms, guards: dict[int, tuple[int, ...]]) -> bool:
-    """Whether each term, when it is present, is present under `guards` too."""
-    return all(
-        session in guards and (guards[session] in ((), (HELD,)) or (guard and set(guard).issubset(guards[session])))
-        for session, guard, _ in terms
-    )
+def _has_gaps(p: k.Primitive) -> TypeGuard[k.DayPattern]:
+    return isinstance(p, k.DayPattern) and isinstance(p.pattern, k.Gaps)
+
+
+def _probes(terms: Terms) -> Terms:
+    return terms[:: 1 + len(terms) // _PROBES]
+
+
+def _within(terms: Terms, others: Terms, guards: Callable[[], dict[int, tuple[int, ...]]]) -> bool:
+    """Whether each term, when it is present, is present among the others too. `guards` gives theirs by session."""
+    if terms[0].session == others[0].session and not _implies(terms[0].guard, others[0].guard):
+        return False  # as with the rooms of one pool, which need no table then
+    known = guards()
+    return all(session in known and _implies(guard, known[session]) for session, guard, _ in terms)
+
+
+def _implies(guard: tuple[int, ...], other: tuple[int, ...]) -> bool:
+    return other in ((), (HELD,)) or (bool(guard) and set(guard).issubset(other))

@@ -24,20 +24,18 @@ def use_rank_order(state: PresolveState) -> None:
     """Replace neighbours in time within one series by listed ones, and drop certain pairs that another implies."""
     series = state.problem.series
 
-    def simplify(p: k.Primitive) -> Iterator[k.Primitive]:
-        if not isinstance(p, k.PairCost):
-            yield p
-        elif p.pairing == "timed" and not p.between:
+    def simplify(p: k.PairCost) -> Iterator[k.Primitive]:
+        if p.pairing == "timed" and not p.between:
             if len({series[term.session] for term in p.terms}) == 1:
-                yield replace(p, sets=(tuple(sorted(p.terms)),), pairing="listed")
+                yield k.PairCost(p.penalty, (tuple(sorted(p.terms)),), "listed", p.distance, p.counted, p.same_day)
             else:
                 yield from _periodic(state, p) or [p]
-        elif p.pairing == "across" and p.links() and p.distance.high is None and len(p.sets) == 2:
+        elif p.pairing == "across" and len(p.sets) == 2 and p.distance.high is None and len(p.links() or ()) > 1:
             yield replace(p, sets=(_ends(p.sets[0], series, last=True), _ends(p.sets[1], series, last=False)))
         else:
             yield p
 
-    state.rewrite(simplify)
+    state.rewrite(simplify, k.PairCost)
 
 
 def split_off_certain(state: PresolveState) -> None:

@@ -16,8 +16,8 @@ def restate_recurrences(state: PresolveState) -> None:
     Any other keeps its `Recurrence`, beside plainer primitives that follow from it and that bounds propagate along.
     """
 
-    def restate(p: k.Primitive) -> Iterator[k.Primitive]:
-        if not (isinstance(p, k.Recurrence) and p.hard and p.is_class(state.problem)):
+    def restate(p: k.Recurrence) -> Iterator[k.Primitive]:
+        if not (p.hard and p.is_class(state.problem)):
             yield p
             return
         p, certain = _with_certain_absences(state, p), tuple(term for term in p.terms if not term.guard)
@@ -33,7 +33,7 @@ def restate_recurrences(state: PresolveState) -> None:
         for first, second in zip(certain, certain[p.times :]):
             yield k.PairCost(p.penalty, ((first,), (second,)), "across", Distance("week", low=p.weeks), True)
 
-    state.rewrite(restate)
+    state.rewrite(restate, k.Recurrence)
 
 
 def _with_certain_absences(state: PresolveState, p: k.Recurrence) -> k.Recurrence:

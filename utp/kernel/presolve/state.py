@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from typing import TypeVar, cast
 
 from utp.kernel.decisions import ROOMS, Need
 from utp.kernel.primitives import Origin, Primitive
 from utp.kernel.problem import Problem
+
+P = TypeVar("P", bound=Primitive)
 
 
 class Infeasible(Exception):
@@ -37,20 +40,27 @@ class PresolveState:
         )
         self.narrowed: set[int] = set()  # the choices that changed since guards were last resolved
         self._tight: dict[Need, Need | None] = {}
+        settled: set[int] = set()  # by identity, the needs that are tight as they are
         for session in original.sessions:
             if not self.domain[session]:
                 raise Infeasible(session, "has no start")
             for choice in self.choice[2 * session : 2 * session + 2]:
-                self.set_need(choice, self.need[choice], None)
+                if id(need := original.need[choice]) not in settled:
+                    self.set_need(choice, need, None)
+                    if self.need[choice] is need:
+                        settled.add(id(need))
                 self.narrowed.add(choice)
 
-    def rewrite(self, change: Callable[[Primitive], Iterable[Primitive]]) -> None:
-        """Replace each primitive by those that `change` gives for it."""
+    def rewrite(self, change: Callable[[P], Iterable[Primitive]], kind: type[P] | None = None) -> None:
+        """Replace each primitive, or each of one kind, by those that `change` gives for it."""
         changed: list[Primitive] = []
         for count, old in enumerate(self.primitives):
             if not count % 64:
                 self.check_budget()
-            changed += change(old)
+            if kind is None or isinstance(old, kind):
+                changed += change(cast(P, old))
+            else:
+                changed.append(old)
         self.primitives[:] = changed
 
     def restrict(self, session: int, cells: int, origin: Origin) -> bool:
@@ -70,10 +80,7 @@ class PresolveState:
 
     def set_need(self, choice: int, need: Need, origin: Origin | None) -> None:
         """Give a choice a narrower need, tightened. Raises Infeasible if no set meets it."""
-        if need not in self._tight:
-            self._tight[need] = self.problem.tightened(need)
-        tight = self._tight[need]
-        if tight is None:
+        if (tight := self._tight.get(need) or self._tight.setdefault(need, self.problem.tightened(need))) is None:
             raise Infeasible(choice // 2, self._lack(choice % 2, need), origin)
         if tight != self.need[choice]:
             self.need[choice] = tight

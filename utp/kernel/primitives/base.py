@@ -1,13 +1,13 @@
 """What all primitives have in common: sets of terms, a price, conditions, and a degree of violation."""
 
-from abc import ABC, abstractmethod
+from abc import ABCMeta, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
 from utp.diagnostics import Span
-from utp.kernel.decisions import Assignment, Domains, Term, Terms
+from utp.kernel.decisions import Assignment, Domains, Term, Terms, any_guard
 from utp.kinds import RESOURCE_KINDS, Kind
 
 Frame = Literal["day", "week"]
@@ -73,8 +73,14 @@ class Placed:
         return stretches
 
 
+class _Abstract(ABCMeta):
+    """Makes an abstract class with the plain `isinstance`, which is several times as quick as that of `ABC`."""
+
+    __instancecheck__ = type.__instancecheck__
+
+
 @dataclass(frozen=True, slots=True)
-class Primitive(ABC):
+class Primitive(metaclass=_Abstract):
     """A constraint on sets of terms, of which only those that are present count. A set may be empty."""
 
     penalty: Penalty
@@ -129,7 +135,7 @@ class Primitive(ABC):
     @property
     def certain(self) -> bool:
         """Whether it is hard, and binds all of its terms whatever is decided."""
-        return self.hard and not self.penalty.when and not any(term.guard for terms in self.sets for term in terms)
+        return self.penalty.weight is None and not self.penalty.when and not any(map(any_guard, self.sets))
 
     def sessions(self) -> list[int]:
         """Return every session that it speaks of, each once."""

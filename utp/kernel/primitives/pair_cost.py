@@ -86,8 +86,9 @@ class PairCost(Primitive):
         """Return the pairs of sessions, if it is no more than a certain distance between each of some given pairs."""
         if self.same_day or self.between or self.pairing not in ("listed", "across") or not self.certain:
             return None
-        sets = self.sets if self.pairing == "across" else [(term,) for term in self.terms]
-        return [(a.session, b.session) for first, second in pairwise(sets) for a in first for b in second]
+        if self.pairing == "listed":
+            return list(pairwise([term.session for term in self.terms]))
+        return [(a.session, b.session) for first, second in pairwise(self.sets) for a in first for b in second]
 
     @property
     def frame(self) -> Frame | None:

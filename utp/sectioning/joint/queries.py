@@ -32,6 +32,7 @@ class OpenEngine(Engine):
 
     def __init__(self, takers: Takers, rolls: Rolls) -> None:
         super().__init__(takers.model.index)
+        self._answers = {}  # as they are not those of other engines
         self._model, self._rolls, self._absent = takers.model, rolls, set[tuple[Kind | None, Selection]]()
 
     def student(self, kind: Kind | None, entity: int) -> int:
