@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterable
+from itertools import compress
 
-_RUN = re.compile("1+")
+_RUN, _ONE = re.compile("1+"), re.compile("1")
 
 
 def span(low: int, stop: int) -> int:
@@ -28,7 +29,11 @@ def runs(mask: int) -> list[tuple[int, int]]:
 
 def members(mask: int) -> list[int]:
     """List the numbers in a set, in ascending order."""
-    return [number for first, stop in runs(mask) for number in range(first, stop)]
+    first = max(0, lowest(mask))
+    digits = bin(mask >> first)[:1:-1]
+    if 16 * mask.bit_count() < len(digits):
+        return [first + found.start() for found in _ONE.finditer(digits)]
+    return list(compress(range(first, first + len(digits)), digits.encode().replace(b"0", b"\0")))
 
 
 def lowest(mask: int) -> int:

@@ -85,7 +85,8 @@ class SearchBackend(Heuristic):
         return best, ()
 
     def break_ties(self, problem: Problem, budget: Budget, assignment: Assignment, wishes: TieBreak) -> Assignment:
-        return break_ties(problem, budget, assignment, wishes)
+        classes = self._classes if self._classes and self._classes.problem is problem else Classes(problem)
+        return break_ties(classes, budget, assignment, wishes)
 
     def _annealer(self, problem: Problem, budget: Budget, progress: Progress) -> "Annealer | None":
         if not (self._kept and self._kept.problem is problem):

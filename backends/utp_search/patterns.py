@@ -8,10 +8,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from random import Random
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from utp.plugin import HELD, LEFT_OUT, Assignment, Problem
 from utp.plugin import primitives as k
+
+if TYPE_CHECKING:
+    from utp_search.construction.ejection import Construction
 
 Pattern = dict[int, int]  # by session that is held, in rank order, its cells
 _STEPS = 6  # for each rank, of the walk towards totals that are in range
@@ -132,6 +135,7 @@ class Classes:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
+        self.built: Construction | None = None  # the last that placed every session, for breaking ties to go on with
 
     @cached_property
     def weekly(self) -> list[k.Recurrence]:

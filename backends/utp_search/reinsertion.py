@@ -1,78 +1,64 @@
 """Breaks ties in plain Python, which needs no compiling, by lifting a few classes and putting them back."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from functools import reduce
+from math import sqrt
 from operator import and_
 
-from utp.plugin import LEFT_OUT, ROOMS, TEACHERS, Assignment, Budget, Problem, TieBreak, bits, degree, holding_only
+from utp.plugin import LEFT_OUT, Assignment, Budget, TieBreak, bits, degree, holding_only
 from utp.plugin import primitives as k
 from utp_search.construction.ejection import Construction, dislikes
-from utp_search.construction.partial_timetable import Move
 from utp_search.construction.structures import Chain
 from utp_search.construction.weekly import Cells
+from utp_search.day_prices import DayPrices
 from utp_search.patterns import Classes
 
 Unit = tuple[Chain, ...]  # chains that move together
-_CANDIDATES, _TRIES = 32, 3
+_CANDIDATES, _TRIES = 64, 3
 _PATIENCE, _SLIGHT = 3, 0.02  # it ends after so many passes that each gain no more than that share of all so far
-_LOOKUPS_PER_WORK = 24
+_MODEST = 0.05  # with more than a few units, it ends after a single pass that gains no more than this share
+_WORST, _FEW_UNITS = 0.4, 200  # a pass after the first takes that share of the units, or at least a few
+_LOOKUPS_PER_WORK = 16
 
 
-def break_ties(problem: Problem, budget: Budget, assignment: Assignment, wishes: TieBreak) -> Assignment:
+def break_ties(classes: Classes, budget: Budget, assignment: Assignment, wishes: TieBreak) -> Assignment:
     """Lower the price of the wishes, without changing the timetable's cost."""
-    search, idle, gains = _Reinsertion(problem, budget, assignment, wishes), 0, list[int]()
+    search, idle, gains = _Reinsertion(classes, budget, assignment, wishes), 0, list[int]()
     for unit in search.units:  # rooms come first, as they can often change where a preference holds the time
         if not budget.exhausted and search.has_changes(unit):
             search.step(unit, 0, staying=True)
     while idle < _PATIENCE and not budget.exhausted:
-        units = search.random.sample(search.units, len(search.units))
-        gains.append(sum(search.step(unit, len(gains) % _PATIENCE) for unit in units if not budget.exhausted))
+        units = sorted(search.units, key=search.regret, reverse=True)
+        units = units[: max(_FEW_UNITS, int(len(units) * _WORST))] if gains else units
+        others = max(0, len(gains) - 1) % _PATIENCE
+        gains.append(sum(search.step(unit, others) for unit in units if not budget.exhausted))
         idle = idle + 1 if gains[-1] <= _SLIGHT * sum(gains) else 0
-    return dict.fromkeys(problem.optional, LEFT_OUT) | search.partial.assignment
+        if gains[-1] <= _MODEST * sum(gains) and len(search.units) > _FEW_UNITS:
+            break
+    return dict.fromkeys(classes.problem.optional, LEFT_OUT) | search.partial.assignment
 
 
-class _Days:
-    """The slots that are busy on each person's days, with their prices."""
-
-    def __init__(self, problem: Problem, wishes: TieBreak) -> None:
-        self._problem, self._prices = problem, [person.price for person in wishes.people]
-        self._busy = [defaultdict[int, int](int) for _ in wishes.people]
-        self._always: dict[int, list[int]] = defaultdict(list)  # by session, its people
-        self._using: dict[tuple[int, int], list[int]] = defaultdict(list)  # by session and resource
-        for number, person in enumerate(wishes.people):
-            for session, guard, _ in person.terms:
-                (self._using[session, guard[0]] if guard else self._always[session]).append(number)
-
-    def people(self, session: int, resources: Iterable[int]) -> list[int]:
-        """List those who have a session, if it uses these resources."""
-        return self._always[session] + [each for r in resources for each in self._using.get((session, r), ())]
-
-    def change(self, session: int, cell: int, people: list[int], writing: bool = False) -> int:
-        """Price a session's coming to a cell, or its going from there."""
-        day, mark = divmod(cell, self._problem.timeline.width)
-        slots, change = ((1 << self._problem.length[session]) - 1) << self._problem.timeline.marks[mark], 0
-        for person in people:
-            busy, price = self._busy[person][day], self._prices[person]
-            change += price(busy ^ slots) - price(busy)
-            if writing:
-                self._busy[person][day] = busy ^ slots
-        return change
-
-    def toggle(self, decisions: Assignment) -> int:
-        """Enter some sessions, or take them out, and give the change of price."""
-        return sum(self.change(s, cell, self.people(s, resources), True) for s, (cell, resources) in decisions.items())
+def _holding(classes: Classes, budget: Budget, held: Assignment) -> Construction:
+    """Give a construction in which those sessions are placed, and any others left out."""
+    problem, spare = classes.problem, classes.spare
+    if (built := classes.built) and built.partial.assignment == held:
+        built.budget = budget
+        return built
+    settled = holding_only(problem, problem.optional.intersection(held) | spare) if problem.optional else problem
+    built = Construction(settled, budget, spare)
+    for chain in built.partial.chains:
+        built.partial.restore(chain, held)
+    return built
 
 
 class _Reinsertion:
-    def __init__(self, problem: Problem, budget: Budget, assignment: Assignment, wishes: TieBreak) -> None:
-        self.problem, self.wishes, self.days = problem, wishes, _Days(problem, wishes)
+    def __init__(self, classes: Classes, budget: Budget, assignment: Assignment, wishes: TieBreak) -> None:
+        problem, spare = classes.problem, classes.spare
+        self.problem, self.wishes, self.days = problem, wishes, DayPrices(problem, wishes)
         held = {session: decision for session, decision in assignment.items() if decision != LEFT_OUT}
-        spare = Classes(problem).spare
-        settled = holding_only(problem, problem.optional.intersection(held) | spare) if problem.optional else problem
-        self.construction = Construction(settled, budget, spare)
+        self.construction = _holding(classes, budget, held)
         self.partial, self.random = self.construction.partial, self.construction.random
-        self._restore(self.partial.chains, held)
         self.days.toggle(held)
         self.units = [unit for unit in self._units() if all(wishes.fixed.isdisjoint(c.sessions) for c in unit)]
         self._units_of: dict[int, list[Unit]] = defaultdict(list)  # by person
@@ -82,6 +68,10 @@ class _Reinsertion:
         self._series: dict[int, list[int]] = defaultdict(list)
         for session in problem.sessions:
             self._series[problem.series[session]].append(session)
+        takers = (each for chain in self.partial.chains for each in chain.takers)
+        choices = {(problem.series[own[0]], rooms, teachers) for rooms, teachers, own in takers}
+        # A series with one choice of rooms and one of teachers can have no changes.
+        self._changing = {series for series, count in Counter(each[0] for each in choices).items() if count > 1}
         # Construction looks after the other primitives, but takes spare sessions to be held, and only nears a balance.
         self._watched: dict[int, list[k.Primitive]] = defaultdict(list)
         for p in problem.primitives:
@@ -107,20 +97,6 @@ class _Reinsertion:
     def _decisions(self, chains: Iterable[Chain]) -> Assignment:
         return {s: self.partial.assignment[s] for chain in chains if chain.cell >= 0 for s in chain.sessions}
 
-    def _restore(self, chains: Iterable[Chain], decisions: Assignment) -> None:
-        problem = self.problem
-        for chain in chains:
-            if (first := chain.sessions[0]) not in decisions:
-                self.partial.leave_out(chain)
-                continue
-            takes = {
-                problem.choice[2 * session + kind]: problem.taken(decisions[session], kind)
-                for session in (chain.sessions if chain.uses else ())
-                for kind in (ROOMS, TEACHERS)
-            }
-            cell = decisions[first].cell - problem.shift[first]
-            self.partial.place(chain, Move(0, cell, [takes[choice] for choice in chain.uses], set()))
-
     def step(self, unit: Unit, others: int, staying: bool = False) -> int:
         """Put back a unit, and so many others of someone who has it. Give what that has gained."""
         units, people = [unit], self._people(unit)
@@ -129,53 +105,66 @@ class _Reinsertion:
             units += [other] if all(set(other).isdisjoint(each) for each in units) else []
         chains = [chain for each in units for chain in each]
         before, cells = self._decisions(chains), [tuple(c.cell for c in each if c.cell >= 0) for each in units]
-        change = self.days.toggle(before) - self._changes(chains)
+        series = self._changing.intersection([self.problem.series[s] for chain in chains for s in chain.sessions])
+        change = self.days.toggle(before) - self._changes(series)
         for chain in chains:
             self.partial.lift(chain)
-        placed = all(self._insert(each, own, before, staying) for each, own in zip(units, cells))
-        after = self._decisions(chains)
-        self.days.toggle(after)  # out again, so that they are priced all together
-        change += self.days.toggle(after) + self._changes(chains)
+        after = Assignment()
+        for each, own in zip(units, cells):
+            if not (placed := self._insert(each, own, before, staying)):
+                break
+            after |= (decisions := self._decisions(each))
+            change += self.days.toggle(decisions)
+        change += self._changes(series)
         kept = placed and change <= 0 and (after == before or self._costs_the_same(before, after))
         if not kept:
             self.days.toggle(after)
             self.days.toggle(before)
             for chain in chains:
                 self.partial.lift(chain)
-            self._restore(chains, before)
-        self.construction.work += 10 * len(before)
+            for chain in chains:
+                self.partial.restore(chain, before)
+        self.construction.work += 2 * len(before)
         self.construction.spend()
         return -change if kept else 0
 
+    def regret(self, unit: Unit) -> float:
+        """Give the price that lifting a unit would spare, less so for one that takes longer to put back."""
+        decisions = self._decisions(unit)
+        self.days.toggle(decisions)
+        return self.days.toggle(decisions) / sqrt(4 + len(decisions))
+
     def has_changes(self, unit: Unit) -> bool:
         """Say whether the class of a unit has more than one set of rooms, or of teachers."""
-        return self._changes(unit[:1]) > 0
+        return self._changes(self._changing & {self.problem.series[session] for session in unit[0].sessions}) > 0
 
-    def _changes(self, chains: Sequence[Chain]) -> int:
-        """The price of the further rooms and teachers that the chains' series have."""
-        problem, assignment, count = self.problem, self.partial.assignment, 0
-        for series in {problem.series[session] for chain in chains for session in chain.sessions}:
-            decisions = {d.resources: d for s in self._series[series] if (d := assignment.get(s))}.values()
-            count += sum(len({problem.taken(each, kind) for each in decisions}) - 1 for kind in (ROOMS, TEACHERS))
+    def _changes(self, series: Iterable[int]) -> int:
+        """The price of the further rooms and teachers that some series have."""
+        assignment, count = self.partial.assignment, 0
+        for each in series:
+            if len(used := {assignment[s].resources for s in self._series[each] if s in assignment}) > 1:
+                count += sum([len(set(sets)) - 1 for sets in zip(*map(self.partial.split, used))])
         return self.wishes.change * count
 
     def _insert(self, unit: Unit, old: Cells, before: Assignment, staying: bool) -> bool:
         """Place a unit in one of the best of some places that are open to it, or with `staying` where it was."""
-        shift, liked = self.problem.shift, dislikes(unit, old)
-        members = [[(s, self.days.people(s, before.get(s, LEFT_OUT).resources)) for s in c.sessions] for c in unit]
-
-        def price(cells: Cells) -> tuple[int, bool]:
-            changes = (self.days.change(s, cell + shift[s], who) for own, cell in zip(members, cells) for s, who in own)
-            return sum(changes), cells == old
-
-        drawn = [old] if staying else self._candidates(unit, old)
-        candidates = [cells for cells in drawn if dislikes(unit, cells) == liked]
-        lookups = sum(2 + len(who) for own in members for _, who in own)
-        self.construction.work += len(candidates) * (_LOOKUPS_PER_WORK + lookups) // _LOOKUPS_PER_WORK
-        for cells in sorted(candidates, key=price)[:_TRIES]:
+        candidates = [old] if staying else self._candidates(unit, old)
+        if any(chain.preferred for chain in unit):
+            liked = dislikes(unit, old)
+            candidates = [cells for cells in candidates if dislikes(unit, cells) == liked]
+        prices = [0] * len(candidates)
+        for place, chain in enumerate(unit):
+            numbers = [number for number, cells in enumerate(candidates) if place < len(cells)]
+            for number, price in zip(numbers, self.days.of(chain, before, [candidates[n][place] for n in numbers])):
+                prices[number] += price
+            self.construction.work += len(numbers) * (2 + len(chain.sessions)) // _LOOKUPS_PER_WORK
+        for number in sorted(range(len(prices)), key=prices.__getitem__)[:_TRIES]:
             self._hint(unit, before)
-            if self.construction.place_together(unit, cells):
-                self.days.toggle(self._decisions(unit))
+            if len(unit) == 1 and not staying and unit[0] not in self.construction.weekly:
+                placed = self.construction.place_openly(unit[0], candidates[number][0])
+            else:
+                placed = self.construction.place_together(unit, candidates[number])
+            if placed:
                 return True
         return False
 
@@ -190,11 +179,13 @@ class _Reinsertion:
         self.construction.work += sum(4 + chain.work for chain in unit)
         if own := self.construction.weekly.get(unit[0]):
             return [cells for blocked, cells in own.draw(self.partial, self.random) if not blocked] + [old]
-        steps = [cell - min(old) for cell in old]
-        opened = (reduce(and_, self.partial.openings(c), c.domain) >> step for c, step in zip(unit, steps))
-        firsts = bits.members(free := reduce(and_, opened))
-        drawn = {*self.random.sample(firsts, min(len(firsts), _CANDIDATES)), min(old)}
-        return [tuple([first + step for step in steps]) for first in sorted(drawn) if free >> first & 1]
+        least = min(old)
+        steps = [cell - least for cell in old]
+        free = reduce(and_, [self.partial.open_cells(chain) >> step for chain, step in zip(unit, steps)])
+        firsts = bits.members(free & ~(1 << least))
+        firsts = self.random.sample(firsts, _CANDIDATES) if len(firsts) > _CANDIDATES else firsts
+        firsts += [least] if free >> least & 1 else []  # last, so that a tie is a change
+        return list(zip(*([first + step for first in firsts] for step in steps)))
 
     def _costs_the_same(self, before: Assignment, after: Assignment) -> bool:
         """Whether the move leaves the cost of each level as it was, and breaks nothing that construction overlooks."""

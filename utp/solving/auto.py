@@ -38,7 +38,7 @@ class Auto:
 
     def __init__(self, presolving: bool, hopeless: Callable[[], bool] = lambda: False) -> None:
         self.engines, self._presolving, self._hopeless = [name_for("construct")], presolving, hopeless
-        self._search = find_heuristic()
+        self.heuristic = self._search = find_heuristic()
 
     @cached_property
     def _exact(self) -> blocks.Engine:

@@ -137,6 +137,8 @@ class Solving(BaseJob):
         super().__init__(searcher, budget)
         self._listener, self._first = listener, first
         self._last: tuple[FlatModel, Problem] | None = None
+        # It may put another of the same cost in place of a whole search's timetable, before that is checked.
+        self.finishing: Callable[[FlatModel, Problem, Assignment], Assignment] | None = None
         self.stating = 0.0  # the seconds that it took to state the first problem
 
     def problem_of(self, model: Model, budget: Budget) -> tuple[FlatModel, Problem]:
@@ -162,7 +164,11 @@ class Solving(BaseJob):
         one_of_many = any_cost or hint is not None
         if one_of_many and (overloaded() or self._refuted_at_once(problem, budget, start)):
             return Result("infeasible", stated.model)
-        return self.solve(problem, budget, start, partial(finished, stated, problem), any_cost, aside, overloaded)
+        checked, finishing = (
+            partial(finished, stated, problem),
+            self.finishing and partial(self.finishing, stated, problem),
+        )
+        return self.solve(problem, budget, start, checked, any_cost, aside, overloaded, finishing)
 
     def jointly(self, choices: Choices, budget: Budget, hint: Timetable, any_cost: bool) -> Result | None:
         from utp.sectioning.joint import Joint, Unstatable
@@ -197,6 +203,7 @@ class Solving(BaseJob):
         any_cost: bool = False,
         aside: bool = False,
         hopeless: Callable[[], bool] = lambda: False,
+        finishing: Callable[[Assignment], Assignment] | None = None,
     ) -> Result:
         """Solve a problem of any form. `checked` turns what is found into a result, for the listener too."""
         if listener := None if aside else self._listener:
@@ -205,6 +212,8 @@ class Solving(BaseJob):
         outcome = self.searcher.solve(posed, budget, hint, hopeless)
         if outcome.solved and posed is not problem:
             outcome = Outcome("feasible", outcome.assignment, cost(problem, outcome.assignment))
+        if outcome.solved and finishing:
+            outcome = replace(outcome, assignment=finishing(outcome.assignment))
         result = checked(outcome)
         if listener and outcome.solved:
             listener(self.stamped(result))

@@ -117,7 +117,11 @@ def solve_with(
 
     choices = open_choices(model)
     job = Solving(searcher, budget, listener and tell, first)
-    return _concluded(job, model, lambda: eased(solved, job) if comfort and not first else solved())
+    return _concluded(
+        job,
+        model,
+        lambda: eased(solved, job, alone=choices is None and not relaxing) if comfort and not first else solved(),
+    )
 
 
 def repair_model(model: Model, request: Request, backend: str | Backend, budget: Budget) -> Result:

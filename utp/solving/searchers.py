@@ -7,7 +7,7 @@ from utp.diagnostics import failure
 from utp.kernel.decisions import Assignment
 from utp.kernel.problem import Problem
 from utp.solving.auto import Auto
-from utp.solving.backend import Backend, Outcome, find_backend, name_for, refusal
+from utp.solving.backend import Backend, Heuristic, Outcome, find_backend, name_for, refusal
 from utp.solving.blocks import Engine, solve_in_blocks
 from utp.solving.budget import Budget
 
@@ -17,6 +17,7 @@ class Searcher:
 
     def __init__(self, backend: Backend | None, name: str, presolving: bool) -> None:
         self._backend, self.presolving, self.engines = backend, presolving, [name]
+        self.heuristic: Heuristic | None = None  # the one that `auto` last had, which may remember its work
 
     def solve(
         self, problem: Problem, budget: Budget, hint: Assignment, hopeless: Callable[[], bool] = lambda: False
@@ -27,7 +28,7 @@ class Searcher:
         """
         if self._backend is None:
             auto = Auto(self.presolving, hopeless)
-            outcome = auto.solve(problem, budget, hint)
+            self.heuristic, outcome = auto.heuristic, auto.solve(problem, budget, hint)
             self.engines = max(self.engines, auto.engines, key=len)
             return outcome
         if error := refusal(self._backend, self.engines[0], problem):

@@ -34,7 +34,8 @@ def construct(classes: Classes, budget: Budget, hint: Assignment) -> Outcome:
             _with_patterns(classes, budget, hint, outcomes)
         else:
             placed = (construction := Construction(problem, budget)).run(hint)
-            outcome = judged(problem, placed)
+            outcome = judged(problem, dict(placed))
+            classes.built = construction if outcome.solved else None
             return outcome if outcome.solved else replace(outcome, strain=construction.strain())
     largest = max(outcomes, key=lambda each: len(each.assignment), default=Outcome("unknown"))
     return min((each for each in outcomes if each.solved), key=lambda each: each.cost, default=largest)

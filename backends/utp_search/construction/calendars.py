@@ -1,6 +1,8 @@
 """Calendars as big integers. All the starts that a calendar leaves a whole chain come from a few shifts."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache, partial
 
 from utp.plugin import Timeline, bits
 
@@ -13,54 +15,53 @@ class Shapes:
 
     def __init__(self, timeline: Timeline) -> None:
         self.timeline = timeline
-        self._shapes: dict[Members, Shape] = {}
-        self._covers: dict[int, list[tuple[int, int]]] = {}
+        self.of, self.reach = cache(partial(Shape, self)), cache(partial(Reach, timeline))
 
-    def of(self, members: Members) -> "Shape":
-        """Give the shape of those sessions."""
-        shape = self._shapes.get(members)
-        if shape is None:
-            shape = self._shapes[members] = Shape(self, members)
-        return shape
 
-    def covers(self, length: int) -> list[tuple[int, int]]:
-        """List each number of cells that a session may cover, with the cells from which it covers so many."""
-        if length not in self._covers:
-            timeline, marks = self.timeline, dict[int, int]()
-            for mark, slot in enumerate(timeline.marks):
-                if slot + length <= timeline.horizon.slots:
-                    count = timeline.covers(mark, length)
-                    marks[count] = marks.get(count, 0) | 1 << mark
-            self._covers[length] = [(count, timeline.with_values("daily", mask)) for count, mask in marks.items()]
-        return self._covers[length]
+class Reach:
+    """How many cells a session of some length covers, from each of some marks, which are bits."""
+
+    __slots__ = ("_covers",)
+
+    def __init__(self, timeline: Timeline, length: int, marks: int) -> None:
+        by_count = defaultdict[int, int](int)
+        for mark in bits.members(marks):
+            by_count[timeline.covers(mark, length)] |= 1 << mark
+        self._covers = [(count, timeline.with_values("daily", own)) for count, own in sorted(by_count.items())]
+
+    def hits(self, busy: int) -> int:
+        """Give the cells at those marks from which the session would meet a busy cell."""
+        hits, reach = 0, 1
+        for count, cells in self._covers:
+            while reach < count:
+                step = reach if 2 * reach < count else count - reach
+                busy |= busy >> step
+                reach += step
+            hits |= busy & cells
+        return hits
 
 
 class Shape:
-    """The sessions that one chain has in one calendar."""
+    """The sessions that one chain has in one calendar. The chain starts at one of the `marks`, which are bits."""
 
-    __slots__ = ("_by_length", "_prints", "_timeline", "folded", "members")
+    __slots__ = ("_by_length", "_prints", "_timeline", "folded", "heads", "members")
 
-    def __init__(self, shapes: Shapes, members: Members) -> None:
+    def __init__(self, shapes: Shapes, members: Members, marks: int) -> None:
         self.members, self._timeline = members, shapes.timeline
-        self.folded = len({shift for shift, _ in members}) < len(members)  # two of its sessions start together
+        self.heads = bits.of(shift for shift, _ in members)
+        self.folded = self.heads.bit_count() < len(members)  # two of its sessions start together
         lengths = dict.fromkeys(length for _, length in members)
-        self._by_length = [(shapes.covers(n), [shift for shift, length in members if length == n]) for n in lengths]
+        self._by_length = [(shapes.reach(n, marks), [shift for shift, own in members if own == n]) for n in lengths]
         self._prints: dict[int, int] = {}
 
-    def blocked(self, busy: int) -> int:
-        """Give the cells of the anchor from which some session would meet a busy cell."""
+    def blocked(self, busy: int, known: dict[Reach, int]) -> int:
+        """Give the cells at its marks from which it would meet a busy one. `known` keeps the hits on those."""
         blocked = 0
-        for covers, shifts in self._by_length:
-            hit = 0
-            for count, cells in covers:
-                smeared, reach = busy, 1
-                while reach < count:
-                    step = min(reach, count - reach)
-                    smeared |= smeared >> step
-                    reach += step
-                hit |= smeared & cells
+        for reach, shifts in self._by_length:
+            if (hits := known.get(reach)) is None:
+                hits = known[reach] = reach.hits(busy)
             for shift in shifts:
-                blocked |= hit >> shift
+                blocked |= hits >> shift
         return blocked
 
     def footprint(self, cell: int) -> int:
@@ -78,24 +79,27 @@ class Shape:
 class Calendar:
     """The busy cells of some sessions that may not overlap: a room's, a teacher's, a group's."""
 
-    __slots__ = ("_heads", "_owner", "busy")
+    __slots__ = ("_heads", "_owner", "busy", "hits")
 
     def __init__(self) -> None:
         self.busy = self._heads = 0
+        self.hits: dict[Reach, int] = {}  # as far as they have been worked out since the last change
         self._owner: dict[int, int] = {}  # by the cell in which a session starts
 
     def add(self, owner: int, shape: Shape, cell: int) -> None:
         """Book a chain's sessions."""
         self.busy |= shape.footprint(cell)
+        self._heads |= shape.heads << cell
+        self.hits.clear()
+        owners = self._owner
         for shift, _ in shape.members:
-            self._heads |= 1 << cell + shift
-            self._owner[cell + shift] = owner
+            owners[cell + shift] = owner
 
     def remove(self, shape: Shape, cell: int) -> None:
         """Cancel a booking."""
         self.busy ^= shape.footprint(cell)
-        for shift, _ in shape.members:
-            self._heads ^= 1 << cell + shift
+        self._heads ^= shape.heads << cell
+        self.hits.clear()
 
     def owners(self, footprint: int) -> Iterator[int]:
         """Yield the chains that have any of those cells."""

@@ -1,14 +1,15 @@
 """Sorts a problem's primitives into the structures that construction reads quickly."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable
-from functools import reduce
+from functools import cache, lru_cache, partial, reduce
+from itertools import groupby
 from math import gcd
-from operator import or_
+from operator import attrgetter, or_
 
-from utp.plugin import ROOMS, TEACHERS, Budget, Link, Need, Problem, Term, Terms, View, holding, links
+from utp.plugin import Budget, Link, Need, Problem, Term, Terms, View, bits, holding, links
 from utp.plugin import primitives as k
-from utp_search.construction.calendars import Calendar, Shapes
+from utp_search.construction.calendars import Calendar, Shape, Shapes
 from utp_search.construction.structures import Agreement, Chain, Check, Choice, Quota, ResourceUse, Tie
 
 
@@ -21,40 +22,58 @@ class ConstraintIndex:
         self.chain_of: dict[int, Chain] = {}
         self.choices: dict[int, Choice] = {}
         self._members: dict[tuple[Terms, ...], tuple[dict[int, list[tuple[int, ...]]], list[Chain]]] = {}
+        self._marks, self._entries = (
+            cache(partial(bits.folded, period=self.timeline.width)),
+            lru_cache(8)(self._entering),
+        )
+        self._meets = cache(problem.meets)
+        by_anchor = defaultdict[int, list[int]](list)
         for session in problem.sessions:
-            self._add(session)
+            by_anchor[problem.anchor[session]].append(session)
+        for anchor, sessions in by_anchor.items():
+            self._add(sessions, problem.domain[anchor])
         self._order_resources()
         for primitive in sorted(problem.primitives, key=lambda p: (p.penalty.level, -(p.penalty.weight or 0))):
             budget.check()
             self._add_primitive(primitive)
         for chain in self.chains:
             chain.work = len(chain.ties) + sum(map(len, chain.calendars.values()))
-            chain.work += sum(len(agreement.shifts) for agreement in chain.agreements)
-            chain.work += sum(3 + len(use.choice.chains) // 2 for use in chain.uses.values())
+            for agreement in chain.agreements:
+                chain.work += len(agreement.shifts)
+            for use in chain.uses.values():
+                chain.work += 3 + len(use.choice.chains) // 2
+        del self._entries  # which is in a cycle with this index
 
-    def _add(self, session: int) -> None:
-        problem, anchor = self.problem, self.problem.anchor[session]
-        if anchor not in self.chain_of:
-            self.chain_of[anchor] = Chain(len(self.chains), [], problem.domain[anchor])
-            self.chains.append(self.chain_of[anchor])
-        chain = self.chain_of[session] = self.chain_of[anchor]
-        chain.sessions.append(session)
-        for number in problem.choice[2 * session : 2 * session + 2]:
-            need = problem.need[number]
-            if number not in self.choices:
-                self.choices[number] = Choice(need)
-            if need.decided and not problem.meets(need, need.required):
-                chain.domain = 0
-            if not need.decided and number not in chain.uses:
-                chain.uses[number] = ResourceUse(self.choices[number])
-                self.choices[number].chains.append(chain)
+    def _add(self, sessions: list[int], domain: int) -> None:
+        problem, choices, takers = self.problem, self.choices, defaultdict[tuple[int, int], list[int]](list)
+        marks = self._marks(domain)
+        chain = Chain(len(self.chains), sessions, domain, self._shape(sessions, marks), marks, [])
+        self.chains.append(chain)
+        for session in sessions:
+            self.chain_of[session] = chain
+            takers[problem.choice[2 * session], problem.choice[2 * session + 1]].append(session)
+        for numbers, own in takers.items():
+            for number in numbers:
+                need = problem.need[number]
+                if (choice := choices.get(number)) is None:
+                    single = need.low == need.high == 1 and not (need.required or need.seats)
+                    choice = choices[number] = Choice(need, single=single)
+                if need.decided:
+                    chain.domain = chain.domain if self._meets(need, need.required) else 0
+                elif number not in chain.uses:
+                    chain.uses[number] = ResourceUse(choice)
+                    choice.chains.append(chain)
+            chain.takers.append((choices[numbers[0]], choices[numbers[1]], own))
+
+    def _shape(self, sessions: Iterable[int], marks: int) -> Shape:
+        shift, length = self.problem.shift, self.problem.length
+        return self.shapes.of(tuple([(shift[session], length[session]) for session in sessions]), marks)
 
     def _order_resources(self) -> None:
-        problem, demand = self.problem, defaultdict[int, float](float)
-        slots: Counter[Need] = Counter()
-        for session in problem.sessions:
-            for kind in (ROOMS, TEACHERS):
-                slots[problem.need_of(session, kind)] += problem.length[session]
+        demand, slots = defaultdict[int, float](float), defaultdict[Need, int](int)
+        for rooms, teachers, sessions in (each for chain in self.chains for each in chain.takers):
+            slots[rooms.need] += (length := sum(map(self.problem.length.__getitem__, sessions)))
+            slots[teachers.need] += length
         for need, total in slots.items():
             for resource in need.allowed:
                 demand[resource] += total * max(need.low, 1) / len(need.allowed)
@@ -70,7 +89,7 @@ class ConstraintIndex:
                 self._preferred(p.terms, cells)
             case _ if not p.hard:
                 pass
-            case k.NoOverlap() if p.plain and all(map(self._single, p.terms)):
+            case k.NoOverlap() if p.plain and all(self._single(term) for term in p.terms if len(term.guard) > 1):
                 self._calendar(p.terms)
             case k.CostTable(table=k.Starts(cells)) if not p.penalty.when:
                 self._starts(p.terms, cells)
@@ -88,32 +107,46 @@ class ConstraintIndex:
 
     def _single(self, term: Term) -> bool:
         """Whether at most one resource of its guard is ever taken, so that it enters a calendar at most once."""
-        if len(term.guard) < 2:
-            return True
         kinds = set(map(self.problem.kind_of, term.guard))
         return len(kinds) == 1 and self.problem.need_of(term.session, kinds.pop()).high < 2
 
     def _calendar(self, terms: Terms) -> None:
-        problem, calendar = self.problem, Calendar()
-        members: dict[tuple[Chain, int, int], list[tuple[int, int]]] = defaultdict(list)
-        for session, guard, _ in terms:
-            chain, member = self.chain_of[session], (problem.shift[session], problem.length[session])
+        calendar, by_resource = Calendar(), defaultdict[int, list[int]](list)
+        for guard, run in groupby(terms, attrgetter("guard")):
+            sessions = list(map(attrgetter("session"), run))
             for resource in guard or (-1,):
-                choice = problem.choice_of(session, resource) if guard else -1
-                if choice in chain.uses:
-                    members[chain, choice, resource].append(member)
-                elif not guard or resource in problem.need[choice].required:
-                    members[chain, -1, -1].append(member)
-        for (chain, choice, resource), listed in members.items():
-            shape = self.shapes.of(tuple(listed))
-            if choice >= 0:
-                chain.uses[choice].calendars.setdefault(resource, []).append((calendar, shape))
-            else:
-                chain.calendars.setdefault(shape, []).append(calendar)
-            if shape.folded and choice >= 0:
-                chain.uses[choice].starts[resource] = 0
-            elif shape.folded:
+                by_resource[resource] += sessions
+        certain, booking = defaultdict[Chain, list[int]](list), cache(lambda shape: ((calendar, shape),))
+        for resource, sessions in by_resource.items():
+            kind = None if resource < 0 else self.problem.kind_of(resource)
+            for chain, choice, own, shape in self._entries(tuple(sessions), kind):
+                if use := chain.uses.get(choice):
+                    use.calendars[resource] = use.calendars.get(resource, ()) + booking(shape)
+                    if shape.folded:
+                        use.starts[resource] = 0
+                elif kind is None or resource in self.problem.need[choice].required:
+                    certain[chain] += own
+        for chain, own in certain.items():
+            shape = chain.shape if own == chain.sessions else self._shape(own, chain.marks)
+            chain.calendars.setdefault(shape, []).append(calendar)
+            if shape.folded:
                 chain.domain = 0
+
+    def _entering(self, sessions: tuple[int, ...], kind: int | None) -> list[tuple[Chain, int, list[int], Shape]]:
+        """Group sessions by their chain and their choice of one kind. The rooms of a pool all have the same."""
+        found, choice = [], self.problem.choice
+        by_chain = defaultdict[Chain, list[int]](list)
+        for chain, run in groupby(sessions, self.chain_of.__getitem__):
+            by_chain[chain] += run
+        for chain, own in by_chain.items():
+            if own == chain.sessions and (kind is None or len(chain.takers) == 1):
+                found.append((chain, -1 if kind is None else choice[2 * own[0] + kind], chain.sessions, chain.shape))
+                continue
+            by_choice = defaultdict[int, list[int]](list)
+            for session in own:
+                by_choice[-1 if kind is None else choice[2 * session + kind]].append(session)
+            found += [(chain, number, some, self._shape(some, chain.marks)) for number, some in by_choice.items()]
+        return found
 
     def _starts(self, terms: Terms, allowed: int) -> None:
         for session, guard, _ in terms:
@@ -130,17 +163,17 @@ class ConstraintIndex:
             self.chain_of[term.session].preferred.append(allowed >> self.problem.shift[term.session])
 
     def _ties(self, found: Iterable[Link]) -> None:
-        shift, length = self.problem.shift, self.problem.length
+        shift, length, reach = self.problem.shift, self.problem.length, self.timeline.reach
         for a, b, distance in found:
             first, second = self.chain_of[a], self.chain_of[b]
             if first is second:
                 first.domain &= holding(self.problem, (a, b, distance))
             else:
-                first.ties.append(Tie(second, shift[a], shift[b], length[a], distance, True))
-                second.ties.append(Tie(first, shift[b], shift[a], length[a], distance, False))
+                first.ties.append(Tie(second, shift[a], shift[b], reach(distance, length[a], True), True))
+                second.ties.append(Tie(first, shift[b], shift[a], reach(distance, length[a], False), False))
 
     def _agreement(self, p: k.Count, view: View) -> None:
-        agreement, timeline = Agreement(view, p.all_same, {}), self.timeline
+        agreement, timeline = Agreement(view, p.all_same, {}, *self.timeline.digit(view)), self.timeline
         for term in p.terms:
             agreement.shifts.setdefault(self.chain_of[term.session], []).append(self.problem.shift[term.session])
         for chain, shifts in agreement.shifts.items():
@@ -153,14 +186,17 @@ class ConstraintIndex:
 
     def _sizes(self, terms: Terms, resource: int) -> tuple[int, dict[Choice, int]]:
         """Give the load that a resource is sure to have, and what each open choice could add to it."""
-        fixed, sizes = 0, Counter[Choice]()
-        for term in terms:
-            choice = self.choices[self.problem.choice_of(term.session, resource)]
+        fixed, sizes, totals = 0, {}, defaultdict[int, int](int)
+        numbers, kind = self.problem.choice, self.problem.kind_of(resource)
+        for session, _, size in terms:
+            totals[numbers[2 * session + kind]] += size
+        for number, size in totals.items():
+            choice = self.choices[number]
             if resource < 0 or resource in choice.need.required:
-                fixed += term.size
-            elif resource in choice.need.allowed and term.size:
-                sizes[choice] += term.size
-        return fixed, dict(sizes)
+                fixed += size
+            elif resource in choice.need.allowed and size:
+                sizes[choice] = size
+        return fixed, sizes
 
     def _quota(self, terms: Terms, resource: int, low: int, high: int) -> None:
         used, sizes = self._sizes(terms, resource)
@@ -189,8 +225,8 @@ class ConstraintIndex:
         timeline = self.timeline
         # Keeping every day right all along asks more than is needed, but mending it at the end rarely works.
         # A least number of sessions cannot be kept from the first one on.
-        partial = p.partial()
-        early = p if p.frame and not (isinstance(p, k.Count | k.DayPattern) and p.low) else partial
+        implied = p.partial()
+        early = p if p.frame and not (isinstance(p, k.Count | k.DayPattern) and p.low) else implied
         frame = timeline.having(early.frame, 0).bit_count() if early and early.frame else timeline.size
         if (sets := tuple(dict.fromkeys((*p.sets, *p.penalty.when)))) not in self._members:
             guards: dict[int, list[tuple[int, ...]]] = defaultdict(list)
@@ -198,7 +234,7 @@ class ConstraintIndex:
                 guards[term.session].append(term.guard)
             self._members[sets] = dict(guards), list(dict.fromkeys(self.chain_of[session] for session in guards))
         own, chains = self._members[sets]
-        whole = None if partial == p and p.holds_if_empty else p
+        whole = None if implied == p and p.holds_if_empty else p
         check = Check(whole, early, timeline.size if p.penalty.when else frame, _offending(p), own, chains, len(chains))
         for chain in chains:
             chain.checks.append(check)

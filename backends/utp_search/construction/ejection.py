@@ -9,7 +9,7 @@ from random import Random
 from utp.plugin import Assignment, Budget, Problem, Progress, bits
 from utp_search.construction.constraint_index import ConstraintIndex
 from utp_search.construction.ordering import aim, by_difficulty
-from utp_search.construction.partial_timetable import Move, PartialTimetable
+from utp_search.construction.partial_timetable import Move, PartialTimetable, is_simple
 from utp_search.construction.structures import Chain
 from utp_search.construction.trial import Trial
 from utp_search.construction.weekly import Cells, WeeklyClass
@@ -19,6 +19,8 @@ _CELLS_PER_WORK = 20_000  # longer calendars make every step slower
 _OPEN_TRIES = 12
 _FORCED_TRIES = (16, 6, 3)  # in cells with one thing in the way, with two, and with any number
 _PROMPT_WEIGHT = 4
+_REPORTS = 500
+_KNOT, _KNOT_SIZE = 8, 24  # after so many failures of a chain, so many that are tied to it begin afresh
 
 
 class Construction:
@@ -29,7 +31,6 @@ class Construction:
         self.partial = PartialTimetable(ConstraintIndex(problem, budget))
         self.budget, self.random, self._spare = budget, Random(budget.seed), spare
         self.weekly = {chain: each for each in WeeklyClass.all_in(self.partial, spare) for chain in each.chains}
-        self._best: Assignment = {}
         self.work = 0
         self._pace = (1 + problem.timeline.size / _CELLS_PER_WORK) / _WORK_PER_EFFORT
 
@@ -39,21 +40,23 @@ class Construction:
         chains = [chain for chain in partial.chains if chain.domain and self._leader(chain) is chain]
         aim(partial.chains, budget.check)
         ordered = by_difficulty(partial.problem, chains, self.random, budget.check)
-        waiting = deque(chain for chain in ordered if budget.exhausted or not self._as_hinted(chain, hint))
-        most, idle = 0, 0.0
+        waiting = deque(chain for chain in ordered if not hint or budget.exhausted or not self._as_hinted(chain, hint))
+        most, idle, due = 0, 0.0, 0
         while waiting and idle < budget.patience and not budget.exhausted:
             chain = waiting.popleft()
             ejected = self._place_class(self.weekly[chain]) if chain in self.weekly else self._place_chain(chain)
-            for other in dict.fromkeys(self._leader(partial.chains[number]) for number in sorted(ejected)):
+            for other in dict.fromkeys([self._leader(partial.chains[n]) for n in sorted(ejected)]) if ejected else ():
                 # One that keeps coming back waits, so that a knot does not hold up everything else.
                 prompt = other.weight < _PROMPT_WEIGHT and other is not chain
                 (waiting.appendleft if prompt else waiting.append)(other)
             idle += self.spend()
             if len(partial.assignment) > most:
                 most, idle = len(partial.assignment), 0
-                budget.report(Progress(most, len(partial.problem.sessions)))
+                if most >= due or not waiting:
+                    budget.report(Progress(most, total := len(partial.problem.sessions)))
+                    due = most + total // _REPORTS
         whole = not waiting and self._spare
-        return partial.assignment if whole else max(self._best, partial.assignment, key=len)
+        return partial.assignment if whole else partial.largest()
 
     def spend(self) -> float:
         """Charge the work of the last step to the budget, and give its effort."""
@@ -68,8 +71,6 @@ class Construction:
     def _place(self, chain: Chain, move: Move) -> None:
         """Make a move. A weekly class that loses a session to it is lifted whole."""
         partial = self.partial
-        if move.ejected and len(partial.assignment) > len(self._best):
-            self._best = dict(partial.assignment)
         partial.place(chain, move)
         for number in move.ejected if self.weekly else ():
             for other in own.chains if (own := self.weekly.get(partial.chains[number])) else ():
@@ -77,10 +78,42 @@ class Construction:
 
     def _place_chain(self, chain: Chain) -> set[int]:
         """Give the chains that are then without a place."""
-        if (move := self._find(chain)) is None:
+        self.work += chain.work + sum([len(use.choice.order) for use in chain.uses.values()])
+        preferred = clear = self.partial.open_cells(chain)
+        for each in chain.preferred:
+            preferred = preferred & each or preferred
+        for cells in (preferred, clear ^ preferred):
+            for cell in self._sample(cells, _OPEN_TRIES, chain.target, chain.leeway):
+                if self.place_openly(chain, cell):
+                    return set()
+        chain.weight += 1
+        if not chain.weight % _KNOT and (lifted := self._untie(chain)):
+            return lifted
+        if (move := self._forced(chain)) is None:
             return {chain.number}
         self._place(chain, move)
         return move.ejected
+
+    def _untie(self, chain: Chain) -> set[int]:
+        """Lift all that a chain is tied to, and give them with it. They have hemmed it in, one push at a time."""
+        knot = [chain]
+        for each in knot:
+            if len(knot) < _KNOT_SIZE:
+                knot += [other for other in dict.fromkeys(tie.other for tie in each.ties) if other not in knot]
+        placed = [each for each in knot if each.cell >= 0]  # the others are waiting already
+        for each in placed:
+            for own in self.weekly[each].chains if each in self.weekly else [each]:
+                self.partial.lift(own)
+        return {each.number for each in (chain, *placed)} if placed else set()
+
+    def place_openly(self, chain: Chain, cell: int) -> bool:
+        """Put a chain in one of its open cells, if that ejects nothing."""
+        if is_simple(chain):
+            self.work += 5 + chain.work
+            return self.partial.place_simply(chain, cell)
+        if move := self._try(chain, cell, 1):
+            self.partial.place(chain, move)
+        return move is not None
 
     def _place_class(self, own: WeeklyClass) -> set[int]:
         """Give the chains that are then without a place."""
@@ -160,19 +193,11 @@ class Construction:
         self.work += trial.work + 3 + chain.work
         return move
 
-    def _find(self, chain: Chain) -> Move | None:
+    def _forced(self, chain: Chain) -> Move | None:
+        """Find a place for a chain where what it must eject weighs little."""
         clear = one = two = chain.domain  # the cells with nothing, at most one and at most two things in the way
         for cells in self.partial.openings(chain):
             clear, one, two = clear & cells, one & cells | clear, two & cells | one
-        self.work += chain.work + sum(len(use.choice.order) for use in chain.uses.values())
-        preferred = clear
-        for each in chain.preferred:
-            preferred = preferred & each or preferred
-        for cells in (preferred, clear & ~preferred):
-            for cell in self._sample(cells, _OPEN_TRIES, chain.target, chain.leeway):
-                if move := self._try(chain, cell, 1):
-                    return move
-        chain.weight += 1
         for use in chain.uses.values():
             use.hinted = frozenset()
         best = None
@@ -189,7 +214,8 @@ class Construction:
             leeway = min(leeway, self.partial.timeline.size)
             while not (near := cells & bits.span(target - leeway, target + leeway + 1)):
                 leeway *= 2
-            point = self.random.randint(bits.lowest(near), near.bit_length() - 1)
+            first = bits.lowest(near)
+            point = first + int(self.random.random() * (near.bit_length() - first))
             above = point + bits.lowest(near >> point)
             below = (near & (2 << point) - 1).bit_length() - 1
             cell = above if above - point <= point - below else below

@@ -15,7 +15,7 @@ def by_difficulty(
     for chain in chains:
         check_budget()
         series = problem.series[chain.sessions[0]]
-        own = chain.domain.bit_count() / sum(problem.length[session] for session in chain.sessions)
+        own = chain.domain.bit_count() / sum(map(problem.length.__getitem__, chain.sessions))
         ease[series] = min(own, ease.get(series, own))
     ease = {series: value * random.uniform(0.9, 1.1) for series, value in ease.items()}
     return sorted(chains, key=lambda chain: (ease[problem.series[chain.sessions[0]]], chain.sessions[0]))
@@ -35,14 +35,16 @@ def aim(chains: list[Chain], check_budget: Callable[[], None]) -> None:
 def _depths(chains: list[Chain], leads: bool) -> list[int]:
     """By chain, the longest run of ties that ends in it. A cycle cuts the count short."""
     depth = [0] * len(chains)
-    waiting = [sum(tie.leads != leads for tie in chain.ties) for chain in chains]
+    onward = [[tie.other for tie in chain.ties if tie.leads == leads] for chain in chains]
+    waiting = [len(chain.ties) - len(others) for chain, others in zip(chains, onward)]
     ready = [chain for chain in chains if not waiting[chain.number]]
     stuck = iter(chains if leads else reversed(chains))
     while chain := ready.pop() if ready else next((each for each in stuck if waiting[each.number] > 0), None):
         waiting[chain.number] = -1
-        for other in (tie.other for tie in chain.ties if tie.leads == leads):
+        for other in onward[chain.number]:
             if waiting[other.number] > 0:
                 depth[other.number] = max(depth[other.number], depth[chain.number] + 1)
                 waiting[other.number] -= 1
-                ready += [other] * (waiting[other.number] == 0)
+                if not waiting[other.number]:
+                    ready.append(other)
     return depth

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 from heapq import nlargest
+from math import inf
 from random import Random
 
 from utp.plugin import Assignment, degree
 from utp.plugin import primitives as k
 from utp_search.construction.calendars import Calendar
-from utp_search.construction.partial_timetable import Move, PartialTimetable
+from utp_search.construction.partial_timetable import Move, PartialTimetable, tied
 from utp_search.construction.structures import Agreement, Chain, Check, Choice, Quota, ResourceUse
 
 _CANDIDATES = 8
@@ -27,14 +28,16 @@ class Trial:
 
     def move(self) -> Move | None:
         """Work out the move, or None if there is none below the limit."""
-        chain, partial = self.chain, self.partial
+        chain = self.chain
         for shape, calendars in chain.calendars.items():
             footprint = shape.footprint(self.cell)
             for calendar in calendars:
                 self._own[calendar] = footprint
                 if calendar.busy & footprint:
                     self._accept(set(calendar.owners(footprint)))
-        self._accept({t.other.number for t in chain.ties if t.other.cell >= 0 and not partial.tied(t) >> self.cell & 1})
+        if self.price >= self.limit:
+            return None
+        self._accept({t.other.number for t in chain.ties if t.other.cell >= 0 and not tied(t) >> self.cell & 1})
         if not all(self._accept(self._disagreeing(each)) for each in chain.agreements) or self.price >= self.limit:
             return None
         before = [(use.choice, use.choice.taken) for use in chain.uses.values()]
@@ -48,8 +51,11 @@ class Trial:
                 choice.bind(taken)
 
     def _price(self, ejected: Iterable[int]) -> int:
-        chains = self.partial.chains
-        return sum([chains[number].weight for number in ejected if number not in self.ejected])
+        price = 0
+        for number in ejected:
+            if number not in self.ejected:
+                price += self.partial.chains[number].weight
+        return price
 
     def _accept(self, ejected: Ejected) -> bool:
         if ejected:
@@ -58,12 +64,14 @@ class Trial:
         return ejected is not None and self.price < self.limit
 
     def _disagreeing(self, agreement: Agreement) -> set[int]:
-        value, view = self.partial.timeline.value, agreement.view
-        own = {value(view, self.cell + shift) for shift in agreement.shifts[self.chain]}
+        _, same, members, step, values = agreement
+        own = {(self.cell + shift) // step % values for shift in members[self.chain]}
         return {
             other.number
-            for other, shifts in agreement.shifts.items()
-            if other.cell >= 0 and any((value(view, other.cell + shift) in own) != agreement.same for shift in shifts)
+            for other, shifts in members.items()
+            if other.cell >= 0
+            for shift in shifts
+            if ((other.cell + shift) // step % values in own) != same
         }
 
     def _choose(self, use: ResourceUse) -> bool:
@@ -72,8 +80,8 @@ class Trial:
             ejected := _union(self._occupants(use, r) for r in kept)
         ) is not None:
             options.append((self._price(ejected), kept, ejected))
-        siblings = _placed(choice)
-        if self.price + self._price(siblings) < min([self.limit, *(self.price + price for price, _, _ in options)]):
+        to_beat = min(self.limit - self.price, options[0][0] if options else inf)
+        if to_beat > 0 and self._price(siblings := _placed(choice)) < to_beat:
             choice.bind(None)
             if (taken := self._select(use)) is not None:
                 for_quotas = (self._quota_ejections(choice, resource, resource in taken) for resource in choice.quotas)
@@ -116,10 +124,8 @@ class Trial:
         choice, order, ranked = use.choice, list(use.choice.order), []
         if self.chain.checks and self.random.random() < 0.5:
             self.random.shuffle(order)
-        elif choice.quotas:  # first whoever is furthest from their service
-            order.sort(key=lambda r: -max([(q.low - q.used) / q.open for q in choice.quotas.get(r, ())], default=0))
-        elif len(choice.chains) > 1:  # the sessions still to come need a calendar with room in it
-            order.sort(key=lambda r: sum([calendar.busy.bit_count() for calendar, _ in use.calendars.get(r, ())]))
+        else:
+            order = list(use.by_preference(order))
         if use.hinted:
             order.sort(key=lambda resource: resource not in use.hinted)
         plain = choice.need.high == 1 and not choice.need.seats and not choice.quotas

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 from itertools import islice
-from operator import and_, or_
+from operator import or_
 from random import Random
 
 from utp.plugin import bits
@@ -43,7 +43,7 @@ class WeeklyClass:
     def draw(self, partial: PartialTimetable, random: Random) -> list[tuple[int, Cells]]:
         """Draw ways to lay the class out, each with the number of its sessions that something is in the way of."""
         p, timeline, shift = self.recurrence, partial.timeline, partial.problem.shift
-        opened = [reduce(and_, partial.openings(chain), chain.domain) for chain in self.chains]
+        opened = list(map(partial.open_cells, self.chains))
         passed = p.passed([random.choice(p.absences)[0]] if p.absences and random.random() < 0.7 else ())
         free, allowed = (
             reduce(or_, (cells << shift[term.session] for cells, term in zip(sets, p.terms)))

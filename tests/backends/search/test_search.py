@@ -6,7 +6,7 @@ import utp
 from conftest import SEEDS, long
 from terms import planted
 from utp.flatten.constraints import flatten
-from utp.lowering import lower
+from utp.lowering import lower, to_timetable
 from utp.solving.budget import Budget
 from utp_search.construction import construct
 from utp_search.patterns import Classes
@@ -22,6 +22,21 @@ def test_auto_solves_what_has_a_timetable(batch):
 def test_construction_alone_solves_most():
     statuses = [utp.solve(utp.loads(planted(seed, 25)[0]), "search", effort=1000).status for seed in range(10)]
     assert statuses.count("optimal") >= 8
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_what_construction_has_placed_when_it_gives_up_breaks_nothing(seed):
+    """Four classes of four sessions want three rooms in five slots, so they keep ejecting one another."""
+    classes = "class a class b class c class d"
+    model = utp.loads(
+        "horizon { weeks 1 days 5 slots 1 } room r room s room t\n"
+        f"event e {{ sessions 4 of 1slot rooms 1 of {{r, s, t}} {classes} }}"
+    )
+    problem = lower(model, flatten(model))
+    placed = construct(Classes(problem), Budget(effort=60, seed=seed), {}).assignment
+    assert len(placed) == 15
+    report = utp.check(model, to_timetable(model, problem, placed))
+    assert [each.predicate for each in report.violations] == ["unplaced"]
 
 
 def test_a_valid_starting_point_is_kept():

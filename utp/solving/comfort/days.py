@@ -29,6 +29,7 @@ class Days:
 
         self._lunchtime = between(_LUNCH_FROM, _LUNCH_TO) if horizon.clock else 0
         self._usual = between(_USUAL_FROM, _USUAL_TO) if horizon.clock else -1
+        self._gap_price, self._lunch_price = cache(self._price_of_gap), cache(self._price_of_lunchtime)
         self.of_group, self.of_teacher = cache(self._group_price), cache(self._teacher_price)
 
     def hours(self, slots: int) -> float:
@@ -55,11 +56,25 @@ class Days:
 
     def _shape_price(self, busy: int) -> float:
         price = _UNUSUAL_HOUR * self.hours((busy & ~self._usual).bit_count())
-        for gap in self.gaps(busy):
-            welcome = max(_FREE_BREAK, min(_FREE_LUNCH, self._at_lunchtime(gap)))
-            idle = max(0.0, self.hours(gap.bit_count()) - welcome / 60)
-            price += _GAP_HOUR * idle + _GAP_HOUR_2 * idle**2
-        return price + _LONG_GAP_PRICE * self.has_long_gap(busy) + _NO_LUNCH * self.lacks_lunch(busy)
+        longest, gaps = 0, ~busy & bits.span(bits.lowest(busy), busy.bit_length())
+        while gaps:
+            stop = gaps.bit_length()
+            first = (gaps ^ (1 << stop) - 1).bit_length()
+            price, longest, gaps = (
+                price + self._gap_price(first, stop),
+                max(longest, stop - first),
+                gaps & (1 << first) - 1,
+            )
+        price += _LONG_GAP_PRICE if longest * self._minutes >= _LONG_GAP else 0
+        return price + self._lunch_price(busy & self._lunchtime)
+
+    def _price_of_gap(self, first: int, stop: int) -> float:
+        welcome = max(_FREE_BREAK, min(_FREE_LUNCH, self._at_lunchtime(bits.span(first, stop))))
+        idle = max(0.0, self.hours(stop - first) - welcome / 60)
+        return _GAP_HOUR * idle + _GAP_HOUR_2 * idle**2
+
+    def _price_of_lunchtime(self, busy: int) -> int:
+        return _NO_LUNCH if self.lacks_lunch(busy) else 0
 
     def _group_price(self, busy: int) -> int:
         return round(self._shape_price(busy) + _BUSY_HOUR_2 * self.hours(busy.bit_count()) ** 2)

@@ -1,6 +1,7 @@
 """Measures how humane a timetable is."""
 
 from collections import Counter, defaultdict
+from functools import cache
 from typing import TypedDict
 
 from utp import bits
@@ -24,20 +25,22 @@ class Comfort(TypedDict):
 def figures(model: Model, timetable: Timetable) -> Comfort:
     """Measure a whole timetable."""
     horizon, index, days = model.horizon, model.index, Days(model.horizon)
-    busy, rooms, weekdays = defaultdict[int, Counter[int]](Counter), defaultdict(set), [0] * horizon.days
+    busy, rooms, weekdays = defaultdict(list), defaultdict(set), [0] * horizon.days
+    span = cache(bits.span)
     for each in timetable:
         if each.start is not None:
             klass, (day, slot) = index.numbers["class"][each.klass], divmod(each.start, horizon.slots)
-            busy[klass][day] |= bits.span(slot, slot + model.lengths_of(each)[0])
+            length = model.lengths_of(each)[0] if klass in index.varied or each.length else index.part_of[klass].length
+            busy[klass].append((day, span(slot, slot + length)))
             rooms[klass].add(each.rooms)
             weekdays[day % horizon.days] += 1
     group_days = Counter[int]()
     for classes, groups in Counter(map(tuple, index.classes_of("group"))).items():
-        own = defaultdict[int, int](int)
-        for day, slots in (item for klass in classes for item in busy[klass].items()):
-            own[day] |= slots
-        for slots in own.values():
-            group_days[slots] += groups
+        own = [0] * horizon.day_count
+        for klass in classes:
+            for day, slots in busy[klass]:
+                own[day] |= slots
+        group_days.update(list(filter(None, own)) * groups)
     return Comfort(
         group_days=group_days.total(),
         long_gaps=sum(count for slots, count in group_days.items() if days.has_long_gap(slots)),
