@@ -26,6 +26,24 @@ def run(
     if budget.exhausted:
         return "unknown", None
     solver, listener = _solver(budget, mode, model.has_objective()), _Listener(offer)
+    try:
+        result = solved(solver, model, budget, listener)
+    finally:
+        listener.offer = None
+    if result not in _STATUSES:
+        raise InternalError(f"CP-SAT refuses the model: {model.validate() or solver.solution_info()}")
+    budget.spend(1 + solver.deterministic_time * _EFFORT_PER_SECOND)
+    status = _STATUSES[result]
+    if status not in ("optimal", "feasible"):
+        return status, None
+    offer(list(solver.response_proto.solution))
+    return status, solver.response_proto.inner_objective_lower_bound
+
+
+def solved(
+    solver: cp_model.CpSolver, model: cp_model.CpModel, budget: Budget, listener: "_Listener | None" = None
+) -> object:
+    """Let a solver run until it ends or the budget does, and return its own status."""
     pool = ThreadPoolExecutor(1, "CP-SAT")
     running = pool.submit(solver.solve, model, listener)
     pool.shutdown(wait=False)
@@ -36,17 +54,9 @@ def run(
         for _ in range(0 if running.done() else _GRACE):
             solver.stop_search()  # again and again: it is lost if it comes before the search begins
             wait([running], _POLL)
-        listener.offer = None
     if not running.done():
         raise OutOfBudget  # the model is still in use, so it must not be touched again
-    if running.result() not in _STATUSES:
-        raise InternalError(f"CP-SAT refuses the model: {model.validate() or solver.solution_info()}")
-    budget.spend(1 + solver.deterministic_time * _EFFORT_PER_SECOND)
-    status = _STATUSES[running.result()]
-    if status not in ("optimal", "feasible"):
-        return status, None
-    offer(list(solver.response_proto.solution))
-    return status, solver.response_proto.inner_objective_lower_bound
+    return running.result()
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):

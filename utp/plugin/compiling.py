@@ -10,7 +10,17 @@ from utp.kernel.encoding.size import enforce_size
 from utp.kernel.encoding.statement import Statement
 from utp.kernel.encoding.variables import TabulatedVariables, Variables
 from utp.kernel.problem import Names
-from utp.solving.backend import LIVE_ANSWER, Compiler, Program, answered, check_claim, wrong_answer
+from utp.kernel.relaxation.program import IntegerProgram
+from utp.solving.backend import (
+    LIVE_ANSWER,
+    Compiler,
+    Method,
+    Program,
+    RelaxationSolver,
+    answered,
+    check_claim,
+    wrong_answer,
+)
 from utp.solving.lexicographic import LexicographicSearch, Mode
 from utp.solving.worker import Worker
 from utp.times import phrases
@@ -22,15 +32,18 @@ __all__ = [
     "Compiler",
     "Encoding",
     "IndexedVariables",
+    "IntegerProgram",
     "LexicographicSearch",
     "Linear",
     "Literal",
     "Log",
     "Logic",
+    "Method",
     "Mode",
     "Names",
     "Program",
     "Ranges",
+    "RelaxationSolver",
     "Span",
     "Statement",
     "TabulatedVariables",

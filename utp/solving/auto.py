@@ -26,8 +26,8 @@ _LEAST_MENDING = 1.0  # seconds, as the compiled search must first be loaded
 _HARDENING_SHARE = 0.25
 _SMALL, _SMALL_SETS = 64, 2000  # chains; and the options of all the choices that take several
 _SMALL_EFFORT, _SMALL_SHARE = 2500, 0.3
-_BOUNDING_EFFORT, _BOUNDING_SHARE = 5000, 0.1
-_TRIAL_SHARE = 0.03
+_TRIAL_EFFORT, _TRIAL_SHARE = 1500, 0.01
+_TURN_SHARE = 0.03
 _LEAST_TRIAL = 1.0  # seconds: in less, the exact engine would hardly have started
 _INDEXING = 5e-5  # seconds for each session, before the first block can be cut out
 _POLISHING_SHARE = 0.1
@@ -151,18 +151,16 @@ class Auto:
         if self._small:
             best = self._improver.run(budget.share(_SMALL_SHARE, _SMALL_EFFORT), best)
         first, (best, to_beat) = best, self._anneal(budget, best, briefly=True)
-        # The bounds come from people's and rooms' calendars, which take times.
-        if self._is_open(best) and budget.seconds * _BOUNDING_SHARE >= _LEAST_TRIAL and self.problem.timed:
-            share, known = budget.share(_BOUNDING_SHARE, _BOUNDING_EFFORT), [first.assignment, best.assignment]
-            best = _within(best, max(best.bound, blocks.lower_bound(self._exact, self.problem, share, known)))
+        if self._is_open(best) and blocks.has_time_to_bound(self.problem, budget):
+            best = blocks.bounded(self._exact, self.problem, budget, best, [first.assignment])
         paid, least = self._small, max(_LEAST_TRIAL, _INDEXING * len(self.problem.sessions))
-        while self._is_open(best) and budget.seconds * _TRIAL_SHARE >= least:
-            before, best = best, self._improver.run(budget.share(_TRIAL_SHARE), best)
+        while self._is_open(best) and budget.seconds * _TURN_SHARE >= least:
+            turn = budget.share(_TURN_SHARE) if paid else budget.share(_TRIAL_SHARE, _TRIAL_EFFORT)
+            before, best = best, self._improver.run(turn, best)
             gain = tuple(map(sub, before.cost, best.cost))
-            proving = best.bound > max(before.bound, self.problem.floor)
-            paid |= any(gain) or proving
-            if not (proving or (any(gain) and gain > to_beat)):
+            if not (best.bound > max(before.bound, self.problem.floor) or (any(gain) and gain > to_beat)):
                 break
+            paid = True
         reserved = _SMALL_SHARE if self._small else _POLISHING_SHARE if paid else 0
         best, _ = self._anneal(budget.share(1 - reserved), best, briefly=False)
         # Annealing leaves time if it keeps ending at one cost, or if the problem is too large for it.

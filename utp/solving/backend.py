@@ -13,11 +13,13 @@ from utp.files import whole_file
 from utp.kernel import primitives as k
 from utp.kernel.decisions import Assignment
 from utp.kernel.problem import Cost, Names, Problem, cost
+from utp.kernel.relaxation.program import IntegerProgram
 from utp.kernel.ties import TieBreak
 from utp.solving.budget import Budget
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Ability = Literal["construct", "prove"]
+Method = Literal["cores", "linear"]  # to bound an objective: by sets of costs that cannot all be avoided, or by an LP
 # What every back end must take. The plug-in interface of the first release knows no more.
 BASIC_PRIMITIVES = frozenset[type[k.Primitive]](
     (k.CostTable, k.PairCost, k.Count, k.DayPattern, k.NoOverlap, k.Cumulative, k.Connected)
@@ -113,6 +115,14 @@ class Heuristic(Backend):
     def break_ties(self, problem: Problem, budget: Budget, assignment: Assignment, wishes: TieBreak) -> Assignment:
         """Find a timetable of exactly the same cost that meets the wishes better. By default it is the same one."""
         return assignment
+
+
+class RelaxationSolver(Backend):
+    """A back end that also takes the integer programs from which lower bounds come."""
+
+    @abstractmethod
+    def least(self, program: IntegerProgram, method: Method, known: int, budget: Budget) -> tuple[int, int]:
+        """Return a range that is proved to hold the least objective. Some solution is `known` to be no higher."""
 
 
 class Program(Protocol):

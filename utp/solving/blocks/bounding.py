@@ -1,106 +1,127 @@
 """Proves costs that no timetable avoids, such as that of six lessons which should be on five different days.
 
-A block with all else left out is a relaxation, so its optimum is a bound on the cost of its preferences. The bounds of
-blocks that share no preference add up.
+Relaxations come first, and the preferences that they prove nothing of go to isolated blocks. Each has a short trial,
+and goes on only while it closes enough of the gap, as its time is taken from the search for a better timetable.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache, cached_property
+from itertools import count
 
-from utp.kernel import primitives as k
-from utp.kernel.blocks import BlockExtractor, renumbered
+from utp.diagnostics import InternalError
 from utp.kernel.decisions import Assignment
-from utp.kernel.encoding.size import TooLarge
-from utp.kernel.pieces import without_preferences
-from utp.kernel.problem import Cost, Problem, degree
+from utp.kernel.problem import Problem, degree
+from utp.kernel.relaxation import Relaxation, Relaxer
+from utp.solving.backend import Method, Outcome, RelaxationSolver
 from utp.solving.blocks.engine import Engine
-from utp.solving.budget import Budget, silently
+from utp.solving.blocks.isolating import Isolator
+from utp.solving.budget import Budget, OutOfBudget
 
-_MOST_CHAINS = 100
-_EFFORT, _SHARE = 150, 0.3  # for one block
-_Candidate = tuple[frozenset[int], list[int]]  # sessions, and the numbers of preferences on them
-_TRIAL_SHARE = 0.4  # of the budget, until something is proved
-_PATIENCE = 12  # blocks in a row that prove nothing
-
-
-def lower_bound(engine: Engine, problem: Problem, budget: Budget, timetables: Sequence[Assignment]) -> Cost:
-    """Give a cost that no timetable is below at any priority. It looks only at what costs in all of `timetables`.
-
-    Each preference is first taken alone, and those that this does not account for then by calendars.
-    """
-    proof = _Proof(engine, problem, budget.share(_TRIAL_SHARE), timetables)
-    for blocks, in_full in ((proof.alone(), True), (proof.by_calendar(), False), (proof.alone(), False)):
-        failures = 0
-        for sessions, numbers in blocks:
-            if proof.budget.exhausted or failures == _PATIENCE:
-                break
-            failures = 0 if proof.extend(sessions, numbers, in_full) else failures + 1
-            proof.budget = proof.budget if failures else budget
-    return tuple(proof.bound)
+_SHARE, _LEAST_SECONDS = 0.15, 1.0  # in less, the exact engine would hardly have started
+_TERMS_PER_SECOND = 30_000  # of that share; with more, just reading the problem would take much of it
+_SIZE, _SIZE_PER_EFFORT = 40_000, 150  # of a relaxation, in factors
+_EFFORTS: dict[Method, int] = {"cores": 300, "linear": 400}
+_TRIAL, _WORTH = 1200, 5000  # the effort after which no more is begun, and what closing the whole gap adds to that
+_GROWTH = 3  # of the size and the effort, from one turn to the next
 
 
-class _Proof:
-    """A bound, and the preferences that have no part in it yet."""
+def has_time_to_bound(problem: Problem, budget: Budget) -> bool:
+    """Say whether a budget can spare what it takes to begin bounding a problem's cost."""
+    terms = sum(len(each) for p in problem.primitives for each in p.sets)
+    return not budget.exhausted and budget.seconds * _SHARE >= max(_LEAST_SECONDS, terms / _TERMS_PER_SECOND)
 
-    def __init__(self, engine: Engine, problem: Problem, budget: Budget, timetables: Sequence[Assignment]) -> None:
-        self.engine, self.problem, self.budget, self.hint = engine, problem, budget, timetables[-1]
-        self.extractor, self.bound = BlockExtractor(without_preferences(problem)), list(problem.floor)
-        self.unused = {number: p for number, p in enumerate(problem.primitives) if not p.hard}
-        self.costs = [
-            {number: (p.penalty.weight or 0) * degree(p, problem, each) for number, p in self.unused.items()}
-            for each in timetables
-        ]
-        self.optima: dict[tuple[frozenset[int], tuple[int, ...]], int] = {}
 
-    def at_most(self, numbers: Collection[int]) -> int:
-        """Give the least that some preferences cost in a known timetable, which no bound can pass."""
-        return min(sum(costs[number] for number in numbers) for costs in self.costs)
+def bounded(
+    engine: Engine, problem: Problem, budget: Budget, best: Outcome, others: Sequence[Assignment] = ()
+) -> Outcome:
+    """Raise the bound of a timetable's outcome, if time allows. `others` show more costs that can be avoided."""
+    if best.status != "feasible" or not has_time_to_bound(problem, budget):
+        return best
+    prover = _Prover(engine, problem, budget.share(_SHARE), best, others)
+    known, bound = max(best.bound, problem.floor), list[int]()
+    for level, floor in enumerate(problem.floor):
+        # What is known of a priority holds only of the timetables that are at the known bound in all earlier ones.
+        least = known[level] if tuple(bound) == known[:level] else floor
+        bound.append(least if least == best.cost[level] else max(least, floor + prover.least(level)))
+    return replace(best, status="optimal" if tuple(bound) == best.cost else "feasible", bound=tuple(bound))
 
-    def alone(self) -> Iterator[_Candidate]:
-        """Yield each costly preference with its sessions."""
-        return self._in_order([(frozenset(p.sessions()), [n]) for n, p in self.unused.items() if self.at_most([n])])
 
-    def by_calendar(self) -> Iterator[_Candidate]:
-        """Yield the sessions of each hard no-overlap, with the preferences of a priority that speak of those alone."""
-        by_first: dict[int, list[tuple[int, frozenset[int]]]] = {}
-        for number, p in self.unused.items():
-            by_first.setdefault((own := p.sessions())[0], []).append((number, frozenset(own)))
-        found = []
-        calendars = (p for p in self.extractor.problem.primitives if isinstance(p, k.NoOverlap))
-        for sessions in dict.fromkeys(frozenset(t.session for t in p.terms if not t.guard) for p in calendars):
-            if self.budget.exhausted:
-                break
-            inside = [number for s in sessions for number, own in by_first.get(s, ()) if own <= sessions]
-            for level in range(len(self.bound)):
-                found.append((sessions, sorted(n for n in inside if self.unused[n].penalty.level == level)))
-        yield from self._in_order(found)
+class _Prover:
+    def __init__(
+        self, engine: Engine, problem: Problem, budget: Budget, best: Outcome, others: Sequence[Assignment]
+    ) -> None:
+        self.engine, self.problem, self.budget, self.best = engine, problem, budget, best
+        self.timetables, self.cost_of = [best.assignment, *others], cache(self._cost_of)
+        self._credit: float = _TRIAL
 
-    def _in_order(self, found: list[_Candidate]) -> Iterator[_Candidate]:
-        for sessions, numbers in sorted(found, key=lambda each: -self.at_most(each[1]) / (1 + len(each[0]))):
-            if self.at_most(left := [number for number in numbers if number in self.unused]):
-                yield sessions, left
+    @cached_property
+    def _relaxer(self) -> Relaxer:
+        return Relaxer(self.problem, self.budget.check)
 
-    def extend(self, sessions: frozenset[int], numbers: list[int], in_full: bool) -> bool:
-        """Add what a block proves to the bound, if `in_full` only where that is all. Says if it proves anything."""
-        if (key := (sessions, tuple(numbers))) not in self.optima:
-            self.optima[key] = self._least([self.unused[number] for number in numbers], sessions)
-        if (least := self.optima[key]) and (least == self.at_most(numbers) or not in_full):
-            self.bound[self.unused[numbers[0]].penalty.level] += least
-            for number in numbers:
-                del self.unused[number]
-        return least > 0
+    def _spend(self, effort: float) -> None:
+        self.budget.spend(effort)
+        self._credit -= effort
 
-    def _least(self, preferences: list[k.Primitive], sessions: frozenset[int]) -> int:
-        anchors = {self.problem.anchor[session] for session in sessions}
-        if len(anchors) > _MOST_CHAINS:
-            return 0
-        with self.budget.stating():
-            block = self.extractor.extract(anchors, {})
-        new = {old: number for number, old in enumerate(block.originals)}
-        own = [renumbered(replace(p, penalty=replace(p.penalty, level=0)), new) for p in preferences]
-        block = replace(block, problem=replace(block.problem, primitives=[*block.problem.primitives, *own], floor=(0,)))
-        with suppress(TooLarge):
-            outcome = self.engine.solve(block, self.hint, self.budget.share(_SHARE, _EFFORT, report=silently))
-            return sum(outcome.cost if outcome.status == "optimal" else outcome.bound)
-        return 0
+    def _cost_of(self, number: int, timetable: int = 0) -> int:
+        p = self.problem.primitives[number]
+        return (p.penalty.weight or 0) * degree(p, self.problem, self.timetables[timetable])
+
+    def _at_most(self, numbers: Collection[int]) -> int:
+        """The least that some preferences cost in a known timetable."""
+        totals = (sum(self.cost_of(n, timetable) for n in numbers) for timetable in range(len(self.timetables)))
+        return (first := next(totals)) and min([first, *totals])
+
+    def least(self, level: int) -> int:
+        """Bound the preferences of a priority, in the timetables that meet those earlier ones which the best meets."""
+        problem, cost, proved = self.problem, self.best.cost, 0
+        levels = {number: p.penalty.level for number, p in enumerate(problem.primitives) if p.penalty.weight}
+        met = {number for number, own in levels.items() if own < level and cost[own] == problem.floor[own]}
+        left, gap = [number for number, own in levels.items() if own == level], cost[level] - problem.floor[level]
+        with suppress(OutOfBudget):
+            for by_resource in (True, False) if isinstance(self.engine.backend, RelaxationSolver) else ():
+                if proved < gap and self._credit > 0:
+                    least, used = self._by_relaxing(left, met, by_resource, gap - proved)
+                    self._credit += _WORTH * least / (gap - proved)
+                    proved, left = proved + least, [number for number in left if number not in used]
+            if proved < gap and problem.timed and self._credit > 0 and not self.budget.exhausted:
+                isolator = Isolator(self.engine, problem, self.best.assignment, self._at_most)
+                proved += isolator.least(left, gap - proved, self.budget)
+        return proved
+
+    def _by_relaxing(self, numbers: list[int], met: set[int], by_resource: bool, gap: int) -> tuple[int, set[int]]:
+        """Gives a bound, and the preferences that it is for."""
+        proved, used, methods = 0, set[int](), list(_EFFORTS)
+        relaxation: Relaxation | None = None
+        with suppress(OutOfBudget):
+            for scale in (_GROWTH**turn for turn in count()):
+                if relaxation is None or not relaxation.whole:
+                    with self.budget.stating():
+                        relaxation = self._relaxer.relax(numbers, self.cost_of, met, by_resource, _SIZE * scale)
+                    if relaxation is None:
+                        break
+                    self._spend(1 + relaxation.tally.program.size / _SIZE_PER_EFFORT)
+                before, (least, most, methods) = proved, self._solve(relaxation, methods, scale)
+                proved, used = (least, set(relaxation.preferences)) if least > proved else (proved, used)
+                within_reach = most - proved if relaxation.whole else gap
+                # It must have closed a third of the gap, and could still close a tenth of what is left.
+                if proved >= gap or 2 * (proved - before) < gap - proved or 10 * within_reach < gap - proved:
+                    break
+        return proved, used
+
+    def _solve(self, relaxation: Relaxation, methods: list[Method], scale: int) -> tuple[int, int, list[Method]]:
+        """Gives a range for a relaxation's optimum, and the method that has proved the most."""
+        solver, most = self.engine.backend, sum(map(self.cost_of, relaxation.preferences))
+        assert isinstance(solver, RelaxationSolver)
+        proved = dict.fromkeys(methods, relaxation.tally.program.objective.constant)
+        for method in methods:
+            if max(proved.values()) < most and (self._credit > 0 or scale > 1):
+                share = self.budget.share(effort=_EFFORTS[method] * scale)
+                effort = share.effort
+                proved[method], most = solver.least(relaxation.tally.program, method, most, share)
+                self._credit -= effort - share.effort
+                self._spend(relaxation.tally.program.size / _SIZE_PER_EFFORT / 2)
+        if (least := max(proved.values())) > most:
+            raise InternalError(f"a relaxation has a bound of {least}, but a solution that costs {most}")
+        return least, most, [max(methods, key=proved.__getitem__)]
