@@ -41,6 +41,7 @@ nav:
       - how-to/cookbook.md
       - how-to/comfort.md
       - how-to/no-timetable.md
+      - how-to/bounds.md
       - how-to/several-timetables.md
       - how-to/repair.md
       - how-to/sectioning.md

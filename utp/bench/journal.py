@@ -23,6 +23,7 @@ FIELDS = (
     "seconds",
     "megabytes",
     "note",
+    "bound",
 )
 Record = dict[str, Any]
 
@@ -44,6 +45,7 @@ class Journal:
                     raise failure(
                         "file", f"this has format version {record['format_version']}", whole_file(path), "upgrade utpc"
                     )
+                record = {"bound": None} | record  # which the first release did not keep
                 self.records[record["key"]] = {key: record[key] for key in FIELDS}
 
     def add(self, run: Run, answer: Answer) -> Record:

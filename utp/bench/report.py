@@ -7,17 +7,20 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
-from statistics import median, median_low
+from statistics import median
 
 from utp.bench.journal import FIELDS, Record
 from utp.bench.plan import Instance, Plan
 from utp.diagnostics import plural, printable
 from utp.features.profile import size_of
 from utp.formats.sheets.book import Rows
+from utp.solving.gaps import gap_of
 
 Cells = Mapping[tuple[str, str], Sequence[Record]]  # by instance and back end
 ANSWERED = ("optimal", "feasible", "infeasible")
 _MOST_COLUMNS = 8  # of back ends, beyond which they are the rows
+_PROOF = ("bound", "gap")
+_BOUNDS = "No timetable costs less than this. In brackets is the most by which the cost can be above the best."
 _SIZES = {"Rooms": "rooms", "Teachers": "teachers", "Students": "students", "Sessions": "sessions", "Rules": "rules"}
 
 
@@ -32,12 +35,25 @@ def _status(records: Sequence[Record]) -> str:
     return ", ".join(status if len(counts) == 1 else f"{count} {status}" for status, count in counts.most_common())
 
 
-def _cost(records: Sequence[Record]) -> str:
-    """Write the median cost. A run with no timetable counts as the dearest."""
-    costs: list[tuple[int, list[int]]] = [
-        (0, each["cost"]) if each["status"] in ANSWERED[:2] else (1, []) for each in records
-    ]
-    return " / ".join(map(str, median_low(costs)[1])) if costs else ""
+def _totals(totals: Iterable[int | None] | None) -> str:
+    return " / ".join("?" if each is None else str(each) for each in totals or ())
+
+
+def _figures(record: Record) -> dict[str, str]:
+    """Write a run's cost, its bound, and the gap between them."""
+    cost, bound = (record[key] or [] for key in ("cost", "bound"))
+    return {"cost": _totals(cost), "bound": _totals(bound), "gap": _totals(gap_of(cost, bound))}
+
+
+def _median(records: Sequence[Record], figure: str = "cost") -> str:
+    """Write a figure of the run that has the median cost. One with no timetable counts as the dearest."""
+    solved = sorted((each for each in records if each["status"] in ANSWERED[:2]), key=lambda each: each["cost"])
+    place = (len(records) - 1) // 2
+    return _figures(solved[place])[figure] if 0 <= place < len(solved) else ""
+
+
+def _bounded(records: Sequence[Record]) -> str:
+    return f"{bound} ({_median(records, 'gap')})" if (bound := _median(records, "bound")) else ""
 
 
 def _sizes(instance: Instance) -> list[int]:
@@ -47,29 +63,21 @@ def _sizes(instance: Instance) -> list[int]:
 
 def every_run(cells: Cells) -> Rows:
     """Tabulate the runs, one in each row."""
-    plain = ({**each, "cost": " / ".join(map(str, each["cost"] or ()))} for own in cells.values() for each in own)
-    return [[*FIELDS], *([each[key] for key in FIELDS] for each in plain)]
+    plain, keys = (each | _figures(each) for own in cells.values() for each in own), [*FIELDS, "gap"]
+    return [[*keys], *([each[key] for key in keys] for each in plain)]
 
 
 def table(plan: Plan, cells: Cells) -> Rows:
     """Tabulate as the paper's Table 5 does: an instance in each row, and columns for each back end."""
     figures = {"BT": "build_seconds", "ST": "solve_seconds", "MB": "megabytes"}
-    rows: Rows = [
-        ["instance", *_SIZES.values(), *(f"{b} {word}" for b in plan.backends for word in ("status", "cost", *figures))]
-    ]
+    heads = (f"{backend} {word}" for backend in plan.backends for word in ("status", "cost", *figures))
+    rows: Rows = [["instance", *_SIZES.values(), *heads, *(f"{b} {word}" for b in plan.backends for word in _PROOF)]]
     for each in plan.instances:
         owns = [cells.get((each.name, backend), ()) for backend in plan.backends]
-        rows.append(
-            [
-                each.name,
-                *_sizes(each),
-                *(
-                    x
-                    for own in owns
-                    for x in (_status(own), _cost(own), *(middle(own, key) for key in figures.values()))
-                ),
-            ]
+        runs = (
+            x for own in owns for x in (_status(own), _median(own), *(middle(own, key) for key in figures.values()))
         )
+        rows.append([each.name, *_sizes(each), *runs, *(_median(own, word) for own in owns for word in _PROOF)])
     return rows
 
 
@@ -107,7 +115,9 @@ def page(plan: Plan, cells: Cells, plot: str, local: bool) -> str:
 
     parts = [f"# {plan.title}", plan.before.strip(), _method(plan, local)]
     if priced or plan.costs_only:
-        parts += ["## Cost", grid(lambda own: _cost(own) or _status(own), beside=published)]
+        parts += ["## Cost", grid(lambda own: _median(own) or _status(own), beside=published)]
+    if any(each["status"] == "feasible" and each["bound"] for own in cells.values() for each in own):
+        parts += ["## Lower bound", _BOUNDS, grid(_bounded)]
     if not plan.costs_only:
         parts += ["## Seconds to build and to solve", grid(_times, True, () if priced else published)]
         parts.append(f"![Time and memory against size]({plot})")

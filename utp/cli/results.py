@@ -52,6 +52,8 @@ def finish(result: Result, options: Namespace, stopped: bool | None, old: Timeta
     else:
         summary = _summary(result, stopped, changes)
         say(f"{result.status}: {summary} ({_seconds(options):.1f} s; {', '.join(result.engines)})")
+        if result.gap_text:
+            say(f"  {result.gap_text}")
         _print_reasons(result, repairing=old is not None)
         for line in (*map(str, result.violations), *(change_line(model, each) for each in changes)):
             say(f"  {line}")
@@ -70,6 +72,8 @@ def _finish_several(result: Result, options: Namespace, stopped: bool) -> int:
     status = "optimal" if all(each.status == "optimal" for each in result.timetables) else "feasible"
     found = plural(len(result.timetables), "timetable")
     say(f"{status}: {found} found and checked ({_seconds(options):.1f} s; {', '.join(result.engines)})")
+    if result.gap_text:
+        say(f"  timetable 1 is {result.gap_text}")
     _print_reasons(result)
     print_several(result, options, files, stopped)
     if plot:
@@ -89,6 +93,7 @@ def _json(result: Result, options: Namespace) -> dict[str, object]:
         "cost": result.cost,
         **total_json(result.model, None if result.timetable is None else result.cost),
         "bound": result.bound,
+        "gap": result.gap,
         "left_out": result.left_out,
         "comfort": result.comfort,
         "reason": result.reason,
@@ -119,8 +124,7 @@ def _summary(result: Result, stopped: bool, changes: list[Change]) -> str:
     if result.moved is not None:
         proof = "the fewest that can be" if result.status == "optimal" else "perhaps more than need be"
         return f"{changed_text(changes)}, {proof}{cost}"
-    bound = f"; none costs less than {result.bound}" if result.status == "feasible" and any(result.bound) else ""
-    return f"{placed}{left_out or ' and checked'}{cost}{bound}"
+    return f"{placed}{left_out or ' and checked'}{cost}"
 
 
 def _print_reasons(result: Result, repairing: bool = False) -> None:

@@ -99,7 +99,8 @@ def with_stale_files(result: Result, options: Namespace) -> Result:
 def several_json(result: Result, files: list[list[Path]], plot: Path | None) -> dict[str, object]:
     """Give the keys that `--json` gains."""
     timetables = [
-        {"status": each.status, "cost": each.cost, "left_out": each.left_out, "files": list(map(str, own))}
+        {key: getattr(each, key) for key in ("status", "cost", "bound", "gap", "left_out")}
+        | {"files": list(map(str, own))}
         for each, own in zip(result.timetables, files)
     ]
     return {"timetables": timetables, "complete": result.complete, "plot": plot and str(plot)}

@@ -19,6 +19,7 @@ from utp.model.timetable import Timetable
 from utp.solving.backend import Status
 from utp.solving.comfort.figures import Comfort
 from utp.solving.conflicts.conflict import Conflict
+from utp.solving.gaps import gap_of, gap_text
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +48,19 @@ class Result:
     comfort: Comfort | None = None  # how humane the timetable is, if ties were broken by that
 
     @property
+    def gap(self) -> list[int | None]:
+        """Give the most by which each total of the cost can be above that of a best timetable, or None if unknown.
+
+        It is empty for a repair, which does not seek the least cost.
+        """
+        return gap_of(self.cost, self.bound) if self.moved is None else []
+
+    @property
+    def gap_text(self) -> str | None:
+        """Put the gap of a "feasible" timetable into words."""
+        return gap_text(self.model, self.cost, self.bound) if self.status == "feasible" and self.gap else None
+
+    @property
     def left_out(self) -> list[str]:
         """List the optional sessions that the timetable does not hold.
 
@@ -61,6 +75,7 @@ class Result:
 
     def _repr_html_(self) -> str:
         cost = f", cost {self.cost}" if self.cost else ""
+        cost += f"; {self.gap_text}" if self.gap_text else ""
         reasons = "".join(f"<pre>{escape(str(each))}</pre>" for each in (*self.conflicts, *self.violations))
         return f"<p><b>{self.status}</b>{cost}</p>{reasons}{(self.timetable and self.timetable._repr_html_()) or ''}"
 

@@ -34,6 +34,7 @@ class Outcome:
     hardest: list[str] = field(default_factory=list)
     reason: str | None = None
     base: Timetable = field(default_factory=Timetable)  # what was on the page when the search began
+    gap: str | None = None  # how far the cost can be from the best, in words
 
     def with_edits(self, present: Timetable) -> "Outcome":
         """Leave the classes that have been edited since the search began as they now are."""

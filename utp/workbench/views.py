@@ -98,7 +98,7 @@ def _reach(model: Model) -> list[int]:
 
 
 def _outcome(outcome: Outcome, draft: Draft, folder: Folder) -> Json:
-    row: Json = {key: getattr(outcome, key) for key in ("kind", "status")}
+    row: Json = {key: getattr(outcome, key) for key in ("kind", "status", "cost", "gap")}
     words = Words(outcome.model)
     row["hardest"] = [words.title(*own[:1]) if (own := words.classes([id])) else id for id in outcome.hardest]
     row["reason"] = outcome.reason and folder.shortened(sentence(outcome.reason))

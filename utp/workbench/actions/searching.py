@@ -81,9 +81,8 @@ def _start(bench: Workbench, kind: str, model: Model, search: Search, fields: Fi
 
 
 def _outcome(kind: str, model: Model, base: Timetable, result: Result) -> Outcome:
-    return Outcome(
-        kind, model, result.status, result.timetable, result.cost, result.conflicts, result.hardest, result.reason, base
-    )
+    found = result.status, result.timetable, result.cost, result.conflicts, result.hardest, result.reason
+    return Outcome(kind, model, *found, base, result.gap_text)
 
 
 def stop(bench: Workbench, fields: Fields) -> None:

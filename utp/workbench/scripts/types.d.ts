@@ -59,6 +59,8 @@ export interface Job {
 export interface Outcome {
   kind: "solve" | "repair" | "import";
   status: "optimal" | "feasible" | "infeasible" | "unknown" | "error" | "outdated" | "edited" | "loaded";
+  cost: Cost;
+  gap: string | null;
   reason: string | null;
   hardest: string[];
   conflicts: Conflict[];

@@ -91,9 +91,10 @@ function result(outcome) {
   if (["infeasible", "unknown", "error"].includes(outcome.status)) return failure(outcome, solve);
   if (!timetable?.report) return null;
   const [cost, faults] = [presentCost(), brokenCount()];
+  const gap = outcome.gap && !faults && costText(cost) === costText(outcome.cost) ? ` That is ${outcome.gap}.` : "";
   const quality = !cost.some(Boolean)
     ? cost.length > 0 && "Every preference is met."
-    : `Unmet preferences cost ${costText(cost)}${outcome.status === "optimal" ? ", which is the least that can be." : "."}`;
+    : `Unmet preferences cost ${costText(cost)}${outcome.status === "optimal" ? ", which is the least that can be." : `.${gap}`}`;
   return banner(
     faults ? "warn" : "good",
     `${plural(onGrid(timetable.sessions).length, "session")} placed, ${faults ? `with ${plural(faults, "fault")}` : "and every rule holds"}`,
