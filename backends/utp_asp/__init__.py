@@ -14,7 +14,7 @@ class AspBackend(Compiler):
 
     description = "answer-set programming, with clingo"
     extensions = (".lp",)
-    takes_folded = True
+    takes_folded = lists_starts = True
     layer: ClassVar[str] = "asp"
 
     def __init__(self) -> None:

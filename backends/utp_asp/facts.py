@@ -9,28 +9,19 @@ from typing import Any, assert_never
 
 from utp.plugin import ROOMS, TEACHERS, Assignment, Problem, Terms, View, bits, indexing
 from utp.plugin import primitives as k
-from utp.plugin.compiling import Names, printable
+from utp.plugin.compiling import Names
 from utp_asp.decomposed import rules_of
+from utp_asp.lanes import Lanes
 from utp_asp.limits import LARGEST, within_range
-
-
-def fact(name: str, *arguments: int | str) -> str:
-    """Write one fact."""
-    return f"{name}({','.join(map(str, arguments))})."
-
-
-def quoted(text: str) -> str:
-    """Write text as a string term."""
-    return '"' + printable(text).replace("\\", "\\\\").replace('"', '\\"') + '"'
+from utp_asp.syntax import fact, quoted
 
 
 class Facts:
-    """Writes a problem's facts. With `lanes`, hard sharing of time is stated by moments, for time-asp.lp alone."""
+    """Writes a problem's facts. Hard sharing of time is stated `by_moments` for time-asp.lp, and else by pairs."""
 
-    def __init__(self, problem: Problem, lanes: bool) -> None:
+    def __init__(self, problem: Problem, by_moments: bool) -> None:
         self.problem, self.timeline, self.horizon = problem, problem.timeline, problem.timeline.horizon
-        self._lanes = lanes
-        self._bundles: dict[tuple[int, ...], int] = {}
+        self._lanes = Lanes(problem, by_moments)
 
     def all(self) -> Iterator[str]:
         """Yield the whole instance: facts for the primitives that kernel.lp knows, and rules for the others."""
@@ -47,14 +38,13 @@ class Facts:
         }
         decomposed = []
         for number, p in enumerate(self.problem.primitives):
-            if type(p) in own and (facts := list(own[type(p)](number, p))):
+            if self._lanes.takes(p):
+                yield from self._lane(number, p)
+            elif type(p) in own and (facts := list(own[type(p)](number, p))):
                 yield " ".join([*self._penalty(number, p), *facts])
             else:
                 decomposed.append(p)
-        for sessions, bundle in self._bundles.items():
-            yield " ".join(fact("member", bundle, session) for session in sessions)
-        if self._bundles:
-            yield " ".join(fact("checkpoint", self.timeline.marks[m]) for m in indexing.checkpoints(self.problem))
+        yield from self._lanes.shared()
         yield from rules_of(replace(self.problem, primitives=decomposed)) if decomposed else ()
 
     def names(self, names: Names) -> Iterator[str]:
@@ -89,6 +79,7 @@ class Facts:
         for cells, number in domains.items():
             points = [-1, *map(self.timeline.point, bits.members(cells))]
             yield " ".join(fact("next", number, *step) for step in pairwise(points))
+            yield fact("grain", number, (points[-1] - points[min(1, len(points) - 1)]) // len(points) + 1)
         most = max((problem.need[choice].seats for choice in choices), default=0)
         for choice in choices:
             need = problem.need[choice]
@@ -98,7 +89,8 @@ class Facts:
                 within_range(most * len(need.allowed), "the seats of a class")
                 row.append(fact("seats", choice, need.seats))
             yield " ".join(row)
-        yield " ".join(fact("capacity", room, min(seats, most)) for room, seats in enumerate(problem.capacity) if most)
+        counted = {room for choice in choices if problem.need[choice].seats for room in problem.need[choice].allowed}
+        yield " ".join(fact("capacity", room, min(problem.capacity[room], most)) for room in sorted(counted))
 
     def _penalty(self, number: int, p: k.Primitive) -> Iterator[str]:
         most, origin = 0 if p.hard else self._most_slack(p), p.penalty.origin
@@ -182,13 +174,13 @@ class Facts:
                 assert_never(p.pairing)
 
     def _sharing_time(self, n: int, p: k.NoOverlap | k.Cumulative) -> Iterator[str]:
-        if not (self._lanes and p.hard and len(p.sets) == 1):
-            yield fact("cumulative", n, p.capacity) if isinstance(p, k.Cumulative) else fact("no_overlap", n)
-            return
-        yield fact("lane", n, p.capacity if isinstance(p, k.Cumulative) else 1)
-        for first, sessions in indexing.bundles(self.problem, p.terms):
-            bundle = self._bundles.setdefault(sessions, len(self._bundles))
-            yield fact("bundle", n, bundle, first.session, first.size if isinstance(p, k.Cumulative) else 1)
+        yield fact("cumulative", n, p.capacity) if isinstance(p, k.Cumulative) else fact("no_overlap", n)
+
+    def _lane(self, n: int, p: k.Primitive) -> Iterator[str]:
+        """One term speaks for each bundle."""
+        bundles = indexing.bundles(self.problem, p.terms)
+        if facts := self._lanes.facts(n, p, bundles):
+            yield " ".join([*self._penalty(n, replace(p, sets=(tuple(first for first, _ in bundles),))), *facts])
 
 
 def _most_paid(p: k.Primitive) -> int:

@@ -9,6 +9,7 @@
 %   session(S, C, Shift, Length)  S starts Shift after its chain C
 %   series(S, K)                  sessions of one series never overlap
 %   domain(C, D). next(D, T, U).  C starts at one of D's times; U is the one after T, and the first is after -1
+%   grain(D, G)                   D's times are about G apart
 %   choice(S, Kind, H)            S has the rooms (Kind 0) or the teachers (1) that choice H takes
 %   need(H, Low, High). option(H, R). required(H, R). seats(H, N). capacity(R, N).
 %   optional(S)                   S need not be held; if it is, it uses the resource -1 too
@@ -27,11 +28,10 @@
 
 #defined session/4. #defined series/2. #defined domain/2. #defined next/3. #defined choice/3. #defined need/3.
 #defined option/2. #defined required/2. #defined seats/2. #defined capacity/2. #defined term/5. #defined guard/4.
+#defined grain/2.
 #defined lone/1. #defined optional/1. #defined window/3. #defined hard/1. #defined weight/3. #defined bit/2. #defined low/2. #defined high/2.
 
 length(S, N) :- session(S, _, _, N).
-domain_day(D, T / Slots) :- next(D, _, T), horizon(_, Slots).
-may_fall(S, Day + Shift / Slots) :- session(S, C, Shift, _), domain(C, D), domain_day(D, Day), horizon(_, Slots).
 
 probe(S, (First; Last + 1)) :- window(S, First, Last).
 inside(S, First, Last) :- window(S, First, Last), from(S, First), not from(S, Last + 1).
@@ -159,11 +159,18 @@ ordered(P) :- different(P, _).
 match(A, B, U, M) :- different(P, view(U, M)), earlier(P, A, B).
 fault(P, B, 1) :- different(P, view(U, M)), earlier(P, A, B), live(P, 0, A), live(P, 0, B), equal(A, B, U, M).
 
-% Sharing time, pair by pair: no_overlap(P). cumulative(P, Capacity). A time layer may have a better way.
+% Hard sharing of time is mostly left to the time layer: lane(P, Capacity). A bundle's sessions never overlap, and are
+% all present when S is: bundle(P, B, S, Size).
+#defined lane/2. #defined bundle/4.
+
+% Other sharing of time, pair by pair: no_overlap(P). cumulative(P, Capacity).
 #defined no_overlap/1. #defined cumulative/2.
 
 share(P) :- no_overlap(P).
 share(P) :- cumulative(P, _).
+shares(D) :- share(P), term(P, _, _, S, _), session(S, C, _, _), domain(C, D).
+domain_day(D, T / Slots) :- shares(D), next(D, _, T), horizon(_, Slots).
+may_fall(S, Day + Shift / Slots) :- session(S, C, Shift, _), domain(C, D), domain_day(D, Day), horizon(_, Slots).
 rivals(A, B) :- share(P), term(P, _, _, A, _), term(P, _, _, B, _), A < B, series(A, K), not series(B, K).
 may_meet((A, B; B, A)) :- rivals(A, B), #count { Day : may_fall(A, Day), may_fall(B, Day) } > 0.
 measure(A, B, 1, N) :- may_meet((A, B)), length(A, N).

@@ -23,7 +23,7 @@ def program_text(problem: Problem, layer: str, *further: Iterable[str]) -> str:
     encoding = [
         files("utp_asp").joinpath(name).read_text(encoding="utf-8") for name in ("kernel.lp", f"time-{layer}.lp")
     ]
-    lines = (line for each in (Facts(problem, lanes=layer == "asp").all(), *further) for line in each)
+    lines = (line for each in (Facts(problem, by_moments=layer == "asp").all(), *further) for line in each)
     return "\n".join([*encoding, INSTANCE, *lines, ""])
 
 

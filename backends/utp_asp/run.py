@@ -2,18 +2,16 @@
 
 import time
 from collections.abc import Callable
-from functools import cache
 from math import inf
-from typing import Any
 
 import clingo
-from clingo import ast
 
 from utp.plugin import Assignment, Budget, Outcome, Problem, cost
 from utp.plugin.compiling import check_claim
 from utp_asp.facts import Facts
+from utp_asp.grounding import ground
 from utp_asp.limits import over_the_limit
-from utp_asp.program import INSTANCE, program_text, read_atoms
+from utp_asp.program import program_text, read_atoms
 
 _CONFLICTS_PER_EFFORT = 5
 
@@ -22,7 +20,7 @@ def solve(problem: Problem, budget: Budget, hint: Assignment, keep: Callable[[Ou
     """Ground and solve a problem, passing each better timetable to `keep`."""
     began = time.monotonic()
     control = clingo.Control(_flags(budget, bool(hint), bool(problem.floor)), message_limit=0)
-    theory = _ground(control, program_text(problem, layer, Facts(problem, False).hints(hint)), layer)
+    theory = ground(control, program_text(problem, layer, Facts(problem, False).hints(hint)), layer)
     budget.count_building(began)
     found, priorities, latest = [Outcome("unknown")], list[int](), list[int]()
 
@@ -64,33 +62,3 @@ def _flags(budget: Budget, hinted: bool, costs: bool) -> list[str]:
     if budget.effort < inf:
         flags.append(f"--solve-limit={min(int(budget.effort * _CONFLICTS_PER_EFFORT) + 1, 2**31)}")
     return flags
-
-
-def _ground(control: clingo.Control, text: str, layer: str) -> Any:
-    """Gives the theory, if there is one."""
-    if layer == "asp":
-        control.add(text)
-        control.ground()
-        return None
-    from clingcon import ClingconTheory
-
-    theory = ClingconTheory()
-    theory.register(control)
-    encoding, facts = text.split(INSTANCE)
-    with ast.ProgramBuilder(control) as builder:
-        for statement in _rewritten(encoding):
-            builder.add(statement)
-    control.add(facts)
-    control.ground()
-    theory.prepare(control)
-    return theory
-
-
-@cache
-def _rewritten(encoding: str) -> list[ast.AST]:
-    """clingcon's rewriting is slow, and facts need none."""
-    from clingcon import ClingconTheory
-
-    theory, statements = ClingconTheory(), list[ast.AST]()
-    ast.parse_string(encoding, lambda statement: theory.rewrite_ast(statement, statements.append))
-    return statements

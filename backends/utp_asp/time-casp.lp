@@ -33,3 +33,11 @@ viewed((A; B), U, M) :- contrast(A, B, U, M).
 &sum { unit(S, U); -M * unit(S, Whole) } = value(S, U, M) :- viewed(S, U, M), Whole = U * M.
 equal(A, B, U, M) :- match(A, B, U, M), &sum { value(A, U, M); -value(B, U, M) } = 0.
 differ(A, B, U, M) :- contrast(A, B, U, M), &sum { value(A, U, M); -value(B, U, M) } != 0.
+
+% Two bundles of a lane do not clash. They do if chain E starts from Least to Most after chain C:
+% near(A, B, C, E, Least, Most).
+#defined rival/3. #defined near/6.
+
+clash(A, B) :-
+    near(A, B, C, E, Least, Most), &sum { start(E); -start(C) } <= Most, not &sum { start(E); -start(C) } <= Before, Before = Least - 1.
+:- rival(P, A, B), clash(A, B), bundle(P, A, S, _), bundle(P, B, T, _), live(P, 0, S), live(P, 0, T).

@@ -1,4 +1,4 @@
-"""The mixed-integer back end: a time-indexed Pyomo model, for HiGHS or any other solver that Pyomo knows."""
+"""The mixed-integer back end: a time-indexed model, for HiGHS or any solver that Pyomo knows."""
 
 from utp.plugin import Assignment, Budget, Outcome, Problem
 from utp.plugin.compiling import Compiler, Names, Program, Worker, enforce_size
@@ -9,9 +9,9 @@ _MOST_ROWS = 1_500_000
 class MilpBackend(Compiler):
     """Solves with a MILP solver, in a worker process."""
 
-    description = "mixed-integer programming, with Pyomo and HiGHS; `--solver` picks another"
+    description = "mixed-integer programming, with HiGHS; `--solver` picks another, through Pyomo"
     extensions = (".lp", ".mps")
-    takes_folded = True
+    takes_folded = lists_starts = True
     options = ("solver",)
     block, whole = 12, 24
 

@@ -3,13 +3,11 @@
 from collections import defaultdict
 from itertools import combinations, pairwise
 
-from utp.plugin import Problem, bits, indexing
+from utp.plugin import Problem, Term, bits, indexing
 from utp.plugin import primitives as k
 from utp.plugin.compiling import TRUE, Encoding, IndexedVariables, Linear, Literal, Logic, Names, Statement, count
 
-_MOST_PAIRED = 8  # guarded bundles in a lane; beyond that, there are fewer moments than pairs
-# By cell: the variables that put one of a bundle's sessions across it.
-Cover = dict[int, list[Literal]]
+_PAIRED = 4  # guarded bundles in a lane, for each resource that they choose from; beyond that, moments beat pairs
 
 
 def formulate(problem: Problem, logic: Logic, names: Names | None = None) -> Encoding:
@@ -22,49 +20,43 @@ def formulate(problem: Problem, logic: Logic, names: Names | None = None) -> Enc
 class _Formulation:
     def __init__(self, variables: IndexedVariables) -> None:
         self.variables, self.logic, self.problem = variables, variables.logic, variables.problem
-        self._checkpoints = indexing.checkpoints(self.problem)
-        self._covers: dict[tuple[int, ...], Cover] = {}
-        self._apart: dict[tuple[tuple[int, ...], tuple[int, ...]], Literal] = {}
+        self._covers = indexing.Covers(self.problem)
+        self._across: dict[tuple[Literal, indexing.Cover], Linear] = {}
+        self._apart: dict[tuple[indexing.Bundle, indexing.Bundle], Literal] = {}
 
-    def _cover(self, sessions: tuple[int, ...]) -> Cover:
-        if sessions not in self._covers:
-            problem, timeline, cover = self.problem, self.problem.timeline, defaultdict(list)
-            for session in sessions:
-                reach: dict[int, list[int]] = {}
-                for cell, literal in self.variables.at[problem.anchor[session]].items():
-                    mark = cell % timeline.width
-                    if mark not in reach:
-                        stop = mark + timeline.covers(mark, problem.length[session])
-                        reach[mark] = [each - mark for each in self._checkpoints if mark <= each < stop]
-                    for step in reach[mark]:
-                        cover[cell + problem.shift[session] + step].append(literal)
-            self._covers[sessions] = dict(cover)
-        return self._covers[sessions]
+    def _under_way(self, present: Literal, cover: indexing.Cover) -> Linear:
+        """At least 1 if the literal holds, and one of the starts is taken."""
+        if (present, cover) not in self._across:
+            there = count(self.variables.at[anchor][cell] for anchor, cell in sorted(cover))
+            self._across[present, cover] = self._both(present, there)
+        return self._across[present, cover]
 
     def sharing_time(self, p: k.NoOverlap | k.Cumulative, s: Statement) -> bool:
         """State a hard no-overlap as a clique, or a hard cumulative as a knapsack, at each checkpoint."""
         if not s.plain or len(p.sets) > 1:
             return False
         logic, capacity = self.logic, p.capacity if isinstance(p, k.Cumulative) else 1
+        found = indexing.bundles(self.problem, p.terms)
         bundles = [
             (self.variables.present(first), sessions, first.size if isinstance(p, k.Cumulative) else 1)
-            for first, sessions in indexing.bundles(self.problem, p.terms)
+            for first, sessions in found
         ]
-        if isinstance(p, k.NoOverlap) and sum(present != TRUE for present, _, _ in bundles) <= _MOST_PAIRED:
+        if isinstance(p, k.NoOverlap) and self._go_in_pairs([first for first, _ in found if first.guard]):
             for (first, a, _), (second, b, _) in combinations(bundles, 2):
                 if first != TRUE or second != TRUE:
                     logic.clause([self._kept_apart(a, b)], [first, second])
             bundles = [bundle for bundle in bundles if bundle[0] == TRUE]
-        rivals: dict[int, list[tuple[Literal, list[Literal], int]]] = defaultdict(list)
-        for present, sessions, size in bundles:
-            for cell, literals in self._cover(sessions).items():
-                rivals[cell].append((present, literals, size))
-        for here in rivals.values():
-            if sum(size for _, _, size in here) > capacity:
-                logic.between(
-                    Linear.total(self._both(on, count(literals)) * size for on, literals, size in here), None, capacity
-                )
+        sizes = [size for _, _, size in bundles]
+        for row in self._covers.contested([sessions for _, sessions, _ in bundles], sizes, capacity).values():
+            loads = (self._under_way(bundles[place][0], cover) * sizes[place] for place, cover in row.items())
+            logic.between(Linear.total(loads), None, capacity)
         return True
+
+    def _go_in_pairs(self, guarded: list[Term]) -> bool:
+        """The rows of a pair serve every resource that both may take, so the more of those, the better pairs pay."""
+        problem = self.problem
+        options = sum(len(problem.need[problem.choice_of(term.session, term.guard[0])].allowed) for term in guarded)
+        return len(guarded) ** 2 <= _PAIRED * max(options, 2 * len(guarded))
 
     def _both(self, present: Literal, there: Linear) -> Linear:
         """At least `there`, which is 0 or 1, if the literal holds."""
@@ -74,14 +66,14 @@ class _Formulation:
         self.logic.between(there + count([present]) - both, None, 1)
         return both
 
-    def _kept_apart(self, a: tuple[int, ...], b: tuple[int, ...]) -> Literal:
+    def _kept_apart(self, a: indexing.Bundle, b: indexing.Bundle) -> Literal:
         """One literal serves for all the rooms and teachers that two bundles might share."""
         if (a, b) not in self._apart:
-            first, second = self._cover(a), self._cover(b)
-            common = [cell for cell in first if cell in second]
-            apart = self._apart[a, b] = self.logic.boolean() if common else TRUE
-            for cell in common:
-                self.logic.between(count([apart, *first[cell], *second[cell]]), None, 2)
+            rows = self._covers.contested((a, b), (1, 1), 1).values()
+            apart = self._apart[a, b] = self.logic.boolean() if rows else TRUE
+            for row in rows:
+                loads = (self._under_way(TRUE, cover) for cover in row.values())
+                self.logic.between(Linear.total([count([apart]), *loads]), None, 2)
         return self._apart[a, b]
 
     def views(self, p: k.Count, s: Statement) -> bool:

@@ -9,7 +9,6 @@ import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from utp.plugin.compiling import Linear
-from utp_milp.gaps import leaves_no_room
 from utp_milp.target import MilpTarget
 
 _LONGEST = 70  # characters of users' text in a name; CBC takes 100 in all
@@ -44,23 +43,6 @@ class PyomoModel:
         return LinearExpression(
             [x[n] if factor == 1 else MonomialTermExpression((factor, x[n])) for n, factor in terms.items()]
         )
-
-    def completed(self, values: dict[int, float], numbers: range) -> list[int]:
-        """Round the variables' values. One that is in no row is not given to the solver, and takes its least."""
-        return [round(values[n]) if n in values else self.target.columns[n].low for n in numbers]
-
-    def holds(self, values: dict[int, float]) -> bool:
-        """Say whether the values meet every row once they are rounded."""
-        whole = {n: round(values.get(n, column.low)) for n, column in self.target.columns.items()}
-        sums = (
-            (sum(factor * whole[n] for n, factor in terms.items()), low, high)
-            for terms, low, high, _ in self.target.rows
-        )
-        return all((low is None or low <= total) and (high is None or total <= high) for total, low, high in sums)
-
-    def proved_optimal(self, values: dict[int, float], bound: float | None) -> bool:
-        """Say whether a solver's lower bound proves that no solution is better than this one."""
-        return leaves_no_room(self.objective, values, bound)
 
     def write(self, path: Path) -> None:
         """Write the model to a file.

@@ -21,6 +21,7 @@ from utp.plugin.compiling import (
 )
 from utp_milp.answers import read_answer
 from utp_milp.formulation import formulate
+from utp_milp.gaps import leaves_no_room
 from utp_milp.model import PyomoModel
 from utp_milp.target import MilpTarget
 
@@ -71,8 +72,9 @@ class MilpProgram(Program):
             hint = "save the solution with its variables' names, as HiGHS, CBC's `solu` and GLPK's `-o` do"
             raise failure("answer", "this is no answer from a MILP solver", whole_file(answer), hint)
         optimal = "optimal" in status and "non-optimal" not in status and "gap" not in status
-        if not self.model.holds(values):
+        if not self.model.target.holds(values):
             if status and not optimal:
                 return Outcome("unknown")
             raise wrong_answer(answer, "its values break the program's rows")
-        return self._outcome("optimal" if self.model.proved_optimal(values, bound) else "feasible", values, answer)
+        proved = leaves_no_room(self.model.objective, values, bound)
+        return self._outcome("optimal" if proved else "feasible", values, answer)

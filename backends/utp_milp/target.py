@@ -71,6 +71,16 @@ class MilpTarget(Target):
         if high < most:
             self._row(value - failing * (most - high) if when else value, None, high)
 
+    def rounded(self, values: dict[int, float]) -> dict[int, int]:
+        """Round a solver's values. A variable that is in no row may have none, and takes its least."""
+        return {number: round(values.get(number, column.low)) for number, column in self.columns.items()}
+
+    def holds(self, values: dict[int, float]) -> bool:
+        """Say whether the values meet every row once they are rounded."""
+        whole = self.rounded(values)
+        sums = ((sum(factor * whole[n] for n, factor in terms.items()), low, high) for terms, low, high, _ in self.rows)
+        return all((low is None or low <= total) and (high is None or total <= high) for total, low, high in sums)
+
     def _row(self, value: Linear, low: int | None, high: int | None) -> None:
         low, high = (None if bound is None else bound - value.constant for bound in (low, high))
         terms = value.terms

@@ -122,10 +122,12 @@ def solved_with_clingo(live, own):
 
 
 def answer_set(text, layer):
-    from utp_asp.run import _ground, clingo
+    import clingo
+
+    from utp_asp.grounding import ground
 
     control, answers = clingo.Control(["--opt-mode=ignore"], message_limit=0), []
-    theory = _ground(control, text, layer)
+    theory = ground(control, text, layer)
 
     def keep(found):
         values = theory.assignment(found.thread_id) if theory else ()

@@ -1,7 +1,7 @@
 """Cuts a block out of a problem: some chains are free, the placed ones are fixed, and the rest are left out."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Container, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import reduce
 from operator import or_
@@ -62,11 +62,13 @@ class BlockExtractor:
         assignment: Assignment,
         radius: int | None = None,
         prices: Mapping[int, int] | None = None,
+        postponed: Container[int] = (),
     ) -> Block:
         """Make the block in which these chains are free.
 
         With a `radius`, they may move only so many cells from where they are. With `prices`, by series and 1 unless
-        given, they may overlap fixed sessions, each at its price.
+        given, they may overlap fixed sessions, each at its price. The primitives that are `postponed`, by number, bind
+        only as they would if more sessions were to come, unless all their sessions are free.
         """
         problem = self.problem
         free: dict[int, int] = {}  # by session, its domain
@@ -77,7 +79,9 @@ class BlockExtractor:
             free |= {s: (problem.domain[anchor] & near) << problem.shift[s] for s in self.members[anchor]}
         touched = sorted({number for session in free for number in self.primitives_of[session]})
         builder = _BlockBuilder(self, free, assignment, prices)
-        primitives = [kept for number in touched for kept in builder.extract(problem.primitives[number])]
+        primitives = [
+            kept for number in touched for kept in builder.extract(problem.primitives[number], number in postponed)
+        ]
         originals = sorted({*free, *(s for p in primitives for s in p.sessions())})
         new = {old: number for number, old in enumerate(originals)}
         choice, need, first = list[int](), list[Need](), dict[int, int]()
@@ -125,9 +129,9 @@ class _BlockBuilder:
         taken = self.assignment[fixed].resources.intersection(need.allowed)
         return Need.exactly(taken)
 
-    def extract(self, whole: k.Primitive) -> Iterator[k.Primitive]:
+    def extract(self, whole: k.Primitive, postponed: bool) -> Iterator[k.Primitive]:
         """Yield what a primitive asks of the free sessions."""
-        complete = all(session in self.free or session in self.assignment for session in whole.sessions())
+        complete = all(s in self.free or (s in self.assignment and not postponed) for s in whole.sessions())
         implied = whole if complete else whole.partial() if whole.hard else None
         if not (p := implied and implied.mapped(self._terms)):
             return
@@ -143,13 +147,20 @@ class _BlockBuilder:
             yield self._within_reach(p, own)
 
     def _within_reach(self, p: k.Primitive, own: Terms) -> k.Primitive:
-        """Where each day or week is judged on its own, those that no free session can reach are left out."""
+        """Where each day or week is judged on its own, those that no free session can reach are left out.
+
+        They stay if they break a hard primitive, as they may when its minimum has not been enforced before.
+        """
         timeline, view = self.problem.timeline, p.frame
         if view is None:
             return p
         reach = timeline.with_values(view, timeline.values(view, reduce(or_, (self.free[t.session] for t in own), 0)))
-        fixed = [term for term in p.terms if term.session not in self.free]
-        return replace(p, sets=((*own, *(term for term in fixed if reach >> self.assignment[term.session].cell & 1)),))
+        near, far = list(own), list[Term]()
+        for term in (term for term in p.terms if term.session not in self.free):
+            (near if reach >> self.assignment[term.session].cell & 1 else far).append(term)
+        if far and p.hard and p.partial() != p and replace(p, sets=(tuple(far),)).degree(self.problem, self.assignment):
+            return p
+        return replace(p, sets=(tuple(near),))
 
     def _terms(self, terms: Terms) -> Terms:
         """The free ones, and the fixed ones that are present."""

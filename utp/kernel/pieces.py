@@ -2,17 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import groupby
-from random import Random
 
-from utp import bits
 from utp.kernel import primitives as k
-from utp.kernel.decisions import HELD, ROOMS, Need, Terms, once_for_each
+from utp.kernel.decisions import HELD, Terms, once_for_each
 from utp.kernel.problem import Problem
 from utp.partitions import merged
-
-_FEW_STARTS = 48
-_FEW_ROOMS = 2
 
 
 def components(problem: Problem) -> list[Problem]:
@@ -40,40 +34,6 @@ def _connected(problem: Problem, primitives: Iterable[k.Primitive]) -> list[list
         choices = problem.choice[2 * session : 2 * session + 2]
         ties.append([session, problem.anchor[session], *(c // 2 for c in choices if not problem.need[c].decided)])
     return sorted(map(sorted, merged(ties)), key=lambda group: (len(group), group[0]))
-
-
-def spread_out(problem: Problem) -> Problem:
-    """Narrow a problem so that each chain stays near its even share of the term, at round times and in a few rooms."""
-    if not problem.timed:
-        return problem
-    domain, timeline = list(problem.domain), problem.timeline
-    for step in (1, 2, 3, 6, 15, 30, *(60 << power for power in range(20))):
-        marks = [mark for mark, slot in enumerate(timeline.marks) if not slot % step]
-        if len(marks) <= _FEW_STARTS:
-            break
-    round_times = timeline.with_values("daily", bits.of(marks))
-    movable = [s for s in problem.sessions if problem.anchor[s] == s and domain[s].bit_count() > _FEW_STARTS]
-    for _, series in groupby(movable, key=problem.series.__getitem__):
-        anchors = list(series)
-        for rank, anchor in enumerate(anchors):
-            first = bits.lowest(domain[anchor])
-            share = (domain[anchor].bit_length() - first) / len(anchors)
-            near = bits.span(first + int((rank - 0.25) * share), first + int((rank + 1.25) * share) + 1)
-            many_times = timeline.values("daily", domain[anchor]).bit_count() > _FEW_STARTS
-            for cells in (near, round_times if many_times else -1):
-                domain[anchor] = domain[anchor] & cells or domain[anchor]
-    for session in problem.sessions:
-        domain[session] = domain[problem.anchor[session]] << problem.shift[session]
-    return replace(problem, domain=domain, need=[_few_rooms(problem, choice) for choice in range(len(problem.need))])
-
-
-def _few_rooms(problem: Problem, choice: int) -> Need:
-    """Of many rooms that would each do, a few: other ones for each series."""
-    need = problem.need[choice]
-    if choice % 2 != ROOMS or need.high != 1 or need.seats or need.required or len(need.allowed) <= _FEW_ROOMS:
-        return need
-    rooms = Random(problem.series[choice // 2]).sample(need.allowed, _FEW_ROOMS)
-    return need._replace(allowed=tuple(sorted(rooms)))
 
 
 def without_preferences(problem: Problem) -> Problem:

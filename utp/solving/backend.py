@@ -62,6 +62,7 @@ class Backend(ABC):
     options: ClassVar[tuple[str, ...]] = ()  # the keyword arguments that it may be made with
     block: int = 48  # how many chains it decides at once with ease
     whole: int = 64  # a problem of no more chains than this is not cut up
+    lists_starts: ClassVar[bool] = False  # its work grows with the number of starts, so it is offered few at first
     takes_optional_sessions: ClassVar[bool] = False
     takes_folded: ClassVar[bool] = False  # a problem whose cells are patterns; otherwise it gets the meetings
     serves_auto: ClassVar[tuple[Ability, ...]] = ()  # what `auto`, explaining and repairing may turn to it for

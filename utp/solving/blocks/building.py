@@ -1,7 +1,10 @@
-"""Builds a timetable block by block. A block that does not fit pushes others out, and in the end is widened."""
+"""Builds a timetable block by block. A block that does not fit pushes others out, and in the end is widened.
+
+A daily minimum, or another rule that only the last of its sessions can be held to, is postponed until all are placed.
+"""
 
 from collections import Counter, deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import groupby
 from math import inf
@@ -10,20 +13,23 @@ from typing import Literal
 
 from utp import bits
 from utp.kernel import primitives as k
-from utp.kernel.blocks import BlockExtractor
+from utp.kernel.blocks import Block, BlockExtractor
 from utp.kernel.decisions import Assignment
 from utp.kernel.encoding.size import TooLarge
 from utp.kernel.pieces import clusters
-from utp.kernel.problem import Problem
+from utp.kernel.problem import Problem, degree
 from utp.solving.backend import Outcome, Status
 from utp.solving.blocks.engine import Engine
+from utp.solving.blocks.neighbourhoods import closeness, offenders, tied_to
 from utp.solving.budget import Budget, Progress, silently
 
 _EFFORT = 3000  # for a block's first try; it doubles with the block
 _PUSHING_EFFORT = 500
 _SHARE = 0.25  # of the time that is left, at most, for any block but the whole problem
 _SLACK = 8  # times its even share of that time
-_PUSHES = 12  # after which a block is widened instead
+_UNCUT = 96  # chains of a cluster that any engine tries as one, as its pieces would be in each other's way
+_PUSHES = 12  # of one class, after which it is widened instead
+_PRICE, _DEAREST = 3, 6  # each of a class's first so many pushes makes it so many times as dear to push out
 # "refuted" is infeasible with nothing fixed to blame.
 Verdict = Status | Literal["refuted"]
 
@@ -41,6 +47,7 @@ class _Builder:
         self.extractor, self.assignment = BlockExtractor(problem), dict(partial)
         self.random, self._turn = Random(budget.seed), 0
         self._pushes = Counter[int]()  # by series
+        self._postponed = set[int]()  # primitives, by number
 
     def run(self) -> Outcome:
         """Try a small problem whole, and otherwise place its blocks until none waits or the search ends."""
@@ -58,13 +65,47 @@ class _Builder:
         for piece in (piece for piece in self.pieces if any(anchor not in self.assignment for anchor in piece)):
             small = self._waiting and len(self._waiting[-1]) + len(piece) <= backend.block // 2
             self._waiting.append([*self._waiting.pop(), *piece] if small else piece)
-        for session in (session for block in self._waiting for anchor in block for session in members[anchor]):
-            self.assignment.pop(session, None)
-        while self._waiting:
+        self._lift(anchor for block in self._waiting for anchor in block)
+        postponed = [number for number, p in enumerate(self.problem.primitives) if self._may_wait(p)]
+        self._postponed.update(postponed)
+        for block, placed in self._blocks():
             self.budget.report(Progress(len(self.assignment), len(self.problem.sessions)))
-            if (ended := self._place(self._waiting.popleft())) is not None:
-                return ended
+            if (status := self._place(block, placed)) == "refuted":
+                return Outcome("infeasible")
+            if status == "unknown":
+                self._lift([anchor for number in postponed for anchor in self._offenders(number)])
+                return Outcome("unknown", self.assignment)
         return Outcome("optimal", self.assignment)
+
+    def _may_wait(self, p: k.Primitive) -> bool:
+        return not (p.ties_sessions or p.partial() == p or self._is_placed(p))
+
+    def _is_placed(self, p: k.Primitive) -> bool:
+        return all(session in self.assignment for session in p.sessions())
+
+    def _offenders(self, number: int) -> list[int]:
+        """The chains to blame if a primitive is broken, once all its sessions are placed."""
+        p = self.problem.primitives[number]
+        broken = self._is_placed(p) and degree(p, self.problem, self.assignment)
+        return offenders(self.problem, p, self.assignment) if broken else []
+
+    def _blocks(self) -> Iterator[tuple[list[int], bool]]:
+        """Each block, and whether it has a place: first those that wait, and then those that break what was postponed.
+
+        A primitive that has been mended binds from then on, so this ends.
+        """
+        while self._waiting:
+            yield self._waiting.popleft(), False
+        before = None
+        while before != (before := len(self._postponed)):
+            for number in sorted(self._postponed):
+                if block := self._offenders(number):
+                    self._postponed.remove(number)
+                    yield block, True
+
+    def _lift(self, anchors: Iterable[int]) -> None:
+        for session in (session for anchor in anchors for session in self.extractor.members[anchor]):
+            self.assignment.pop(session, None)
 
     def _pieces(self) -> Iterator[list[int]]:
         """Clusters, the tightest first. One that is too large for a block is cut between its classes."""
@@ -81,33 +122,33 @@ class _Builder:
             piece: list[int] = []
             for _, series in groupby(chains, key=problem.series.__getitem__):
                 piece += series
-                while len(piece) >= size and len(chains) > 2 * size:
+                while len(piece) >= size and len(chains) > max(2 * size, _UNCUT):
                     yield piece[: 2 * size]
                     piece = piece[2 * size :]
             if piece:
                 yield piece
 
-    def _place(self, block: list[int]) -> Outcome | None:
-        """Gives the outcome of the whole search if it ends here."""
+    def _place(self, block: list[int], placed: bool) -> Verdict:
+        """Place a block, or split it to wait again, and say "feasible". Any other verdict ends the whole search."""
         free, ceiling, effort = block, inf, _EFFORT
         while not self.budget.exhausted:
-            first, whole = effort == _EFFORT, len(free) == len(self.extractor.members)
+            first, whole = effort == _EFFORT and not placed, len(free) == len(self.extractor.members)
             try:
                 verdict = self._attempt(free, effort)
                 if verdict == "infeasible" and first:
                     verdict = self._make_way(block)
             except TooLarge:
-                if len(block) == 1 and first:
+                if effort == _EFFORT and (len(block) == 1 or placed):
                     raise
                 verdict, ceiling, whole = "unknown", len(free) // 2, False
             if verdict in ("optimal", "feasible", "refuted"):
-                return Outcome("infeasible") if verdict == "refuted" else None
+                return verdict
             if verdict == "unknown" and first and len(block) > 1 and not whole:
                 self._split(block)
-                return None
+                return "feasible"
             free = self._widened(block if len(free) >= ceiling else free, min(ceiling, 2 * len(free)))
             effort = min(2 * effort, 10**12)
-        return Outcome("unknown", self.assignment)
+        return "unknown"
 
     def _share(self, free: list[int], effort: int) -> Budget:
         self._turn += 1
@@ -117,25 +158,34 @@ class _Builder:
         fraction = min(_SHARE, _SLACK * even * max(1, effort / _EFFORT))
         return self.budget.share(fraction, effort, seed=self._turn, report=silently)
 
-    def _attempt(self, free: list[int], effort: int) -> Verdict:
-        """It first tries with each class spread over the term, which leaves the engine few starts."""
+    def _cut(self, free: list[int], prices: dict[int, int] | None = None) -> Block:
         with self.budget.stating():
-            subproblem = self.extractor.extract(free, self.assignment)
-        for spread in (False,) if len(free) == len(self.extractor.members) or self.hint else (True, False):
-            outcome = self.engine.solve(subproblem, self.hint, self._share(free, effort), spread)
-            if outcome.solved:
-                self.assignment |= subproblem.outward(outcome.assignment)
-            # What was too slow with few starts is split, and not tried with all of them.
-            if outcome.solved or (outcome.status == "unknown" and effort == _EFFORT):
-                break
+            return self.extractor.extract(free, self.assignment, prices=prices, postponed=self._postponed)
+
+    def _attempt(self, free: list[int], effort: int) -> Verdict:
+        subproblem, narrow = self._cut(free), len(free) < len(self.extractor.members) and not self.hint
+        outcome = self.engine.solve(subproblem, self.hint, self._share(free, effort), narrow)
+        if outcome.solved:
+            self.assignment |= subproblem.outward(outcome.assignment)
         return "refuted" if outcome.status == "infeasible" and subproblem.alone else outcome.status
 
     def _make_way(self, block: list[int]) -> Verdict:
-        """One class pushes its way in. Several are first tried alone, as a conflict usually lies within one course."""
-        if len({self.problem.series[anchor] for anchor in block}) == 1:
-            return self._push(block)
-        alone = self.engine.solve(self.extractor.extract(block, {}), {}, self._share(block, _EFFORT))
-        return "refuted" if alone.status == "infeasible" else "unknown"
+        """One class pushes its way in, and takes more of the chains that are tied to it along each time.
+
+        If it cannot, its course is tried alone, as a conflict usually lies within one.
+        """
+        own, *others = {self.problem.series[anchor] for anchor in block}
+        if others:
+            return "unknown"
+        tried = None
+        while self._pushes[own] < _PUSHES:
+            self._pushes[own] += 1
+            more = min(2 ** self._pushes[own] // 4, self.engine.backend.block)
+            if tried != (tried := tied_to(self.extractor, block, self.assignment, more)) and self._push(tried):
+                return "feasible"
+        course = [anchor for piece in self.pieces if block[0] in piece for anchor in piece]
+        alone = self.engine.solve(self.extractor.extract(course, {}), {}, self._share(course, _EFFORT))
+        return "refuted" if alone.status == "infeasible" else "infeasible"
 
     def _split(self, block: list[int]) -> None:
         """Into two that wait their turn, between classes if there are several."""
@@ -144,26 +194,20 @@ class _Builder:
         middle = borders[len(borders) // 2] if borders else len(block) // 2
         self._waiting.extendleft([block[middle:], block[:middle]])
 
-    def _push(self, block: list[int]) -> Verdict:
+    def _push(self, block: list[int]) -> bool:
         """Lets a block overlap what is placed, as little as it can. What it overlaps goes back to wait."""
-        self._pushes[own := self.problem.series[block[0]]] += 1
-        if self._pushes[own] > _PUSHES:
-            return "infeasible"
-        subproblem = self.extractor.extract(
-            block, self.assignment, prices={series: 1 + n for series, n in self._pushes.items()}
-        )
+        subproblem = self._cut(block, {series: _PRICE ** min(n, _DEAREST) for series, n in self._pushes.items()})
         outcome = self.engine.solve(subproblem, {}, self._share(block, _PUSHING_EFFORT))
         if not outcome.solved:
-            return "infeasible"
+            return False
         self.assignment |= subproblem.outward(outcome.assignment)
         pushing = set(block)
         victims = {
             anchor for n in subproblem.touched for anchor in self._overlapped(self.problem.primitives[n], pushing)
         }
-        for session in (session for anchor in victims for session in self.extractor.members[anchor]):
-            del self.assignment[session]
+        self._lift(victims)
         self._waiting.extendleft(filter(None, ([a for a in piece if a in victims] for piece in self.pieces)))
-        return outcome.status
+        return True
 
     def _overlapped(self, p: k.Primitive, block: set[int]) -> Iterator[int]:
         if not isinstance(p, k.NoOverlap) or len(p.sets) > 1 or p.penalty.when:
@@ -178,15 +222,10 @@ class _Builder:
 
     def _widened(self, free: list[int], size: float) -> list[int]:
         """With the placed chains that have most to do with these. A piece comes whole, as rules tie it together."""
-        extractor, wider, closeness = self.extractor, dict.fromkeys(free), Counter[int]()
-        sessions = (session for anchor in free for session in extractor.members[anchor])
-        for number, uses in Counter(n for session in sessions for n in extractor.primitives_of[session]).items():
-            present = extractor.present(self.problem.primitives[number], self.assignment)
-            for session in present:
-                closeness[self.problem.anchor[session]] += uses * 1000 // len(present) + 1
+        wider, close = dict.fromkeys(free), closeness(self.extractor, free, self.assignment)
 
         def nearness(piece: list[int]) -> float:
-            return sum(closeness[a] for a in piece if a not in wider) / len(piece) * self.random.uniform(0.7, 1.3)
+            return sum(close[a] for a in piece if a not in wider) / len(piece) * self.random.uniform(0.7, 1.3)
 
         for piece in sorted(self.pieces, key=nearness, reverse=True):
             if len(wider) < size:

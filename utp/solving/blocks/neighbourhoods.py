@@ -1,11 +1,14 @@
-"""Chooses the chains to free around a primitive that has a cost."""
+"""Chooses the chains to free around a primitive that is broken, or around a block that does not fit."""
 
+from collections import Counter
+from collections.abc import Collection
 from random import Random
 
 from utp.kernel import primitives as k
 from utp.kernel.blocks import BlockExtractor
 from utp.kernel.decisions import Assignment
 from utp.kernel.problem import Problem, degree
+from utp.kernel.timeline import View
 
 
 def around(
@@ -41,9 +44,48 @@ def around(
 
 def _suspects(problem: Problem, primitive: k.Primitive, assignment: Assignment, random: Random) -> list[int]:
     """The sessions of a day that has a degree on its own, if there is one."""
-    sessions, width = BlockExtractor.present(primitive, assignment), problem.timeline.width
-    days: dict[int, Assignment] = {}
-    for session in sessions:
-        days.setdefault(assignment[session].cell // width, {})[session] = assignment[session]
-    order = random.sample(list(days.values()), len(days))
+    days = _by_frame(problem, primitive, assignment, "day")
+    order = random.sample(days, len(days))
+    sessions = BlockExtractor.present(primitive, assignment)
     return next((list(day) for day in order if degree(primitive, problem, day)), sessions)
+
+
+def _by_frame(problem: Problem, primitive: k.Primitive, assignment: Assignment, frame: View) -> list[Assignment]:
+    frames: dict[int, Assignment] = {}
+    for session in BlockExtractor.present(primitive, assignment):
+        frames.setdefault(problem.timeline.value(frame, assignment[session].cell), {})[session] = assignment[session]
+    return list(frames.values())
+
+
+def offenders(problem: Problem, primitive: k.Primitive, assignment: Assignment) -> list[int]:
+    """List the chains on the days or weeks that break a primitive, or all its chains if it does not judge by those."""
+    frames = _by_frame(problem, primitive, assignment, primitive.frame) if primitive.frame else []
+    sessions = [session for frame in frames if degree(primitive, problem, frame) for session in frame]
+    return list(dict.fromkeys(problem.anchor[session] for session in sessions or primitive.sessions()))
+
+
+def tied_to(extractor: BlockExtractor, block: list[int], assignment: Assignment, more: int) -> list[int]:
+    """Add to a block up to so many placed chains that rules or shared choices tie to it, the nearest first."""
+    problem, found, seen = extractor.problem, list(block), set(block)
+    for session in (session for anchor in found for session in extractor.members[anchor]):  # `found` grows meanwhile
+        ties = [extractor.sharers.get(choice, []) for choice in problem.choice[2 * session : 2 * session + 2]]
+        primitives = (problem.primitives[number] for number in extractor.primitives_of[session])
+        ties += [p.sessions() for p in primitives if p.ties_sessions]
+        for anchor in (problem.anchor[other] for tie in ties for other in tie if other in assignment):
+            if len(found) == len(block) + more:
+                return found
+            if anchor not in seen:
+                seen.add(anchor)
+                found.append(anchor)
+    return found
+
+
+def closeness(extractor: BlockExtractor, anchors: Collection[int], assignment: Assignment) -> Counter[int]:
+    """Measure how much each placed chain has to do with some chains, by the primitives that they share."""
+    problem, found = extractor.problem, Counter[int]()
+    sessions = (session for anchor in anchors for session in extractor.members[anchor])
+    for number, uses in Counter(n for session in sessions for n in extractor.primitives_of[session]).items():
+        present = extractor.present(problem.primitives[number], assignment)
+        for session in present:
+            found[problem.anchor[session]] += uses * 1000 // len(present) + 1
+    return found
