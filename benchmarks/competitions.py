@@ -16,7 +16,7 @@ def main() -> None:
     parser.add_argument("--periods", metavar="N", help="of each .stu file")
     add_time_limit(parser)
     options, flags = parser.parse_known_args()
-    heading("Instance", "Result", "Seconds", "Cost", "MB")
+    heading("Instance", "Result", "Seconds", "Cost", "Bound", "MB")
     for instance in options.instances:
         plain = Path(instance.name.removesuffix(".xz"))
         extension = {".ctt": "out", ".tim": "sln", ".exam": "sln", ".stu": "sol"}.get(plain.suffix, "xml")
@@ -24,7 +24,8 @@ def main() -> None:
         words = "--time-limit", options.time_limit, *flags
         run = checked("solve", instance, *words, extension=extension, reading=reading)
         cost = sum(run.report["cost"]) if run.report else ""
-        row(plain.stem, run.verdict, f"{run.seconds:.1f}", cost, f"{run.megabytes:.0f}")
+        bound = " / ".join(map(str, run.result["bound"])) if run.report else ""
+        row(plain.stem, run.verdict, f"{run.seconds:.1f}", cost, bound, f"{run.megabytes:.0f}")
 
 
 if __name__ == "__main__":
