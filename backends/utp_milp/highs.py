@@ -7,7 +7,7 @@ import highspy
 
 from utp.plugin import Budget, InternalError, Status
 from utp.plugin.compiling import Linear
-from utp_milp.gaps import leaves_no_room
+from utp_milp.gaps import leaves_no_room, whole_bound
 from utp_milp.solver import NODES_PER_EFFORT, Offer, Solver, most_nodes
 
 _SLOW_PRESOLVE = 1 << 15 | 1 << 16  # probing and enumeration take far longer than the search
@@ -45,6 +45,7 @@ class Highs(Solver):
             return "infeasible"  # every variable is bounded
         if facts.primal_solution_status == highspy.kSolutionStatusFeasible:
             offer(values := dict(zip(numbers, highs.getSolution().col_value)))
+            self.least = whole_bound(facts.mip_dual_bound)
             closed = leaves_no_room(objective, values, facts.mip_dual_bound)
             # Times a large weight, what its tolerances let pass can be a whole unit of an earlier priority.
             proved = status == highspy.HighsModelStatus.kOptimal and closed

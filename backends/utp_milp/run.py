@@ -38,7 +38,10 @@ class _MilpSearch(LexicographicSearch):
     def solve(self, objective: Linear, hint: dict[int, int], mode: Mode, budget: Budget) -> Status:
         if mode == "quick" or budget.exhausted:
             return "unknown"
-        return self._solver.run(objective, hint, mode == "fixed", budget, self._offer)
+        self._solver.least = None
+        status = self._solver.run(objective, hint, mode == "fixed", budget, self._offer)
+        self.least = self._solver.least
+        return status
 
     def _offer(self, values: dict[int, float]) -> None:
         whole = self._solver.target.rounded(values)

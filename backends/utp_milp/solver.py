@@ -16,6 +16,7 @@ class Solver(ABC):
 
     def __init__(self, target: MilpTarget) -> None:
         self.target = target
+        self.least: int | None = None  # what the last run has proved that its objective cannot go below, if it tells
 
     @abstractmethod
     def run(self, objective: Linear, hint: dict[int, int], fixed: bool, budget: Budget, offer: Offer) -> Status:
