@@ -5,9 +5,21 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from utp.plugin import Assignment, Budget, Cost, Heuristic, Outcome, OutOfBudget, Problem, Progress, TieBreak, judged
+from utp.plugin import (
+    Assignment,
+    Budget,
+    Cost,
+    Heuristic,
+    Outcome,
+    OutOfBudget,
+    Problem,
+    Progress,
+    TieBreak,
+    is_timetable,
+    judged,
+)
 from utp.plugin import primitives as k
-from utp_search.completion import faultless, is_timetable
+from utp_search.completion import faultless
 from utp_search.construction import construct
 from utp_search.density import is_packed, needs_whole_days
 from utp_search.jit.loading import CannotCompile, await_code, machine_code

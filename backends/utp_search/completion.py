@@ -4,7 +4,7 @@ from collections import Counter
 from functools import cache
 from random import Random
 
-from utp.plugin import LEFT_OUT, ROOMS, TEACHERS, Assignment, Decision, Need, Problem, bits, degree
+from utp.plugin import LEFT_OUT, Assignment, Decision, Need, Problem, bits, degree
 from utp.plugin import primitives as k
 from utp_search.pieces import links_of, pieced, wholes_of
 
@@ -38,17 +38,6 @@ def _drawn(problem: Problem, usual: Assignment, partial: Assignment, random: Ran
             taken[choice] = found
         whole[session] = Decision(cells[anchor] + problem.shift[session], taken[choices[0]] | taken[choices[1]])
     return whole
-
-
-def is_timetable(problem: Problem, whole: Assignment) -> bool:
-    """Say whether an assignment of every session breaks nothing, the chains and shared choices of presolve included."""
-    taken: dict[int, frozenset[int]] = {}
-    for session, decision in ((s, decision) for s, decision in whole.items() if decision != LEFT_OUT):
-        sets = [(problem.choice[2 * session + kind], problem.taken(decision, kind)) for kind in (ROOMS, TEACHERS)]
-        in_step = decision.cell == whole[problem.anchor[session]].cell + problem.shift[session]
-        if not in_step or any(taken.setdefault(choice, own) != own for choice, own in sets):
-            return False
-    return problem.allows(whole) and not any(degree(p, problem, whole) for p in problem.primitives if p.hard)
 
 
 def faultless(problem: Problem, hint: Assignment) -> Assignment:

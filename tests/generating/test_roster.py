@@ -47,7 +47,7 @@ def test_the_example_has_the_generators_rules():
     assert rules[0] == rules[1]
 
 
-@pytest.mark.parametrize(("backend", "seed"), [("cp", 0), *(("search", seed) for seed in SEEDS)])
+@pytest.mark.parametrize(("backend", "seed"), [*product(["cp", "search"], SEEDS)])
 def test_solving_reaches_the_optimum_that_brute_force_finds(backend, seed):
     model = roster(3, seed)
     least = least_cost(wishes_of(model))

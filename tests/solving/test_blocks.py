@@ -38,6 +38,12 @@ def test_blocks_lower_the_cost_of_a_whole_timetable(seed):
     assert utp.solve(model, piecemeal(12), effort=2500).cost < utp.check(model).cost
 
 
+def test_a_valid_start_is_kept_when_there_is_no_effort_to_build_another():
+    text, timetable = planted(1, 30)
+    result = utp.solve(utp.loads(text).but(placed=timetable), piecemeal(3), effort=1)
+    assert result.status == "optimal" and set(result.timetable) == set(timetable)
+
+
 @pytest.mark.parametrize("backend", ["asp", long("milp")])
 def test_a_horizon_of_minutes_with_no_grid(backend):
     model = utp.loads(

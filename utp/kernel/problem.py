@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from utp.kernel.decisions import Assignment, Domains
+from utp.kernel.decisions import LEFT_OUT, ROOMS, TEACHERS, Assignment, Domains
 from utp.kernel.primitives import Primitive
 
 Cost = tuple[int, ...]  # by level, the most important first
@@ -37,3 +37,14 @@ def cost(problem: Problem, assignment: Assignment) -> Cost:
         if weight := primitive.penalty.weight:
             totals[primitive.penalty.level] += weight * primitive.degree(problem, assignment)
     return tuple(totals)
+
+
+def is_timetable(problem: Problem, whole: Assignment) -> bool:
+    """Say whether an assignment of every session breaks nothing, the chains and shared choices of presolve included."""
+    taken: dict[int, frozenset[int]] = {}
+    for session, decision in ((s, decision) for s, decision in whole.items() if decision != LEFT_OUT):
+        sets = [(problem.choice[2 * session + kind], problem.taken(decision, kind)) for kind in (ROOMS, TEACHERS)]
+        in_step = decision.cell == whole[problem.anchor[session]].cell + problem.shift[session]
+        if not in_step or any(taken.setdefault(choice, own) != own for choice, own in sets):
+            return False
+    return problem.allows(whole) and not any(degree(p, problem, whole) for p in problem.primitives if p.hard)

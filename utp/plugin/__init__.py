@@ -7,7 +7,7 @@ from utp.kernel.decisions import HELD, LEFT_OUT, ROOMS, TEACHERS, Assignment, De
 from utp.kernel.links import Link, holding, links
 from utp.kernel.pieces import holding_only, without_preferences
 from utp.kernel.presolve import Infeasible, presolve
-from utp.kernel.problem import Cost, Problem, cost, degree
+from utp.kernel.problem import Cost, Problem, cost, degree, is_timetable
 from utp.kernel.ties import TieBreak
 from utp.kernel.timeline import AFTER, Distance, Timeline, View
 from utp.solving.backend import Backend, Heuristic, Outcome, Status, judged
@@ -50,6 +50,7 @@ __all__ = [
     "holding",
     "holding_only",
     "indexing",
+    "is_timetable",
     "judged",
     "links",
     "listing",

@@ -18,6 +18,7 @@ _EFFORT = 1200
 _SHARE = 0.1  # of the time that is left
 _WHOLE_EFFORT = 2000
 _WHOLE_SHARE = 0.3
+_PATIENCE = 3  # blocks; it doubles with each try of the whole
 _BY_CLASS = 0.15  # of the blocks; the others stay near one time, and are far smaller to state
 _GROWTH = 1.15
 
@@ -31,6 +32,7 @@ class _Region:
     size: float
     ceiling: float = inf
     whole_tries: int = 0
+    idle: int = 0  # the blocks in a row that have gained nothing
     costly: dict[int, int] = field(default_factory=dict)  # the cost of each primitive that has one
 
     @cached_property
@@ -87,7 +89,10 @@ class Improver:
     def _step(self, region: _Region) -> None:
         """Solves one block."""
         self._turn += 1
-        whole = region.size >= len(region.extractor.members)
+        chains = len(region.extractor.members)
+        # Blocks may be stuck where only many changes at once help, so a small region is now and then tried whole again.
+        stuck = chains <= self.engine.backend.whole and region.idle >= _PATIENCE * 2 ** min(region.whole_tries, 30)
+        whole = stuck or region.size >= chains
         by_class, timeline = whole or self.random.random() < _BY_CLASS, self.problem.timeline
         anchors = set(region.extractor.members) if whole else self._neighbourhood(region, by_class)
         radius = None if by_class else timeline.width * self.random.choice([1, timeline.horizon.days])
@@ -108,6 +113,7 @@ class Improver:
             self.assignment |= block.outward(outcome.assignment)
             self.total = tuple(total + new - old for total, new, old in zip(self.total, after, before))
             self._price(region, block.touched)
+        region.idle = 0 if whole or after < before else region.idle + 1
         if outcome.status != "optimal":
             region.whole_tries += whole
             region.size = min(region.size / _GROWTH**2, self.engine.backend.block / 4 if whole else inf)
