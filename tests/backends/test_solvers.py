@@ -154,8 +154,8 @@ def test_running_out_is_not_infeasible(backend):
     model = utp.loads(
         f"horizon {{ weeks 1 days 12 slots 1 }} event e {{ sessions 1 of 1slot {CLASSES} }} rule different_day(all)"
     )
-    assert utp.solve(model, backend, effort=200).status == "unknown"
-    assert utp.solve(model, backend, time_limit=1).status == "unknown"
+    assert utp.solve(model, backend, effort=200, presolve=False).status == "unknown"
+    assert utp.solve(model, backend, time_limit=1, presolve=False).status == "unknown"
 
 
 @pytest.mark.parametrize("backend", ["asp", "casp", "milp"])

@@ -10,12 +10,18 @@ import pytest
 import utp
 from conftest import SEEDS, long
 from terms import tiny_with_rules
+from utp import bits
 from utp.check import cost_if_valid
 from utp.conformance.brute_force import core_valid
 from utp.flatten.constraints import flatten
+from utp.kernel.timeline import Timeline
 from utp.lowering import lower
 from utp.solving.budget import Budget
+from utp.solving.conflicts.overloads import misfits
+from utp.solving.conflicts.packing import most_that_fit
 from utp.solving.conflicts.quick import hardest_classes
+from utp.solving.conflicts.unary_domains import UnaryDomains
+from utp.solving.conflicts.workloads import Job
 from utp.solving.pipeline import solve_model
 
 
@@ -102,6 +108,17 @@ HOUR = "of 1h starts {08:00, 09:30}"
             "42h must fit in the 40h open to room small and room large",
         ),
         (
+            f"event e {{ sessions 13 {HOUR} class a {{g}} }}  rule sessions_workload(group g, max: 1, per: day)",
+            [3],
+            "they have 13 sessions, and it allows 10 sessions in all",
+        ),
+        (
+            f"event e {{ sessions 8 {HOUR} teachers 1 of {{ada: 9, bao}} class a class b }}\n"
+            "rule times_workload(teacher ada, max: 4h, per: week)",
+            [3],
+            "they have 9h, and it allows 8h in all",
+        ),
+        (
             f"event e {{ sessions 2 {HOUR} class a class b }}\n"
             "rule sequenced(class a ranks 2, class b ranks 1)  rule sequenced(class b ranks 1, class a ranks 1)",
             [3, 4],
@@ -116,6 +133,59 @@ def test_counting_proves_it_and_solve_says_so_too(text, rules, words):
     assert words in conflict.message
     result = utp.solve(model, effort=20_000)
     assert (result.status, [each.message for each in result.conflicts]) == ("infeasible", [conflict.message])
+
+
+@pytest.mark.parametrize("workshops", [11, 12])
+def test_sessions_that_have_the_hours_but_cannot_be_packed_are_counted(workshops):
+    """A lunch takes the place of a workshop, and at best two do so together. So 18 leave room for 11 of 20."""
+    model = utp.loads(
+        f"{HEAD} event w {{ sessions {workshops} of 4h starts {{08:00, 12:30}} class a {{g}} }}"
+        "event lunch { sessions 18 of 1h starts {11:00, 12:00, 13:00} class b {g} }"
+    )
+    found = [proof[3:] for proof in misfits(UnaryDomains(lower(model, flatten(model))))]
+    assert found == [(30, 29)] * (workshops - 11)
+    if found:
+        (conflict,) = utp.explain(model).conflicts
+        assert "at most 29 of 30 sessions fit in the time open to group g" in conflict.message
+
+
+def test_no_bound_on_packing_is_below_what_fits():
+    def most(sessions, taken=frozenset()):
+        if not sessions:
+            return 0
+        (length, lanes), *rest = sessions
+        places = ({(r, cell + n) for n in range(length)} for r, cells in lanes for cell in bits.members(cells))
+        return max([most(rest, taken), *(1 + most(rest, taken | own) for own in places if not own & taken)])
+
+    timeline, proved = Timeline(utp.loads("horizon { weeks 1 days 2 slots 4 }").horizon, range(4)), 0
+    for random in map(Random, range(40)):
+        kinds = []
+        for length in (random.randint(1, 3) for _ in range(3)):
+            starts = [4 * day + slot for day in (0, 1) for slot in range(5 - length)]
+            lanes = tuple((r, bits.of(random.sample(starts, 2))) for r in random.sample((0, 1), random.randint(1, 2)))
+            kinds.append((length, lanes))
+        if proof := most_that_fit(timeline, [[Job([n], 2, *kind)] for n, kind in enumerate(kinds)]):
+            assert most([kinds[n] for n in proof.sessions] * 2) <= proof.available < proof.needed
+            proved += 1
+    assert proved > 10
+
+
+def test_a_rule_that_restates_the_use_of_rooms_adds_no_conflict():
+    text = f"event e {{ sessions 14 {HOUR} rooms 1 of {{small, large}} class a class b class c }}"
+    explanation = utp.explain(utp.loads(f"{HEAD} {text} rule no_overlap(each room)"))
+    assert ([each.rules for each in explanation.conflicts], explanation.complete) == ([[]], True)
+
+
+def test_many_conflicts_of_one_kind_take_a_line_each(utpc, tmp_path):
+    classes = "".join(f"\nclass k{number} {{g}}" for number in range(6))
+    (tmp_path / "m.utp").write_text(
+        f"{HEAD}event e {{ sessions 1 {HOUR} rooms 1 of small {classes} }}\n"
+        f"event f {{ sessions 1 {HOUR} class c }} rule forbidden_slots(class c, mon..fri)"
+    )
+    lines = utpc("explain", "m.utp").out.splitlines()
+    assert lines[1:3] == ["  6 x a class is too large for its rooms", "  1 x no start is left"]
+    assert sum("hint:" in line for line in lines) == 2
+    assert "  6. Class k5 has 20 students, and its room small has 10 seats. (m.utp:11:7)" in lines
 
 
 def test_independent_conflicts_come_with_their_lines(utpc, tmp_path):
@@ -139,9 +209,9 @@ def test_a_model_with_a_timetable_has_nothing_to_explain(utpc, tour):
 
 
 def test_running_out_of_time_names_the_hardest_classes(utpc, tmp_path):
-    classes = " ".join(f"class k{number}" for number in range(14))
+    classes = " ".join(f"class k{number}" for number in range(12))
     (tmp_path / "m.utp").write_text(
-        f"horizon {{ weeks 1 days 13 slots 2 }} event e {{ sessions 1 of 1slot {classes} }}"
+        f"horizon {{ weeks 1 days 11 slots 2 }} event e {{ sessions 1 of 1slot {classes} }}"
         "event easy { sessions 1 of 1slot class free }  rule different_day(part e)"
     )
     run = utpc("solve", "m.utp", "--backend", "search", "--effort", 200, "--json")
@@ -176,6 +246,12 @@ def test_every_oversize_class_is_named_without_a_solver(usp):
     code = "import sys, utp; r = utp.solve(utp.load(sys.argv[1])); print(*r.conflicts, 'ortools' in sys.modules)"
     run = subprocess.run([sys.executable, "-c", code, usp / "generated-large.xml"], capture_output=True, text=True)
     assert (run.stdout.count(" students, and "), run.stdout.split()[-1]) == (70, "False")
+
+
+@pytest.mark.long
+def test_every_conflict_of_a_large_file_is_found(usp):
+    explanation = utp.explain(utp.load(usp / "generated-large.xml"), effort=1e5, time_limit=600)
+    assert explanation.complete and not any(each.hurried for each in explanation.conflicts)
 
 
 def test_a_contradiction_planted_in_a_campus_is_traced(campus, tmp_path):

@@ -1,5 +1,6 @@
 """`solve --relax`."""
 
+from collections import Counter
 from random import Random
 
 import pytest
@@ -10,6 +11,9 @@ from terms import tiny_with_rules
 from utp.check import score
 from utp.conformance.brute_force import in_rank_order, timetables
 from utp.flatten.constraints import flatten
+from utp.solving.budget import Budget
+from utp.solving.relaxing.penalties import RelaxationPenalties
+from utp.solving.relaxing.suspicion import completed
 
 
 def last_resort(violation):
@@ -81,6 +85,49 @@ def test_pins_never_do():
     pins = " pin a:1 at week 1 day 1 slot 1  pin b:1 at week 1 day 1 slot 1"
     assert broken(text + pins) == [("grid", 1), ("grid", 1), ("no_overlap", 1)]
     assert broken(f"{text} pin a:1 by u") == [("teachers", 1)]
+
+
+def broken_in_large(text):
+    """Beside 70 sessions that are no trouble, in 20 days that each have two starts on the grid and one off it."""
+    head = "horizon { weeks 4 days 5 slots 3 } room r capacity 9 room s capacity 5 teacher t group g size 9 "
+    easy = "event easy { sessions 35 of 1slot class x class y } rule no_overlap(each teacher) "
+    model = utp.loads(head + easy + text.replace("GRID", "of 1slot starts slot 0..1"))
+    result = utp.solve(model, relax=True, effort=600, workers=1)
+    assert result.violations == utp.check(model, result.timetable).violations
+    return Counter(each.predicate for each in result.violations)
+
+
+@pytest.mark.parametrize(
+    ("rooms", "classes", "expected"),
+    [("{r, s}", 3, {"capacity": 5}), ("r", 3, {"grid": 5}), ("r", 5, {"rooms": 35})],
+)
+def test_a_large_model_that_is_short_of_rooms_breaks_one_thing_for_each_session_too_many(rooms, classes, expected):
+    own = " ".join(f"class k{number} {{g}}" for number in range(classes))
+    assert broken_in_large(f"event e {{ sessions 15 GRID rooms 1 of {rooms} {own} }}") == expected
+
+
+@pytest.mark.parametrize(
+    ("sessions", "rule", "expected"),
+    [
+        (15, "rule allowed_slots(teacher t, week 1)", {"allowed_slots": 1}),
+        (21, "", {"grid": 2}),
+        (35, "", {"no_overlap": 1}),
+    ],
+)
+def test_an_overloaded_teacher_of_a_large_model_is_relieved_by_the_mildest_means(sessions, rule, expected):
+    assert broken_in_large(f"event e {{ sessions {sessions} GRID teachers 1 of t class a class b }} {rule}") == expected
+
+
+def test_what_is_neither_solved_nor_refuted_gives_way_on_suspicion():
+    model = utp.loads(
+        "horizon { weeks 1 days 2 slots 2 } teacher t event e { sessions 1 of 1slot teachers 1 of t class a class b }"
+        "event f { sessions 2 of 1slot class c } rule no_overlap(each teacher) rule same_start(part e)"
+        "rule same_day(part f)"
+    )
+    penalties = RelaxationPenalties(model, flatten(model), lambda: None)
+    dropped, assignment = completed(penalties, set(), {}, Budget(effort=5000))
+    violations = utp.check(model, penalties.timetable(assignment)).violations
+    assert {each.rule for each in violations} == {origin.rule for origin in dropped} <= {2, 3}
 
 
 def test_a_model_that_needs_no_relaxing_is_solved_as_ever(tour):

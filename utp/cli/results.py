@@ -6,6 +6,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 
 from utp.cli.comparing import change_json, change_line, changed_text, write_notices
+from utp.cli.conflicts import conflict_lines
 from utp.cli.output import (
     DONE,
     INFEASIBLE,
@@ -128,8 +129,8 @@ def _summary(result: Result, stopped: bool, changes: list[Change]) -> str:
 
 
 def _print_reasons(result: Result, repairing: bool = False) -> None:
-    for conflict in result.conflicts:
-        print(f"\n{conflict}")
+    for line in conflict_lines(result.conflicts, numbered=False):
+        print(line)
     if result.reason and not result.conflicts:
         say(f"  {result.reason}")
     _print_hardest(result.hardest)
@@ -164,8 +165,8 @@ def finish_explanation(explanation: Explanation, diagnostics: Sequence[Diagnosti
     say(f"{status}: {summary.get(status, plural(len(conflicts), 'conflict'))} ({_seconds(options):.1f} s)")
     if explanation.reason:
         say(f"  {explanation.reason}")
-    for number, conflict in enumerate(conflicts, 1):
-        print(f"\n{number}. {conflict}")
+    for line in conflict_lines(conflicts, numbered=True):
+        print(line)
     if conflicts:
         rest = (
             "With these set aside, there is a timetable."
@@ -178,7 +179,7 @@ def finish_explanation(explanation: Explanation, diagnostics: Sequence[Diagnosti
 
 
 def _conflict_json(conflict: Conflict) -> dict[str, object]:
-    keys = ("rules", "core", "minimal", "message", "hint", "sessions", "resources", "weeks")
+    keys = ("kind", "rules", "core", "minimal", "message", "hint", "sessions", "resources", "weeks")
     sources = [
         {"file": span and span.source.name, "line": (span and span.line) or None, "text": text}
         for span, text in conflict.sources

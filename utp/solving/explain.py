@@ -2,6 +2,8 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
+from itertools import islice
 from typing import Literal
 
 from utp.kernel.primitives import Origin
@@ -14,7 +16,7 @@ from utp.solving.budget import Budget, OutOfBudget
 from utp.solving.conflicts.conflict import Conflict
 from utp.solving.conflicts.enumeration import ConflictEnumerator
 from utp.solving.conflicts.oracle import EFFORT, Oracle
-from utp.solving.conflicts.quick import culprit_of, hardest_classes, quick_reasons, rules_of, seat_conflicts
+from utp.solving.conflicts.quick import culprits_of, hardest_classes, quick_reasons, rules_of, seat_conflicts
 from utp.solving.conflicts.subproblems import Subproblem, whole_subproblem
 from utp.solving.conflicts.wording import worded
 from utp.solving.folded.conflicts import folded_conflicts
@@ -31,7 +33,8 @@ _SECTIONING_SHARE = 0.7
 class Explanation:
     """The conflicts of a model.
 
-    With `complete`, there is a timetable once one constraint of each conflict is set aside.
+    With `complete`, there is a timetable once one constraint of each conflict is set aside, or the whole of a
+    pool that is overloaded.
     """
 
     status: Literal["infeasible", "feasible", "unknown"]
@@ -82,7 +85,7 @@ def _enumerated(stated: FlatModel, budget: Budget, sectioned: Model | None = Non
     """Finds the conflicts of a model. If that is a relaxation, what has a timetable is judged by `sectioned`."""
     model, problem = stated.model, lower(*stated, budget.check)
     whole = whole_subproblem(model, problem)
-    enumerator, complete = ConflictEnumerator(whole, Oracle(budget.share(_ENUMERATION_SHARE)), culprit_of), False
+    enumerator, complete = ConflictEnumerator(whole, Oracle(budget.share(_ENUMERATION_SHARE)), culprits_of), False
     with suppress(OutOfBudget):
         enumerator.count()
         enumerator.search()
@@ -128,23 +131,32 @@ def _conflicts(
     model: Model, enumerator: ConflictEnumerator, whole: Subproblem, complete: bool, oracle: Oracle
 ) -> list[Conflict]:
     """One is minimal if, without any one of its rules, the others leave the whole model a timetable."""
-    known: dict[frozenset[int], bool] = {}
+    refuted = {rules_of(core) for core in enumerator.cores}
+    dropped = {origin.rule for origin in enumerator.dropped}
+    asked = [rules_of(core) - {rule} for core in enumerator.cores if core.minimal for rule in sorted(rules_of(core))]
+
+    def is_open(rules: frozenset[int]) -> bool:
+        return not any(each <= rules for each in refuted)
+
+    def is_met(rules: frozenset[int]) -> bool:
+        return complete and not enumerator.absent and dropped.isdisjoint({0, *rules})
+
+    @cache
+    def has_timetable(rules: frozenset[int]) -> bool:
+        subproblem = whole.without({each for each in whole.origins if each.rule and each.rule not in rules})
+        return bool(oracle.feasible(subproblem, 3 * EFFORT, enumerator.timetable))
+
+    # Each question takes a search of the whole model, so as many as hold no conflict between them are asked at once.
+    batches: list[frozenset[int]] = []
+    for rules in (rules for rules in dict.fromkeys(asked) if is_open(rules) and not is_met(rules)):
+        place = next((place for place, batch in enumerate(batches) if is_open(batch | rules)), len(batches))
+        batches[place : place + 1] = [rules.union(*batches[place : place + 1])]
 
     def met(rules: frozenset[int]) -> bool:
-        if any(rules_of(core) <= rules for core in enumerator.cores):
-            return False
-        if (
-            complete
-            and not enumerator.absent
-            and all(origin.rule and origin.rule not in rules for origin in enumerator.dropped)
-        ):
-            return True
-        if rules not in known:
-            subproblem = whole.without({each for each in whole.origins if each.rule and each.rule not in rules})
-            known[rules] = bool(oracle.feasible(subproblem, 3 * EFFORT, enumerator.timetable))
-        return known[rules]
+        wider = islice((batch for batch in batches if rules <= batch), 1)
+        return is_open(rules) and (is_met(rules) or any(map(has_timetable, (*wider, rules))))
 
     return [
-        worded(model, core, culprit_of(core), core.minimal and all(met(rules_of(core) - {r}) for r in rules_of(core)))
+        worded(model, core, culprits_of(core), core.minimal and all(met(rules_of(core) - {r}) for r in rules_of(core)))
         for core in enumerator.cores
     ]

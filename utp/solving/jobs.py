@@ -23,8 +23,8 @@ from utp.sectioning.choices import Choices
 from utp.solving.backend import Outcome, find_heuristic
 from utp.solving.budget import Budget, OutOfBudget, Progress, silently
 from utp.solving.conflicts.conflict import Conflict
+from utp.solving.conflicts.counting import asks_too_much
 from utp.solving.conflicts.oracle import EFFORT
-from utp.solving.conflicts.overloads import overloads
 from utp.solving.conflicts.quick import hardest_classes, quick_reasons
 from utp.solving.conflicts.unary_domains import UnaryDomains
 from utp.solving.resectioning import FlatModel, Value
@@ -122,7 +122,7 @@ class BaseJob(ABC):
 
         def overloaded() -> bool:
             with suppress(OutOfBudget):
-                return self.searcher.presolving and any(overloads(UnaryDomains(lowered, budget.check)))
+                return self.searcher.presolving and asks_too_much(UnaryDomains(lowered, budget.check))
             return False
 
         return overloaded

@@ -27,6 +27,7 @@ class Conflict:
     weeks: list[int]  # in which its sessions can be, if time has to do with it
     sources: list[Cited]
     hurried: bool = False  # time ran out while it was being narrowed
+    kind: str = ""  # what it has in common with others like it, as a phrase
 
     def __str__(self) -> str:
         lines = [self.message, *(f"  {f'{span}: ' if span else ''}{text}" for span, text in self.sources)]

@@ -2,15 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from functools import reduce
 from itertools import groupby, pairwise
+from operator import or_
 
 from utp.kernel import primitives as k
 from utp.kernel.decisions import ROOMS, TEACHERS, Need, Terms
-from utp.solving.conflicts.overloads import overloads
+from utp.solving.conflicts.overloads import misfits, overloads
 from utp.solving.conflicts.proof import Proof
 from utp.solving.conflicts.unary_domains import UnaryDomains
 
 Prover = Callable[[UnaryDomains], Iterator[Proof]]
+_FEW_TERMS = 12  # a solver refutes so few, and names just those at fault
 
 
 def dead_ends(left: UnaryDomains) -> Iterator[Proof]:
@@ -67,6 +70,39 @@ def _least_among(need: Need, teachers: tuple[int, ...]) -> int:
     return max(need.low - others, len(need.required.intersection(teachers)))
 
 
+def limits(left: UnaryDomains) -> Iterator[Proof]:
+    """Find sessions that come to more than a limit on each day or week allows in all those that are open to them."""
+    problem, served = left.problem, defaultdict[int, list[k.Count]](list)
+    for p in problem.primitives:
+        if isinstance(p, k.Count) and p.resource is not None and p.certain and p.low:
+            served[p.resource].append(p)
+    for p in problem.primitives:
+        bounded = isinstance(p, k.Count) and p.hard and not (p.distinct or p.penalty.when) and len(p.terms) > _FEW_TERMS
+        if isinstance(p, k.Count) and bounded and p.view and p.high is not None:
+            left.check_budget()
+            sizes, needed = _least_total(left, p.terms, served)
+            cells = reduce(or_, {id(left.cells[s]): left.cells[s] for s in sizes}.values(), 0)
+            if cells and needed > (available := p.high * problem.timeline.values(p.view, cells).bit_count()):
+                yield Proof("limit", sorted(sizes), (), needed, available)
+
+
+def _least_total(left: UnaryDomains, terms: Terms, served: dict[int, list[k.Count]]) -> tuple[dict[int, int], int]:
+    """The sizes of the terms that are certain or that a service draws on, by session, and the least that they total."""
+    problem, counted, undecided = left.problem, dict[int, int](), defaultdict[int, dict[int, int]](dict)
+    total = 0
+    for session, guard, size in (term for term in terms if term.session not in problem.optional):
+        if not guard or any(r in left.certain(session, problem.kind_of(r)) for r in guard):
+            counted[session], total = size, total + size
+        elif len(guard) == 1:
+            undecided[guard[0]][session] = size
+    for teacher, sizes in undecided.items():
+        for service in served.get(teacher, ()):
+            if all(term.session in sizes and term.session not in counted for term in service.terms):
+                counted |= (own := {term.session: sizes[term.session] for term in service.terms})
+                total += sum(sorted(own.values())[: service.low])
+    return counted, total
+
+
 def cycles(left: UnaryDomains) -> Iterator[Proof]:
     """Find a cycle in each strongly connected component of the orderings, with its sessions in their order."""
     import networkx
@@ -93,4 +129,11 @@ def _is_later(p: k.PairCost) -> bool:
     return low is not None and not p.same_day and low + (p.distance.view == "start" and p.distance.from_end) > 0
 
 
-PROVERS: tuple[Prover, ...] = dead_ends, services, overloads, cycles
+def asks_too_much(left: UnaryDomains) -> bool:
+    """Say whether a count shows more sessions than a limit or the time allows, which a search can seldom prove."""
+    return any(limits(left)) or any(overloads(left))
+
+
+def provers(packing: bool) -> tuple[Prover, ...]:
+    """List the provers in the order in which they are tried. That of `packing` needs a solver of linear programs."""
+    return dead_ends, services, limits, misfits if packing else overloads, cycles

@@ -10,23 +10,25 @@ from utp.kernel.problem import Problem
 from utp.solving.auto import Auto
 from utp.solving.backend import Outcome
 from utp.solving.budget import Progress, silently
-from utp.solving.conflicts.counting import PROVERS, dead_ends
+from utp.solving.conflicts.counting import Prover, dead_ends, provers
 from utp.solving.conflicts.narrowing import Core, counted, narrowed
 from utp.solving.conflicts.oracle import EFFORT, Oracle
+from utp.solving.conflicts.overloads import misfits, overloads, worst_first
 from utp.solving.conflicts.subproblems import Subproblem
 from utp.solving.conflicts.unary_domains import UnaryDomains
 
 _FEW = 32
+_GLANCE = EFFORT // 10  # most conflicts are refuted at once, while a hard timetable takes all the effort there is
 _MOST_SUSPECTS = 600  # sessions, in the first turn
 
 
 class ConflictEnumerator:
-    """Finds conflicts in turn. `choose` picks the constraint of each to set aside; with none, its sessions are.
+    """Finds conflicts in turn. `choose` picks the constraints of each to set aside; with none, its sessions are.
 
     Each stage may raise OutOfBudget, and what was found until then stands.
     """
 
-    def __init__(self, whole: Subproblem, oracle: Oracle, choose: Callable[[Core], Origin | None]) -> None:
+    def __init__(self, whole: Subproblem, oracle: Oracle, choose: Callable[[Core], set[Origin]]) -> None:
         self.whole, self.oracle, self._choose = whole, oracle, choose
         self.cores: list[Core] = []
         self.dropped: set[Origin] = set()
@@ -46,22 +48,31 @@ class ConflictEnumerator:
         self.cores.append(core)
         self.oracle.budget.report(Progress(0, len(self.whole.sessions), conflicts=len(self.cores)))
         if self.dropped.isdisjoint(core.subproblem.origins):
-            if origin := self._choose(core):
-                self.dropped.add(origin)
+            if origins := self._choose(core):
+                self.dropped |= origins
             else:
                 self.absent.update(core.subproblem.sessions)
 
-    def count(self) -> None:
+    def count(self, tried: Iterable[Prover] | None = None) -> None:
         """Record every conflict that counting shows now, even where setting one aside would hide another."""
-        subproblem = self.left()
+        packing = self.oracle.searching
+        tried = tried or provers(packing)
+        while self._count(tried):  # one overload of a pool can hide another
+            tried = [misfits if packing else overloads]
+
+    def _count(self, tried: Iterable[Prover]) -> bool:
+        """Says whether it has found a pool to be overloaded."""
+        subproblem, known = self.left(), len(self.cores)
         left = UnaryDomains(subproblem.problem, self.oracle.budget.check)
-        for prover in PROVERS:
-            for proof in prover(left):
+        for finder in tried:
+            for proof in worst_first(finder(left)):
+                prover = overloads if proof.kind in ("hours", "sessions") else finder
                 own = subproblem.only(subproblem.sessions[s] for s in proof.sessions)
                 if prover is not dead_ends:  # it may only follow from one before it
                     own = self.left(own.sessions)
                 if any(each.resources == proof.resources for each in prover(UnaryDomains(own.problem))):
                     self._record(counted(own, prover, proof, self.oracle))
+        return any(core.proof and core.proof.overload and core.proof.resources for core in self.cores[known:])
 
     def propagate(self) -> Problem:
         """Record conflicts until presolve finds no more, and return what it makes of the rest."""
@@ -85,7 +96,8 @@ class ConflictEnumerator:
             outcome = self.oracle.search.construct(problem, budget.share(0.3, seed=attempt), hint, patience)
             if self._keep(subproblem, outcome):
                 return
-            if self._around(subproblem, EFFORT * 3**turn, _MOST_SUSPECTS * 2**turn):
+            efforts = (_GLANCE, EFFORT * 3**turn) if turn == 0 else (EFFORT * 3**turn,)
+            if any(self._around(subproblem, effort, _MOST_SUSPECTS * 2**turn) for effort in efforts):
                 continue
             share = budget.share(0.5, 20_000 * 3**turn, seed=attempt, report=silently)
             outcome = Auto(True).solve(problem, share, outcome.assignment)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from utp.solving.budget import Budget, OutOfBudget
-from utp.solving.conflicts.counting import PROVERS, Prover
+from utp.solving.conflicts.counting import Prover, provers
 from utp.solving.conflicts.oracle import EFFORT, Oracle
 from utp.solving.conflicts.proof import Proof
 from utp.solving.conflicts.subproblems import Subproblem
@@ -56,19 +56,21 @@ def narrowed(subproblem: Subproblem, oracle: Oracle) -> Core:
         subproblem = shrinker.constraints(subproblem)
     if len(subproblem.sessions) <= _FEW_SESSIONS and (fewer := shrinker.sessions(subproblem, int)) is not subproblem:
         subproblem = shrinker.constraints(fewer)
-    return _core(subproblem, minimal, PROVERS, oracle)
+    return _core(subproblem, minimal, provers(oracle.searching), oracle)
 
 
-def _core(subproblem: Subproblem, minimal: bool, provers: Iterable[Prover], oracle: Oracle) -> Core:
+def _core(subproblem: Subproblem, minimal: bool, tried: Iterable[Prover], oracle: Oracle) -> Core:
     left, timeline = UnaryDomains(subproblem.problem), subproblem.base.timeline
-    proofs = next(filter(None, (list(prover(left)) for prover in provers)), [])
+    prover, proofs = next(((each, found) for each in tried if (found := list(each(left)))), (None, []))
     if alike := [each for each in proofs if each._replace(sessions=proofs[0].sessions) == proofs[0]]:
         proofs[0] = proofs[0]._replace(sessions=list(dict.fromkeys(s for each in alike for s in each.sessions)))
     domain, anytime = list(subproblem.base.domain), timeline.horizon.whole_days(-1)
     for session in subproblem.sessions:
         domain[session] = timeline.inside(anytime, subproblem.base.length[session]) or timeline.everything
     free = replace(subproblem, base=replace(subproblem.base, domain=domain))
-    limited_by_starts = domain != subproblem.base.domain and oracle.feasible(free, EFFORT / 10) is not False
+    limited_by_starts = domain != subproblem.base.domain and not (prover and any(prover(UnaryDomains(free.problem))))
+    if limited_by_starts and not (prover and len(subproblem.sessions) > _FEW_SESSIONS):
+        limited_by_starts = oracle.feasible(free, EFFORT / 10) is not False
     return Core(subproblem, minimal, next(iter(proofs), None), limited_by_starts)
 
 

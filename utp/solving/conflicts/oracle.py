@@ -8,7 +8,8 @@ from utp.kernel.presolve import Infeasible, presolve
 from utp.kernel.problem import Problem
 from utp.solving.backend import find_backend, find_heuristic, name_for
 from utp.solving.budget import Budget, OutOfBudget, silently
-from utp.solving.conflicts.overloads import overloads
+from utp.solving.conflicts.counting import limits
+from utp.solving.conflicts.overloads import misfits, overloads
 from utp.solving.conflicts.subproblems import Subproblem
 from utp.solving.conflicts.unary_domains import UnaryDomains
 
@@ -19,7 +20,7 @@ class Oracle:
     """Decides whether subproblems are feasible. With `searching` off, it only presolves and constructs."""
 
     def __init__(self, budget: Budget, searching: bool = True) -> None:
-        self.budget, self._searching = budget, searching
+        self.budget, self.searching = budget, searching
         search = find_heuristic()
         self.search, self._exact = search, find_backend(name_for("prove"))
 
@@ -40,9 +41,10 @@ class Oracle:
             share = self.budget.share(effort=effort / EFFORT * (10 + len(subproblem.sessions)), report=silently)
             if self.search.construct(problem, share, hint or {}, 0).solved:
                 return True
-            if any(overloads(UnaryDomains(subproblem.problem, self.budget.check))):
+            left = UnaryDomains(subproblem.problem, self.budget.check)
+            if any(limits(left)) or any((misfits if self.searching else overloads)(left)):
                 return False
-            if self._searching:
+            if self.searching:
                 status = self._exact.solve(problem, self.budget.share(0.25, effort, report=silently), {}).status
                 return None if status == "unknown" else status != "infeasible"
         return None

@@ -1,95 +1,56 @@
-"""More to do than there is time for: in a set of sessions that cannot overlap, or in a pool of rooms or teachers."""
+"""More to do than there is time for, by a plain count or by how the sessions can be packed."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import cache, reduce
 from operator import or_
 from typing import NamedTuple
 
 from utp import bits
-from utp.kernel import primitives as k
-from utp.kernel.decisions import HELD, ROOMS, TEACHERS
-from utp.partitions import merged
-from utp.solving.conflicts.proof import Proof
+from utp.solving.conflicts.packing import most_that_fit
+from utp.solving.conflicts.proof import Kind, Proof
 from utp.solving.conflicts.unary_domains import UnaryDomains
+from utp.solving.conflicts.workloads import Job, Lanes, workloads
 
 _MOST_WINDOWS = 64  # that are tried, beside their union
-
-
-class _Job(NamedTuple):
-    """So many uses, each in one of the `lanes`: a resource, or -1, with the cells that it may start in."""
-
-    sessions: Sequence[int]
-    uses: int
-    length: int
-    lanes: tuple[tuple[int, int], ...]
+_TIGHT = 0.5  # the part of their time that jobs must fill for their packing to be worth a look
+_FEW_JOBS = 12  # a solver refutes so few, and names just those at fault
 
 
 def overloads(left: UnaryDomains) -> Iterator[Proof]:
     """Find sets of sessions that need more time than their people or rooms have."""
-    problem, measure = left.problem, _TimeMeasure(left)
-    apart = [p for p in problem.primitives if isinstance(p, k.NoOverlap) and p.hard and not p.penalty.when]
-    booked: dict[int, set[int]] = defaultdict(set)  # by resource, the sessions that take turns on it
-    found: list[Proof | None] = []
-    for terms in dict.fromkeys(p.terms for p in apart if len(p.sets) == 1):
-        terms = tuple(term for term in terms if term.session not in problem.optional or term.session in left.variants)
-        if not terms:
-            continue
-        guard = terms[0].guard
-        if all(term.guard in ((), (HELD,)) for term in terms):
-            held = left.must_hold(dict.fromkeys(term.session for term in terms))
-            found.append(measure.overload(_job(left, variants, 1, (-1,)) for variants in held))
-        elif len(guard) == 1 and all(term.guard == guard for term in terms) and len(terms) > len(booked[guard[0]]):
-            booked[guard[0]] = {term.session for term in terms}
-    found += map(measure.overload, _pools(left, booked))
-    yield from filter(None, found)
+    measure = _TimeMeasure(left)
+    for jobs in workloads(left):
+        yield from filter(None, [measure.overload(measure.batches(jobs))[0]])
 
 
-def _job(left: UnaryDomains, variants: list[int], uses: int, pool: Sequence[int]) -> _Job:
-    """Whichever variant is held takes at least the time that the shortest would from its start."""
-    lanes = tuple((r, reduce(or_, [left.cells_with(s, r) for s in variants])) for r in pool)
-    every = left.variants.get(variants[0], variants)
-    return _Job(every, uses, min([left.problem.length[s] for s in variants]), lanes)
+def misfits(left: UnaryDomains) -> Iterator[Proof]:
+    """Find the overloads, and also sets of sessions that have the time but cannot be packed into it."""
+    measure, refuted = _TimeMeasure(left), list[set[int]]()
+    for jobs in workloads(left):
+        proof, fullness = measure.overload(batches := measure.batches(jobs))
+        if not proof and fullness > _TIGHT and sum(job.uses for job in jobs) > _FEW_JOBS:
+            pool = {resource for batch in batches for resource, _ in batch[0].lanes}
+            if not any(each <= pool for each in refuted):
+                proof = most_that_fit(left.problem.timeline, batches)
+        if proof:
+            refuted += [set(proof.resources)] if proof.resources else []
+            yield proof
 
 
-def _pools(left: UnaryDomains, booked: dict[int, set[int]]) -> Iterator[list[_Job]]:
-    """The jobs of each resource, of each set that a session draws on, and of those that overlap."""
-    problem = left.problem
-    pooled: dict[frozenset[int], list[_Job]] = defaultdict(list)
-    for variants in left.must_hold(problem.sessions):
-        left.check_budget()
-        for kind in (ROOMS, TEACHERS):
-            need, *others = {left.usable(session, kind) for session in variants}
-            if others:
-                continue
-            optional = tuple(r for r in need.allowed if r not in need.required)
-            for pool, uses in (*(((r,), 1) for r in need.required), (optional, need.low - len(need.required))):
-                if uses > 0 and pool and all(booked[r].issuperset(variants) for r in pool):
-                    pooled[frozenset(pool)].append(_job(left, variants, uses, pool))
-    yield from _teachers(left, booked, pooled)
-    by_member = defaultdict(list)
-    for each in pooled:
-        by_member[min(each)].append(each)
-    for whole in dict.fromkeys([*pooled, *map(frozenset, merged(pooled))]):
-        yield [job for member in sorted(whole) for each in by_member[member] if each <= whole for job in pooled[each]]
+def worst_first(proofs: Iterable[Proof]) -> list[Proof]:
+    """Put the overloads of rooms and teachers last, the fullest first, as setting one aside may end the others."""
+    return sorted(proofs, key=lambda x: (1, x.available / x.needed) if x.overload and x.resources else (0, 0))
 
 
-def _teachers(
-    left: UnaryDomains, booked: dict[int, set[int]], pooled: dict[frozenset[int], list[_Job]]
-) -> Iterator[list[_Job]]:
-    """For each one who has services: those, and the other sessions that are certain to be theirs."""
-    jobs: dict[int, list[_Job]] = defaultdict(list)
-    served: dict[int, set[int]] = defaultdict(set)
-    for p in left.problem.primitives:
-        if isinstance(p, k.Count) and p.resource is not None and p.certain and p.low:
-            teacher, sessions = p.resource, [term.session for term in p.terms]
-            if booked[teacher].issuperset(sessions) and served[teacher].isdisjoint(sessions):
-                served[teacher].update(sessions)
-                if len(lengths := {left.problem.length[s] for s in sessions}) == 1:
-                    cells = reduce(or_, (left.cells_with(s, teacher) for s in sessions))
-                    jobs[teacher].append(_Job(sessions, p.low, lengths.pop(), ((teacher, cells),)))
-    for teacher, own in jobs.items():
-        yield own + [job for job in pooled.get(frozenset([teacher]), ()) if job.sessions[0] not in served[teacher]]
+class _Load(NamedTuple):
+    """What a batch of jobs can cover in each lane and in all, and the slots and the cells that it takes."""
+
+    jobs: list[Job]
+    covers: list[tuple[int, tuple[int, int, int]]]
+    window: int
+    hours: int
+    steps: int
 
 
 class _TimeMeasure:
@@ -115,35 +76,46 @@ class _TimeMeasure:
             covered |= bits.spread(daily, timeline.width, bits.of(own))
         return slots, covered, fewest
 
-    def overload(self, jobs: Iterable[_Job]) -> Proof | None:
-        """Look for a lack of time among the jobs within each one's window, the narrowest first, and then among all."""
-        alike: dict[tuple[int, tuple[tuple[int, int], ...]], list[_Job]] = defaultdict(list)
+    def batches(self, jobs: Iterable[Job]) -> list[list[Job]]:
+        """Group the jobs that have the same length and lanes."""
+        self._check_budget()
+        same: dict[object, list[Job]] = defaultdict(list)  # by identity first, as long integers are slow to hash
         for job in jobs:
-            self._check_budget()
-            if any(cells for _, cells in job.lanes):  # any other is a dead end
-                alike[job.length, job.lanes].append(job)
-        reach = {key: reduce(or_, (self._cover(cells, key[0])[1] for _, cells in key[1])) for key in alike}
-        windows = sorted(set(reach.values()), key=lambda window: (window.bit_count(), window))
-        for window in (*windows[:_MOST_WINDOWS], -1):
-            if proof := self._compare([alike[key] for key in alike if not reach[key] & ~window]):
-                return proof
-        return None
+            same[job.length, *[(resource, id(cells)) for resource, cells in job.lanes]].append(job)
+        alike: dict[tuple[int, Lanes], list[Job]] = defaultdict(list)
+        for batch in same.values():
+            if any(cells for _, cells in batch[0].lanes):  # any other is a dead end
+                alike[batch[0].length, batch[0].lanes] += batch
+        return list(alike.values())
 
-    def _compare(self, batches: list[list[_Job]]) -> Proof | None:
-        slots, cells, hours, steps = Counter[int](), Counter[int](), 0, 0
-        for batch in batches:
+    def overload(self, batches: list[list[Job]]) -> tuple[Proof | None, float]:
+        """Look for a lack of time within each batch's window, the narrowest first, and then among all.
+
+        With the proof comes the largest part of a window that its jobs fill.
+        """
+        loads, fullness = list(map(self._load, batches)), 0.0
+        windows = sorted({load.window for load in loads}, key=lambda window: (window.bit_count(), window))
+        for window in (*windows[:_MOST_WINDOWS], -1):
             self._check_budget()
-            (_, _, length, lanes), uses = batch[0], sum(job.uses for job in batch)
-            for resource, starts in lanes:
-                slots[resource] |= self._cover(starts, length)[0]
-                cells[resource] |= self._cover(starts, length)[1]
-            hours += uses * length
-            steps += uses * min(self._cover(starts, length)[2] for _, starts in lanes)
-        time, places = (sum(mask.bit_count() for mask in each.values()) for each in (slots, cells))
-        if hours <= time and steps <= places:
-            return None
-        sessions = sorted({session for batch in batches for job in batch for session in job.sessions})
-        resources = tuple(sorted(slots.keys() - {-1}))
-        if hours > time:
-            return Proof("hours", sessions, resources, hours, time)
-        return Proof("sessions", sessions, resources, steps, places)
+            inside = [load for load in loads if load.window & window == load.window]
+            slots, cells = Counter[int](), Counter[int]()
+            for resource, (own_slots, own_cells, _) in (lane for load in inside for lane in load.covers):
+                slots[resource] |= own_slots
+                cells[resource] |= own_cells
+            counts: list[tuple[Kind, int, Counter[int]]] = [
+                ("hours", sum(load.hours for load in inside), slots),
+                ("sessions", sum(load.steps for load in inside), cells),
+            ]
+            for kind, needed, masks in counts if inside else ():
+                available = sum(mask.bit_count() for mask in masks.values())
+                fullness = max(fullness, needed / max(available, 1))
+                if needed > available:
+                    sessions = sorted({s for load in inside for job in load.jobs for s in job.sessions})
+                    return Proof(kind, sessions, tuple(sorted(slots.keys() - {-1})), needed, available), fullness
+        return None, fullness
+
+    def _load(self, batch: list[Job]) -> _Load:
+        (_, _, length, lanes), uses = batch[0], sum(job.uses for job in batch)
+        covers = [(resource, self._cover(starts, length)) for resource, starts in lanes]
+        window = reduce(or_, (cover[1] for _, cover in covers))
+        return _Load(batch, covers, window, uses * length, uses * min(cover[2] for _, cover in covers))

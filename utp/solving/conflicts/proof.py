@@ -5,7 +5,9 @@ from typing import Literal, NamedTuple
 from utp.kernel import primitives as k
 from utp.kernel.decisions import HELD
 
-Kind = Literal["start", "seats", "rooms", "teachers", "surplus", "shortfall", "hours", "sessions", "cycle"]
+Kind = Literal[
+    "start", "seats", "rooms", "teachers", "surplus", "shortfall", "limit", "hours", "sessions", "packing", "cycle"
+]
 
 
 class Proof(NamedTuple):
@@ -20,7 +22,7 @@ class Proof(NamedTuple):
     @property
     def overload(self) -> bool:
         """Whether it shows a lack of time."""
-        return self.kind in ("hours", "sessions")
+        return self.kind in ("hours", "sessions", "packing")
 
     def reads(self, p: k.Primitive) -> bool:
         """Say whether a primitive may have had a part in it."""
@@ -29,6 +31,8 @@ class Proof(NamedTuple):
         if isinstance(p, k.NoOverlap) and self.overload:
             guard = p.terms[0].guard
             return len(guard) == 1 and guard[0] in self.resources if self.resources else guard in ((), (HELD,))
+        if isinstance(p, k.Count) and self.kind == "limit":
+            return p.resource is not None or p.view is not None
         if isinstance(p, k.Count):
             return p.resource in self.resources or p.penalty.origin.name == "length"
         return isinstance(p, k.CostTable)

@@ -16,10 +16,10 @@ from utp.sectioning import Unseated
 from utp.sectioning.seating import HINT
 from utp.solving.budget import Budget, OutOfBudget, silently
 from utp.solving.conflicts.conflict import Cited, Conflict
+from utp.solving.conflicts.counting import asks_too_much
 from utp.solving.conflicts.enumeration import ConflictEnumerator
 from utp.solving.conflicts.narrowing import Core
 from utp.solving.conflicts.oracle import Oracle
-from utp.solving.conflicts.overloads import overloads
 from utp.solving.conflicts.subproblems import whole_subproblem
 from utp.solving.conflicts.unary_domains import UnaryDomains
 from utp.solving.conflicts.wording import worded
@@ -40,12 +40,12 @@ def seat_conflicts(error: Unseated) -> list[Conflict]:
 def quick_reasons(model: Model, problem: Problem, budget: Budget) -> list[Conflict]:
     """Find the conflicts that need no solver. The problem is not presolved."""
     oracle = Oracle(budget.share(effort=_QUICK_EFFORT, report=silently), searching=False)
-    enumerator = ConflictEnumerator(whole_subproblem(model, problem), oracle, culprit_of)
+    enumerator = ConflictEnumerator(whole_subproblem(model, problem), oracle, culprits_of)
     with suppress(OutOfBudget):
         enumerator.count()
         enumerator.propagate()
     conflicts = (
-        worded(model, core, culprit_of(core), core.minimal and not rules_of(core)) for core in enumerator.cores
+        worded(model, core, culprits_of(core), core.minimal and not rules_of(core)) for core in enumerator.cores
     )
     return [replace(conflict, hurried=False) for conflict in conflicts]
 
@@ -59,7 +59,7 @@ def plain_bound(model: Model, constraints: list[Constraint], budget: Budget, cou
             floor = presolve(problem, budget.check).floor
         except Infeasible:
             return None
-        return None if counting and any(overloads(UnaryDomains(problem, budget.check))) else floor
+        return None if counting and asks_too_much(UnaryDomains(problem, budget.check)) else floor
     return (0,) * len(model.priorities)
 
 
@@ -78,8 +78,8 @@ def hardest_classes(model: Model, problem: Problem, partial: Assignment, strain:
     return [index.id_of("class", klass) for klass in list(classes)[:_HARDEST]]
 
 
-def culprit_of(core: Core) -> Origin | None:
-    """Pick the constraint of a core that is likeliest to be changed.
+def culprits_of(core: Core) -> set[Origin]:
+    """Pick the constraint of a core that is likeliest to be changed, or all the rooms or people of an overloaded pool.
 
     Of rules that is the last, as the general ones tend to come first.
     """
@@ -88,11 +88,11 @@ def culprit_of(core: Core) -> Origin | None:
         core = -_HARDEST_TO_CHANGE.index(origin.name) if origin.name in _HARDEST_TO_CHANGE else 1
         return origin.name != "rank_order", not origin.double_booking, core, origin.rule
 
-    culprit = max(core.subproblem.origins, key=readiness, default=None)
-    if core.proof and core.proof.overload and culprit and not culprit.rule:  # no one such constraint need end it
-        apart = [origin for origin in core.subproblem.origins if origin.double_booking]
-        return apart[0] if len(apart) == 1 else None
-    return culprit
+    if (culprit := max(core.subproblem.origins, key=readiness, default=None)) is None:
+        return set()
+    if core.proof and core.proof.overload and (culprit.double_booking or not culprit.rule):  # no one need end it
+        return {origin for origin in core.subproblem.origins if origin.double_booking}
+    return {culprit}
 
 
 def rules_of(core: Core) -> frozenset[int]:

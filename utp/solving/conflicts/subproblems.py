@@ -1,9 +1,10 @@
 """Some of a problem's sessions under some of its constraints. If they have no timetable, nor has the whole."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 
 from utp.kernel import primitives as k
 from utp.kernel.blocks import renumbered
@@ -52,13 +53,19 @@ class Subproblem:
         )
 
     @cached_property
-    def _places(self) -> dict[int, list[int]]:
-        """By session, those of its primitives."""
-        places = defaultdict(list)
+    def _index(self) -> tuple[dict[int, list[int]], list[int]]:
+        """By session, the places of its primitives; and by place, how many sessions a primitive has."""
+        places, sizes = defaultdict(list), []
         for place, p in enumerate(self.primitives):
-            for session in p.sessions():
+            sizes.append(len(sessions := p.sessions()))
+            for session in sessions:
                 places[session].append(place)
-        return places
+        return places, sizes
+
+    def origins_on(self, sessions: Iterable[int]) -> set[k.Origin]:
+        """Return the constraints that speak of any of these sessions."""
+        places = set(chain.from_iterable(self._index[0].get(session, ()) for session in sessions))
+        return {self.primitives[place].penalty.origin for place in places}
 
     def without(self, origins: Collection[k.Origin]) -> "Subproblem":
         """Leave out the primitives of these constraints."""
@@ -68,30 +75,47 @@ class Subproblem:
 
     def only(self, sessions: Iterable[int]) -> "Subproblem":
         """Keep only these sessions, with what each primitive implies of them."""
-        kept = set(sessions)
-        places = sorted({place for session in kept for place in self._places.get(session, ())})
-        cut = (_cut(self.primitives[place], kept) for place in places)
+        kept, (places, sizes) = set(sessions), self._index
+        counts = Counter(chain.from_iterable(places.get(session, ()) for session in kept))
+        cut = (_cut(self.primitives[place], kept, count, sizes[place]) for place, count in sorted(counts.items()))
         return Subproblem(self.base, tuple(sorted(kept)), tuple(filter(None, cut)))
 
 
-def _cut(p: k.Primitive, kept: set[int]) -> k.Primitive | None:
-    implied = p if kept.issuperset(p.sessions()) else p.partial()
-    cut = implied and implied.mapped(lambda terms: tuple([term for term in terms if term.session in kept]))
-    return None if isinstance(cut, k.NoOverlap) and len(cut.sessions()) < 2 else cut
+def _cut(p: k.Primitive, kept: set[int], count: int, size: int) -> k.Primitive | None:
+    """What a primitive of `size` sessions implies of the `count` of them that are kept."""
+    if isinstance(p, k.NoOverlap) and count < 2:
+        return None
+    if count == size:
+        return p.mapped(lambda terms: terms)
+    implied = p.partial()
+    return implied and implied.mapped(lambda terms: tuple([term for term in terms if term[0] in kept]))
 
 
 def whole_subproblem(model: Model, problem: Problem) -> Subproblem:
     """Take all of a lowered problem's hard part.
 
-    The seats that a class needs become a constraint that can be left out.
+    The seats that a class needs become a constraint that can be left out. A rule that only restates the use of a
+    room is left out, as it can be in no conflict that this is not in.
     """
     distinct: dict[tuple[int, k.Primitive], k.Primitive] = {}  # students with the same classes are one
+    restating = {id(p) for p, _ in restatements(problem)}
     for p in problem.primitives:
-        if p.hard:
+        if p.hard and id(p) not in restating:
             distinct.setdefault((id(p.penalty.origin) if _counts_alone(p) else p.penalty.origin.rule, p), p)
     plain = {need: need._replace(seats=0) for need in set(problem.need)}
     base = replace(problem, need=[plain[need] for need in problem.need])
     return Subproblem(base, tuple(problem.sessions), (*_seats(model, problem), *distinct.values()))
+
+
+def restatements(problem: Problem) -> Iterator[tuple[k.Primitive, k.Origin]]:
+    """Yield each primitive of a rule that says the same as the use of a room, with the origin of that."""
+    uses: dict[k.Primitive, k.Origin] = {}
+    for p in problem.primitives:  # the core constraints come first
+        if isinstance(p, k.NoOverlap) and any(kind == "room" for kind, _ in p.penalty.origin.about):
+            if p.penalty.origin.name == "room_use":
+                uses[p] = p.penalty.origin
+            elif p in uses:
+                yield p, uses[p]
 
 
 def _counts_alone(p: k.Primitive) -> bool:

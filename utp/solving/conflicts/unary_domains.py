@@ -14,6 +14,7 @@ class UnaryDomains:
         self.problem, self.check_budget = problem, check_budget
         self.cells, self.need = list(problem.domain), list(problem.need)  # by session, and by choice
         self._with: dict[tuple[int, int], int] = {}  # by session and resource, the cells in which it may use that
+        self._met: dict[tuple[int, int], tuple[int, int, int]] = {}
         # For each variant of a session that must be held, all of them. What is left to one is so if it is taken.
         self.variants = {
             term.session: p.sessions()
@@ -31,15 +32,21 @@ class UnaryDomains:
                         self._apply(p.table, term._replace(guard=()) if term.guard == (HELD,) else term)
         for (session, resource), cells in self._with.items():
             if resource in self.certain(session, problem.kind_of(resource)):
-                self.cells[session] &= cells
+                self.cells[session] = self._both(self.cells[session], cells)
+
+    def _both(self, first: int, second: int) -> int:
+        """Sessions that are alike share the result, as a copy for each can fill the memory and is slow to compare."""
+        if (key := (id(first), id(second))) not in self._met:
+            self._met[key] = first & second, first, second  # which keeps the identities in use
+        return self._met[key][0]
 
     def _apply(self, table: k.Starts | k.Uses | k.Seats, term: Term) -> None:
         session, guard, size = term
         if isinstance(table, k.Starts) and guard:
             for resource in guard:
-                self._with[session, resource] = self._with.get((session, resource), -1) & table.cells
+                self._with[session, resource] = self._both(self._with.get((session, resource), -1), table.cells)
         elif isinstance(table, k.Starts):
-            self.cells[session] &= table.cells
+            self.cells[session] = self._both(self.cells[session], table.cells)
         elif not guard:
             for kind in (ROOMS, TEACHERS):
                 self.need[2 * session + kind] = table.narrowed(self.problem, self.need[2 * session + kind], kind, size)
@@ -59,8 +66,8 @@ class UnaryDomains:
 
     def cells_with(self, session: int, resource: int) -> int:
         """Return the cells in which a session may start if it takes a resource."""
-        cells = self.cells[session]  # itself where that will do, as a copy for each session can fill the memory
-        return cells & self._with[session, resource] if (session, resource) in self._with else cells
+        cells = self.cells[session]
+        return self._both(cells, self._with[session, resource]) if (session, resource) in self._with else cells
 
     def usable(self, session: int, kind: int) -> Need:
         """Return a session's need without the resources that leave it no start, or rooms too small on their own."""

@@ -13,7 +13,7 @@ from utp.solving.budget import Budget, OutOfBudget
 from utp.solving.conflicts.conflict import Conflict
 from utp.solving.conflicts.narrowing import Core, narrowed
 from utp.solving.conflicts.oracle import Oracle
-from utp.solving.conflicts.quick import culprit_of
+from utp.solving.conflicts.quick import culprits_of
 from utp.solving.conflicts.subproblems import Subproblem, whole_subproblem
 from utp.solving.conflicts.wording import worded
 from utp.solving.folded import folding_of, is_large
@@ -41,9 +41,9 @@ def folded_conflicts(model: Model, budget: Budget) -> tuple[list[Conflict], bool
             suspects = (left.only(worst[: 2**power]) for power in range(1, _MOST_SUSPECTS.bit_length() + turn))
             if refuted := next((each for each in suspects if each.sessions and oracle.feasible(each) is False), None):
                 cores.append(narrowed(refuted, oracle))
-                if (culprit := culprit_of(cores[-1])) is None:
+                if not (culprits := culprits_of(cores[-1])):
                     break
-                left = left.without({culprit})
+                left = left.without(culprits)
     return _by_meetings(model, hard, cores), complete
 
 
@@ -56,6 +56,9 @@ def _by_meetings(model: Model, folded: Problem, cores: list[Core]) -> list[Confl
     def was_tried(origin: Origin) -> bool:
         return key(origin) in stated or any(kind == "room" for kind, _ in origin.about)  # no domain has a guard
 
+    def rooms_of(core: Core) -> set[object]:  # a rule that restates a room's use is not among the meetings' origins
+        return {origin.about for origin in core.subproblem.origins if origin.double_booking}
+
     if not cores:
         return []
     stated = {key(p.penalty.origin) for p in folded.primitives}
@@ -64,7 +67,8 @@ def _by_meetings(model: Model, folded: Problem, cores: list[Core]) -> list[Confl
     for core in cores:
         own = whole.only(session for klass in core.subproblem.sessions for session in model.index.sessions_of[klass])
         needed = set(map(key, core.subproblem.origins))
+        needed |= {key(x) for x in own.origins if x.name == "room_use" and x.about in rooms_of(core)}
         own = own.without({origin for origin in own.origins if key(origin) not in needed and was_tried(origin)})
         minimal = core.minimal and all(origin.rule in needed for origin in own.origins if origin.rule)
-        found.append(worded(model, core := Core(own, minimal, None, True), culprit_of(core), False))
+        found.append(worded(model, core := Core(own, minimal, None, True), culprits_of(core), False))
     return found

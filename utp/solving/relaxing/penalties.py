@@ -6,35 +6,63 @@ from dataclasses import replace
 from functools import cache
 
 from utp import bits
+from utp.check.report import Violation
 from utp.flatten.constraints import Constraint
 from utp.kernel import primitives as k
-from utp.kernel.decisions import ROOMS, TEACHERS, Need
+from utp.kernel.decisions import ROOMS, TEACHERS, Assignment, Need
 from utp.kernel.problem import Problem
-from utp.lowering import lower
+from utp.lowering import lower, to_hint, to_timetable
+from utp.model.entities import Room
 from utp.model.model import Model
-from utp.solving.conflicts.subproblems import Subproblem, whole_subproblem
+from utp.model.timetable import Timetable
+from utp.solving.conflicts.subproblems import Subproblem, restatements, whole_subproblem
 
 LAST_RESORT = 10**9
-_FEW_SESSIONS = 64  # up to which each session's grid and seats are weighed on their own, and not a class's together
+FEW_SESSIONS = 64  # up to which each session's grid and seats are weighed on their own, and not a class's together
 _FEW_MARKS = 48
+_NOWHERE = "\0"  # which no room of a model is called
 
 
 class RelaxationPenalties:
     """A model's hard constraints, grids among them, as `whole`, with the `price` of setting each aside."""
 
     def __init__(self, model: Model, constraints: list[Constraint], check_budget: Callable[[], None]) -> None:
-        self._model, lowered = model, lower(model, constraints, check_budget, _further_marks(model))
-        self._preferences = [p for p in lowered.primitives if not p.hard]
+        self._stated, few = model, model.index.session_count <= FEW_SESSIONS
+        # In a large model a session may go without a room, by taking one more that holds any number.
+        self._model = model = model if few else model.but(rooms=(*model.rooms, Room(name=_NOWHERE, capacity=None)))
+        self.nowhere = frozenset(range(len(self._stated.rooms), len(model.rooms)))
+        lowered = lower(model, constraints, check_budget, _further_marks(model))
+        self.preferences, self.levels = [p for p in lowered.primitives if not p.hard], len(model.priorities)
+        self._restating = [(p.penalty.origin, restated) for p, restated in restatements(lowered)]
         strict = whole_subproblem(model, lowered)
         needs, domains = self._needs(strict), self._domains(lowered)
-        self.needs_changed = (
-            needs != strict.base.need
-        )  # some session takes rooms or teachers that its part does not allow
-        primitives = (*strict.primitives, *self._grids(lowered, domains))
-        if len(lowered.sessions) <= _FEW_SESSIONS:
+        self._needs_changed = needs != strict.base.need
+        primitives = (*strict.primitives, *self._grids(lowered, domains), *self._rooms(lowered, needs))
+        if few:
             primitives = tuple(each for p in primitives for each in _by_session(p))
         self.whole = Subproblem(replace(strict.base, domain=domains, need=needs), strict.sessions, primitives)
         self.price = {p.penalty.origin: _price(p) for p in primitives if self._may_give_way(p)}
+
+    def hint(self) -> Assignment:
+        """Return the model's own timetable as a starting point."""
+        return to_hint(self._model, self.whole.base)
+
+    def timetable(self, assignment: Assignment) -> Timetable:
+        """Turn an assignment of `whole` into a timetable of the model."""
+        found = to_timetable(self._model, self.whole.base, assignment)
+        placements = (replace(each, rooms=()) if each.rooms == (_NOWHERE,) else each for each in found)
+        return replace(found, placements=tuple(placements), model=self._stated)
+
+    def unexcused(self, dropped: Collection[k.Origin], violations: list[Violation]) -> Violation | None:
+        """Find a violation that setting these constraints aside does not account for.
+
+        Rooms or teachers that a part does not allow can break any rule about them, and so can the lack of a room.
+        """
+        if self._needs_changed or any(origin.name == "rooms" for origin in dropped):
+            return None
+        restating = (origin for origin, restated in self._restating if restated in dropped)
+        excused = {(0, "rooms"), (0, "teachers"), *((origin.rule, origin.name) for origin in (*dropped, *restating))}
+        return next((each for each in violations if (each.rule, each.predicate) not in excused), None)
 
     def _may_give_way(self, p: k.Primitive) -> bool:
         """Say no of a pin, of taking one length, and of what keeps out an optional session that outlasts a day."""
@@ -87,16 +115,16 @@ class RelaxationPenalties:
                 if any(cells != grid for cells in own.values()):
                     yield k.CostTable(k.Penalty(origin), (tuple(map(lowered.term, sessions)),), k.Starts(grid))
 
-    def softened(self, dropped: Collection[k.Origin]) -> Problem:
-        """Make these constraints preferences ahead of the model's own: last resorts, then seats, then the rest."""
-        problem = self.whole.without(dropped).problem
-        soft = [p for p in self.whole.primitives if p.penalty.origin in dropped]
-        tiers = [0 if _price(p) >= LAST_RESORT else 1 if p.penalty.origin.name == "capacity" else 2 for p in soft]
-        levels = sorted(set(tiers))
-        primitives = [_counting(problem, p).priced(1, levels.index(tier)) for p, tier in zip(soft, tiers)]
-        primitives += [p.priced(p.penalty.weight, p.penalty.level + len(levels)) for p in self._preferences]
-        floor = (0,) * (len(levels) + len(self._model.priorities))
-        return replace(problem, primitives=[*problem.primitives, *primitives], floor=floor)
+    def _rooms(self, lowered: Problem, needs: list[Need]) -> Iterator[k.Primitive]:
+        """Lets each session that takes one room of its choice take `nowhere`, and forbids that class by class."""
+        index, table = self._model.index, k.Uses(forbidden=self.nowhere)
+        widened = cache(lambda need: need._replace(allowed=(*need.allowed, *self.nowhere)))
+        for number, sessions in enumerate(index.sessions_of if self.nowhere else ()):
+            if own := [s for s in sessions if needs[2 * s].low == needs[2 * s].high == 1 and not needs[2 * s].required]:
+                for session in own:
+                    needs[2 * session] = widened(needs[2 * session])
+                origin = k.Origin(0, f"a room for {index.id_of('class', number)}", index.part_of[number].span, "rooms")
+                yield k.CostTable(k.Penalty(origin), (tuple(map(lowered.term, own)),), table)
 
 
 def _further_marks(model: Model) -> list[int]:
@@ -118,16 +146,10 @@ def _by_session(p: k.Primitive) -> Iterator[k.Primitive]:
 
 
 def _price(p: k.Primitive) -> int:
-    """In violations as the checker counts them, in halves, so that a grid is left before anyone is double-booked."""
+    """In violations as the checker counts them, in halves, so that a grid is left first of the last resorts."""
     origin = p.penalty.origin
     if origin.double_booking or origin.name == "rank_order":
-        return LAST_RESORT + 1
-    return LAST_RESORT if origin.name == "grid" else 2 * len(p.terms) if origin.name == "capacity" else 2
-
-
-def _counting(problem: Problem, p: k.Primitive) -> k.Primitive:
-    """A lack of seats as the number of sessions that have it, where that can be said."""
-    if p.penalty.origin.name != "capacity" or problem.need_of(p.terms[0].session, ROOMS).high > 1:
-        return p
-    small = frozenset(room for room, seats in enumerate(problem.capacity) if seats < p.terms[0].size)
-    return k.CostTable(p.penalty, (tuple(problem.term(term.session) for term in p.terms),), k.Uses(forbidden=small))
+        return LAST_RESORT + 2
+    if origin.name in ("grid", "rooms"):
+        return LAST_RESORT + (origin.name == "rooms")
+    return 2 * len(p.terms) if origin.name == "capacity" else 2

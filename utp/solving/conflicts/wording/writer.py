@@ -1,31 +1,27 @@
-"""Puts a conflict into words."""
+"""Makes the message, the hint and the quotations of a conflict."""
 
 from collections.abc import Iterable, Iterator
 from itertools import groupby
-from textwrap import shorten
-from typing import assert_never
 
 from utp import bits
 from utp.catalog import signature_of
-from utp.diagnostics import Span, listing, plural
+from utp.diagnostics import listing
 from utp.kernel import primitives as k
 from utp.kinds import RESOURCE_KINDS, Kind
 from utp.model.blocks import EXCEPT_ANY, Block, in_blocks
-from utp.model.entities import Part
-from utp.model.forms import form_texts
 from utp.model.model import Model
 from utp.solving.conflicts.conflict import Cited, Conflict
 from utp.solving.conflicts.narrowing import Core
 from utp.solving.conflicts.proof import Proof
 from utp.solving.conflicts.unary_domains import UnaryDomains
+from utp.solving.conflicts.wording.counts import KINDS, Terms, sentence
+from utp.solving.conflicts.wording.parts import cited_part
 from utp.syntax.printer.rules import one_head, one_rule
 from utp.syntax.printer.words import Words
 from utp.times import phrases
 from utp.times.horizon import Length
-from utp.times.patterns import pattern_text
 
-_MOST_PARTS, _MOST_CLASSES = 4, 6
-_LONGEST_STARTS = 100
+_MOST_PARTS = 4
 _STEMS = {
     "service": "the service of",
     "capacity": "the seats for",
@@ -37,7 +33,7 @@ _STEMS = {
 }
 _PATTERNS = "the patterns of"  # which are forms too
 _HOLDS = {"or": "at least one of its sides holds", "and": "all of its sides hold"}
-_REMEDIES = {
+REMEDIES = {
     "service": "change the services",
     "capacity": "allow a larger room, split the class, or mark its part `oversize`",
     EXCEPT_ANY: "allow more exceptions",
@@ -53,13 +49,9 @@ _REMEDIES = {
 }
 
 
-def worded(model: Model, core: Core, culprit: k.Origin | None, minimal: bool) -> Conflict:
-    """Describe a core for the user, with a hint that begins with the culprit."""
-    known = model.original and all(map(model.original.lesson, model.index.paths["class"]))
-    return (_OriginalWriter if known else _Writer)(model, core).conflict(culprit, minimal)
+class Writer:
+    """Words one core in the terms of the language."""
 
-
-class _Writer:
     def __init__(self, model: Model, core: Core) -> None:
         self.model, self.index, self.subproblem, self.proof = model, model.index, core.subproblem, core.proof
         self._narrow = core.minimal
@@ -83,7 +75,7 @@ class _Writer:
     def _is(self, *kinds: str) -> bool:
         return self.proof is not None and self.proof.kind in kinds
 
-    def conflict(self, culprit: k.Origin | None, minimal: bool) -> Conflict:
+    def conflict(self, culprits: set[k.Origin], minimal: bool) -> Conflict:
         """Put together the message, the hint and the places in the model."""
         weeks, parts = self._weeks(), listing(self.index.id_of("part", part) for part in self.parts)
         sentences = [self._counted(self.proof) if self.proof else self._searched()]
@@ -95,13 +87,13 @@ class _Writer:
         if self.limited_by_starts:
             core.append(f"the starts of {parts}")
         core += [f"the {noun} of {parts}" for noun in ("rooms", "teachers") if self._draws_on(noun)]
-        resources = self._names(person for each in self.origins for person in _people(each))
+        resources = self._names(person for each in self.origins for person in people_of(each))
         return Conflict(
             rules=sorted(self._numbers(self.origins)),
             core=core,
             minimal=minimal,
             message=" ".join(sentences),
-            hint=self._hint(culprit),
+            hint=self._hint(culprits),
             sessions=[self.index.id_of("session", session) for session in self.index.one_per_rank(self.sessions)],
             resources=list(
                 dict.fromkeys([*resources, *map(self._resource, self.proof.resources if self.proof else ())])
@@ -109,6 +101,7 @@ class _Writer:
             weeks=[week + 1 for week in bits.members(weeks)],
             sources=list(dict.fromkeys([*self._constraints(), *self._parts()])),
             hurried=not self._narrow,
+            kind=self._kind(),
         )
 
     def _notable(self, origin: k.Origin) -> bool:
@@ -158,7 +151,7 @@ class _Writer:
         for origin in origins:
             if stem := _PATTERNS if origin.text.startswith(_PATTERNS) else _STEMS.get(origin.name):
                 about.setdefault(stem, []).append(origin.text.removeprefix(f"{stem} "))
-            elif people := _people(origin):
+            elif people := people_of(origin):
                 about.setdefault(f"{origin.text} for", []).extend(self._names(people))
             else:
                 about.setdefault(origin.text, [])
@@ -171,34 +164,25 @@ class _Writer:
         )
 
     def _counted(self, proof: Proof) -> str:
-        subject, (kind, _, resources, needed, available) = self._subject(), proof
-        names, parts = listing(map(self._name, resources)), listing(self.index.id_of("part", p) for p in self.parts)
-        match kind:
-            case "start":
-                return f"There is no start left for {subject}."
-            case "rooms" | "teachers":
-                return f"There is no choice of {kind} left for {subject}."
-            case "seats":
-                best = f"the most that it can have of {names} is" if len(resources) > 1 else f"its room {names} has"
-                return f"Class {subject} has {plural(needed, 'student')}, and {best} {plural(available, 'seat')}."
-            case "surplus":
-                return f"In {parts}, {names} must give {plural(needed, 'session')}, but can have only {available}."
-            case "shortfall":
-                return f"In {parts}, {names} may give only {plural(available, 'session')}, but must cover {needed}."
-            case "cycle":
-                order = [self.index.id_of("session", session) for session in self.sessions]
-                return f"The order goes round in a circle: {' before '.join([*order, order[0]])}."
-            case "hours" | "sessions":
-                people = self._names(person for each in self.origins for person in _people(each))
-                who = listing(map(self._resource, resources)) or listing(dict.fromkeys(people))
-                amounts = [
-                    self._time(amount) if kind == "hours" else plural(amount, "period")
-                    for amount in (needed, available)
-                ]
-                lack = f"{amounts[0]} must fit in the {amounts[1]} open to {who or 'them'}"
-                return f"Too little time for {subject}: {lack}."
-            case _:
-                assert_never(kind)
+        people = self._names(person for each in self.origins for person in people_of(each))
+        terms = Terms(
+            subject=self._subject(),
+            parts=listing(self.index.id_of("part", part) for part in self.parts),
+            names=listing(map(self._name, proof.resources)),
+            who=listing(map(self._resource, proof.resources)) or listing(dict.fromkeys(people)) or "them",
+            sessions=[self.index.id_of("session", session) for session in self.sessions],
+            time=self._time,
+        )
+        return sentence(proof, self.subproblem, terms)
+
+    def _kind(self) -> str:
+        if self.proof and self.proof.overload:
+            whose = (kind for each in self.origins if each.double_booking for kind, _ in people_of(each))
+            return f"too little time for {listing(f'{kind}s' for kind in dict.fromkeys(whose)) or 'some sessions'}"
+        if self.proof:
+            return KINDS[self.proof.kind]
+        names = sorted({each.name.replace("_", " ") if not each.rule else each.name for each in self.origins})
+        return f"no timetable meets {listing(names, most=len(names))}"
 
     def _time(self, slots: int) -> str:
         return phrases.length(self.model.horizon, Length(slots))
@@ -223,40 +207,17 @@ class _Writer:
                 yield Cited(origin.span, origin.text)
 
     def _parts(self) -> Iterator[Cited]:
-        horizon = self.model.horizon
-        for number in self.parts[:_MOST_PARTS]:
-            part = self.index.entities["part"][number]
-            assert isinstance(part, Part)
-            held = f"{part.held} sessions" if part.optional else plural(part.sessions, "session")
-            forms = f"sessions {' or '.join(form_texts(horizon, part))}" if part.forms else ""
-            forms = (
-                f"meets {shorten(pattern_text(horizon, part.patterns), _LONGEST_STARTS)}" if part.patterns else forms
-            )
-            facts = [f"{plural(len(part.classes), 'class')}, {forms or f'{held} of {self._time(part.length)}'}"]
-            if (
-                self.limited_by_starts
-                and not part.patterns
-                and len(starts := phrases.window(horizon, part.starts, starts=True)) <= _LONGEST_STARTS
-            ):
-                facts.append(f"starts {starts}")
-            if own := [klass.name for klass in part.classes if klass.patterns or klass.rooms]:
-                facts.append(f"other patterns or rooms for {listing(own)}")
-            if self._draws_on("rooms"):
-                facts.append(f"rooms {part.rooms.count} of {listing(part.rooms.allowed, joint='and') or 'none'}")
-                margins = (("setup", part.setup), ("cleanup", part.cleanup))
-                facts += (f"{word} {self._time(slots)}" for word, slots in margins if slots)
-            if self._draws_on("teachers"):
-                services = dict(part.services)
-                names = (f"{name}: {services[name]}" if name in services else name for name in part.teachers.allowed)
-                facts.append(f"teachers {part.teachers.count} of {listing(names, most=8) or 'none'}")
-            yield Cited(part.span, f"part {self.index.id_of('part', number)}: {'; '.join(facts)}")
+        rooms, teachers = self._draws_on("rooms"), self._draws_on("teachers")
+        return (
+            cited_part(self.model, part, self.limited_by_starts, rooms, teachers) for part in self.parts[:_MOST_PARTS]
+        )
 
-    def _hint(self, culprit: k.Origin | None) -> str:
-        ordered = sorted(self.origins, key=lambda origin: origin is not culprit)
+    def _hint(self, culprits: set[k.Origin]) -> str:
+        ordered = sorted(self.origins, key=lambda origin: origin not in culprits)
         rules = self._numbers(origin for origin in ordered if not origin.double_booking)
         remedies = [f"narrow or drop rule {listing(rules, joint='or')}"] if rules else []
-        topics = (_people(origin)[0][0] if origin.double_booking else origin.name for origin in ordered)
-        others = [_REMEDIES[topic] for topic in topics if topic in _REMEDIES]
+        topics = (people_of(origin)[0][0] if origin.double_booking else origin.name for origin in ordered)
+        others = [REMEDIES[topic] for topic in topics if topic in REMEDIES]
         if self._is("rooms", "teachers") and self.proof:
             others.append(f"change the part's {self.proof.kind}")
         if any(isinstance(p, k.Occupancy) and p.penalty.origin.name == "room_use" for p in self.subproblem.primitives):
@@ -266,78 +227,6 @@ class _Writer:
         return "; or ".join(dict.fromkeys([*remedies, *others])) or "give it fewer sessions, or the horizon more time"
 
 
-class _OriginalWriter(_Writer):
-    """Words a conflict in the terms of the other program's file that the model was read from."""
-
-    def __init__(self, model: Model, core: Core) -> None:
-        super().__init__(model, core)
-        assert model.original
-        classes = {self.index.class_of[session] for session in self.sessions}
-        lessons = sorted((lesson, klass) for klass in classes if (lesson := model.lesson(klass)))
-        self.original, self.classes = model.original, {klass: lesson for lesson, klass in lessons}
-
-    def _notable(self, origin: k.Origin) -> bool:
-        return super()._notable(origin) and not self._fixed(origin)
-
-    def _fixed(self, origin: k.Origin) -> bool:
-        return bool(origin.rule and self.original.constraint(origin.span)) and self._stated(origin) is None
-
-    def _stated(self, origin: k.Origin) -> str | None:
-        return self.original.statement(origin.span) if origin.rule else None
-
-    def _weeks(self) -> int:
-        return 0
-
-    def _subject(self) -> str:
-        if len(self.classes) == 1:
-            return self.model.original_name(min(self.classes)) or ""
-        numbers = (lesson.number for lesson in self.classes.values())
-        return f"{self.original.nouns[1]} {listing(numbers, most=_MOST_CLASSES)}"
-
-    def _time(self, slots: int) -> str:
-        return plural(slots, self.original.slot)
-
-    def _constraints(self) -> Iterator[Cited]:
-        spans = {each.span for each in self.origins if self.original.constraint(each.span)}
-        yield from (cited for cited in super()._constraints() if cited.span not in spans)
-        for origin in self.origins:
-            if (stated := self._stated(origin)) is not None:
-                yield Cited(origin.span, ": ".join(filter(None, [origin.text, stated])))
-        for span in self._room_sources():
-            if span not in spans:
-                yield Cited(span, f"{self.original.constraint(span)}: {self.original.statement(span)}")
-
-    def _room_sources(self) -> list[Span]:
-        """The constraints that gave the first few classes their rooms, if the conflict is about those."""
-        lessons = self.classes.values() if self._draws_on("rooms") else ()
-        return list(dict.fromkeys(span for each in lessons for span in each.room_sources))[:_MOST_CLASSES]
-
-    def _parts(self) -> Iterator[Cited]:
-        for number in list(self.classes)[: _MOST_CLASSES + (len(self.classes) == _MOST_CLASSES + 1)]:
-            part = self.index.part_of[number]
-            facts = [self._time(part.length)]
-            if part.rooms.allowed and self._draws_on("rooms"):
-                rooms = (room for room in self.model.rooms if room.name in part.rooms.allowed)
-                facts.append(plural(self.classes[number].headcount, "student"))
-                facts.append(f"in {listing((f'{x.name} for {x.capacity}' for x in rooms), joint='or')}")
-            name = self.model.original_name(number, *facts)
-            yield Cited(self.index.classes[number].span, name or "")
-
-    def _hint(self, culprit: k.Origin | None) -> str:
-        ordered = sorted(self.origins, key=lambda origin: origin is not culprit)
-        names = dict.fromkeys(
-            f"{each.text} on line {each.span.line}" if each.span and self._stated(each) is not None else each.text
-            for each in ordered
-            if each.rule and not (each.double_booking or self._fixed(each))
-        )
-        remedies = [f"loosen or drop {listing(names, joint='or')}"] if names else []
-        remedies += [_REMEDIES[each.name] for each in ordered if each.name in ("pin", "past", "remedies")]
-        if self._draws_on("rooms"):
-            sources = [f"{self.original.constraint(span)} on line {span.line}" for span in self._room_sources()]
-            where = f", in {listing(sources, joint='or')}" if sources else ""
-            remedies.append(f"allow more rooms, or larger ones{where}")
-        return "; or ".join(dict.fromkeys(remedies)) or f"shorten or drop some of these {self.original.nouns[1]}"
-
-
-def _people(origin: k.Origin) -> list[tuple[Kind, int]]:
+def people_of(origin: k.Origin) -> list[tuple[Kind, int]]:
+    """List the people and rooms that a constraint is about."""
     return [(kind, number) for kind, number in origin.about if kind in RESOURCE_KINDS]
