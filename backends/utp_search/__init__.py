@@ -21,12 +21,12 @@ from utp.plugin import (
 from utp.plugin import primitives as k
 from utp_search.completion import faultless
 from utp_search.construction import construct
-from utp_search.density import is_packed, needs_whole_days
+from utp_search.density import has_roomy_minimums, is_packed, needs_whole_days
 from utp_search.jit.loading import CannotCompile, await_code, machine_code
 from utp_search.patterns import Classes
 from utp_search.pieces import wholes_of
-from utp_search.reinsertion import break_ties
 from utp_search.size import fits
+from utp_search.ties import break_ties
 
 if TYPE_CHECKING:
     from utp_search.annealing.annealer import Annealer
@@ -69,7 +69,7 @@ class SearchBackend(Heuristic):
             return Outcome("unknown", faultless(problem, hint))
         if not (self._classes and self._classes.problem is problem):
             self._classes = Classes(problem)
-        if not is_packed(problem) or hint or turn > 0:
+        if not is_packed(problem) or hint or turn > 0 or has_roomy_minimums(problem):
             return construct(self._classes, budget.share(patience=patience, seed=turn), hint)
         if (len(problem.sessions) > _MANY and needs_whole_days(problem)) or wholes_of(problem):
             return Outcome("unknown")

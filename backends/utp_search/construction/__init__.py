@@ -20,6 +20,7 @@ from utp.plugin import (
 from utp.plugin import primitives as k
 from utp_search.construction.ejection import Construction
 from utp_search.construction.meetings import fitted
+from utp_search.construction.minimums import with_minimums
 from utp_search.patterns import Classes, Pattern, is_form
 
 _SPARE_PATIENCE = 0.05  # of the usual, for a try that could only better a timetable in hand
@@ -33,7 +34,8 @@ def construct(classes: Classes, budget: Budget, hint: Assignment) -> Outcome:
         if classes.series or problem.optional:
             _with_patterns(classes, budget, hint, outcomes)
         else:
-            placed = (construction := Construction(problem, budget)).run(hint)
+            construction = Construction(problem, budget)
+            placed = with_minimums(construction, construction.run(hint))
             outcome = judged(problem, dict(placed))
             classes.built = construction if outcome.solved else None
             return outcome if outcome.solved else replace(outcome, strain=construction.strain())
@@ -83,7 +85,7 @@ def _following(classes: Classes, patterns: list[Pattern | None], budget: Budget,
     except Infeasible:
         return Outcome("unknown")
     construction = Construction(holding_only(fixed, spare) if spare else fixed, budget, spare)
-    placed = construction.run(hint)
+    placed = with_minimums(construction, construction.run(hint))
     whole = dict.fromkeys(problem.optional.difference(held), LEFT_OUT) | placed
     # Construction has not seen the forms, nor a primitive all of whose sessions are left out, and it has taken the
     # spare sessions to be held.

@@ -10,6 +10,7 @@ from operator import attrgetter, or_
 from utp.plugin import Budget, Link, Need, Problem, Term, Terms, View, bits, holding, links
 from utp.plugin import primitives as k
 from utp_search.construction.calendars import Calendar, Shape, Shapes
+from utp_search.construction.days import DayRules, is_daily, is_minimum
 from utp_search.construction.structures import Agreement, Chain, Check, Choice, Quota, ResourceUse, Tie
 
 
@@ -21,6 +22,7 @@ class ConstraintIndex:
         self.chains: list[Chain] = []
         self.chain_of: dict[int, Chain] = {}
         self.choices: dict[int, Choice] = {}
+        self.limits, self.minimums = DayRules(problem), DayRules(problem)
         self._members: dict[tuple[Terms, ...], tuple[dict[int, list[tuple[int, ...]]], list[Chain]]] = {}
         self._marks, self._entries = (
             cache(partial(bits.folded, period=self.timeline.width)),
@@ -102,6 +104,14 @@ class ConstraintIndex:
                     self._quota(p.terms, resource, p.low, len(p.terms) if p.high is None else p.high)
             case k.Balance() if not p.penalty.when and all(len(_resources(terms)) < 2 for terms in p.sets):
                 self._band(p)
+            case _ if is_minimum(p):
+                for member in self.minimums.add(p):
+                    self.chain_of[member.session].minimums.append(member)
+                if implied := p.partial():
+                    self._add_primitive(implied)
+            case _ if is_daily(p) and p.partial() == p:
+                for member in self.limits.add(p):
+                    self.chain_of[member.session].limits.append(member)
             case _:
                 self._check(p)
 

@@ -1,8 +1,9 @@
 """Places the most constrained chain first. One that does not fit ejects what blocks it, and gains weight."""
 
 from collections import deque
-from collections.abc import Collection, Iterator, Sequence
-from itertools import takewhile
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import chain as joined
+from itertools import islice, takewhile
 from math import inf
 from random import Random
 
@@ -16,7 +17,7 @@ from utp_search.construction.weekly import Cells, WeeklyClass
 
 _WORK_PER_EFFORT = 200
 _CELLS_PER_WORK = 20_000  # longer calendars make every step slower
-_OPEN_TRIES = 12
+_OPEN_TRIES, _COMPARED = 12, 6  # the second, by what they do for daily minimums
 _FORCED_TRIES = (16, 6, 3)  # in cells with one thing in the way, with two, and with any number
 _PROMPT_WEIGHT = 4
 _REPORTS = 500
@@ -31,7 +32,7 @@ class Construction:
         self.partial = PartialTimetable(ConstraintIndex(problem, budget))
         self.budget, self.random, self._spare = budget, Random(budget.seed), spare
         self.weekly = {chain: each for each in WeeklyClass.all_in(self.partial, spare) for chain in each.chains}
-        self.work = 0
+        self.work, self.spent = 0, 0.0  # that of the step in hand, and the effort of all before it
         self._pace = (1 + problem.timeline.size / _CELLS_PER_WORK) / _WORK_PER_EFFORT
 
     def run(self, hint: Assignment) -> Assignment:
@@ -61,6 +62,7 @@ class Construction:
     def spend(self) -> float:
         """Charge the work of the last step to the budget, and give its effort."""
         effort, self.work = (self.work + 10) * self._pace, 0
+        self.spent += effort
         self.budget.spend(effort)
         return effort
 
@@ -83,7 +85,11 @@ class Construction:
         for each in chain.preferred:
             preferred = preferred & each or preferred
         for cells in (preferred, clear ^ preferred):
-            for cell in self._sample(cells, _OPEN_TRIES, chain.target, chain.leeway):
+            drawn: Iterable[int] = self._sample(cells, _OPEN_TRIES, chain.target, chain.leeway)
+            if chain.minimums and (first := list(islice(drawn, _COMPARED))):
+                changes = self.partial.minimums.changes(chain.minimums, {}, first)
+                drawn = joined(sorted(first, key=dict(zip(first, changes)).__getitem__), drawn)
+            for cell in drawn:
                 if self.place_openly(chain, cell):
                     return set()
         chain.weight += 1

@@ -28,6 +28,7 @@ class PartialTimetable:
     def __init__(self, index: ConstraintIndex) -> None:
         self.problem, self.timeline = index.problem, index.timeline
         self.chains, self.chain_of, self.choices = index.chains, index.chain_of, index.choices
+        self.limits, self.minimums = index.limits, index.minimums
         self.assignment: Assignment = {}
         self.left_out: set[Chain] = set()
         self._union, self._alone = cache(or_), cache(lambda resource: frozenset([resource]))
@@ -45,20 +46,24 @@ class PartialTimetable:
         self._enter(chain, move.cell)
 
     def place_simply(self, chain: Chain, cell: int) -> bool:
-        """Put a chain that `is_simple` in a cell that is open to it, if the quotas leave it rooms and teachers."""
+        """Put a chain that `is_simple` in a cell that is open to it, if the quotas and its daily limits let it."""
         unbound = [use for use in chain.uses.values() if use.choice.taken is None]
+        if all(self._take(use, cell) for use in unbound) and not (
+            chain.limits and self.limits.breaches(chain.limits, self.decisions(chain, cell), cell)
+        ):
+            self._enter(chain, cell)
+            return True
         for use in unbound:
-            resources = use.by_preference(use.choice.candidates())
-            for resource in sorted(resources, key=use.hinted.__contains__, reverse=True) if use.hinted else resources:
-                if use.is_free(resource, cell):
-                    use.choice.bind(self._alone(resource))
-                    break
-            else:
-                for each in unbound:
-                    each.choice.bind(None)
-                return False
-        self._enter(chain, cell)
-        return True
+            use.choice.bind(None)
+        return False
+
+    def _take(self, use: ResourceUse, cell: int) -> bool:
+        resources = use.by_preference(use.choice.candidates())
+        for resource in sorted(resources, key=use.hinted.__contains__, reverse=True) if use.hinted else resources:
+            if use.is_free(resource, cell):
+                use.choice.bind(self._alone(resource))
+                return True
+        return False
 
     def restore(self, chain: Chain, decisions: Assignment) -> None:
         """Put a chain back where some decisions have it, or leave it out if they do not."""
@@ -80,7 +85,10 @@ class PartialTimetable:
         for check in chain.checks:
             check.missing -= 1
         self._trail.setdefault(chain, _NOWHERE)
-        self.assignment.update(self.decisions(chain, cell))
+        self.assignment.update(decisions := self.decisions(chain, cell))
+        if chain.limits or chain.minimums:
+            self.limits.enter(chain.limits, decisions, cell)
+            self.minimums.enter(chain.minimums, decisions, cell)
 
     def largest(self) -> Assignment:
         """Give the largest assignment that it has had."""
@@ -106,6 +114,9 @@ class PartialTimetable:
             return
         for calendar, shape in self._entered(chain):
             calendar.remove(shape, chain.cell)
+        if chain.limits or chain.minimums:
+            self.limits.leave(chain.limits, chain.cell)
+            self.minimums.leave(chain.minimums, chain.cell)
         for use in chain.uses.values():
             use.choice.users -= 1
             if not use.choice.users:
@@ -130,7 +141,7 @@ class PartialTimetable:
         return found
 
     def openings(self, chain: Chain) -> Iterator[int]:
-        """Yield, for each thing that may be in a chain's way but the checks, the cells in which it is not."""
+        """Yield, for each thing in a chain's way but its checks and limits, the cells that it leaves."""
         yield from (~_blocked(shape, calendars) for shape, calendars in chain.calendars.items())
         yield from (tied(tie) for tie in chain.ties if tie.other.cell >= 0)
         yield from (self._agreed(chain, agreement) for agreement in chain.agreements)
@@ -142,10 +153,8 @@ class PartialTimetable:
         for other, shift, other_shift, reach, _ in chain.ties:
             if other.cell >= 0:
                 low, high = reach(other.cell + other_shift)
-                first, stop = (
-                    low - shift if low - shift > first else first,
-                    high - shift if high - shift < stop else stop,
-                )
+                first = low - shift if low - shift > first else first  # `max` and `min` take thrice as long
+                stop = high - shift if high - shift < stop else stop
         cells = chain.domain & (1 << stop) - (1 << first) if first < stop else 0
         for shape, calendars in chain.calendars.items():
             cells &= ~_blocked(shape, calendars)
@@ -181,7 +190,7 @@ class PartialTimetable:
 
 
 def is_simple(chain: Chain) -> bool:
-    """Say whether all that can keep a chain from an open cell is a quota, as with most."""
+    """Say whether all that can keep a chain from an open cell is a quota or a daily limit, as with most."""
     for use in chain.uses.values():
         if not use.choice.single:
             return False

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from utp.plugin import Need, View
 from utp.plugin import primitives as k
 from utp_search.construction.calendars import Calendar, Shape
+from utp_search.construction.days import Member
 
 
 @dataclass(slots=True, eq=False)
@@ -139,6 +140,8 @@ class Chain:
     ties: list[Tie] = field(default_factory=list)
     agreements: list[Agreement] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
+    limits: list[Member] = field(default_factory=list)  # in daily rules that a partial timetable keeps
+    minimums: list[Member] = field(default_factory=list)  # and in those that only a whole one can
     preferred: list[int] = field(default_factory=list)  # preferred cells, most important first
     target: int = 0  # where it leaves most room for what comes before and after it
     leeway: int = 0

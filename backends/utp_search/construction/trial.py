@@ -8,6 +8,7 @@ from random import Random
 from utp.plugin import Assignment, degree
 from utp.plugin import primitives as k
 from utp_search.construction.calendars import Calendar
+from utp_search.construction.days import Day, Stretch
 from utp_search.construction.partial_timetable import Move, PartialTimetable, tied
 from utp_search.construction.structures import Agreement, Chain, Check, Choice, Quota, ResourceUse
 
@@ -122,7 +123,7 @@ class Trial:
     def _ranked(self, use: ResourceUse) -> list[tuple[float, int]]:
         """The optional resources that it could take, each with what taking it costs more than leaving it."""
         choice, order, ranked = use.choice, list(use.choice.order), []
-        if self.chain.checks and self.random.random() < 0.5:
+        if (self.chain.checks or self.chain.limits) and self.random.random() < 0.5:
             self.random.shuffle(order)
         else:
             order = list(use.by_preference(order))
@@ -179,10 +180,28 @@ class Trial:
         return None
 
     def _passes_checks(self) -> bool:
-        own = self.partial.decisions(self.chain, self.cell) if self.chain.checks else {}
+        own = self.partial.decisions(self.chain, self.cell) if self.chain.checks or self.chain.limits else {}
+        for rule, day, broken in self.partial.limits.breaches(self.chain.limits, own, self.cell) if own else ():
+            if not self._accept(self._day_ejections(rule.sessions[day], broken)):
+                return False
         cells = sum({1 << decision.cell for decision in own.values()})
         checks = [check for check in self.chain.checks if check.whole or check.cells & cells]
         return all(self._accept(self._check_ejections(check, own)) for check in checks)
+
+    def _day_ejections(self, others: dict[int, Stretch], day: Day) -> Ejected:
+        """Eject others from a day, the most helpful first, until it keeps its limit."""
+        chain_of, ejected, left = self.partial.chain_of, set[int](), {}
+        for session, stretch in others.items():
+            if chain_of[session].number in self.ejected:
+                day = day.without(stretch)
+            else:
+                left[session] = stretch
+        while day.degree and left:
+            self.work += len(left)
+            best = min(left, key=lambda s: (day.without(left[s]).degree, chain_of[s].weight, self.random.random()))
+            day = day.without(left.pop(best))
+            ejected.add(chain_of[best].number)
+        return None if day.degree else ejected
 
     def _check_ejections(self, check: Check, own: Assignment) -> Ejected:
         partial, ejected = self.partial, set[int]()

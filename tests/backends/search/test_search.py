@@ -39,6 +39,30 @@ def test_construction_that_gives_up_has_filled_the_rooms_and_double_booked_none(
     assert "room_use" not in [each.predicate for each in report.violations]
 
 
+@pytest.mark.parametrize(
+    "rule",
+    [
+        "sessions_workload(each group, min: 2, max: 3, per: day, frames: active)",
+        "times_workload(each group, min: 1h, per: day)",
+        "busy_time(each teacher, min: 2h, per: day, frames: active)",
+        "free_window(each group, 10:00..12:00, min: 1h) rule free_window(each teacher, 10:00..12:00, min: 1h)",
+    ],
+)
+def test_construction_alone_keeps_daily_rules(rule):
+    events = " ".join(
+        f"event e{n} {{ sessions 9 of 1h starts 08:00..13:00 teachers 1 of {{t{n % 3}, t3}} class a {{g{n % 2}}} }}"
+        for n in range(8)
+    )
+    model = utp.loads(
+        "horizon { weeks 3 days mon..fri slot 1h } group g0 size 9 group g1 size 9 "
+        f"teacher t0 teacher t1 teacher t2 teacher t3 {events} "
+        f"rule no_overlap(each group) rule no_overlap(each teacher) rule {rule}"
+    )
+    problem = lower(model, flatten(model))
+    placed = construct(Classes(problem), Budget(effort=2000), {}).assignment
+    assert utp.check(model, to_timetable(model, problem, placed)).violations == []
+
+
 def test_a_valid_starting_point_is_kept():
     text, timetable = planted(1, 0)
     assert utp.solve(utp.loads(text).but(placed=timetable)).timetable == timetable

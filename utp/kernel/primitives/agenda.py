@@ -44,14 +44,15 @@ class Agenda(Primitive):
             day, mark = divmod(cell, timeline.width)
             busy[day] |= bits.span(timeline.marks[mark], timeline.marks[mark] + placed.domains.length[session])
         days = bits.members(self.window.days) if self.judges_idle else list(busy)
-        offs = [excess(amount, self.low, self.high) for day in days for amount in self._amounts(day, busy[day])]
+        offs = [excess(amount, self.low, self.high) for day in days for amount in self.amounts(day, busy[day])]
         return excess(sum(map(bool, offs)) if self.counted else sum(offs), self.least, self.most)
 
     def spells(self, day: int) -> list[int]:
         """List a day's spells, each as the bits of its slots."""
         return [bits.span(*run) for run in bits.runs(self.window.on(day))]
 
-    def _amounts(self, day: int, busy: int) -> Iterator[int]:
+    def amounts(self, day: int, busy: int) -> Iterator[int]:
+        """Yield the amounts of a day on which those slots are busy."""
         spells, heeded = self.spells(day), ~self.ignored.on(day)
         if self.measure == "spells":
             used = sum(bool(spell & busy) for spell in spells)
