@@ -23,11 +23,11 @@ from utp_search.jit.loading import machine_code
 class CountingPool(ReplicaPool):
     """A pool that counts the moves of its runs."""
 
-    moves = 0
+    moves = 0.0  # of all pools
 
     def cool(self, *arguments: Any) -> list[Sample]:
         samples = super().cool(*arguments)
-        self.moves += sum(sample.moves for sample in samples)
+        CountingPool.moves += len(self.replicas) * sum(sample.moves for sample in samples)
         return samples
 
 
@@ -44,12 +44,12 @@ def main() -> None:
         model = utp.load(path)
         problem = presolve(lower(model, flatten(model)))
         first = SearchBackend().solve(without_preferences(problem), Budget(deadline=time.monotonic() + 60), {})
-        cooling = Cooling(pool := CountingPool(Engine(problem, run), 1, 0))
+        cooling, CountingPool.moves = Cooling(problem, lambda own: CountingPool(Engine(own, run), 1, 0)), 0
         cooling.start(first.assignment, 0)
         budget = Budget(deadline=(began := time.monotonic()) + options.seconds)
         cooling.pilots(budget, lambda *_: None)
         cooling.finish(budget, lambda *_: None)
-        row(path.name, len(problem.sessions), f"{pool.moves / (time.monotonic() - began) / 1e6:.1f}")
+        row(path.name, len(problem.sessions), f"{CountingPool.moves / (time.monotonic() - began) / 1e6:.1f}")
 
 
 if __name__ == "__main__":

@@ -109,7 +109,7 @@ class Annealer:
         soft = {each for each in levels_above_floor(self.problem, found) if each <= level}
         if level not in self._stages or soft != set(self._stages[level][0].factors):
             stage = staged(self.problem, found, level)
-            self._stages[level] = stage, Cooling(self._pool(stage.problem, budget))
+            self._stages[level] = stage, Cooling(stage.problem, lambda problem: self._pool(problem, budget))
         return self._stages[level]
 
 

@@ -8,7 +8,7 @@ from itertools import count
 from utp.plugin import Budget
 from utp_search.annealing.pool import Observer, ReplicaPool
 
-_STEADY = {"price_rise": 1, "price_fall": 1, "burst": 2, "fading": 1500}
+_STEADY = {"price_rise": 1, "price_fall": 1, "burst": 2, "fading": 1500, "sweeping": False}
 # So cold that only moves which add nothing, surcharges included, are accepted.
 _MENDING = _STEADY | {"price": 30, "least_price": 30, "temperature": 1, "focus": 0}
 _LOWERING = _STEADY | {"price": 9, "least_price": 9, "urge_rise": 0.3, "focus": 48}

@@ -1,15 +1,20 @@
 """Chooses temperatures, from what a step costs and from how earlier runs went."""
 
 from collections.abc import Collection, Sequence
+from math import log
 
 import numpy as np
+from numpy.typing import NDArray
 
 from utp_search.annealing.pool import Sample
 
 _HOTTEST, _COLDEST = 16.0, 1 / 8  # times the dearest step, and the cheapest
 _MOST_USEFUL, _HIGHEST = 0.55, 0.8  # of the highest rate of uphill moves that any temperature allows
 _SLIGHT = 0.25  # the usual share of a temperature that seldom pays, beside 1 for the others
-_EVEN, _EVEN_IF_TIGHT = 0.4, 0.7  # of a run is spread as usual; the rest goes where the cost fell last time
+_EVEN, _EVEN_IF_TIGHT = 0.3, 0.7  # of a run is spread as usual; the rest goes where the cost fell last time
+_FREEZING = 0.7  # of that rest goes where sessions stopped moving, if the run was long enough to tell
+_MOLTEN = 0.4  # it was, if so few sessions stayed still in some step
+_HEAVY = 0.75  # a session that freezes early has more at stake: this power of the temperature
 _GRID = 48
 _TIGHT = 0.02  # of moves accepted, even when hot
 # Where so few moves are open, a timetable freezes long before it is cold, and the run is won or lost in this range.
@@ -38,16 +43,24 @@ class Temperatures:
         passed = np.cumsum([0, *self._shares]) / self._shares.sum()
         return list(np.exp(-np.interp(np.linspace(0, 1, count), passed, self._grid())))
 
-    def learn(self, temperatures: Sequence[float], samples: Sequence[Sample], costs: Sequence[int]) -> None:
-        """Adapt the schedule to a run, given its cost after each step."""
+    def learn(self, temperatures: Sequence[float], samples: Sequence[Sample], floor: int) -> None:
+        """Adapt the schedule to a run."""
         if not self.surveyed:
             self._survey(temperatures, samples)
-        # A run begins from a cold timetable, so its cost may rise at first.
-        falling = np.log(1 + np.maximum.accumulate(np.maximum(costs[::-1], 0))[::-1])
-        drops = -np.diff(np.interp(self._grid(), -np.log(temperatures[: len(costs)]), falling))
-        drops = np.convolve(drops, np.hanning(_GRID // 3), "same") + 1e-9
+        falling = self._changes(temperatures, [log(1 + max(0, sample.total - floor)) for sample in samples])
+        if min(sample.still for sample in samples) < _MOLTEN:
+            freezing = self._changes(temperatures, [-sample.still for sample in samples])
+            freezing *= np.exp(-_HEAVY * np.array(self._grid()[1:]))
+            falling += _FREEZING * (freezing / freezing.sum() - falling)
         even = _EVEN_IF_TIGHT if self.tight else _EVEN
-        self._shares = even * self._usual / self._usual.sum() + (1 - even) * drops / drops.sum()
+        self._shares = even * self._usual / self._usual.sum() + (1 - even) * falling
+
+    def _changes(self, temperatures: Sequence[float], values: Sequence[float]) -> NDArray[np.float64]:
+        """Give the share of a value's fall in each stretch. It may first rise, as a run begins cold."""
+        falling = np.maximum.accumulate(values[::-1])[::-1]
+        drops = -np.diff(np.interp(self._grid(), -np.log(temperatures[: len(values)]), falling))
+        smooth = np.convolve(drops, np.hanning(_GRID // 4), "same") + 1e-9
+        return np.asarray(smooth / smooth.sum())
 
     def _survey(self, temperatures: Sequence[float], samples: Sequence[Sample]) -> None:
         moves, accepted, uphill = (

@@ -20,16 +20,14 @@ from utp_search.engine.evaluators import usual_step
 from utp_search.engine.layout import Layout, Snapshot
 from utp_search.engine.metropolis import SearchState, add_control
 from utp_search.engine.moves import add_neighbourhood
-from utp_search.engine.selection import MoveSelection, folded_shares, usual_shares
+from utp_search.engine.moves.sweeps import add_screen
+from utp_search.engine.selection import MoveSelection, folded_shares, usual_shares, with_sweeps
 from utp_search.engine.state import CLASH, FAULT, HARD
 from utp_search.engine.symmetry import ranked, unranked
 from utp_search.jit.loading import Run, in_background
 from utp_search.jit.structures import Memory
-from utp_search.patterns import is_form
-from utp_search.pieces import wholes_of
 
 __all__ = ["CLASH", "FAULT", "HARD", "Engine", "Replica", "Snapshot"]
-_SPLITTING = 5  # the further share of the work for moves of presence, if every session is a piece of a whole
 
 
 class Engine:
@@ -40,21 +38,15 @@ class Engine:
         self._specialised: dict[int, Future[Run]] = {}  # by whether faults are weighted
         layout = self._layout = Layout(self.problem, check_budget)
         add_evaluators(layout)
-        self.movable, self.bundles, rivals = add_neighbourhood(layout)
+        traits, screened = add_neighbourhood(layout, self._series), add_screen(layout)
         add_control(layout)
-        self.chains, self.starts, self.fields = (
-            list(layout.members),
-            layout.starts,
-            layout.fields.flattened(SearchState),
-        )
-        optional = max(len(problem.optional), sum(map(is_form, problem.primitives))) / len(problem.sessions)
-        optional += _SPLITTING * sum(len(whole.sessions) for whole in wholes_of(self.problem)) / len(problem.sessions)
-        watched, short = any(layout.fields["watched"]), has_few_cells(problem)
-        # The share of the sessions whose class has peers to imitate.
-        self.peers = float(np.mean(np.diff(layout.fields["peers"]["bounds"])[::2] > 0))
-        self.shares = usual_shares(watched, bool(self.bundles), rivals, short, optional, self.peers)
+        self.movable, self.bundles, self.peers = traits.movable, traits.bundles, traits.peers
+        self.chains, self.starts = list(layout.members), layout.starts
+        self.fields = layout.fields.flattened(SearchState)
+        usual = usual_shares(traits, any(layout.fields["watched"]), has_few_cells(problem))
         if folded := layout.fields["folded"]:
-            self.shares = folded_shares(max(folded["requests"]["offered_in"]) >= 0)
+            usual = folded_shares(max(folded["requests"]["offered_in"]) >= 0)
+        self.shares = [usual, with_sweeps(usual)] if screened else [usual]  # without sweeping, and with it
         last = (p for p in problem.primitives if p.penalty.level == len(problem.floor) - 1)
         # What a small step costs at the last priority.
         self.units = {p.penalty.weight * usual_step(p, layout) for p in last if p.penalty.weight} or {1}
@@ -99,13 +91,15 @@ class Replica(Memory):
 
     def __init__(self, engine: Engine, seed: str) -> None:
         super().__init__(engine.fields)
-        self._engine, self._selection = engine, MoveSelection(engine.shares)
+        self._engine, self._selections = engine, list(map(MoveSelection, engine.shares))
+        self._selection = self._selections[0]
         self.set(seed=Random(seed).getrandbits(63))
 
     def select_moves(self) -> None:
         """Share the work out among the moves afresh, by how they have done. It must come before annealing."""
-        self.arrays["menu"][:] = self._selection.next_menu(self.arrays["record"])
-        self.arrays["record"][:] = 0
+        self._selection.learn(self.arrays["record"])
+        self._selection = self._selections[-1 if self["sweeping"] else 0]
+        self.arrays["menu"][:], self.arrays["record"][:] = self._selection.next_menu(), 0
 
     def load(self, snapshot: Snapshot) -> None:
         """Start afresh from a timetable, which is then also the best. What is learnt of moves and faults stays."""
@@ -130,6 +124,10 @@ class Replica(Memory):
     def best(self) -> Snapshot:
         """Give the cheapest timetable since it was loaded."""
         return self.arrays["best_snapshot"].astype(np.int64)
+
+    def places(self) -> Snapshot:
+        """Give a number for each session in its cell. Sessions that no rule tells apart may trade theirs."""
+        return np.asarray(self.arrays["twin"] * np.int64(self["cells"] + 1) + self.arrays["cell"])
 
     def current(self) -> Snapshot:
         """Give the present timetable."""

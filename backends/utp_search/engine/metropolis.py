@@ -2,20 +2,17 @@
 
 from typing import Protocol
 
-import numpy as np
-
 from utp_search.engine.estimates import day_cost, session_cost
 from utp_search.engine.evaluation import begin, settle
 from utp_search.engine.layout import Layout
-from utp_search.engine.moves import energy
-from utp_search.engine.moves.proposals import propose
+from utp_search.engine.moves import allowance_for, energy, sweeps
+from utp_search.engine.moves.proposals import KINDS, SWEEP, propose
 from utp_search.engine.state import ABSENT, HARD, any_of, below, draw, store, undo
 from utp_search.engine.weighting import Weighting, next_round, select_at_fault
 from utp_search.jit.language import compiled, inlined
-from utp_search.jit.structures import Ints, Mutable
+from utp_search.jit.structures import Mutable
 
 MENU = 256  # entries
-_QUANTILES, _ONE = 4096, 65536
 _SWEEP = 2  # sessions that become candidates at each look for a violated one
 _FAULT_FOCUS = 200  # of 256 bursts, those that start from a hard fault while faults are weighted
 _UNYIELDING = 20  # rounds for each session, in which weighting must do without the stand-ins of pieces
@@ -35,7 +32,6 @@ class SearchState(Weighting, Protocol):
     least_price: float
     price_rise: float  # its factor after each burst with faults
     price_fall: float  # and after each without
-    quantiles: Ints  # of the exponential distribution, times _ONE
     menu: Mutable  # the moves, each as often as it should be drawn
     record: Mutable  # by entry of the menu: its tries, their work, and what they saved
     burst: int  # moves of one chain in a row, which keeps its data at hand
@@ -116,6 +112,8 @@ def _accept_or_undo(state: SearchState) -> None:
         state.total += change
         state.accepted += 1
         state.uphill += 0 < change < HARD // 2
+        for number in range(state.touches if state.screen.on and state.sweeping else 0):
+            sweeps.follow(state, state.touched[number])
         for number in range(state.touches if state.focus else 0):
             _add_candidate(state, state.touched[number])
         if state.total < state.best:
@@ -125,14 +123,18 @@ def _accept_or_undo(state: SearchState) -> None:
 @compiled
 def anneal(state: SearchState, until: int) -> None:
     """Try moves until `work` is that much, or the cost is down to the floor."""
+    for session in range(state.sessions if state.screen.on and state.sweeping else 0):
+        sweeps.follow(state, session)
     while state.work < until and state.best > state.floor:
         chain = _select(state)
-        temperature = state.temperature / (1 + state.urge)  # beside the soft cost; hard faults feel no urge
+        state.heat = temperature = state.temperature / (
+            1 + state.urge
+        )  # beside the soft cost; hard faults feel no urge
         state.fault_price = state.price * temperature
         for _ in range(state.burst):
             dice, state.trail_length = draw(state), 0
             # The threshold is drawn first, so that most moves are refused by an estimate, before anything is written.
-            state.allowance = temperature * state.quantiles[dice & _QUANTILES - 1] * (1 / _ONE)
+            state.allowance = allowance_for(state, dice)
             entry, work, total, accepted = dice >> 16 & MENU - 1, state.work, state.total, state.accepted
             begin(state)
             if propose(state, chain, state.menu[entry]):
@@ -144,9 +146,10 @@ def anneal(state: SearchState, until: int) -> None:
             elif state.trail_length:
                 undo(state, 0)
             state.record[3 * entry] += 1
-            state.record[3 * entry + 1] += 1 + state.work - work
-        state.work += state.burst
-        state.moves += state.burst
+            state.work, state.moves = state.work + 1, state.moves + 1
+            state.record[3 * entry + 1] += state.work - work
+            if state.screen.on and state.menu[entry] % KINDS == SWEEP:  # it has tried all that there is
+                break
         if state.total < HARD:
             state.price = max(state.price * state.price_fall, state.least_price)
         else:
@@ -160,4 +163,3 @@ def add_control(layout: Layout) -> None:
     count, fields = len(layout.problem.sessions), layout.fields
     fields.update(best_snapshot=3 * count + fields["taken"], candidate=count, is_candidate=count)
     fields.update(menu=MENU, record=3 * MENU, burst=4, fading=1, price_rise=1, price_fall=1)
-    fields["quantiles"] = -np.log((np.arange(_QUANTILES) + 0.5) / _QUANTILES) * _ONE

@@ -6,23 +6,33 @@ import numpy as np
 from numpy.typing import NDArray
 
 from utp_search.engine.metropolis import MENU
+from utp_search.engine.moves import Traits
 from utp_search.engine.moves import proposals as m
+from utp_search.engine.moves.sweeps import ANY_ROOM, NO_ROOM, OWN_ROOM
 
 _MEMORY = 0.7
+_SWEPT, _LONGER = 0.1, 0.4  # of their usual shares, beside sweeps
 _LEAST = 0.25  # of a move's usual share
 
 
-def usual_shares(
-    watched: bool, bundles: bool, rivals: bool, short: bool, optional: float, peers: float
-) -> dict[int, float]:
-    """Give each move's share of the work, by what a problem has. `optional` and `peers` are shares of its sessions."""
+def usual_shares(traits: Traits, watched: bool, short: bool) -> dict[int, float]:
+    """Give each move's share of the work, by whether any choice is `watched`, the term is `short`, and other traits."""
     shares = {(m.KEMPE, 1): 0.5, (m.KEMPE, 2): 3, (m.SWAP_IN_ROOM, 2): 2, (m.SWAP_ANY_ROOM, 2): 2, (m.KEMPE, 6): 1.5}
-    shares |= {(m.KEMPE, 40): 2, (m.OPTION, 0): 1 if watched else 0, (m.BUNDLE, 2): 1.5 if bundles else 0}
+    shares |= {(m.KEMPE, 40): 2, (m.OPTION, 0): 1 if watched else 0, (m.BUNDLE, 2): 1.5 if traits.bundles else 0}
     shares |= {(m.KICK, 4): 2.5} if short else {}
-    shares |= {(m.TRADE, 0): 0.5, (m.UNITE, 0): 0.3} if rivals else {}
-    shares |= {(m.PRESENCE, 0): 0.2 + optional} if optional else {}
-    shares |= {(m.IMITATE, 0): 12 * peers}
+    shares |= {(m.TRADE, 0): 0.5, (m.UNITE, 0): 0.3} if traits.rivals else {}
+    shares |= {(m.PRESENCE, 0): 0.2 + traits.optional} if traits.optional else {}
+    shares |= {(m.IMITATE, 0): 12 * traits.peers}
     return {kind + m.KINDS * limit: share for (kind, limit), share in shares.items() if share}
+
+
+def with_sweeps(shares: Mapping[int, float]) -> dict[int, float]:
+    """Give sweeps most of the share of the shifts and swaps, and some of that of the longer moves in time."""
+    left = {
+        move: share * (1 if move % m.KINDS > m.SWEEP else _LONGER if move // m.KINDS > 2 else _SWEPT)
+        for move, share in shares.items()
+    }
+    return left | {m.SWEEP + m.KINDS * rooms: 3 for rooms in (NO_ROOM, OWN_ROOM, ANY_ROOM)}
 
 
 def folded_shares(students: bool) -> dict[int, float]:
@@ -39,10 +49,14 @@ class MoveSelection:
         self._moves, self._usual = np.array([*shares]), np.array([*shares.values()])
         self._history, self._menu = np.ones((3, len(shares))), np.zeros(MENU, np.int64)
 
-    def next_menu(self, record: NDArray[np.integer]) -> NDArray[np.integer]:
-        """Draw up the next menu, given the record of the last."""
+    def learn(self, record: NDArray[np.integer]) -> None:
+        """Take in the record of the last menu."""
         lately = [np.bincount(self._menu, column, len(self._moves)) for column in record.reshape(-1, 3).T]
-        self._history = tries, work, saved = _MEMORY * self._history + lately + 1e-3
+        self._history = _MEMORY * self._history + lately + 1e-3
+
+    def next_menu(self) -> NDArray[np.integer]:
+        """Draw up the next menu."""
+        tries, work, saved = self._history
         merit = saved / work / (saved.sum() / work.sum())
         odds = self._usual * np.clip(merit, _LEAST, 1 / _LEAST) * tries / work
         ends = np.cumsum(1 + odds / odds.sum() * (MENU - len(odds)))

@@ -108,7 +108,7 @@ def quote(state: Watching, subject: int, old: int, new: int) -> int:
     return _visit(state, subject, old, new, False)
 
 
-@compiled
+@inlined
 def start_price(state: Watching, subject: int, cell: int) -> int:
     """Give what the rules on a subject's own start charge for a cell."""
     total = 0

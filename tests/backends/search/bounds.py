@@ -21,7 +21,7 @@ from utp.solving.budget import Budget, Progress
 from utp_search.annealing.pool import ReplicaPool
 from utp_search.completion import completed
 from utp_search.engine import Engine
-from utp_search.engine.moves.proposals import IMITATE, KINDS
+from utp_search.engine.moves.proposals import KINDS, STUDENT
 from utp_search.jit.loading import machine_code
 
 
@@ -63,12 +63,12 @@ def main():
     run = machine_code(Budget(report=reports.append), Progress(0, 0))
     print("compiled" if any(each.compiling for each in reports) else "from the cache")
     for replica in replicas(run):
-        replica.select_moves()
-        moves |= set((replica.arrays["menu"] % KINDS).tolist())
         for price in (12, 2):
-            replica.set(temperature=4, price=price, least_price=price, slack=100, focus=40)
+            replica.set(temperature=4, price=price, least_price=price, slack=100, focus=40, sweeping=price == 2)
+            replica.select_moves()
+            moves |= set((replica.arrays["menu"] % KINDS).tolist())
             replica.anneal(30_000)
-    assert moves == set(range(IMITATE + 1)), moves
+    assert moves == set(range(STUDENT + 1)), moves
     replica._words[replica._fields["cell"][1] + 1] = 0  # the array's length
     print("all within range", flush=True)
     replica.anneal(1000)

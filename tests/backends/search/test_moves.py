@@ -33,6 +33,7 @@ def walk(text, rng, run, moves=12):
     pool = ReplicaPool(Engine(problem, run), 1, rng.getrandbits(32))
     pool.start(start, floor=-1)
     (replica,) = pool.replicas
+    replica.set(sweeping=True)
     replica.select_moves()
     replica.set(temperature=4, price=12, least_price=12, slack=100, focus=40, burst=4)
     replica.anneal(20_000)  # on to valid ground, with whatever error that many moves add up to

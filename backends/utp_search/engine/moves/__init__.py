@@ -8,7 +8,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import permutations
 from random import Random
-from typing import Protocol
+from typing import NamedTuple, Protocol
+
+import numpy as np
 
 from utp.plugin import ROOMS, TEACHERS, Problem, Terms, bits, links
 from utp.plugin import primitives as k
@@ -16,9 +18,9 @@ from utp_search.engine.evaluation import Evaluation
 from utp_search.engine.layout import Layout
 from utp_search.engine.state import FAULT, HARD, SOFT_BITS
 from utp_search.jit.language import inlined
-from utp_search.jit.structures import Fields, Ints, Lists, Mutable, lists
-from utp_search.patterns import Classes, Pattern, Series
-from utp_search.pieces import leaders_of, links_of, wholes_of
+from utp_search.jit.structures import Fields, Fixed, Ints, Lists, Mutable, lists
+from utp_search.patterns import Classes, Pattern, Series, is_form
+from utp_search.pieces import Whole, leaders_of, links_of, wholes_of
 
 LONGEST_PATH = 64  # choices that matching looks at
 NO_CLASS = -1
@@ -28,6 +30,8 @@ _DRAWS = (
     12  # of patterns for a class, beside one of each form. With a choice of lengths, so many for each of a few forms
 )
 _FEW_FORMS = 4
+_SPLITTING = 5  # a piece of a whole counts as so many more optional sessions
+_QUANTILES, _ONE = 4096, 65536
 
 
 class WeeklyClasses(Protocol):
@@ -55,6 +59,20 @@ class Pieces(Protocol):
     origin: Mutable  # of a mover, the cell that it has left
 
 
+class Screen(Protocol):
+    """What `sweeps` needs. It is on only if each session moves alone, and covers one cell, which is a checkpoint."""
+
+    on: Fixed
+    blockers: Mutable  # by `cell * sessions + session`: a pair of how many are in its way, and their sum
+    cell: Mutable  # by session, as is the next: where those have it
+    priced: Ints  # whether some of its starts have a price
+    user: Ints  # by choice of rooms, as is the next: its one session, or else -1
+    booked: Ints  # whether any of its rooms is exclusive
+    empty: Mutable  # of the session in hand: the starts with nothing in the way
+    single: Mutable  # those with one session in the way
+    moves: Mutable
+
+
 class Neighbourhood(Evaluation, Protocol):
     """An evaluated state, with what moves need in order to find candidates and to give up early."""
 
@@ -71,11 +89,16 @@ class Neighbourhood(Evaluation, Protocol):
     pattern_cells: Lists  # in `bit_sets`
     weekly: WeeklyClasses
     pieces: Pieces
+    screen: Screen
+    sweeping: int  # whether the moves that need that are wanted
+    twin: Ints  # by session, a number that it shares with those that no rule tells apart from it
     escorts: Lists  # by session, as are the next two: those that a rule would have on at the same times
     escorts_needed: Ints  # how many of them must be, or more than there are if that is only a preference
     linked_set: Ints  # the first session of the largest linked set that it is in
     escorting: int  # whether in this move those that are go along with it
     yielding: int  # whether a piece may give way to a stand-in that has a single start
+    heat: float  # the temperature that moves feel
+    quantiles: Ints  # of the exponential distribution, times _ONE
     allowance: float  # the most that this move may add
     slack: float  # what the rest of a move may be hoped to save
     at_stake: int  # and the cost of the fault that it was chosen for
@@ -96,8 +119,24 @@ def energy(state: Neighbourhood, change: int) -> float:
     return change - (hard << SOFT_BITS) + hard * state.fault_price * (1 / FAULT)
 
 
-def add_neighbourhood(layout: Layout) -> tuple[list[int], list[tuple[int, ...]], bool]:
-    """Add the fields of a `Neighbourhood`. Gives its movable chains and its bundles, and whether there are rivals."""
+@inlined
+def allowance_for(state: Neighbourhood, dice: int) -> float:
+    """Give what Metropolis' rule lets a move add, by the lowest of some random bits."""
+    return state.heat * state.quantiles[dice & _QUANTILES - 1] * (1 / _ONE)
+
+
+class Traits(NamedTuple):
+    """What a problem has that some kinds of move need."""
+
+    movable: list[int]
+    bundles: list[tuple[int, ...]]
+    rivals: bool
+    optional: float  # how much there is to hold, leave out or split, for each session
+    peers: float  # the share of the sessions whose class has peers to imitate
+
+
+def add_neighbourhood(layout: Layout, twins: list[list[int]]) -> Traits:
+    """Add the fields of a `Neighbourhood`, but for its screen."""
     problem, rivals = layout.problem, dict[int, tuple[int, ...]]()
     movable = [
         chain
@@ -118,14 +157,18 @@ def add_neighbourhood(layout: Layout) -> tuple[list[int], list[tuple[int, ...]],
     layout.fields.update(movable=movable, bundles=lists(bundles), bundles_of=lists(bundles_of), path=4 * LONGEST_PATH)
     layout.fields.update(dict.fromkeys(("mover", "mover_mark", "step"), len(problem.sessions)))
     layout.fields["rivals"] = lists(rivals.get(choice, ()) for choice in range(len(problem.need)))
-    layout.fields["aim"] = -1
-    classes = Classes(problem)
+    layout.fields.update(aim=-1, quantiles=-np.log((np.arange(_QUANTILES) + 0.5) / _QUANTILES) * _ONE)
+    twin = {session: own[0] for own in twins for session in own}
+    layout.fields["twin"] = [twin.get(session, session) for session in problem.sessions]
+    classes, wholes = Classes(problem), wholes_of(problem)
     _add_patterns(layout, classes.series)
-    layout.fields["peers"] = lists(_peers(problem, classes.series))
+    layout.fields["peers"] = lists(peers := _peers(problem, classes.series))
     _add_weekly_classes(layout, classes.weekly)
-    _add_pieces(layout)
+    _add_pieces(layout, wholes)
     _add_escorts(layout)
-    return movable, bundles, bool(rivals)
+    optional = max(len(problem.optional), sum(map(is_form, problem.primitives)))
+    optional += _SPLITTING * sum(len(whole.sessions) for whole in wholes)
+    return Traits(movable, bundles, bool(rivals), optional / len(peers), sum(map(bool, peers)) / len(peers))
 
 
 def _add_escorts(layout: Layout) -> None:
@@ -142,8 +185,8 @@ def _add_escorts(layout: Layout) -> None:
     layout.fields["linked_set"] = [first.get(session, session) for session in layout.problem.sessions]
 
 
-def _add_pieces(layout: Layout) -> None:
-    problem, wholes = layout.problem, wholes_of(layout.problem)
+def _add_pieces(layout: Layout, wholes: list[Whole]) -> None:
+    problem = layout.problem
     whole, leaders = {s: own.sessions for own in wholes for s in own.sessions}, leaders_of(problem, wholes)
     companions, length, domain = [list[int]() for _ in problem.sessions], problem.length, problem.domain
     for companion, piece in sorted(leaders.items()):

@@ -260,15 +260,15 @@ def _destination(state: Neighbourhood, session: int) -> int:
 
 
 @inlined
-def _estimate(state: Neighbourhood, session: int, old: int, new: int) -> int:
+def _estimate(state: Neighbourhood, session: int, old: int, new: int, with_others: bool) -> int:
     """Guess hopefully what one session adds to the move's change of cost."""
     if old == ABSENT or new == ABSENT:
         return 0
     change, own = day_tables.estimate(state, state.day_tables, session, old, new), state.links
-    change += proximities.estimate(state, state.proximities, session, old, new, state.movers > 1)
+    change += proximities.estimate(state, state.proximities, session, old, new, with_others)
     if state.first_watch[session] < state.first_watch[session + 1]:
         quoted = quote(state, session, old, new)
-        change += quoted if quoted < HARD // 2 or state.movers == 1 else 0  # another mover may make up for a fault
+        change += quoted if quoted < HARD // 2 or not with_others else 0  # another mover may make up for a fault
     for link in own.of[session]:
         first, second = _destination(state, own.first[link]), _destination(state, own.second[link])
         step = links.cost_in(state, own, link, first, second) - own.cost[link]
@@ -280,12 +280,27 @@ def _estimate(state: Neighbourhood, session: int, old: int, new: int) -> int:
     return change - resource_cost(state, session)
 
 
+@inlined
+def try_swap(state: Neighbourhood, session: int, other: int, step: int) -> bool:
+    """Have a session move, and any other go the opposite way. Says whether the estimate is within the allowance."""
+    new_stamp(state)
+    state.movers = state.followers = 0
+    _enlist(state, session, step)
+    old, swapping = state.cell[session], other != session
+    if swapping:
+        _enlist(state, other, -step)
+    change = _estimate(state, session, old, old + step, swapping)
+    change += _estimate(state, other, old + step, old, True) if swapping else 0
+    return energy(state, change) <= state.allowance
+
+
 @compiled
-def _carry_out(state: Neighbourhood, change: int) -> bool:
+def carry_out(state: Neighbourhood, change: int) -> bool:
+    """Send the movers on their way and find them rooms, unless that and a known change come to over the allowance."""
     for number in range(state.movers):
         step = state.step[state.mover[number]]
         for session in state.members[state.mover[number]]:
-            change += _estimate(state, session, state.cell[session], state.cell[session] + step)
+            change += _estimate(state, session, state.cell[session], state.cell[session] + step, state.movers > 1)
             agendas.move(state, state.agendas, session, state.cell[session] + step)
     if state.agendas.stale_count:
         settled = agendas.settle(state, state.agendas)
@@ -310,4 +325,4 @@ def _carry_out(state: Neighbourhood, change: int) -> bool:
 def exchange(state: Neighbourhood, limit: int) -> bool:
     """Make the move, with no more than `limit` movers, unless an estimate of its cost is over the allowance."""
     change = _close(state, limit)
-    return change != -1 and _carry_out(state, change)
+    return change != -1 and carry_out(state, change)

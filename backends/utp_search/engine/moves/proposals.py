@@ -1,15 +1,15 @@
 """Names each kind of move by a number, and makes one."""
 
 from utp_search.engine.evaluators.folded.requests import NO_OFFERING
-from utp_search.engine.moves import Neighbourhood, folded, kempe, pieces, presence, resources
+from utp_search.engine.moves import Neighbourhood, folded, kempe, pieces, presence, resources, sweeps
 from utp_search.engine.state import ABSENT, below
 from utp_search.jit.language import inlined
 
-# A move is one of these kinds. To the first five is added KINDS times the limit of their Kempe chain.
-KEMPE, SWAP_IN_ROOM, SWAP_ANY_ROOM, BUNDLE, KICK, OPTION, TRADE, UNITE, PRESENCE = range(9)
+# A move is one of these kinds. To the first five is added KINDS times the limit of their Kempe chain, and to a sweep
+# KINDS times where it looks for a partner.
+KEMPE, SWAP_IN_ROOM, SWAP_ANY_ROOM, BUNDLE, KICK, SWEEP, OPTION, TRADE, UNITE, PRESENCE, IMITATE = range(11)
 # A folded problem has only these. To the first two is added KINDS times the number of classes that may make way.
-PATTERN, ROOM, STUDENT = range(9, 12)
-IMITATE = 12
+PATTERN, ROOM, STUDENT = range(11, 14)
 KINDS = 16
 
 
@@ -17,12 +17,12 @@ KINDS = 16
 def propose(state: Neighbourhood, chain: int, move: int) -> bool:
     """Make a random move of that kind, which starts from a chain. One that is left out can only be held."""
     kind, limit = move & KINDS - 1, move // KINDS
-    if kind == IMITATE:
-        return presence.imitate(state, chain)
-    if kind >= PATTERN:
+    if state.folded.on:
         if kind == STUDENT or state.folded.requests.offering[chain] != NO_OFFERING:
             return folded.move_student(state, chain)
         return folded.move_class(state, chain, kind == ROOM, limit)
+    if kind == IMITATE:
+        return presence.imitate(state, chain)
     piece = chain if state.pieces.leader[chain] < 0 else state.pieces.leader[chain]
     if len(state.pieces.whole[piece]):
         if kind == PRESENCE:
@@ -43,6 +43,8 @@ def propose(state: Neighbourhood, chain: int, move: int) -> bool:
         if kind == OPTION:
             return resources.change_option(state, choice)
         return resources.trade(state, choice) if kind == TRADE else resources.unite(state, choice)
+    if state.screen.on and kind == SWEEP:
+        return sweeps.sweep(state, chain, limit)
     if not kempe.start_move(state, chain):
         return False
     if kind == BUNDLE:
