@@ -1,5 +1,7 @@
 """Blocks: models that are cut up give what they give whole."""
 
+from contextlib import closing
+
 import pytest
 
 import utp
@@ -26,6 +28,54 @@ def test_a_conflict_that_no_block_holds_is_proved_by_widening():
     events = "".join(f"event e{n} {{ sessions 1 of 1slot class a }}" for n in range(7))
     model = utp.loads(f"horizon {{ weeks 1 days 2 slots 3 }} {events} rule no_overlap(all)")
     assert utp.solve(model, piecemeal(1), effort=10**6).status == "infeasible"
+
+
+def lessons(*starts):
+    """One group's lessons, each a class of its own."""
+    events = (f"event e{n} {{ sessions 1 of 1h starts {each} class a {{g}} }}" for n, each in enumerate(starts))
+    return f"horizon {{ weeks 1 days mon..fri slot 1h }} group g size 1 {' '.join(events)} rule no_overlap(each group) "
+
+
+PAIRED = "rule sessions_workload(each group, min: 2, per: day, frames: active)"
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        PAIRED,
+        "rule times_workload(each group, min: 2h, per: day)",
+        "rule busy_time(each group, min: 3h, per: day, frames: active)",
+        "rule idle_time(each group, max: 0)",
+        "rule min_consecutive(each group, 2)",
+    ],
+)
+def test_a_rule_that_only_a_whole_timetable_can_meet_is_met(rule):
+    model = utp.loads(lessons(*["09:00..13:00"] * 10) + rule)
+    result = utp.solve(model, piecemeal(1), effort=10**6)
+    assert (result.status, utp.check(model, result.timetable).hard) == ("optimal", 0)
+
+
+def test_a_lonely_day_that_the_last_block_cannot_reach_is_not_overlooked():
+    model = utp.loads(lessons("09:00 on mon", *["09:00..13:00 on tue..wed"] * 4) + PAIRED)
+    assert utp.solve(model, piecemeal(1), effort=10**6).status == "infeasible"
+
+
+@pytest.mark.parametrize(("last", "status"), [("09:00..13:00", "optimal"), ("13:00", "infeasible")])
+def test_a_break_moves_when_its_first_time_is_needed(last, status):
+    starts = (f"{each} on mon" for each in ("{09:00, 12:00}", "{09:00, 12:00}", last))
+    model = utp.loads(lessons(*starts) + "rule free_window(each group, 12:00..14:00, min: 1h)")
+    assert utp.solve(model, piecemeal(4), effort=10**6).status == status
+
+
+@pytest.mark.parametrize("name", ["asp", "casp", "milp"])
+def test_weekly_classes_that_begin_in_different_weeks_share_a_room(name):
+    """In 6 weeks at one time, the room holds classes of 2 and 4 weeks, but not of 3 and 4."""
+    with closing(find_backend(name)) as backend:
+        for weeks, status in ((2, "optimal"), (3, "infeasible")):
+            events = (f"event e{n} {{ sessions {n} of 1h starts 09:00 rooms 1 of r class a }}" for n in (weeks, 4))
+            text = f"horizon {{ weeks 6 days mon slot 1h }} room r {' '.join(events)}"
+            model = utp.loads(f"{text} rule periodic(each class, every: 1week)")
+            assert utp.solve(model, backend, effort=10**6).status == status
 
 
 @pytest.mark.parametrize("seed", [long(0), long(1), 2])

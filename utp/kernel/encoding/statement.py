@@ -34,6 +34,7 @@ class Statement:
         self.timeline, self.hard, self._condition = variables.timeline, primitive.hard, condition
         self.sizes = [term.size for term in primitive.terms]
         self.penalties: list[Linear] = []
+        self._required = set[object]()
 
     def decompose(self) -> None:
         """State the primitive by its standard decomposition."""
@@ -86,6 +87,10 @@ class Statement:
         worst = max(0, 0 if low is None else low - least, 0 if high is None else most - high)
         if not worst or FALSE in when:
             return
+        if self.hard:  # weekly classes ask the same of a day in week after week
+            if (key := (frozenset(value.terms.items()), value.constant, low, high, times, *when)) in self._required:
+                return
+            self._required.add(key)
         if self.hard or counted:
             self.logic.between(value, low, high, [*when, *self.unless_paid(times)])
         else:

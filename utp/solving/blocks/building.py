@@ -1,7 +1,4 @@
-"""Builds a timetable block by block. A block that does not fit pushes others out, and in the end is widened.
-
-A daily minimum, or another rule that only the last of its sessions can be held to, is postponed until all are placed.
-"""
+"""Builds a timetable block by block. A block that does not fit pushes others out, and in the end is widened."""
 
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator
@@ -17,10 +14,11 @@ from utp.kernel.blocks import Block, BlockExtractor
 from utp.kernel.decisions import Assignment
 from utp.kernel.encoding.size import TooLarge
 from utp.kernel.pieces import clusters
-from utp.kernel.problem import Problem, degree
+from utp.kernel.problem import Problem
 from utp.solving.backend import Outcome, Status
 from utp.solving.blocks.engine import Engine
-from utp.solving.blocks.neighbourhoods import closeness, offenders, tied_to
+from utp.solving.blocks.neighbourhoods import closeness, tied_to
+from utp.solving.blocks.postponing import Postponed
 from utp.solving.budget import Budget, Progress, silently
 
 _EFFORT = 3000  # for a block's first try; it doubles with the block
@@ -47,7 +45,6 @@ class _Builder:
         self.extractor, self.assignment = BlockExtractor(problem), dict(partial)
         self.random, self._turn = Random(budget.seed), 0
         self._pushes = Counter[int]()  # by series
-        self._postponed = set[int]()  # primitives, by number
 
     def run(self) -> Outcome:
         """Try a small problem whole, and otherwise place its blocks until none waits or the search ends."""
@@ -66,42 +63,21 @@ class _Builder:
             small = self._waiting and len(self._waiting[-1]) + len(piece) <= backend.block // 2
             self._waiting.append([*self._waiting.pop(), *piece] if small else piece)
         self._lift(anchor for block in self._waiting for anchor in block)
-        postponed = [number for number, p in enumerate(self.problem.primitives) if self._may_wait(p)]
-        self._postponed.update(postponed)
-        for block, placed in self._blocks():
+        self._postponed = Postponed(self.extractor, self.assignment)
+        for block, kin in self._blocks():
             self.budget.report(Progress(len(self.assignment), len(self.problem.sessions)))
-            if (status := self._place(block, placed)) == "refuted":
+            if (verdict := self._place(block, kin)) == "refuted":
                 return Outcome("infeasible")
-            if status == "unknown":
-                self._lift([anchor for number in postponed for anchor in self._offenders(number)])
+            if verdict == "unknown":
+                self._lift(self._postponed.offenders())
                 return Outcome("unknown", self.assignment)
         return Outcome("optimal", self.assignment)
 
-    def _may_wait(self, p: k.Primitive) -> bool:
-        return not (p.ties_sessions or p.partial() == p or self._is_placed(p))
-
-    def _is_placed(self, p: k.Primitive) -> bool:
-        return all(session in self.assignment for session in p.sessions())
-
-    def _offenders(self, number: int) -> list[int]:
-        """The chains to blame if a primitive is broken, once all its sessions are placed."""
-        p = self.problem.primitives[number]
-        broken = self._is_placed(p) and degree(p, self.problem, self.assignment)
-        return offenders(self.problem, p, self.assignment) if broken else []
-
-    def _blocks(self) -> Iterator[tuple[list[int], bool]]:
-        """Each block, and whether it has a place: first those that wait, and then those that break what was postponed.
-
-        A primitive that has been mended binds from then on, so this ends.
-        """
+    def _blocks(self) -> Iterator[tuple[list[int], list[int]]]:
+        """First the blocks that wait for a place, and then those that break a postponed rule, each with its kin."""
         while self._waiting:
-            yield self._waiting.popleft(), False
-        before = None
-        while before != (before := len(self._postponed)):
-            for number in sorted(self._postponed):
-                if block := self._offenders(number):
-                    self._postponed.remove(number)
-                    yield block, True
+            yield self._waiting.popleft(), []
+        yield from self._postponed.blocks()
 
     def _lift(self, anchors: Iterable[int]) -> None:
         for session in (session for anchor in anchors for session in self.extractor.members[anchor]):
@@ -128,25 +104,31 @@ class _Builder:
             if piece:
                 yield piece
 
-    def _place(self, block: list[int], placed: bool) -> Verdict:
-        """Place a block, or split it to wait again, and say "feasible". Any other verdict ends the whole search."""
+    def _place(self, block: list[int], kin: list[int]) -> Verdict:
+        """Place a block, or split it to wait again, which is "feasible" too. A failure ends the whole search.
+
+        One that has `kin` is placed already. It is neither split nor pushed, but first widened to those chains.
+        """
         free, ceiling, effort = block, inf, _EFFORT
         while not self.budget.exhausted:
-            first, whole = effort == _EFFORT and not placed, len(free) == len(self.extractor.members)
+            first, whole = effort == _EFFORT, len(free) == len(self.extractor.members)
             try:
                 verdict = self._attempt(free, effort)
-                if verdict == "infeasible" and first:
+                if verdict == "infeasible" and first and not kin:
                     verdict = self._make_way(block)
             except TooLarge:
-                if effort == _EFFORT and (len(block) == 1 or placed):
+                if first and (len(block) == 1 or kin):
                     raise
                 verdict, ceiling, whole = "unknown", len(free) // 2, False
             if verdict in ("optimal", "feasible", "refuted"):
                 return verdict
-            if verdict == "unknown" and first and len(block) > 1 and not whole:
+            if verdict == "unknown" and first and len(block) > 1 and not (whole or kin):
                 self._split(block)
                 return "feasible"
-            free = self._widened(block if len(free) >= ceiling else free, min(ceiling, 2 * len(free)))
+            if first and len(kin) > len(block):
+                free = kin
+            else:
+                free = self._widened(block if len(free) >= ceiling else free, min(ceiling, 2 * len(free)))
             effort = min(2 * effort, 10**12)
         return "unknown"
 
@@ -160,7 +142,7 @@ class _Builder:
 
     def _cut(self, free: list[int], prices: dict[int, int] | None = None) -> Block:
         with self.budget.stating():
-            return self.extractor.extract(free, self.assignment, prices=prices, postponed=self._postponed)
+            return self.extractor.extract(free, self.assignment, prices=prices, postponed=self._postponed.numbers)
 
     def _attempt(self, free: list[int], effort: int) -> Verdict:
         subproblem, narrow = self._cut(free), len(free) < len(self.extractor.members) and not self.hint

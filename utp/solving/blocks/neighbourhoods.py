@@ -44,24 +44,18 @@ def around(
 
 def _suspects(problem: Problem, primitive: k.Primitive, assignment: Assignment, random: Random) -> list[int]:
     """The sessions of a day that has a degree on its own, if there is one."""
-    days = _by_frame(problem, primitive, assignment, "day")
+    days = by_frame(problem, primitive, assignment, "day")
     order = random.sample(days, len(days))
     sessions = BlockExtractor.present(primitive, assignment)
     return next((list(day) for day in order if degree(primitive, problem, day)), sessions)
 
 
-def _by_frame(problem: Problem, primitive: k.Primitive, assignment: Assignment, frame: View) -> list[Assignment]:
+def by_frame(problem: Problem, primitive: k.Primitive, assignment: Assignment, frame: View) -> list[Assignment]:
+    """Split the decisions of a primitive's present sessions by day, or by week."""
     frames: dict[int, Assignment] = {}
     for session in BlockExtractor.present(primitive, assignment):
         frames.setdefault(problem.timeline.value(frame, assignment[session].cell), {})[session] = assignment[session]
     return list(frames.values())
-
-
-def offenders(problem: Problem, primitive: k.Primitive, assignment: Assignment) -> list[int]:
-    """List the chains on the days or weeks that break a primitive, or all its chains if it does not judge by those."""
-    frames = _by_frame(problem, primitive, assignment, primitive.frame) if primitive.frame else []
-    sessions = [session for frame in frames if degree(primitive, problem, frame) for session in frame]
-    return list(dict.fromkeys(problem.anchor[session] for session in sessions or primitive.sessions()))
 
 
 def tied_to(extractor: BlockExtractor, block: list[int], assignment: Assignment, more: int) -> list[int]:

@@ -5,26 +5,22 @@ from itertools import accumulate
 from typing import assert_never
 
 from utp import bits
+from utp.kernel import indexing
 from utp.kernel import primitives as k
 from utp.kernel.encoding.linear import Linear, Literal
 from utp.kernel.encoding.logic import FALSE, FAR, TRUE, Logic, count
 from utp.kernel.encoding.size import Estimate
-from utp.kernel.encoding.statement import Statement
+from utp.kernel.encoding.statement import Member, Statement
 
 Amount = tuple[Linear, Literal]  # with the literal that it is judged
 
 
 def encode(p: k.Agenda, s: Statement) -> None:
     """Bound each amount, or else the sum of what they are off by."""
-    by_day, length, offs = s.by_day(), s.problem.length, list[Literal]()
+    by_day, offs = s.by_day(), list[Literal]()
+    edges = set(indexing.edges(s.problem, (session for session, _ in s.terms)))
     for day in bits.members(p.window.days if p.judges_idle else p.window.days & bits.of(by_day)):
-        spells = [
-            {
-                slot: s.logic.any_of(s.starts_between(t, day, slot - length[t[0]] + 1, slot + 1) for t in by_day[day])
-                for slot in bits.members(spell)
-            }
-            for spell in p.spells(day)
-        ]
+        spells = [_busy(s, day, by_day[day], spell, edges) for spell in p.spells(day)]
         if p.measure == "run":
             offs += (each for spell in spells for each in _overruns(p, s.logic, list(spell.values())))
             continue
@@ -39,6 +35,16 @@ def encode(p: k.Agenda, s: Statement) -> None:
 def size(p: k.Agenda, estimate: Estimate) -> int:
     """Estimate the size by the terms' starts, and the slots of the window."""
     return 4 * sum(estimate.starts[t.session] * estimate.problem.length[t.session] for t in p.terms) + p.window.size()
+
+
+def _busy(s: Statement, day: int, terms: list[Member], spell: int, edges: set[int]) -> dict[int, Literal]:
+    """The literal that each slot of a spell is busy. It changes only at an edge, where some term may start or end."""
+    length, busy, literal = s.problem.length, dict[int, Literal](), FALSE
+    for slot in bits.members(spell):
+        if not busy or slot in edges:
+            literal = s.logic.any_of(s.starts_between(t, day, slot - length[t[0]] + 1, slot + 1) for t in terms)
+        busy[slot] = literal
+    return busy
 
 
 def _amounts(p: k.Agenda, logic: Logic, spells: list[dict[int, Literal]], ignored: int) -> Iterator[Amount]:
