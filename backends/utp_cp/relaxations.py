@@ -14,7 +14,11 @@ _EFFORT_PER_SECOND = 1500  # of CP-SAT's deterministic time, on programs like th
 def least(program: IntegerProgram, method: Method, known: int, budget: Budget) -> tuple[int, int]:
     """Return a range for the least objective, given that of some solution."""
     objective, solver = program.objective, _solver(method, budget)
-    if budget.exhausted or not objective.terms or program.span(objective)[1] >= 2**53:
+    if (
+        budget.exhausted
+        or not objective.terms
+        or max(program.largest, program.span(objective)[1], *program.most) >= 2**53
+    ):
         return objective.constant, known if objective.terms else min(known, objective.constant)
     with budget.stating():
         model = _model(program)

@@ -66,6 +66,7 @@ def test_a_plan_is_tabulated_and_resumed(utpc):
     assert "| a\\|b | 1 | 1 | 9.5 |" in Path("out/table.md").read_text()
     (row,) = csv.DictReader(Path("out/table.csv").read_text(encoding="utf-8-sig").splitlines())
     assert (row["sessions"], row["direct cost"], float(row["cp BT"])) == ("3", "1", recorded()[0]["build_seconds"])
+    assert (row["cp bound"], row["cp gap"]) == ("1", "0")
     assert "direct" in {each.text for each in ElementTree.parse("out/table.svg").iter()}
     first, whole = recorded()[0], Path("out/runs.jsonl").read_text()
     write("out/runs.jsonl", whole[:-20])

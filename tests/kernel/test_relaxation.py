@@ -16,11 +16,14 @@ from utp.conformance.brute_force import core_valid_sample, scores
 from utp.conformance.tiny import Term
 from utp.flatten.constraints import flatten
 from utp.folding import Folding, Unfoldable
+from utp.generating.roster import roster
 from utp.kernel.decisions import LEFT_OUT
 from utp.kernel.presolve import presolve
 from utp.kernel.problem import degree
 from utp.kernel.relaxation import Relaxer
 from utp.lowering import lower, to_hint
+from utp.solving.backend import find_heuristic
+from utp.solving.budget import Budget
 
 
 def least_objective(tally, assignment):
@@ -45,8 +48,8 @@ def least_objective(tally, assignment):
 def costs_seen(problem, assignments, text):
     """Check both relaxations against valid assignments, and count the times that one saw a cost."""
     soft, seen = {n: p for n, p in enumerate(problem.primitives) if not p.hard}, 0
-    for by_resource in (True, False):
-        relaxation = Relaxer(problem).relax(soft, lambda _: 1, (), by_resource, 10**6)
+    for part in (relaxer := Relaxer(problem)).split(soft):
+        relaxation = relaxer.relax(part, lambda _: 1, (), 10**6)
         for each in assignments if relaxation else ():
             true = sum(soft[n].penalty.weight * degree(soft[n], problem, each) for n in relaxation.preferences)
             least = least_objective(relaxation.tally, each)
@@ -80,6 +83,12 @@ def test_a_valid_timetable_solves_them_at_no_more_than_its_cost(seed):
     rng, seen = Random(seed), 0
     while seen < 40:
         seen += sum(costs_seen(*case) for case in random_case(rng))
+
+
+def test_so_does_a_roster():
+    problem = presolve(lower(model := roster(3, 0), flatten(model)))
+    found = find_heuristic().construct(problem, Budget(), {}, 0)
+    assert found.solved and costs_seen(problem, [found.assignment], "")
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -5,27 +5,31 @@ from random import Random
 import pytest
 
 import utp
-from conftest import SEEDS
+from conftest import SEEDS, long
 from utp.catalog import CATALOG
 from utp.conformance.brute_force import core_valid, scores
 from utp.conformance.tiny import Term
 from utp.flatten.constraints import flatten
 from utp.kernel.presolve import presolve
+from utp.kernel.relaxation import Relaxer
 from utp.lowering import lower
 from utp.solving import blocks
 from utp.solving.backend import find_backend, find_heuristic, judged
 from utp.solving.budget import Budget
 
 
-def bound_of(model, backend="cp"):
+def bound_of(model):
     """Bound a model's cost from a timetable that pays no heed to it."""
-    problem, engine = presolve(lower(model, flatten(model))), blocks.Engine(find_backend(backend))
+    problem, engine = presolve(lower(model, flatten(model))), blocks.Engine(find_backend("cp"))
     hard = blocks.build(engine, blocks.without_preferences(problem), Budget(), {}, {})
     outcome = blocks.bounded(engine, problem, Budget(), judged(problem, hard.assignment))
     return list(outcome.bound or problem.floor), list(problem.floor)
 
 
-def test_the_bounds_of_a_preference_alone_and_of_a_teachers_calendar_add_up():
+@pytest.mark.parametrize("counting", [True, False])
+def test_the_bounds_of_a_preference_alone_and_of_a_teachers_calendar_add_up(counting, monkeypatch):
+    if not counting:  # then isolated blocks prove it, as for a back end that takes no relaxations
+        monkeypatch.setattr(Relaxer, "split", lambda *_: [])
     model = utp.loads("""horizon { weeks 1 days 3 slots 2 } teacher ada teacher bao
         event art { sessions 4 of 1slot teachers 1 of ada class a }
         event law { sessions 2 of 1slot teachers 1 of bao class b }
@@ -86,7 +90,7 @@ def test_a_gap_is_given_only_up_to_the_first_priority_in_doubt(cost, bound, gap,
     assert result.gap_text.startswith(text) if text else result.gap_text is None
 
 
-@pytest.mark.parametrize(("name", "optimum"), [("comp01", 5), ("comp07", 6)])
+@pytest.mark.parametrize(("name", "optimum"), [("comp01", 5), long("comp07", 6)])
 def test_it_reaches_a_competitions_best_known_cost(shared, name, optimum):
     model = utp.load(shared / "data" / "itc" / f"{name}.ctt")
     problem = presolve(lower(model, flatten(model)))

@@ -28,6 +28,7 @@ _SMALL, _SMALL_SETS = 64, 2000  # chains; and the options of all the choices tha
 _SMALL_EFFORT, _SMALL_SHARE = 2500, 0.3
 _TRIAL_EFFORT, _TRIAL_SHARE = 1500, 0.01
 _TURN_SHARE = 0.03
+_FEW_CELLS = 100  # in so short a term, as in a folded problem, blocks have never kept up with annealing
 _LEAST_TRIAL = 1.0  # seconds: in less, the exact engine would hardly have started
 _INDEXING = 5e-5  # seconds for each session, before the first block can be cut out
 _POLISHING_SHARE = 0.1
@@ -154,7 +155,8 @@ class Auto:
         if self._is_open(best) and blocks.has_time_to_bound(self.problem, budget):
             best = blocks.bounded(self._exact, self.problem, budget, best, [first.assignment])
         paid, least = self._small, max(_LEAST_TRIAL, _INDEXING * len(self.problem.sessions))
-        while self._is_open(best) and budget.seconds * _TURN_SHARE >= least:
+        worth_a_trial = paid or (self.problem.timed and self.problem.timeline.size > _FEW_CELLS)
+        while worth_a_trial and self._is_open(best) and budget.seconds * _TURN_SHARE >= least:
             turn = budget.share(_TURN_SHARE) if paid else budget.share(_TRIAL_SHARE, _TRIAL_EFFORT)
             before, best = best, self._improver.run(turn, best)
             gain = tuple(map(sub, before.cost, best.cost))
@@ -164,6 +166,8 @@ class Auto:
         reserved = _SMALL_SHARE if self._small else _POLISHING_SHARE if paid else 0
         best, _ = self._anneal(budget.share(1 - reserved), best, briefly=False)
         # Annealing leaves time if it keeps ending at one cost, or if the problem is too large for it.
+        if self._is_open(best) and not paid and blocks.has_time_to_bound(self.problem, budget):
+            best = blocks.bounded(self._exact, self.problem, budget, best, [first.assignment], spare=True)
         return self._improver.run(budget, best) if self._is_open(best) else best
 
     def _anneal(self, budget: Budget, best: Outcome, briefly: bool) -> tuple[Outcome, Cost]:

@@ -24,6 +24,6 @@ def gap_text(model: Model, cost: list[int], bound: list[int]) -> str | None:
         before = f"the best at {'priorities' if level > 1 else 'priority'} {settled}, and " if level else ""
         where = f" at priority {model.priorities[level]}" if len(cost) > 1 else ""
         rivals = "no timetable that is as good before that" if level else "no timetable"
-        proof = f"{rivals} costs less than {least}" if bound[level] else "nothing rules out a cost of 0"
+        proof = f"{rivals} costs less than {least}" if bound[level] else "no bound above 0 is proved"
         return f"{before}at most {above} above the best{where}: {proof}{' there' if where else ''}"
     return None

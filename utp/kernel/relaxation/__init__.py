@@ -6,7 +6,7 @@ of its own decisions. Whatever has no rows, or would make a program too large, i
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from utp.kernel import primitives as k
 from utp.kernel.encoding.linear import Linear
@@ -18,6 +18,10 @@ from utp.kernel.relaxation.tally import Tally
 from utp.kernel.relaxation.weakening import weakened
 
 __all__ = ["Relaxation", "Relaxer"]
+
+T = TypeVar("T")
+_FEW_MARKS = 32  # in a day; with more, spells cut it into too many zones
+_LONG_HORIZON = 20_000  # time points; zones are sets of them, and take longer the more there are
 
 
 class Relaxation(NamedTuple):
@@ -35,19 +39,20 @@ class Relaxer:
         self.problem, self._check_budget = problem, check_budget
         self._calendars, self._loads = Calendars(problem), Loads(problem)
 
+    def split(self, numbers: Iterable[int]) -> list[dict[int, k.Primitive]]:
+        """Weaken some preferences, and part those on resources from those on times. Some may be in neither."""
+        weak = {n: p for n in numbers if (p := weakened(self.problem.primitives[n], self._calendars))}
+        return [{n: p for n, p in weak.items() if _needs_resources(p) == sort} for sort in (True, False)]
+
     def relax(
-        self, numbers: Iterable[int], cost_of: Callable[[int], int], met: Collection[int], by_resource: bool, size: int
+        self, soft: dict[int, k.Primitive], cost_of: Callable[[int], int], met: Collection[int], size: int
     ) -> Relaxation | None:
-        """Relax those of some preferences that are of one sort, for the timetables that break none of `met`.
+        """Relax one part from `split`, for the timetables that break none of the preferences in `met`.
 
         `cost_of` gives what each costs in a good timetable. The program keeps what is nearest to those costs, up to
-        about `size` factors. There is none if they are all 0.
+        about `size` factors. There is none if it could keep none of them.
         """
-        weak = ((number, weakened(self.problem.primitives[number], self._calendars)) for number in numbers)
-        soft, blame = (
-            {n: p for n, p in weak if p and _needs_resources(p) == by_resource},
-            defaultdict[int, float](float),
-        )
+        blame, by_resource = defaultdict[int, float](float), any(map(_needs_resources, soft.values()))
         for number, p in soft.items():
             self._check_budget()
             for session in (sessions := p.sessions()) if cost_of(number) else ():
@@ -60,13 +65,11 @@ class Relaxer:
 
         wanted = sorted(soft, key=lambda number: (not cost_of(number), remoteness(soft[number])))
         rules = sorted(self._hard(met, by_resource), key=remoteness)
-        room = size
-        kept = [number for number in wanted if (room := room - self._size(soft[number])) >= size // 3] or wanted[:1]
-        room, hard = size - sum(self._size(soft[number]) for number in kept), []
-        for p in rules:
-            if (needed := self._size(p)) <= room:
-                room -= needed
-                hard.append(p)
+        size //= 1 + self.problem.timeline.horizon.points // _LONG_HORIZON
+        kept = _fitting(wanted, lambda number: self._size(soft[number]), 2 * size // 3)
+        hard = _fitting(rules, self._size, size - sum(self._size(soft[number]) for number in kept))
+        if not any(map(cost_of, kept)):
+            return None
         relaxation = self._stated({number: soft[number] for number in kept}, hard, by_resource, size)
         return relaxation._replace(whole=relaxation.whole and len(kept) + len(hard) == len(wanted) + len(rules))
 
@@ -100,15 +103,32 @@ class Relaxer:
         return [part for p in found if (part := _on_times(p))]
 
     def _size(self, p: k.Primitive) -> int:
-        """Estimates the factors that a primitive adds."""
-        problem = self.problem
+        """Estimates the factors that a primitive adds, by the zones that it needs."""
+        problem, shape = self.problem, p.inner if isinstance(p, k.During) else p
         if isinstance(p, k.AnyOf):
             return sum(map(self._size, p.members()))
-        if isinstance(p, k.NoOverlap | k.Cumulative | k.Occupancy) and not (p.hard and problem.timed):
+        sharing = isinstance(shape, k.NoOverlap | k.Cumulative)
+        by_cell = (
+            isinstance(shape, k.Occupancy)
+            or (sharing and not (p.hard and problem.timed))
+            or (isinstance(shape, k.Count) and shape.view in ("start", "daily", "weekly"))
+            or (isinstance(shape, k.Agenda) and problem.timeline.width > _FEW_MARKS)
+        )
+        if by_cell:
             return sum(problem.domain[term.session].bit_count() for term in p.terms) * (1 if problem.timed else 2)
-        timeless = isinstance(p, k.CostTable | k.Balance | k.Proximity) or _counts_held(p) or p.reads_resources
-        guarded = isinstance(p, k.NoOverlap | k.Cumulative) and _needs_resources(p)
-        return sum(map(len, p.sets)) * (1 if timeless or guarded else problem.timeline.horizon.day_count)
+        timeless = isinstance(shape, k.CostTable | k.Balance | k.Proximity) or _counts_held(shape) or p.reads_resources
+        by_day = not (timeless or (sharing and _needs_resources(p)))
+        return sum(map(len, p.sets)) * (problem.timeline.horizon.day_count if by_day else 1)
+
+
+def _fitting(items: Iterable[T], size_of: Callable[[T], int], room: int) -> list[T]:
+    """Takes each in turn if there is still room for it."""
+    kept = []
+    for item in items:
+        if (size := size_of(item)) <= room:
+            kept.append(item)
+            room -= size
+    return kept
 
 
 def _needs_resources(p: k.Primitive) -> bool:

@@ -17,6 +17,11 @@ def is_plain(term: Term) -> bool:
     return not term.guard or term.guard[0] == HELD
 
 
+def is_one_set(p: k.Primitive) -> bool:
+    """Say whether a primitive has a single set, with no session in it twice."""
+    return len(p.sets) == 1 and len({term.session for term in p.terms}) == len(p.terms)
+
+
 class Calendars:
     """The sets of terms that some hard rule keeps from overlapping, as `rules`. None is within another."""
 
@@ -64,7 +69,7 @@ class Calendars:
 
 
 def _keeps_apart(p: k.Primitive) -> bool:
-    if not p.hard or p.penalty.when or len(p.sets) > 1:
+    if not p.hard or p.penalty.when or not is_one_set(p):
         return False
     if isinstance(p, k.PatternPairs):
         return isinstance(p.relation, k.Apart) and p.relation.gap >= 0

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache, cached_property, reduce
+from itertools import islice
 from operator import and_, or_
 
 from utp import bits
@@ -11,6 +12,7 @@ from utp.kernel.problem import Problem
 from utp.kernel.relaxation.tally import Start
 
 _MOST_WINDOWS = 12  # for each day of the horizon, on top of the days themselves
+_MOST_WORK = 40_000  # comparisons of a window with a zone, for one calendar
 
 
 class Loads:
@@ -42,10 +44,11 @@ class Loads:
             days[first if first == last else -1] |= reach
         own = sorted(by_reach, key=int.bit_count)[: _MOST_WINDOWS * len(days)] if closely else []
         whole = [reduce(or_, by_reach)] if -1 in days else []
-        for window in dict.fromkeys([*days.values(), *whole, *own]):
+        most = _MOST_WORK // max(len(by_reach), 1)
+        for window in islice(dict.fromkeys([*whole, *days.values(), *own]), most):
             inside = (start for reach, alike in by_reach.items() if not reach & ~window for start in alike)
             yield sizes(inside), window.bit_count()
-        for slot in dict.fromkeys(core & -core for core in by_core if core):
+        for slot in islice(dict.fromkeys(core & -core for core in by_core if core), most):
             yield sizes(start for core, alike in by_core.items() if core & slot for start in alike), 1
 
     def _slots(self, zone: int, length: int) -> tuple[int, int]:

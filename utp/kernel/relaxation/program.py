@@ -22,6 +22,7 @@ class IntegerProgram:
         self.rows: list[Row] = []
         self.objective = Linear()
         self.size = 0  # the factors in all its rows
+        self.largest = 0  # that any row's sum can be, either way
         self._flags: dict[frozenset[int], Linear] = {}
 
     def variable(self, most: int) -> int:
@@ -47,6 +48,7 @@ class IntegerProgram:
         if (low, high) != (least, most):
             self.rows.append(Row(value.terms, low - value.constant, high - value.constant))
             self.size += len(value.terms)
+            self.largest = max(self.largest, most - least)
 
     def at_least(self, *values: Linear) -> Linear:
         """Make an amount that is no less than 0, or than any of the values."""

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from utp.kernel import primitives as k
 from utp.kernel.decisions import Term, Terms, union
-from utp.kernel.relaxation.calendars import Calendars, is_plain
+from utp.kernel.relaxation.calendars import Calendars, is_one_set, is_plain
 
 _DAYS = k.TimeBins("day")
 
@@ -17,12 +17,12 @@ def weakened(p: k.Primitive, calendars: Calendars) -> k.Primitive | None:
     if isinstance(p, k.AnyOf):
         return p.rebuilt(lambda member: weakened(member.priced(1), calendars))
     if isinstance(p, k.PatternPairs) and isinstance(p.relation, k.Apart) and p.relation.gap >= 0:
-        return k.NoOverlap(p.penalty, p.sets)
+        return k.NoOverlap(p.penalty, p.sets) if is_one_set(p) else None
     if not problem.timed and not isinstance(p, k.CostTable):
         return None
     if isinstance(p, k.PairCost):
         return _distances(p, calendars)
-    if len(p.sets) > 1:
+    if not is_one_set(p):
         return p if isinstance(p, k.Balance) else None
     plain = all(map(is_plain, p.terms))
     match p:
@@ -58,13 +58,13 @@ def _distances(p: k.PairCost, calendars: Calendars) -> k.Primitive | None:
     if distance.view == "start":
         shortest = min((calendars.problem.length[term.session] for term in terms), default=0)
         neighbours = distance.from_end and distance.high is not None and 0 <= distance.low <= distance.high < shortest
-        pairs_only = p.hard and p.pairing == "all" and len(p.sets) == 1 and neighbours
+        pairs_only = p.hard and p.pairing == "all" and is_one_set(p) and neighbours
         return k.Count(p.penalty, (_units(terms),), _DAYS, high=2) if pairs_only else None
     if p.same_day or distance.low < 1:
         return None
     if p.pairing == "across" and [*map(len, p.sets), len(terms)] == [1, 1, 2]:
         return replace(p, sets=(terms,), pairing="all")
-    return p if len(p.sets) == 1 and (p.pairing in ("all", "timed") or (p.pairing == "listed" and p.hard)) else None
+    return p if is_one_set(p) and (p.pairing in ("all", "timed") or (p.pairing == "listed" and p.hard)) else None
 
 
 def _units(terms: Terms) -> Terms:

@@ -12,6 +12,7 @@ from itertools import count
 
 from utp.diagnostics import InternalError
 from utp.kernel.decisions import Assignment
+from utp.kernel.primitives import Primitive
 from utp.kernel.problem import Problem, degree
 from utp.kernel.relaxation import Relaxation, Relaxer
 from utp.solving.backend import Method, Outcome, RelaxationSolver
@@ -20,6 +21,7 @@ from utp.solving.blocks.isolating import Isolator
 from utp.solving.budget import Budget, OutOfBudget
 
 _SHARE, _LEAST_SECONDS = 0.15, 1.0  # in less, the exact engine would hardly have started
+_SPARE_SHARE, _SPARE_PATIENCE = 0.4, 8  # where the search has no use for the time
 _TERMS_PER_SECOND = 30_000  # of that share; with more, just reading the problem would take much of it
 _SIZE, _SIZE_PER_EFFORT = 40_000, 150  # of a relaxation, in factors
 _EFFORTS: dict[Method, int] = {"cores": 300, "linear": 400}
@@ -34,12 +36,21 @@ def has_time_to_bound(problem: Problem, budget: Budget) -> bool:
 
 
 def bounded(
-    engine: Engine, problem: Problem, budget: Budget, best: Outcome, others: Sequence[Assignment] = ()
+    engine: Engine,
+    problem: Problem,
+    budget: Budget,
+    best: Outcome,
+    others: Sequence[Assignment] = (),
+    spare: bool = False,
 ) -> Outcome:
-    """Raise the bound of a timetable's outcome, if time allows. `others` show more costs that can be avoided."""
+    """Raise the bound of a timetable's outcome, if time allows. `others` show more costs that can be avoided.
+
+    With time to `spare`, its trials are several times as long.
+    """
     if best.status != "feasible" or not has_time_to_bound(problem, budget):
         return best
-    prover = _Prover(engine, problem, budget.share(_SHARE), best, others)
+    share, patience = (_SPARE_SHARE, _SPARE_PATIENCE) if spare else (_SHARE, 1)
+    prover = _Prover(engine, problem, budget.share(share), best, others, patience)
     known, bound = max(best.bound, problem.floor), list[int]()
     for level, floor in enumerate(problem.floor):
         # What is known of a priority holds only of the timetables that are at the known bound in all earlier ones.
@@ -49,12 +60,20 @@ def bounded(
 
 
 class _Prover:
+    """Bounds one priority after another. Its credit is the effort that it may still spend without gain."""
+
     def __init__(
-        self, engine: Engine, problem: Problem, budget: Budget, best: Outcome, others: Sequence[Assignment]
+        self,
+        engine: Engine,
+        problem: Problem,
+        budget: Budget,
+        best: Outcome,
+        others: Sequence[Assignment],
+        patience: int,
     ) -> None:
         self.engine, self.problem, self.budget, self.best = engine, problem, budget, best
         self.timetables, self.cost_of = [best.assignment, *others], cache(self._cost_of)
-        self._credit: float = _TRIAL
+        self._patience, self._credit = patience, float(_TRIAL * patience)
 
     @cached_property
     def _relaxer(self) -> Relaxer:
@@ -80,9 +99,10 @@ class _Prover:
         met = {number for number, own in levels.items() if own < level and cost[own] == problem.floor[own]}
         left, gap = [number for number, own in levels.items() if own == level], cost[level] - problem.floor[level]
         with suppress(OutOfBudget):
-            for by_resource in (True, False) if isinstance(self.engine.backend, RelaxationSolver) else ():
+            parts = self._relaxer.split(left) if isinstance(self.engine.backend, RelaxationSolver) else []
+            for part in sorted(parts, key=lambda part: -sum(map(self.cost_of, part))):
                 if proved < gap and self._credit > 0:
-                    least, used = self._by_relaxing(left, met, by_resource, gap - proved)
+                    least, used = self._by_relaxing(part, met, gap - proved)
                     self._credit += _WORTH * least / (gap - proved)
                     proved, left = proved + least, [number for number in left if number not in used]
             if proved < gap and problem.timed and self._credit > 0 and not self.budget.exhausted:
@@ -90,7 +110,7 @@ class _Prover:
                 proved += isolator.least(left, gap - proved, self.budget)
         return proved
 
-    def _by_relaxing(self, numbers: list[int], met: set[int], by_resource: bool, gap: int) -> tuple[int, set[int]]:
+    def _by_relaxing(self, part: dict[int, Primitive], met: set[int], gap: int) -> tuple[int, set[int]]:
         """Gives a bound, and the preferences that it is for."""
         proved, used, methods = 0, set[int](), list(_EFFORTS)
         relaxation: Relaxation | None = None
@@ -98,7 +118,7 @@ class _Prover:
             for scale in (_GROWTH**turn for turn in count()):
                 if relaxation is None or not relaxation.whole:
                     with self.budget.stating():
-                        relaxation = self._relaxer.relax(numbers, self.cost_of, met, by_resource, _SIZE * scale)
+                        relaxation = self._relaxer.relax(part, self.cost_of, met, _SIZE * scale)
                     if relaxation is None:
                         break
                     self._spend(1 + relaxation.tally.program.size / _SIZE_PER_EFFORT)
@@ -117,7 +137,7 @@ class _Prover:
         proved = dict.fromkeys(methods, relaxation.tally.program.objective.constant)
         for method in methods:
             if max(proved.values()) < most and (self._credit > 0 or scale > 1):
-                share = self.budget.share(effort=_EFFORTS[method] * scale)
+                share = self.budget.share(effort=_EFFORTS[method] * scale * self._patience)
                 effort = share.effort
                 proved[method], most = solver.least(relaxation.tally.program, method, most, share)
                 self._credit -= effort - share.effort

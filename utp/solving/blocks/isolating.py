@@ -18,7 +18,7 @@ from utp.solving.budget import Budget, silently
 
 _MOST_CHAINS = 100
 _EFFORT, _SHARE = 150, 0.1  # for one block
-_TRIAL, _WORTH = 30, 2000  # for blocks of each kind, in sessions; and what closing the whole gap adds to that
+_TRIAL, _WORTH = 20, 2000  # for blocks of each kind, in sessions; and what closing the whole gap adds to that
 _OVERHEAD = 5  # of a block, in sessions
 _Candidate = tuple[frozenset[int], tuple[int, ...]]  # sessions, and the numbers of preferences on them
 
@@ -39,8 +39,13 @@ class Isolator:
         Each is first taken alone, and those that this does not account for then by calendars.
         """
         unused, proved = {number: frozenset(self.problem.primitives[number].sessions()) for number in numbers}, 0
-        for find, in_full in ((self._alone, True), (self._by_calendar, False), (self._alone, False)):
-            credit: float = _TRIAL
+        credit = 0.0
+        for find, in_full, trial in (
+            (self._alone, True, _TRIAL),
+            (self._by_calendar, False, _TRIAL),
+            (self._alone, False, 0),
+        ):
+            credit = max(credit, trial)
             for sessions, own in sorted(find(unused), key=lambda each: -self.at_most(each[1]) / len(each[0])):
                 if not self.at_most(own := tuple(number for number in own if number in unused)):
                     continue
