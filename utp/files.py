@@ -198,7 +198,8 @@ def write_bytes(path: Path, data: str | bytes) -> None:
     scratch = target.with_name(f".{os.urandom(6).hex()}.tmp")
     try:
         with scratch.open("xb") as file:
-            file.write(data.encode() if isinstance(data, str) else data)
+            for piece in (data[at : at + 2**20] for at in range(0, len(data), 2**20)):  # to make no second copy
+                file.write(piece.encode() if isinstance(piece, str) else piece)
             file.flush()
             os.fsync(file.fileno())
         if target.exists():

@@ -34,7 +34,6 @@ from utp.kinds import Kind
 from utp.model.blocks import Block
 from utp.model.entities import Form, Part, Pool
 from utp.model.model import Model
-from utp.model.rules import Cost
 from utp.model.timetable import Placement, Timetable
 from utp.times.patterns import Pattern, starts_of
 from utp.times.windows import Times
@@ -68,8 +67,9 @@ def lower(
     primitives += _services(model, rules.plain)
     primitives += _room_use(model)
     primitives += _pins(model, problem)
-    for primitive in rules.lower(constraints):
-        check_budget()
+    for count, primitive in enumerate(rules.lower(constraints)):
+        if not count % 16:
+            check_budget()
         primitives.append(primitive)
     return problem
 
@@ -141,7 +141,7 @@ def _sessions(model: Model, primitives: list[k.Primitive], marks: Iterable[int])
     length: list[int] = []
     domain: list[int] = []
     need: list[Need] = []
-    needs = cache(partial(need_of, model))
+    needs, seated = cache(partial(need_of, model)), cache(lambda rooms, seats: rooms._replace(seats=seats))
     for part, classes in _parts(model):
         on_grid = timeline.starting(part.starts)
         if part.forms:
@@ -154,7 +154,7 @@ def _sessions(model: Model, primitives: list[k.Primitive], marks: Iterable[int])
             seats = 0 if part.oversize or not rooms.allowed else index.headcount[klass]
             length += lengths
             domain += cells
-            need += [rooms._replace(seats=seats), teachers] * len(lengths)
+            need += [seated(rooms, seats), teachers] * len(lengths)
     count = index.session_count
     return Problem(
         timeline=timeline,
@@ -313,7 +313,6 @@ def _services(model: Model, plain: Terms) -> Iterator[k.Primitive]:
 
 def _room_use(model: Model) -> Iterator[k.Primitive]:
     index = model.index
-    numbers = [list(sessions) for sessions in index.sessions_of]  # so that a session's terms share its number
     for number, (room, classes) in enumerate(zip(model.rooms, index.classes_of("room"))):
         if room.capacity is None or not any(index.sessions_of[c] for c in classes):
             continue
@@ -326,7 +325,7 @@ def _room_use(model: Model) -> Iterator[k.Primitive]:
         whole = room.capacity * (crumbs + 1) + crumbs if sharing else 1
         sizes = dict.fromkeys(classes, whole) | {c: index.headcount[c] * (crumbs + 1) or 1 for c in sharing}
         if len(sharing) < 2:
-            yield k.NoOverlap(penalty, (guarded(chain.from_iterable(numbers[c] for c in classes), guard),))
+            yield k.NoOverlap(penalty, (guarded(chain.from_iterable(index.numbered[c] for c in classes), guard),))
         else:
             terms = tuple(Term(s, guard, sizes[c]) for c in classes for s in index.sessions_of[c])
             yield k.Cumulative(penalty, (terms,), whole)
@@ -389,7 +388,7 @@ class RuleLowering:
 
     def lower(self, constraints: Iterable[Constraint]) -> Iterator[k.Primitive]:
         """Yield the primitives of some constraints, with their prices. One of weight 0 has none."""
-        rule, linear = None, Cost()
+        rule = None
         for constraint, students in _students_together(constraints):
             if constraint.rule is not rule:
                 rule, text = constraint.rule, self.model.name_of(constraint.rule)
@@ -398,7 +397,9 @@ class RuleLowering:
                 continue
             weight = weight and weight * students
             origin = Origin(rule.number, text, rule.span, rule.predicate, _about(constraint))
-            if (cost := rule.preference.cost if rule.preference else linear).proportional:
+            if not rule.preference:
+                yield from self._conjunction(constraint, Penalty(origin), False)
+            elif (cost := rule.preference.cost).proportional:
                 scaled = Penalty(origin, weight and weight * cost.factor // cost.divisor, level)
                 yield from self._conjunction(constraint, scaled, by_headcount)
             else:

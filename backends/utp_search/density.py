@@ -33,7 +33,7 @@ def has_roomy_minimums(problem: Problem) -> bool:
 
 
 def _binds_many(problem: Problem, primitives: Iterable[k.Primitive]) -> bool:
-    rules = (p for p in primitives if p.hard and _shapes_days(p) and p.partial() != p)
+    rules = (p for p in primitives if _shapes_days(p) and p.hard and p.partial() != p)
     return len({problem.anchor[term.session] for p in rules for term in p.terms}) > _FEW_CHAINS
 
 

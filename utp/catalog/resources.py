@@ -87,8 +87,8 @@ def _lower_required_teachers(scope: Scope) -> Iterator[k.Primitive]:
 
 def _comparisons(kind: int) -> Iterator[Predicate]:
     def same(case: Case) -> Iterator[Offence]:
-        groups = case.grouped(lambda booking: _used(booking, kind))
-        if len(groups) > 1:
+        if len({_used(booking, kind) for booking in case.bookings}) > 1:
+            groups = case.grouped(lambda booking: _used(booking, kind))
             text = f"{_NOUNS[kind]} differ: " + " / ".join(_names(case, kind, used) for used in groups)
             yield Offence(len(groups) - 1, [group[0] for group in groups.values()], text)
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from utp.catalog import CATALOG, signature_of
+from utp.catalog import CATALOG, Signature, signature_of
 from utp.catalog.weekly import WEEKLY
 from utp.diagnostics import Log, failure, plural
 from utp.model.rules import Rule
@@ -46,12 +46,15 @@ def _check_spread(rule: Rule, arguments: dict[str, Any]) -> None:
         raise failure("arguments", "`spread` needs `gap`, `costs` or `per: day`", rule.span, hint)
 
 
+def _usage(predicate: Signature) -> str:
+    return f"it is written `{predicate.signature()}`"
+
+
 def _check_call(rule: Rule) -> None:
     predicate = signature_of(rule)
     arguments: dict[str, Any] = dict(rule.arguments)
-    usage = f"it is written `{predicate.signature()}`"
     if predicate.queries == "many" and len(rule.queries) < 2:
-        raise failure("arguments", f"`{predicate.name}` needs two queries or more", rule.span, usage)
+        raise failure("arguments", f"`{predicate.name}` needs two queries or more", rule.span, _usage(predicate))
     if predicate is CATALOG["sequenced"] and "per" in arguments and len(rule.queries) < 2:
         raise failure("arguments", "`sequenced` with `per: day` needs two queries or more", rule.span)
     if rule.definition:
@@ -61,7 +64,7 @@ def _check_call(rule: Rule) -> None:
         arguments = {}  # its `min` and `max` mean what it says
     low, high = arguments.get("min"), arguments.get("max")
     if low is None and high is None and not rule.definition and any(p.name == "max" for p in predicate.parameters):
-        raise failure("arguments", f"`{predicate.name}` needs `min`, `max` or both", rule.span, usage)
+        raise failure("arguments", f"`{predicate.name}` needs `min`, `max` or both", rule.span, _usage(predicate))
     if isinstance(low, Length) and isinstance(high, Length):
         if low.unit != high.unit:
             hint = "give both on the clock, both in days or both in weeks: each is measured differently"

@@ -108,8 +108,8 @@ def _as_held(model: Model, timetable: Iterable[Placement], partial: bool) -> tup
             )
         unlisted.discard(session)
         if placement.start is not None:
-            length = index.length_of(session)
-            if index.class_of[session] in index.varied or placement.length is not None:
+            length = index.part_of[klass_number := index.class_of[session]].length
+            if klass_number in index.varied or placement.length is not None:
                 length, variants = model.lengths_of(placement)[0], index.variants(session)
                 faults += _length_faults(model, placement, session)
                 session = next(iter(index.variants(session, length)), session)

@@ -101,11 +101,11 @@ def off_grid(model: Model, part: Part, booking: Booking) -> str | None:
     """Say why a session of a part cannot start when it does, if it cannot."""
     horizon = model.horizon
     day, slot = divmod(booking.start, horizon.slots)
-    if not 0 <= day < horizon.day_count:
+    if not 0 <= day < horizon.weeks * horizon.days:
         return f"outside the horizon of {plural(horizon.weeks, 'week')}"
-    if part.patterns and not part.starts.on(day) >> slot & 1:
-        return "no pattern of its class has a meeting that starts then"
     if not part.starts.on(day) >> slot & 1:
+        if part.patterns:
+            return "no pattern of its class has a meeting that starts then"
         return f"not one of its part's starts, {phrases.window(horizon, part.starts, starts=True)}"
     if part.forms and (text := outside_forms(model, part, booking)):
         return text

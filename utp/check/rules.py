@@ -66,6 +66,8 @@ def offences_of(model: Model, constraint: Constraint, bookings: Bookings, by_hea
     With `by_heads`, that is the one whose offending sessions have the fewest students.
     """
     if not constraint.sides:
+        if constraint.pieces is None:
+            return _judged(model, constraint, bookings)
         return [offence for piece in constraint.built_in for offence in _judged(model, piece, bookings)]
     sides = [offences_of(model, side, bookings, by_heads) for side in constraint.sides]
     if isinstance(constraint.rule, Block):  # each value that is broken beyond the exceptions counts once
@@ -88,7 +90,7 @@ def _judged(model: Model, constraint: Constraint, bookings: Bookings) -> list[Of
         _, own, incomplete = known
         if incomplete and not predicate.local:
             return []
-        sets.append(_within(model, emap, own))
+        sets.append(own if emap.during is None else _within(model, emap, own))
         if predicate.queries == "pooled":
             continue
         # An empty set is judged if its sessions are all left out, or among sets that are related two at a time.

@@ -22,7 +22,7 @@ from utp.times.periods import Periods, times_of
 _ALL = Rule(0, "and", ())
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)  # never changed, but made too often to pay for `frozen`
 class Constraint:
     """A rule's predicate on one tuple of e-maps. In `arguments`, rooms and teachers are numbers.
 

@@ -22,7 +22,7 @@ Bindings = Mapping[str, int]
 _members = lru_cache(256)(bits.members)  # most classes have the same few sets of ranks
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)  # never changed, but made too often to pay for `frozen`
 class EMap:
     """An entity and sessions, in model order. `kind` is None for the e-map of `all`."""
 
@@ -47,15 +47,14 @@ class Engine:
     def __init__(self, index: Index) -> None:
         self.index = index
         self._labelled: dict[tuple[Kind | None, str], frozenset[int]] = {}
-        self._answers: dict[tuple[Query, tuple[int, ...]], tuple[EMap, ...]] = index.memo.setdefault("e-maps", {})
+        self._answers: dict[tuple[Query, tuple[int, ...]], list[tuple[EMap, ...]]] = index.memo.setdefault("e-maps", {})
 
     def emaps(self, query: Query, bindings: Bindings) -> tuple[EMap, ...]:
         """Evaluate a query to its e-maps, none of which is empty."""
         key = query, tuple(bindings[name] for name in query.variables()) if bindings else ()
-        found = self._answers.get(key)
-        if found is None:
-            found = self._answers[key] = self._evaluate(query, bindings)
-        return found
+        if not (kept := self._answers.setdefault(key, [])):  # as a query is slow to hash, it is looked up once
+            kept.append(self._evaluate(query, bindings))
+        return kept[0]
 
     def entities(self, kind: Kind, selection: Selection, bindings: Bindings) -> list[int]:
         """Return the selected entities, each once, in the order written."""
@@ -66,7 +65,7 @@ class Engine:
             window, whole = times_of(query.during, bindings), self.emaps(replace(query, during=None), bindings)
             return tuple([EMap(emap.kind, emap.entity, emap.sessions, window) for emap in whole])
         if (classes := self._listed_classes(query)) is not None:
-            return self._group(None, None, {klass: self.index.sessions_of[klass] for klass in classes})
+            return self._group(None, None, {klass: self.index.numbered[klass] for klass in classes})
         kind, tests = query.kind, []
         own = None
         if kind and query.own is not None:
@@ -77,7 +76,7 @@ class Engine:
         narrowest = _narrowest(tests)
         chosen: dict[int, Sequence[int]] = {}
         for klass in range(len(self.index.classes)) if narrowest is None else sorted(narrowest):
-            sessions = self.index.sessions_of[klass]
+            sessions = self.index.numbered[klass]
             every = (1 << (count := self.index.part_of[klass].sessions)) - 1
             ranks = query.ranks.among(count) if query.ranks else every
             for test in tests:
@@ -85,7 +84,7 @@ class Engine:
             if ranks and (varied := self.index.varied.get(klass)):
                 chosen[klass] = [session for rank in _members(ranks) for session in varied[rank]]
             elif ranks:
-                chosen[klass] = list(sessions) if ranks == every else [sessions[r] for r in _members(ranks)]
+                chosen[klass] = sessions if ranks == every else [sessions[r] for r in _members(ranks)]
         if query.largest:
             kept = set(sorted(chosen, key=lambda klass: -self.index.headcount[klass])[: query.largest])
             chosen = {klass: sessions for klass, sessions in chosen.items() if klass in kept}
@@ -113,6 +112,8 @@ class Engine:
         if kind == "session":
             firsts = self.index.one_per_rank([s for sessions in chosen.values() for s in sessions])
             return tuple(EMap(kind, s, tuple(self.index.variants(s))) for s in firsts)
+        if kind == "class":
+            return tuple([EMap(kind, klass, tuple(sessions)) for klass, sessions in chosen.items()])
         classes_of: dict[int, list[int]] = {}
         ties = self.index.ties(kind)
         for klass in chosen:
@@ -205,4 +206,5 @@ class _Union(Collection[int]):
 
 
 def _narrowest(tests: list[Test]) -> Collection[int] | None:
-    return min((test.within for test in tests if test.within is not None), key=len, default=None)
+    bounded = [test.within for test in tests if test.within is not None]
+    return min(bounded, key=len) if bounded else None

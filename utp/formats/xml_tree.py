@@ -40,6 +40,8 @@ class Element:
 
     def all(self, *path: str) -> list["Element"]:
         """List the descendants that a path of tags leads to."""
+        if len(path) == 1:
+            return [child for child in self.children if child.tag == path[0]]
         found = [self]
         for tag in path:
             found = [child for each in found for child in each.children if child.tag == tag]
@@ -66,7 +68,7 @@ class Element:
 
     def references(self, *path: str) -> dict[str, "Element"]:
         """Map each `refId` at the end of a path of tags to its element."""
-        return {each.need("refId"): each for each in self.all(*path)}
+        return {each.attributes.get("refId") or each.need("refId"): each for each in self.all(*path)}
 
     def error(self, message: str, attribute: str | None = None, hint: str | None = None) -> ModelError:
         """Make an error that points at this element, or at one of its attributes."""

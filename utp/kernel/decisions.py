@@ -7,7 +7,6 @@ and teachers are numbered together, as resources.
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import repeat
-from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
 from utp.kernel.options import Options
@@ -48,12 +47,15 @@ class Term(NamedTuple):
 
 
 Terms = tuple[Term, ...]
-_GUARD = attrgetter("guard")
 
 
-def any_guard(terms: Terms) -> bool:
-    """Say whether any of some terms has a guard."""
-    return any(map(_GUARD, terms))
+def any_guard(*sets: Terms) -> bool:
+    """Say whether any term of some sets has a guard."""
+    for terms in sets:
+        for term in terms:
+            if term.guard:
+                return True
+    return False
 
 
 def guarded(sessions: Iterable[int], guard: tuple[int, ...]) -> Terms:

@@ -56,7 +56,7 @@ class Timeline:
         self.everything = bits.span(0, self.size)
         self._cells: dict[tuple[str, Times, int], int] = {}
         self._alike: dict[tuple[View, int], int] = {}
-        self._reaches: dict[tuple[Distance, int, bool], Callable[[int], tuple[int, int]]] = {}
+        self._reaches: dict[tuple[object, ...], Callable[[int], tuple[int, int]]] = {}
 
     def __reduce__(self) -> tuple[type, tuple[Horizon, Sequence[int]]]:
         return Timeline, (self.horizon, self.marks)  # without what it has remembered
@@ -174,10 +174,11 @@ class Timeline:
 
     def reach(self, distance: Distance, length: int, leading: bool) -> Callable[[int], tuple[int, int]]:
         """Return `leaders`, or else `followers`, as a function of the cell alone, which remembers its results."""
-        key = distance, length if distance.view == "start" and distance.from_end else 0, leading
+        length = length if distance.view == "start" and distance.from_end else 0
+        key = distance.view, distance.low, distance.high, length, leading
         if (found := self._reaches.get(key)) is None:
             found = self._reaches[key] = cache(
-                partial(self.leaders if leading else self.followers, distance, length=key[1])
+                partial(self.leaders if leading else self.followers, distance, length=length)
             )
         return found
 

@@ -101,6 +101,11 @@ class Index(Directory):
         """The number of each session's class."""
         return [klass for klass, sessions in enumerate(self.sessions_of) for _ in sessions]
 
+    @cached_property
+    def numbered(self) -> list[tuple[int, ...]]:
+        """Each class's sessions, as `sessions_of` has them. Sets that are made from these share their numbers."""
+        return list(map(tuple, self.sessions_of))
+
     def ties(self, kind: Kind) -> list[tuple[int, ...]]:
         """List for each class the entities of a kind that its sessions belong to or may use."""
         if kind == "student" and kind not in self._ties:

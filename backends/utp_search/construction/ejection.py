@@ -214,13 +214,14 @@ class Construction:
 
     def _sample(self, cells: int, count: int, target: int, leeway: int) -> Iterator[int]:
         """Different cells at random, from ever further around the target."""
+        size = self.partial.timeline.size
         for _ in range(count):
             if not cells:
                 return
-            leeway = min(leeway, self.partial.timeline.size)
-            while not (near := cells & bits.span(target - leeway, target + leeway + 1)):
+            leeway = leeway if leeway < size else size
+            while not (near := cells & (2 << target + leeway) - (1 << target - leeway if target > leeway else 1)):
                 leeway *= 2
-            first = bits.lowest(near)
+            first = (near & -near).bit_length() - 1
             point = first + int(self.random.random() * (near.bit_length() - first))
             above = point + bits.lowest(near >> point)
             below = (near & (2 << point) - 1).bit_length() - 1

@@ -1,6 +1,6 @@
 """Which chain is placed first, and where in the term it aims."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from random import Random
 
 from utp.plugin import Problem, bits
@@ -12,8 +12,7 @@ def by_difficulty(
 ) -> list[Chain]:
     """Order the chains: the class with the fewest starts for its size first, and its chains in rank order."""
     ease: dict[int, float] = {}
-    for chain in chains:
-        check_budget()
+    for chain in _watching(chains, check_budget):
         series = problem.series[chain.sessions[0]]
         own = chain.domain.bit_count() / sum(map(problem.length.__getitem__, chain.sessions))
         ease[series] = min(own, ease.get(series, own))
@@ -24,12 +23,17 @@ def by_difficulty(
 def aim(chains: list[Chain], check_budget: Callable[[], None]) -> None:
     """Spread each run of ordered chains evenly over their domains, so that none crowds out the next."""
     before, after = _depths(chains, leads=True), _depths(chains, leads=False)
-    for chain, earlier, later in zip(chains, before, after):
-        check_budget()
+    for chain, earlier, later in zip(_watching(chains, check_budget), before, after):
         first, steps = bits.lowest(chain.domain), earlier + later + 1
         room = chain.domain.bit_length() - first
         chain.target = first + room * (2 * earlier + 1) // (2 * steps)
         chain.leeway = room // (2 * steps) + 1
+
+
+def _watching(chains: list[Chain], check_budget: Callable[[], None]) -> Iterator[Chain]:
+    for first in range(0, len(chains), 64):
+        check_budget()
+        yield from chains[first : first + 64]
 
 
 def _depths(chains: list[Chain], leads: bool) -> list[int]:

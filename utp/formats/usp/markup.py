@@ -50,9 +50,9 @@ def block(name: str, children: Iterable[str], /, **attributes: object) -> str:
 
 def references(kind: str, ids: Iterable[str]) -> str:
     """Write a list of entities of one kind, each by its `refId`."""
-    return tag(
-        f"{kind}es" if kind == "class" else f"{kind}s", "".join([f'<{kind} refId="{escape(each)}"/>' for each in ids])
-    )
+    names, plural = list(ids), f"{kind}es" if kind == "class" else f"{kind}s"
+    safe = map(escape, names) if _SPECIAL.search("".join(names)) else names
+    return tag(plural, "".join([f'<{kind} refId="{name}"/>' for name in safe]))
 
 
 @lru_cache(1024)

@@ -24,6 +24,7 @@ _ENDINGS = {
 }
 _FOLLOWING = re.compile(r"""[,|][\s(]*\w+\s*\[\s*\w+\s*=\s*['"]""")
 _AFTER = re.compile(r"\s*(\{[^}\[]*\}|\{[-0-9\s]*(?:,\s*[0-9][-0-9\s]*)*)?[\s)]*(?:([,|])|$)")
+_SINGLE_RANKS = {f"{{{rank}}}": Ranks((Bounds(rank, rank),)) for rank in range(1, 20)}  # as most ranks are
 _EXAMPLE = "a filter is like `part[label='TD'],class[id='a']{1,3}|class[id='b']`"
 
 
@@ -188,6 +189,8 @@ def kind_of(word: str, element: Element, attribute: str) -> Kind:
 def _ranks(text: str, element: Element, attribute: str) -> Ranks | None:
     if text.strip() in ("", "*"):
         return None
+    if text in _SINGLE_RANKS:
+        return _SINGLE_RANKS[text]
     joined: list[Bounds] = []
     for each in sorted(element.ranges(attribute, text), key=lambda each: each.low):
         last = joined[-1] if joined else None

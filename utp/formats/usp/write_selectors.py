@@ -87,7 +87,7 @@ class SelectorWriter:
     def _ranks(self, ranks: Ranks | None) -> str | None:
         if ranks is None:
             return ""
-        highest = max([self._most, *(min(each.low, 10**6) for each in ranks.ranges)])
+        highest = max([self._most, *[min(each.low, 10**6) for each in ranks.ranges]])
         return None if ranks.last else numbers(ranks.among(highest), 1) or None
 
     def _listed(self, kind: Kind, emaps: tuple[EMap, ...], query: Query) -> str:

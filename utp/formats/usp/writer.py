@@ -3,18 +3,20 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import fields
-from functools import cache, reduce
+from functools import cache, partial, reduce
 from operator import is_, or_
 from typing import NamedTuple, TypeVar
 
-from utp.diagnostics import Log, Span, failure, listing
+from utp.diagnostics import Log, ModelError, Span, failure, listing
 from utp.formats.usp.annex import write_annex
 from utp.formats.usp.markup import block, bounds, cannot_say, escape, numbers, references, tag
 from utp.formats.usp.write_rules import write_rules
 from utp.kinds import Kind
-from utp.model.entities import ANY_SIZE, Bounds, Class, Course, Entity, Group, Part, Path, Room, Student
+from utp.model.entities import ANY_SIZE, Bounds, Class, Course, Entity, Group, Part, Path, Pool, Room, Student
 from utp.model.model import Model
 from utp.model.timetable import Placement, Timetable
+from utp.times.horizon import Horizon
+from utp.times.windows import Times
 
 T = TypeVar("T")
 
@@ -91,7 +93,7 @@ class _Entities:
     def __init__(self, model: Model, log: Log) -> None:
         self.horizon, self.index, self.log = model.horizon, model.index, log
         self.parts, self.classes = self._ids("part"), self._ids("class")
-        self._factors = cache(model.horizon.factors)
+        self._slots, self._rooms = cache(partial(_allowed_slots, model.horizon)), cache(_allowed_rooms)
 
     def _ids(self, kind: Kind) -> dict[Path, str]:
         ids = {path: self.index.id_of(kind, number) for number, path in enumerate(self.index.paths[kind])}
@@ -107,8 +109,10 @@ class _Entities:
         """Write every item and log those that fail, so that one run names all that cannot be said."""
         written = []
         for item in items:
-            with self.log:
+            try:
                 written.append(write(item))
+            except ModelError as error:
+                self.log.extend(error.diagnostics)
         return written
 
     def room(self, room: Room) -> str:
@@ -150,19 +154,13 @@ class _Entities:
             raise cannot_say(f"a choice of lengths or of forms, which part {self.parts[path]} has", part.span)
         if part.optional:
             raise cannot_say(f"`sessions {part.held}`, a range that part {self.parts[path]} has", part.span)
-        # A grid that is no product is widened to one here, and narrowed again by a rule.
-        weeks, days, slots = (reduce(or_, each) for each in zip((0, 0, 0), *self._factors(part.starts)))
-        grid = tag("dailySlots", numbers(slots, 0)) + tag("days", numbers(days, 1)) + tag("weeks", numbers(weeks, 1))
-        rooms = (
-            tag("room", refId=r, mandatory="true" if r in part.rooms.required else None) for r in part.rooms.allowed
-        )
         teachers = (
             tag("teacher", refId=name, nrSessions=bounds(_service(part, name))) for name in part.teachers.allowed
         )
         children = [
             block("classes", (self._class((*path, klass.name), klass) for klass in part.classes)),
-            tag("allowedSlots", grid, sessionLength=part.length),
-            block("allowedRooms", rooms, sessionRooms=bounds(part.rooms.count)),
+            self._slots(part.starts, part.length),
+            self._rooms(part.rooms),
             block("allowedTeachers", teachers, sessionTeachers=bounds(part.teachers.count)),
         ]
         return block("part", children, **_head(part, self.parts[path]), nrSessions=part.sessions)
@@ -173,6 +171,7 @@ class _Entities:
 
     def sessions(self, timetable: Timetable) -> list[str]:
         """Write a line for what is decided of each `<session>`."""
+        parts = self.index.part_of
 
         @cache
         def start(point: int | None) -> str:
@@ -192,8 +191,7 @@ class _Entities:
         def session(each: Placement) -> str:
             if each.regular or each.past:
                 raise cannot_say("that a session is amended", each.span)
-            part = self.index.part_of[self.index.numbers["class"][each.klass]]
-            if each.length is not None and each.length not in part.lengths():
+            if each.length is not None and each.length not in parts[self.index.numbers["class"][each.klass]].lengths():
                 raise cannot_say("that a session has another length than its part", each.span)
             rooms = "" if each.rooms is None else used("room", tuple(each.rooms))
             teachers = "" if each.teachers is None else used("teacher", tuple(each.teachers))
@@ -201,6 +199,18 @@ class _Entities:
             return f'{head}"{each.rank}">{content}</session>' if content else f'{head}"{each.rank}"/>'
 
         return self.each(session, timetable)
+
+
+def _allowed_slots(horizon: Horizon, starts: Times, length: int) -> str:
+    """A grid that is no product is widened to one here, and narrowed again by a rule."""
+    weeks, days, slots = (reduce(or_, each) for each in zip((0, 0, 0), *horizon.factors(starts)))
+    grid = tag("dailySlots", numbers(slots, 0)) + tag("days", numbers(days, 1)) + tag("weeks", numbers(weeks, 1))
+    return tag("allowedSlots", grid, sessionLength=length)
+
+
+def _allowed_rooms(pool: Pool) -> str:
+    rooms = (tag("room", refId=name, mandatory="true" if name in pool.required else None) for name in pool.allowed)
+    return block("allowedRooms", rooms, sessionRooms=bounds(pool.count))
 
 
 def _service(part: Part, teacher: str) -> Bounds:

@@ -28,7 +28,10 @@ def propagate_bounds(state: PresolveState) -> None:
             if anchor[a] != anchor[b]:
                 if known != state.problem.length[a]:
                     known = state.problem.length[a]
-                    followers, leaders = (timeline.reach(p.distance, known, leading) for leading in (False, True))
+                    followers, leaders = (
+                        timeline.reach(p.distance, known, False),
+                        timeline.reach(p.distance, known, True),
+                    )
                 forwards.append((a, b, followers, origin))
                 backwards.append((b, a, leaders, origin))
             elif (cells := holding(state.problem, (a, b, p.distance))) != timeline.everything:
@@ -59,7 +62,11 @@ def _sweep(state: PresolveState, steps: list[_Step], equal: list[k.Count], stale
         if (chain := anchor[source]) in stale or chain in changed:
             first = reach(bits.lowest(domain[chain]) + shift[source])[0]
             stop = reach(domain[chain].bit_length() - 1 + shift[source])[1]
-            if state.restrict(target, bits.span(first, stop), origin):
+            cells = domain[anchor[target]]
+            if stop < cells.bit_length() + shift[target] or (
+                first > shift[target] and cells & (1 << first - shift[target]) - 1
+            ):
+                state.restrict(target, bits.span(first, stop), origin)
                 changed.add(anchor[target])
     for p in equal:
         sessions = [term.session for term in p.terms]

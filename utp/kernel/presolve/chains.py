@@ -16,6 +16,8 @@ def tie_chains(state: PresolveState) -> None:
 
     def root(session: int) -> int:
         """Also makes `offset[session]` count from that root."""
+        if parent[found := parent[session]] == found:
+            return found
         trail = []
         while parent[session] != session:
             trail.append(session)

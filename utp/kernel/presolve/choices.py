@@ -3,10 +3,13 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from operator import attrgetter
 
 from utp.kernel import primitives as k
 from utp.kernel.decisions import HELD, Need, Term, Terms, any_guard, once_for_each
 from utp.kernel.presolve.state import Infeasible, PresolveState
+
+_PLAIN = (k.Count, k.PairCost, k.NoOverlap)  # the commonest, which have no terms but those of their sets
 
 
 def merge_choices(state: PresolveState) -> None:
@@ -24,13 +27,13 @@ def merge_choices(state: PresolveState) -> None:
             yield p
             return
         first, *others = [2 * term.session + p.bins.kind for term in p.terms]
-        first = root(first)
-        for other in map(root, others):
-            if other != first:
+        first, need = root(first), state.need
+        for other in others:
+            if (other := other if choice[other] == other else root(other)) != first:
                 choice[other] = first
-                if state.need[other] != state.need[first]:
-                    state.set_need(first, _both(state.need[first], state.need[other]), p.penalty.origin)
-                state.narrowed.add(first)
+                if need[other] is not need[first] and need[other] != need[first]:
+                    state.set_need(first, _both(need[first], need[other]), p.penalty.origin)
+                state.narrowed.add(p.bins.kind)
 
     before = len(state.primitives)
     state.rewrite(merge, k.Count)
@@ -81,6 +84,9 @@ def resolve_guards(state: PresolveState) -> bool:
 
     @once_for_each
     def settle(terms: Terms) -> Terms:
+        guards = set(map(attrgetter("guard"), terms))
+        if narrowed.isdisjoint(problem.kind_of(resource) for guard in guards for resource in guard):
+            return terms
         kept = []
         for term in terms:
             guard = term.guard
@@ -101,7 +107,9 @@ def resolve_guards(state: PresolveState) -> bool:
         return terms if (settled := tuple(kept)) == terms else settled
 
     def resolved(p: k.Primitive) -> Iterator[k.Primitive]:
-        if changed := p.mapped(lambda terms: settle(terms) if any_guard(terms) else terms):
+        if type(p) in _PLAIN and all(p.sets) and not (p.penalty.when or any_guard(*p.sets)):
+            yield p
+        elif changed := p.mapped(settle):
             # One that is broken whatever happens needs a session to be found by.
             yield changed if any(changed.sets) or changed.sessions() else p
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial, reduce
-from operator import and_, attrgetter
+from operator import and_
 from typing import TypeGuard
 
 from utp import bits
@@ -12,7 +12,7 @@ from utp.kernel import primitives as k
 from utp.kernel.decisions import HELD, Terms, union
 from utp.kernel.presolve.state import PresolveState
 
-_PROBES = 16
+_PROBES = 8
 
 
 def drop_duplicates(state: PresolveState) -> None:
@@ -53,7 +53,7 @@ def join_no_overlaps(state: PresolveState) -> None:
 
     for p in sorted(plain, key=lambda p: -len(p.terms)):
         if len(p.terms) > 1 and not is_covered(p.terms):
-            for session in probes.intersection(map(attrgetter("session"), p.terms)):
+            for session in probes.intersection([term.session for term in p.terms]):
                 having[session] |= 1 << len(kept)
             kept.append(p)
     for place, p in enumerate(others):

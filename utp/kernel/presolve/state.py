@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import TypeVar, cast
+from typing import Any, TypeVar
 
-from utp.kernel.decisions import ROOMS, Need
+from utp.kernel.decisions import ROOMS, TEACHERS, Need
 from utp.kernel.primitives import Origin, Primitive
 from utp.kernel.problem import Problem
 
 P = TypeVar("P", bound=Primitive)
+_ANY: Any = Primitive
 
 
 class Infeasible(Exception):
@@ -38,29 +39,28 @@ class PresolveState:
             need=self.need,
             primitives=self.primitives,
         )
-        self.narrowed: set[int] = set()  # the choices that changed since guards were last resolved
+        self.narrowed = {ROOMS, TEACHERS}  # the kinds of choice that have changed since guards were last resolved
         self._tight: dict[Need, Need | None] = {}
-        settled: set[int] = set()  # by identity, the needs that are tight as they are
+        tight: dict[int, Need] = {}  # by the identity of a need, as most are shared
         for session in original.sessions:
             if not self.domain[session]:
                 raise Infeasible(session, "has no start")
             for choice in self.choice[2 * session : 2 * session + 2]:
-                if id(need := original.need[choice]) not in settled:
-                    self.set_need(choice, need, None)
-                    if self.need[choice] is need:
-                        settled.add(id(need))
-                self.narrowed.add(choice)
+                if (key := id(original.need[choice])) not in tight:
+                    self.set_need(choice, original.need[choice], None)
+                    tight[key] = self.need[choice]
+                self.need[choice] = tight[key]
 
-    def rewrite(self, change: Callable[[P], Iterable[Primitive]], kind: type[P] | None = None) -> None:
+    def rewrite(self, change: Callable[[P], Iterable[Primitive]], kind: type[P] = _ANY) -> None:
         """Replace each primitive, or each of one kind, by those that `change` gives for it."""
         changed: list[Primitive] = []
-        for count, old in enumerate(self.primitives):
-            if not count % 64:
-                self.check_budget()
-            if kind is None or isinstance(old, kind):
-                changed += change(cast(P, old))
-            else:
-                changed.append(old)
+        for first in range(0, len(self.primitives), 64):
+            self.check_budget()
+            for old in self.primitives[first : first + 64]:
+                if isinstance(old, kind):
+                    changed += change(old)
+                else:
+                    changed.append(old)
         self.primitives[:] = changed
 
     def restrict(self, session: int, cells: int, origin: Origin) -> bool:
@@ -84,7 +84,7 @@ class PresolveState:
             raise Infeasible(choice // 2, self._lack(choice % 2, need), origin)
         if tight != self.need[choice]:
             self.need[choice] = tight
-            self.narrowed.add(choice)
+            self.narrowed.add(choice % 2)
 
     def _lack(self, kind: int, need: Need) -> str:
         if need.seats and self.problem.tightened(need._replace(seats=0)):

@@ -13,7 +13,7 @@ from utp.kinds import RESOURCE_KINDS, Kind
 Frame = Literal["day", "week"]
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)  # never changed, but made too often to pay for `frozen`
 class Origin:
     """The constraint that a primitive states. All the primitives of one constraint share this object."""
 
@@ -31,7 +31,7 @@ class Origin:
         return keeps_apart and any(kind in RESOURCE_KINDS for kind, _ in self.about)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)  # likewise
 class Penalty:
     """Where a primitive came from, when it applies, and what each unit of its degree costs.
 
@@ -135,7 +135,7 @@ class Primitive(metaclass=_Abstract):
     @property
     def certain(self) -> bool:
         """Whether it is hard, and binds all of its terms whatever is decided."""
-        return self.penalty.weight is None and not self.penalty.when and not any(map(any_guard, self.sets))
+        return self.penalty.weight is None and not self.penalty.when and not any_guard(*self.sets)
 
     def sessions(self) -> list[int]:
         """Return every session that it speaks of, each once."""

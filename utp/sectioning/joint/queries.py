@@ -15,7 +15,7 @@ from utp.times.periods import times_of
 _MOST_ATOMS = 5  # that name students or groups, in one filter
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class OpenEMap(EMap):
     """An e-map that has each of its sessions only on a condition. With none of them, it does not exist."""
 
