@@ -50,7 +50,8 @@ uses(S, 2, -1) :- optional(S), not left_out(S).
 
 guarded(P, J, S) :- guard(P, J, S, _).
 present(P, J, S) :- term(P, J, _, S, _), not guarded(P, J, S).
-present(P, J, S) :- guard(P, J, S, R), uses(S, _, R).
+present(P, J, S) :- guard(P, J, S, R), choice(S, _, H), take(H, R), not left_out(S).
+present(P, J, S) :- guard(P, J, S, -1), optional(S), not left_out(S).
 set(P, J) :- term(P, J, 0, _, _).
 void(P) :- set(P, J), J < 0, not present(P, J, _).
 live(P, J, S) :- present(P, J, S), J >= 0, not void(P).

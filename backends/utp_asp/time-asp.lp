@@ -6,12 +6,8 @@ reached(C, T) :- domain(C, D), next(D, -1, T).
 :- domain(C, D), not next(D, -1, _).
 :- domain(C, D), next(D, T, U), T >= 0, reached(C, U), not reached(C, T).
 start(C, T) :- domain(C, D), reached(C, T), not reached(C, U) : next(D, T, U).
+at(S, T + Shift) :- session(S, C, Shift, _), start(C, T).
 #show start/2.
-
-% For those who add rules of their own, to a program that has session_name(S, Name).
-#defined session_name/2.
-
-at(S, T + Shift) :- session_name(S, _), session(S, C, Shift, _), start(C, T).
 
 % The first time of a domain from X on. Steps are filed by stretches of its grain, so that finding it looks at few.
 

@@ -131,6 +131,9 @@ class _BlockBuilder:
 
     def extract(self, whole: k.Primitive, postponed: bool) -> Iterator[k.Primitive]:
         """Yield what a primitive asks of the free sessions."""
+        if isinstance(whole, k.NoOverlap) and whole.plain:
+            yield from self._kept_clear(whole)  # the commonest and longest, so it is spared the work below
+            return
         complete = all(s in self.free or (s in self.assignment and not postponed) for s in whole.sessions())
         implied = whole if complete else whole.partial() if whole.hard else None
         if not (p := implied and implied.mapped(self._terms)):
@@ -141,8 +144,7 @@ class _BlockBuilder:
         elif isinstance(p, k.CostTable):
             yield from [replace(p, sets=(own,))] if own else ()
         elif p.hard and (isinstance(p, k.NoOverlap) or (isinstance(p, k.PairCost) and p.spaced)):
-            yield from self._kept_clear(p, own)
-            yield from [replace(p, sets=(own,))] if len(own) > 1 else ()
+            yield from self._kept_clear(p)
         else:
             yield self._within_reach(p, own)
 
@@ -174,11 +176,15 @@ class _BlockBuilder:
                     kept.append(Term(term.session, (), term.size))
         return tuple(kept)
 
-    def _kept_clear(self, p: k.NoOverlap | k.PairCost, own: Terms) -> Iterator[k.CostTable]:
+    def _kept_clear(self, p: k.NoOverlap | k.PairCost) -> Iterator[k.Primitive]:
         """Fixed sessions that the free ones must only keep away from become starts that they may not take."""
         timeline, length = self.problem.timeline, self.problem.length
         distance: Distance = p.distance if isinstance(p, k.PairCost) else AFTER
-        fixed = [term.session for term in p.terms if term.session not in self.free]
+        free, assignment = self.free, self.assignment
+        own = tuple([term for term in p.terms if term.session in free])
+        placed = [term for term in p.terms if term.session in assignment and term.session not in free]
+        fixed = [term.session for term in placed if not term.guard or term.is_present(assignment[term.session])]
+        self.alone &= not placed
         same_day = isinstance(p, k.PairCost) and p.same_day
         prices = self.prices if isinstance(p, k.NoOverlap) else None
         for size in dict.fromkeys(length[term.session] for term in own):
@@ -194,3 +200,4 @@ class _BlockBuilder:
             terms = tuple(Term(term.session, term.guard) for term in own if length[term.session] == size)
             for price, cells in near.items():
                 yield k.CostTable(replace(p.penalty, weight=price), (terms,), k.Starts(timeline.everything & ~cells))
+        yield from [replace(p, sets=(own,))] if len(own) > 1 else ()
