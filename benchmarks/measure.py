@@ -74,9 +74,9 @@ def utpc(*words: object) -> Run:
 def checked(command: str, model: Path, *words: object, extension: str = "xml", reading: Sequence[str] = ()) -> Run:
     """Run `solve` or `repair`, and then have its timetable checked, which is not timed. Comfort is left out.
 
-    Both commands get the flags for `reading` the model.
+    `--comfort` among the words keeps it. Both commands get the flags for `reading` the model.
     """
-    words += ("--no-comfort",) if command == "solve" else ()
+    words += ("--no-comfort",) if command == "solve" and "--comfort" not in words else ()
     with TemporaryDirectory() as folder:
         timetable = Path(folder, f"timetable.{extension}")
         run = utpc(command, model, *reading, *words, "-o", timetable)

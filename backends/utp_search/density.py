@@ -8,6 +8,7 @@ from utp_search.construction.days import is_minimum
 from utp_search.patterns import is_form
 
 _FEW_CHAINS, _FEW_CELLS, _FEW_WEEKS = 64, 512, 2
+_OF_DAYS = (k.Agenda, k.DayPattern)
 
 
 def has_few_cells(problem: Problem) -> bool:
@@ -38,6 +39,6 @@ def _binds_many(problem: Problem, primitives: Iterable[k.Primitive]) -> bool:
 
 
 def _shapes_days(p: k.Primitive) -> bool:
-    if isinstance(p, k.AnyOf):
-        return not is_form(p)
-    return isinstance(p, k.Agenda | k.DayPattern) or (isinstance(p, k.Count) and p.view == "day")
+    if isinstance(p, k.Count):
+        return p.view == "day"
+    return not is_form(p) if isinstance(p, k.AnyOf) else isinstance(p, _OF_DAYS)

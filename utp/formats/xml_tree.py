@@ -132,11 +132,14 @@ def parse(source: Source, blanks: bool = False) -> Element:
     parser = expat.ParserCreate()
     parser.buffer_text = True
     stack = [Element("", {}, source, 1, 1)]
+    shared: dict[str, dict[str, str]] = {}  # the attributes of references, which are most of a large USP file
 
     def here() -> Span:
         return Span(source, parser.CurrentLineNumber, parser.CurrentColumnNumber + 1)
 
     def start(tag: str, attributes: dict[str, str]) -> None:
+        if len(attributes) == 1 and (name := attributes.get("refId")):
+            attributes = shared.setdefault(name, attributes)
         element = Element(tag, attributes, source, parser.CurrentLineNumber, parser.CurrentColumnNumber + 1, "", [])
         stack[-1].children.append(element)
         stack.append(element)
@@ -163,6 +166,7 @@ def parse(source: Source, blanks: bool = False) -> Element:
         raise failure(
             "xml", f"this is not well-formed XML: {expat.ErrorString(error.code)}", span, _hint(span, stack)
         ) from None
+    shared.clear()
     return stack.pop()  # the parser is in a cycle with its handlers, which would keep a large tree alive
 
 

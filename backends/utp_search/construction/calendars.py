@@ -8,6 +8,7 @@ from utp.plugin import Timeline, bits
 
 # Sessions of one chain, each as (cells after the anchor, length).
 Members = tuple[tuple[int, int], ...]
+_MOST_UNLISTED = 256
 
 
 class Shapes:
@@ -79,21 +80,28 @@ class Shape:
 class Calendar:
     """The busy cells of some sessions that may not overlap: a room's, a teacher's, a group's."""
 
-    __slots__ = ("_heads", "_owner", "busy", "hits")
+    __slots__ = ("_heads", "_owner", "_unlisted", "busy", "hits")
 
     def __init__(self) -> None:
         self.busy = self._heads = 0
         self.hits: dict[Reach, int] = {}  # as far as they have been worked out since the last change
         self._owner: dict[int, int] = {}  # by the cell in which a session starts
+        self._unlisted: list[tuple[int, Shape, int]] = []  # bookings that are not yet in it, as it is seldom read
 
     def add(self, owner: int, shape: Shape, cell: int) -> None:
         """Book a chain's sessions."""
         self.busy |= shape.footprint(cell)
         self._heads |= shape.heads << cell
         self.hits.clear()
-        owners = self._owner
-        for shift, _ in shape.members:
-            owners[cell + shift] = owner
+        self._unlisted.append((owner, shape, cell))
+        if len(self._unlisted) > _MOST_UNLISTED:
+            self._list()
+
+    def _list(self) -> None:
+        for owner, shape, cell in self._unlisted:
+            for shift, _ in shape.members:
+                self._owner[cell + shift] = owner
+        self._unlisted.clear()
 
     def remove(self, shape: Shape, cell: int) -> None:
         """Cancel a booking."""
@@ -103,6 +111,7 @@ class Calendar:
 
     def owners(self, footprint: int) -> Iterator[int]:
         """Yield the chains that have any of those cells."""
+        self._list()
         hit = self.busy & footprint
         while hit:
             head = (self._heads & (1 << hit.bit_length()) - 1).bit_length() - 1

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
-from sys import intern
 from typing import Any
 
 from utp import limits
@@ -156,9 +155,7 @@ class Instance:
     def _student(self, path: Path, element: Element) -> Student:
         taken, known = element.references("courses", "course").items(), self.paths["course"]
         courses = [
-            intern(name)
-            for name, at in taken
-            if name in known or self.find("course", name, at, "refId", "nobody takes it")
+            name for name, at in taken if name in known or self.find("course", name, at, "refId", "nobody takes it")
         ]
         return Student(**self._head("student", path), courses=tuple(courses))
 
@@ -198,7 +195,7 @@ class Instance:
                 errors.error("unknown-id", f"no room has the id `{name}`", at.place("refId"), self.guess("room", name))
         errors.raise_errors()
         required = (each.need("refId") for each in element.all("room") if _is_true(each, "mandatory"))
-        return Pool(element.bounds("sessionRooms"), tuple(map(intern, listed)), tuple(dict.fromkeys(required)))
+        return Pool(element.bounds("sessionRooms"), tuple(listed), tuple(dict.fromkeys(required)))
 
     def _teachers(self, element: Element) -> tuple[Pool, tuple[tuple[str, Bounds], ...]]:
         listed, count = element.references("teacher"), element.bounds("sessionTeachers")

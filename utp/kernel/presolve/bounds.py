@@ -60,8 +60,9 @@ def _sweep(state: PresolveState, steps: list[_Step], equal: list[k.Count], stale
         if not count % 256:
             state.check_budget()
         if (chain := anchor[source]) in stale or chain in changed:
-            first = reach(bits.lowest(domain[chain]) + shift[source])[0]
-            stop = reach(domain[chain].bit_length() - 1 + shift[source])[1]
+            starts = domain[chain]
+            first = reach((starts & -starts).bit_length() - 1 + shift[source])[0]
+            stop = reach(starts.bit_length() - 1 + shift[source])[1]
             cells = domain[anchor[target]]
             if stop < cells.bit_length() + shift[target] or (
                 first > shift[target] and cells & (1 << first - shift[target]) - 1
