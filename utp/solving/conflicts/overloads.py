@@ -10,7 +10,7 @@ from utp import bits
 from utp.solving.conflicts.packing import most_that_fit
 from utp.solving.conflicts.proof import Kind, Proof
 from utp.solving.conflicts.unary_domains import UnaryDomains
-from utp.solving.conflicts.workloads import Job, Lanes, workloads
+from utp.solving.conflicts.workloads import Job, batched, workloads
 
 _MOST_WINDOWS = 64  # that are tried, beside their union
 _TIGHT = 0.5  # the part of their time that jobs must fill for their packing to be worth a look
@@ -21,14 +21,14 @@ def overloads(left: UnaryDomains) -> Iterator[Proof]:
     """Find sets of sessions that need more time than their people or rooms have."""
     measure = _TimeMeasure(left)
     for jobs in workloads(left):
-        yield from filter(None, [measure.overload(measure.batches(jobs))[0]])
+        yield from filter(None, [measure.overload(batched(jobs))[0]])
 
 
 def misfits(left: UnaryDomains) -> Iterator[Proof]:
     """Find the overloads, and also sets of sessions that have the time but cannot be packed into it."""
     measure, refuted = _TimeMeasure(left), list[set[int]]()
     for jobs in workloads(left):
-        proof, fullness = measure.overload(batches := measure.batches(jobs))
+        proof, fullness = measure.overload(batches := batched(jobs))
         if not proof and fullness > _TIGHT and sum(job.uses for job in jobs) > _FEW_JOBS:
             pool = {resource for batch in batches for resource, _ in batch[0].lanes}
             if not any(each <= pool for each in refuted):
@@ -75,18 +75,6 @@ class _TimeMeasure:
             daily = reduce(or_, (bits.span(mark, mark + reach) for mark, reach in reaches), 0)
             covered |= bits.spread(daily, timeline.width, bits.of(own))
         return slots, covered, fewest
-
-    def batches(self, jobs: Iterable[Job]) -> list[list[Job]]:
-        """Group the jobs that have the same length and lanes."""
-        self._check_budget()
-        same: dict[object, list[Job]] = defaultdict(list)  # by identity first, as long integers are slow to hash
-        for job in jobs:
-            same[job.length, *[(resource, id(cells)) for resource, cells in job.lanes]].append(job)
-        alike: dict[tuple[int, Lanes], list[Job]] = defaultdict(list)
-        for batch in same.values():
-            if any(cells for _, cells in batch[0].lanes):  # any other is a dead end
-                alike[batch[0].length, batch[0].lanes] += batch
-        return list(alike.values())
 
     def overload(self, batches: list[list[Job]]) -> tuple[Proof | None, float]:
         """Look for a lack of time within each batch's window, the narrowest first, and then among all.

@@ -1,7 +1,7 @@
 """The work that competes for time: in a set of sessions that cannot overlap, or in a pool of rooms or teachers."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from operator import or_
 from typing import NamedTuple
@@ -42,6 +42,18 @@ def workloads(left: UnaryDomains) -> Iterator[list[Job]]:
             booked[guard[0]] = {term.session for term in terms}
     if booked:
         yield from _pools(left, booked)
+
+
+def batched(jobs: Iterable[Job]) -> list[list[Job]]:
+    """Group the jobs that have the same length and lanes."""
+    same: dict[object, list[Job]] = defaultdict(list)  # by identity first, as long integers are slow to hash
+    for job in jobs:
+        same[job.length, *[(resource, id(cells)) for resource, cells in job.lanes]].append(job)
+    alike: dict[tuple[int, Lanes], list[Job]] = defaultdict(list)
+    for batch in same.values():
+        if any(cells for _, cells in batch[0].lanes):  # any other is a dead end
+            alike[batch[0].length, batch[0].lanes] += batch
+    return list(alike.values())
 
 
 def _job(left: UnaryDomains, variants: list[int], uses: int, pool: Sequence[int]) -> Job:

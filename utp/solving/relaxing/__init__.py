@@ -7,6 +7,7 @@ The overloads of a large model are left to `relief`, and what is neither solved 
 
 from collections import Counter
 from contextlib import suppress
+from dataclasses import replace
 from math import inf
 
 from utp.check import score
@@ -15,8 +16,9 @@ from utp.flatten.constraints import Constraint
 from utp.kernel.decisions import Assignment
 from utp.kernel.presolve import Infeasible, presolve
 from utp.kernel.primitives import Origin
+from utp.kernel.problem import Problem
 from utp.model.model import Model
-from utp.solving.backend import Outcome, find_heuristic
+from utp.solving.backend import Outcome, find_heuristic, judged
 from utp.solving.budget import Budget, OutOfBudget
 from utp.solving.conflicts.counting import provers
 from utp.solving.conflicts.enumeration import ConflictEnumerator
@@ -33,8 +35,9 @@ from utp.solving.searchers import Searcher
 
 _FIRST_SHARE = 0.4  # of the budget, to find any such set
 _BETTER_SHARE = 0.5  # of what is then left, to find a cheaper one
+_COUNTING_SHARE = 0.85  # of what is then left, for the violations that are counted by the session
 _LEAST_EFFORT = 1500
-_COUNTING_EFFORT, _SHRINKING_EFFORT = 20, 0.5  # for each session: to make the violations fewer, and only smaller
+_COUNTING_EFFORT, _SHRINKING_EFFORT = 20, 0.25  # for each session: to make the violations fewer, and only smaller
 
 
 def relax(model: Model, constraints: list[Constraint], searcher: Searcher, budget: Budget) -> Result:
@@ -49,10 +52,8 @@ def relax(model: Model, constraints: list[Constraint], searcher: Searcher, budge
         budget.check()
         problem, counts = softened(penalties, dropped)
         problem = presolve(problem, budget.check) if searcher.presolving else problem
-        if searcher.automatic and len(assignment) > FEW_SESSIONS and not penalties.preferences:
-            # Nothing would prove these costs least, so `auto` would take all the time there is.
-            effort = _LEAST_EFFORT + len(assignment) * (_COUNTING_EFFORT if counts else _SHRINKING_EFFORT)
-            outcome = find_heuristic().solve(problem, budget.share(effort=effort), assignment)
+        if searcher.automatic and dropped and len(assignment) > FEW_SESSIONS and not penalties.preferences:
+            outcome = _annealed(problem, counts, assignment, budget)
         else:
             outcome = searcher.solve(problem, budget, assignment if searcher.automatic else {})
         assignment = outcome.assignment if outcome.solved else assignment if searcher.automatic else {}
@@ -68,6 +69,24 @@ def relax(model: Model, constraints: list[Constraint], searcher: Searcher, budge
     proved = not any(report.cost) or (outcome.status == "optimal" and not dropped)
     bound = report.cost if proved else [0] * len(report.cost)
     return Result("optimal" if proved else "feasible", model, timetable, report.cost, bound=bound)
+
+
+def _annealed(problem: Problem, counts: bool, assignment: Assignment, budget: Budget) -> Outcome:
+    """Lowers costs that nothing would prove least, so that `auto` would spend all the time there is on them."""
+    search, best = find_heuristic(), judged(problem, assignment)
+    if counts:
+        first = replace(
+            problem, primitives=[p for p in problem.primitives if not p.penalty.level], floor=problem.floor[:1]
+        )
+        share = budget.share(_COUNTING_SHARE if problem.floor[1:] else 1, _effort(problem, _COUNTING_EFFORT))
+        best = judged(problem, search.improve(first, share, judged(first, assignment), False)[0].assignment)
+        best = replace(best, bound=(best.cost[0], *problem.floor[1:]))  # so that it is not annealed again
+    best = search.improve(problem, budget.share(effort=_effort(problem, _SHRINKING_EFFORT)), best, False)[0]
+    return Outcome("feasible", best.assignment, best.cost)
+
+
+def _effort(problem: Problem, each: float) -> float:
+    return _LEAST_EFFORT + each * len(problem.sessions)
 
 
 class _Relaxer:
