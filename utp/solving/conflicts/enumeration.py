@@ -108,7 +108,7 @@ class ConflictEnumerator:
             turn = min(turn + 1, 20)
 
     def _keep(self, subproblem: Subproblem, outcome: Outcome) -> bool:
-        if outcome.solved or outcome.strain:
+        if outcome.solved or outcome.strain or len(outcome.assignment) > len(self.timetable):
             self.timetable = {subproblem.sessions[s]: decision for s, decision in outcome.assignment.items()}
             self.strain = {subproblem.sessions[s]: times for s, times in outcome.strain.items()}
         return outcome.solved

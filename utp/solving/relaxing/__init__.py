@@ -33,7 +33,8 @@ from utp.solving.relaxing.suspicion import completed
 from utp.solving.result import Result
 from utp.solving.searchers import Searcher
 
-_FIRST_SHARE = 0.4  # of the budget, to find any such set
+_PROVING_SHARE = 0.65  # of the budget, for the conflicts that need no search
+_FIRST_SHARE = 0.4  # of what is then left, to find any such set
 _BETTER_SHARE = 0.5  # of what is then left, to find a cheaper one
 _COUNTING_SHARE = 0.85  # of what is then left, for the violations that are counted by the session
 _LEAST_EFFORT = 1500
@@ -92,7 +93,7 @@ def _effort(problem: Problem, each: float) -> float:
 class _Relaxer:
     def __init__(self, penalties: RelaxationPenalties, budget: Budget, hint: Assignment) -> None:
         self.penalties, self.budget = penalties, budget
-        self.enumerator = ConflictEnumerator(penalties.whole, Oracle(budget.share(_FIRST_SHARE)), self._cheapest)
+        self.enumerator = ConflictEnumerator(penalties.whole, Oracle(budget.share(_PROVING_SHARE)), self._cheapest)
         self.enumerator.timetable = hint
         self.relieved: set[Origin] = set()  # what gives way to overloads, whatever the hitting set is
         self._blamed = Counter[Origin]()
@@ -118,10 +119,11 @@ class _Relaxer:
                 self._count()
                 enumerator.propagate()
                 if least == inf or len(enumerator.cores) == known:  # a search is dear, so it waits for the cheap proofs
+                    if least == inf:
+                        enumerator.oracle.budget = self.budget.share(_FIRST_SHARE)
                     enumerator.search()
-                    enumerator.oracle.budget = (
-                        self.budget.share(_BETTER_SHARE) if least == inf else enumerator.oracle.budget
-                    )
+                    if least == inf:
+                        enumerator.oracle.budget = self.budget.share(_BETTER_SHARE)
                     if self._price(enumerator.dropped) < least:
                         least, best = self._price(enumerator.dropped), (enumerator.dropped, enumerator.timetable)
                 lists = [self._yielding(core) for core in enumerator.cores]
@@ -137,6 +139,9 @@ class _Relaxer:
             enumerator.count()
             return
         enumerator.count([prover for prover in provers(True) if prover is not misfits])
-        while more := Relief(enumerator.left(), self.penalties.price, enumerator.oracle.budget).chosen():
-            self.relieved |= more
-            enumerator.dropped |= more
+        known = -1
+        while known < len(self.relieved):
+            known = len(self.relieved)
+            for found in Relief(enumerator.left(), self.penalties.price, enumerator.oracle.budget).chosen():
+                self.relieved |= found
+                enumerator.dropped |= found

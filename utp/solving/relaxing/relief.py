@@ -7,7 +7,7 @@ the search that follows wins most of them back.
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Mapping, Set
+from collections.abc import Iterator, Mapping, Set
 
 from utp.kernel.primitives import Origin
 from utp.solving.budget import Budget
@@ -18,6 +18,7 @@ from utp.solving.conflicts.unary_domains import UnaryDomains
 from utp.solving.relaxing.penalties import LAST_RESORT
 
 _MOST_TRIED = 1000  # sessions
+_TRYING_SHARE = 0.05
 
 
 class Relief:
@@ -27,15 +28,16 @@ class Relief:
         self._left, self._price, self._budget = left, price, budget
         self._dropped: set[Origin] = set()
 
-    def chosen(self) -> set[Origin]:
-        """Return the constraints to set aside."""
+    def chosen(self) -> Iterator[set[Origin]]:
+        """Yield the constraints to set aside, overload by overload."""
         left = self._left
         for proof in worst_first(misfits(UnaryDomains(left.problem, self._budget.check))):
             own = left.only(left.sessions[session] for session in proof.sessions).without(self._dropped)
             own = own.without(set(own.origins) - {p.penalty.origin for p in own.primitives if proof.reads(p)})
             if not self._ends(own, set()):
-                self._dropped |= self._relief(own, {r for r in proof.resources if r < len(own.base.capacity)})
-        return self._dropped
+                found = self._relief(own, {r for r in proof.resources if r < len(own.base.capacity)})
+                self._dropped |= found
+                yield found
 
     def _ends(self, own: Subproblem, gone: Set[Origin]) -> bool:
         self._budget.spend(len(own.sessions) / 20)
@@ -83,4 +85,4 @@ class Relief:
         if len(sessions) > _MOST_TRIED:
             return False
         own = self._left.only(sessions).without(self._dropped | gone)
-        return bool(Oracle(self._budget, searching=False).feasible(own))
+        return bool(Oracle(self._budget.share(_TRYING_SHARE), searching=False).feasible(own))

@@ -181,7 +181,7 @@ class Writer:
             return f"too little time for {listing(f'{kind}s' for kind in dict.fromkeys(whose)) or 'some sessions'}"
         if self.proof:
             return KINDS[self.proof.kind]
-        names = sorted({each.name.replace("_", " ") if not each.rule else each.name for each in self.origins})
+        names = sorted({f"`{each.name}`" for each in self.origins})
         return f"no timetable meets {listing(names, most=len(names))}"
 
     def _time(self, slots: int) -> str:
