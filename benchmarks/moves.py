@@ -11,12 +11,14 @@ import utp
 from utp.flatten.constraints import flatten
 from utp.kernel.pieces import without_preferences
 from utp.kernel.presolve import presolve
+from utp.kernel.problem import cost
 from utp.lowering import lower
 from utp.solving.budget import Budget, Progress
 from utp_search import SearchBackend
 from utp_search.annealing.cooling import Cooling
 from utp_search.annealing.pool import ReplicaPool, Sample
-from utp_search.engine import Engine
+from utp_search.annealing.stages import staged
+from utp_search.engine import GRAIN, Engine
 from utp_search.jit.loading import machine_code
 
 
@@ -44,7 +46,13 @@ def main() -> None:
         model = utp.load(path)
         problem = presolve(lower(model, flatten(model)))
         first = SearchBackend().solve(without_preferences(problem), Budget(deadline=time.monotonic() + 60), {})
-        cooling, CountingPool.moves = Cooling(problem, lambda own: CountingPool(Engine(own, run), 1, 0)), 0
+        cooling, CountingPool.moves = (
+            Cooling(
+                staged(problem, cost(problem, first.assignment), 0, GRAIN).problem,
+                lambda own: CountingPool(Engine(own, run), 1, 0),
+            ),
+            0,
+        )
         cooling.start(first.assignment, 0)
         budget = Budget(deadline=(began := time.monotonic()) + options.seconds)
         cooling.pilots(budget, lambda *_: None)

@@ -21,7 +21,7 @@ from utp_search.annealing.pool import Observer, ReplicaPool
 from utp_search.annealing.stages import Stage, levels_above_floor, staged
 from utp_search.annealing.tightening import Mender, Tightening
 from utp_search.completion import completed
-from utp_search.engine import CLASH, HARD, Engine
+from utp_search.engine import CLASH, GRAIN, HARD, Engine
 from utp_search.jit.loading import Run
 
 _MENDING_WORK = 60_000  # for each chain, in the first turn
@@ -108,7 +108,7 @@ class Annealer:
     def _stage(self, level: int, found: Cost, budget: Budget) -> tuple[Stage, Cooling]:
         soft = {each for each in levels_above_floor(self.problem, found) if each <= level}
         if level not in self._stages or soft != set(self._stages[level][0].factors):
-            stage = staged(self.problem, found, level)
+            stage = staged(self.problem, found, level, GRAIN)
             self._stages[level] = stage, Cooling(stage.problem, lambda problem: self._pool(problem, budget))
         return self._stages[level]
 

@@ -6,6 +6,7 @@ than replicas differ.
 
 import itertools
 import time
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from math import inf
@@ -16,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from utp.plugin import Assignment, Budget
-from utp_search.engine import HARD, Engine, Replica
+from utp_search.engine import HARD, Engine, Mode, Replica
 
 WORK_PER_EFFORT = 25_000
 _SLICE, _SLICES = 100_000, 6  # work between looks at the clock and the total; and the fewest in a step
@@ -47,7 +48,7 @@ class ReplicaPool:
         self._seeds = (f"{seed} {number}" for number in itertools.count())
         self.replicas: list[Replica] = []
         self.best = self.floor = -1
-        self._seconds = [0.0, 0.0]  # that it has searched for, without weighting and with it
+        self._seconds = defaultdict[Mode, float](float)  # that it has searched for
         self.populate(1)
 
     def populate(self, each: int) -> None:
@@ -93,7 +94,7 @@ class ReplicaPool:
                     self._select([fmean(sample.total for sample in steps[len(steps) // 2 :]) for steps in own])
             finally:
                 pace.finish = -inf
-        self._seconds[self.replicas[0]["weighted"]] += time.monotonic() - pace.began
+        self._seconds[self.replicas[0].mode] += time.monotonic() - pace.began
         return samples
 
     def _watch(self, budget: Budget, pace: "_Pace", observe: Observer) -> None:
@@ -101,7 +102,7 @@ class ReplicaPool:
         observe(min(self.best, *(r["best"] for r in self.replicas)), min(r["total"] for r in self.replicas))
         while budget.parent:
             budget = budget.parent
-        seconds = self._seconds[self.replicas[0]["weighted"]] + time.monotonic() - pace.began
+        seconds = self._seconds[self.replicas[0].mode] + time.monotonic() - pace.began
         if seconds > _COMPILING and min(budget.seconds, budget.effort / 1000) > _WORTH_COMPILING:
             self.engine.specialise(self.replicas[0])
 

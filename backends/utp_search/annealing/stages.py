@@ -31,9 +31,12 @@ def levels_above_floor(problem: Problem, cost: Cost) -> list[int]:
     return [level for level, floor in enumerate(problem.floor) if cost[level] > floor]
 
 
-def staged(problem: Problem, cost: Cost, level: int) -> Stage:
-    """Make the stage for a priority. An earlier one is hard if `cost` is at its floor, and else far heavier."""
-    factors = _factors(problem, cost, level)
+def staged(problem: Problem, cost: Cost, level: int, grain: int = 1) -> Stage:
+    """Make the stage for a priority. An earlier one is hard if `cost` is at its floor, and else far heavier.
+
+    Its weights are multiples of `grain`, unless that would make them too large.
+    """
+    factors = _factors(problem, cost, level, grain)
     primitives = []
     for p in problem.primitives:
         if p.penalty.weight is None:
@@ -44,14 +47,14 @@ def staged(problem: Problem, cost: Cost, level: int) -> Stage:
     return Stage(replace(problem, primitives=primitives, floor=problem.floor[: level + 1]), factors)
 
 
-def _factors(problem: Problem, cost: Cost, level: int) -> dict[int, float]:
+def _factors(problem: Problem, cost: Cost, level: int, grain: int) -> dict[int, float]:
     """If the numbers would be too large, the priorities are put closer together, and so a run may prove useless."""
     levels = [each for each in reversed(levels_above_floor(problem, cost)) if each <= level]
     plain, sizes, outweighing = [], [], []
     for each in levels:
         weights = {p.penalty.weight for p in problem.primitives if p.penalty.weight and p.penalty.level == each}
         amount = cost[each] - problem.floor[each]
-        plain.append(min(1 / gcd(*weights), _MOST_WEIGHT / max(weights), _MOST_COST / amount))
+        plain.append(min(grain / gcd(*weights), _MOST_WEIGHT / max(weights), _MOST_COST / amount))
         sizes.append(amount * plain[-1])
         reach = _BEYOND_REACH * max(weights) * max(problem.length) if each == level else 0
         outweighing.append(1 + round(max(amount, reach) * plain[-1]))

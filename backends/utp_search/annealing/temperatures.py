@@ -11,10 +11,13 @@ from utp_search.annealing.pool import Sample
 _HOTTEST, _COLDEST = 16.0, 1 / 8  # times the dearest step, and the cheapest
 _MOST_USEFUL, _HIGHEST = 0.55, 0.8  # of the highest rate of uphill moves that any temperature allows
 _SLIGHT = 0.25  # the usual share of a temperature that seldom pays, beside 1 for the others
-_EVEN, _EVEN_IF_TIGHT = 0.3, 0.7  # of a run is spread as usual; the rest goes where the cost fell last time
-_FREEZING = 0.7  # of that rest goes where sessions stopped moving, if the run was long enough to tell
-_MOLTEN = 0.4  # it was, if so few sessions stayed still in some step
-_HEAVY = 0.75  # a session that freezes early has more at stake: this power of the temperature
+# So much of a run is spread as usual, and the rest goes where the cost fell last time. But if that run was long enough
+# to melt the timetable, most of the rest goes where sessions stopped moving.
+_EVEN, _EVEN_IF_TIGHT, _EVEN_IF_MOLTEN, _FREEZING = 0.4, 0.7, 0.12, 0.8
+_MOLTEN = 0.4  # the share of the sessions that stay still in a step
+_NOISE = 0.06  # of the range of that share, at either end
+_HEAVY = 0.5  # a session that freezes early has more at stake, by this power of the temperature
+_LATER = 0.82  # a longer run freezes at this part of the temperature
 _GRID = 48
 _TIGHT = 0.02  # of moves accepted, even when hot
 # Where so few moves are open, a timetable freezes long before it is cold, and the run is won or lost in this range.
@@ -48,11 +51,18 @@ class Temperatures:
         if not self.surveyed:
             self._survey(temperatures, samples)
         falling = self._changes(temperatures, [log(1 + max(0, sample.total - floor)) for sample in samples])
-        if min(sample.still for sample in samples) < _MOLTEN:
-            freezing = self._changes(temperatures, [-sample.still for sample in samples])
+        even, still = (
+            _EVEN,
+            np.convolve(np.pad([sample.still for sample in samples], 1, "edge"), np.ones(3) / 3, "valid"),
+        )
+        if still.min() < _MOLTEN:
+            margin = _NOISE * np.ptp(still)
+            moving = -np.clip(still, still.min() + margin, still.max() - margin)
+            freezing = self._changes([_LATER * each for each in temperatures], list(moving))
             freezing *= np.exp(-_HEAVY * np.array(self._grid()[1:]))
             falling += _FREEZING * (freezing / freezing.sum() - falling)
-        even = _EVEN_IF_TIGHT if self.tight else _EVEN
+            even = _EVEN_IF_MOLTEN
+        even = _EVEN_IF_TIGHT if self.tight else even
         self._shares = even * self._usual / self._usual.sum() + (1 - even) * falling
 
     def _changes(self, temperatures: Sequence[float], values: Sequence[float]) -> NDArray[np.float64]:

@@ -22,12 +22,13 @@ from utp_search.engine.metropolis import SearchState, add_control
 from utp_search.engine.moves import add_neighbourhood
 from utp_search.engine.moves.sweeps import add_screen
 from utp_search.engine.selection import MoveSelection, folded_shares, usual_shares, with_sweeps
-from utp_search.engine.state import CLASH, FAULT, HARD
+from utp_search.engine.state import CLASH, FAULT, FULL_PRESSURE, GRAIN, HARD
 from utp_search.engine.symmetry import ranked, unranked
 from utp_search.jit.loading import Run, in_background
 from utp_search.jit.structures import Memory
 
-__all__ = ["CLASH", "FAULT", "HARD", "Engine", "Replica", "Snapshot"]
+__all__ = ["CLASH", "FAULT", "FULL_PRESSURE", "GRAIN", "HARD", "Engine", "Mode", "Replica", "Snapshot"]
+Mode = tuple[int, int]
 
 
 class Engine:
@@ -35,10 +36,10 @@ class Engine:
 
     def __init__(self, problem: Problem, run: Run, check_budget: Callable[[], None] = lambda: None) -> None:
         self.run, (self.problem, self._series) = run, unranked(problem)
-        self._specialised: dict[int, Future[Run]] = {}  # by whether faults are weighted
+        self._specialised: dict[Mode, Future[Run]] = {}
         layout = self._layout = Layout(self.problem, check_budget)
         add_evaluators(layout)
-        traits, screened = add_neighbourhood(layout, self._series), add_screen(layout)
+        traits, self.sweeps = add_neighbourhood(layout, self._series), add_screen(layout)
         add_control(layout)
         self.movable, self.bundles, self.peers = traits.movable, traits.bundles, traits.peers
         self.chains, self.starts = list(layout.members), layout.starts
@@ -46,25 +47,25 @@ class Engine:
         usual = usual_shares(traits, any(layout.fields["watched"]), has_few_cells(problem))
         if folded := layout.fields["folded"]:
             usual = folded_shares(max(folded["requests"]["offered_in"]) >= 0)
-        self.shares = [usual, with_sweeps(usual)] if screened else [usual]  # without sweeping, and with it
+        self.shares = [usual, with_sweeps(usual)] if self.sweeps else [usual]  # without sweeping, and with it
         last = (p for p in problem.primitives if p.penalty.level == len(problem.floor) - 1)
         # What a small step costs at the last priority.
         self.units = {p.penalty.weight * usual_step(p, layout) for p in last if p.penalty.weight} or {1}
 
     def specialise(self, replica: "Replica") -> "Future[Run]":
-        """Begin to compile code for this problem alone, and replicas that are as weighted as this one.
+        """Begin to compile code for this problem alone, and replicas in the same mode as this one.
 
         It makes just the same moves, only faster, so it takes over whenever it is ready.
         """
         from utp_search.jit.cache import specialised
 
-        if (weighted := replica["weighted"]) not in self._specialised:
-            self._specialised[weighted] = in_background(partial(specialised, enter, replica.known()))
-        return self._specialised[weighted]
+        if replica.mode not in self._specialised:
+            self._specialised[replica.mode] = in_background(partial(specialised, enter, replica.known()))
+        return self._specialised[replica.mode]
 
-    def fastest(self, weighted: int) -> Run:
+    def fastest(self, mode: Mode) -> Run:
         """Give the specialised code if it is ready, and otherwise the general code."""
-        own = self._specialised.get(weighted)
+        own = self._specialised.get(mode)
         return own.result() if own and own.done() and not own.exception() else self.run
 
     def strain(self, replica: "Replica") -> Counter[int]:
@@ -95,6 +96,11 @@ class Replica(Memory):
         self._selection = self._selections[0]
         self.set(seed=Random(seed).getrandbits(63))
 
+    @property
+    def mode(self) -> Mode:
+        """Whether it is weighted, and whether it is pressed."""
+        return self["weighted"], self["pressed"]
+
     def select_moves(self) -> None:
         """Share the work out among the moves afresh, by how they have done. It must come before annealing."""
         self._selection.learn(self.arrays["record"])
@@ -103,7 +109,9 @@ class Replica(Memory):
 
     def load(self, snapshot: Snapshot) -> None:
         """Start afresh from a timetable, which is then also the best. What is learnt of moves and faults stays."""
-        self.reset("trail", "menu", "record", "surcharge", "conflicts.surcharge", "folded.classes.surcharge")
+        self.reset(
+            "trail", "menu", "record", "pressure", "surcharge", "conflicts.surcharge", "folded.classes.surcharge"
+        )
         arrays, count = self.arrays, self["sessions"]
         _, arrays["takes"][:], arrays["taken"][:] = np.split(snapshot, [count, 3 * count])
         arrays["best_snapshot"][:] = snapshot
@@ -119,7 +127,7 @@ class Replica(Memory):
 
     def anneal(self, work: int) -> None:
         """Try moves for that much work, with the numbers as they are set, or until the cost is down to `floor`."""
-        self._engine.fastest(self["weighted"])(self.address, self["work"] + work)
+        self._engine.fastest(self.mode)(self.address, self["work"] + work)
 
     def best(self) -> Snapshot:
         """Give the cheapest timetable since it was loaded."""

@@ -67,7 +67,7 @@ class Layout:
     def add_faults(self) -> None:
         """Add the fields for all the faults that have been numbered."""
         count = len(self.suspects)
-        self.fields.update(faults=count, surcharge=count, listed=count)
+        self.fields.update(faults=count, surcharge=count, pressure=count, listed=count)
         self.fields.update(suspects=lists(self.suspects), fault_day=self._fault_days)
 
     def bit_set(self, members: int, size: int) -> int:

@@ -7,6 +7,7 @@ from utp_search.engine.evaluation import begin, settle
 from utp_search.engine.layout import Layout
 from utp_search.engine.moves import allowance_for, energy, sweeps
 from utp_search.engine.moves.proposals import KINDS, SWEEP, propose
+from utp_search.engine.pressing import press
 from utp_search.engine.state import ABSENT, HARD, any_of, below, draw, store, undo
 from utp_search.engine.weighting import Weighting, next_round, select_at_fault
 from utp_search.jit.language import compiled, inlined
@@ -40,7 +41,6 @@ class SearchState(Weighting, Protocol):
     candidate: Mutable  # sessions that may be violated
     is_candidate: Mutable
     swept: int
-    moves: int
     accepted: int
     uphill: int  # accepted moves that raised the soft cost
 
@@ -126,7 +126,7 @@ def anneal(state: SearchState, until: int) -> None:
     for session in range(state.sessions if state.screen.on and state.sweeping else 0):
         sweeps.follow(state, session)
     while state.work < until and state.best > state.floor:
-        chain = _select(state)
+        chain, began = _select(state), state.work
         state.heat = temperature = state.temperature / (
             1 + state.urge
         )  # beside the soft cost; hard faults feel no urge
@@ -150,6 +150,9 @@ def anneal(state: SearchState, until: int) -> None:
             state.record[3 * entry + 1] += state.work - work
             if state.screen.on and state.menu[entry] % KINDS == SWEEP:  # it has tried all that there is
                 break
+        state.work_left -= state.work - began
+        if state.pressed and state.work_left < 0:
+            press(state)
         if state.total < HARD:
             state.price = max(state.price * state.price_fall, state.least_price)
         else:

@@ -12,6 +12,8 @@ SOFT_BITS = 36
 HARD = 1 << SOFT_BITS
 FAULT = 16  # the hard degree of one clash. A slot out of range can then weigh less
 CLASH = FAULT * HARD
+FULL_PRESSURE = 1 << 16
+GRAIN = 8  # pressure is felt in so many parts of a weight, so weights should be multiples of it
 FAR = 1 << 40  # in place of a missing bound
 ABSENT = -1  # the cell of a session that is left out, or not yet placed
 
@@ -61,10 +63,12 @@ class State(Protocol):
     taken: Mutable
 
     # A fault is one way to break a primitive, hard or soft. Each session has one for its prices, each resource for its
-    # bookings, and then come the others. They are followed only if the timetable was loaded as `weighted`.
+    # bookings, and then come the others. They are followed only if the timetable was loaded as one of these two.
     weighted: Fixed
-    faults: Mutable  # by fault, as are the next three: its cost
+    pressed: Fixed
+    faults: Mutable  # by fault, as are the next four: its cost
     surcharge: Mutable  # how many times more that counts for, in choosing moves
+    pressure: Mutable  # the same, but in parts of FULL_PRESSURE, if it is `pressed`
     suspects: Lists  # the sessions that it depends on
     fault_day: Ints  # the day that it is about, or -1
     extra: int  # the change that the move being made has brought in surcharges
@@ -106,17 +110,23 @@ def put(state: State, array: Mutable, index: int, value: int) -> None:
 
 
 @inlined
+def pressure_on(state: State, fault: int, change: int) -> int:
+    """Give what pressure adds to a fault's change of cost."""
+    return change // GRAIN * (state.pressure[fault] // (FULL_PRESSURE // GRAIN)) if state.pressed else 0
+
+
+@inlined
 def surcharged(state: State, fault: int, change: int) -> int:
     """Add a fault's surcharge to an estimate of its change of cost."""
-    return change * (1 + state.surcharge[fault]) if state.weighted else change
+    return change + (change * state.surcharge[fault] if state.weighted else pressure_on(state, fault, change))
 
 
 @inlined
 def charged(state: State, fault: int, change: int) -> int:
     """Put a change of cost down to a fault, and its surcharge to `extra`. Gives the change itself."""
-    if state.weighted and change:
+    if (state.weighted or state.pressed) and change:
         put(state, state.faults, fault, state.faults[fault] + change)
-        state.extra += change * state.surcharge[fault]
+        state.extra += surcharged(state, fault, change) - change
     return change
 
 

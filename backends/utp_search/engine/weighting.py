@@ -13,7 +13,7 @@ from typing import Protocol
 from utp_search.engine.estimates import booking_cost
 from utp_search.engine.evaluators import conflicts
 from utp_search.engine.evaluators.folded import classes
-from utp_search.engine.moves import Neighbourhood
+from utp_search.engine.pressing import Pressing
 from utp_search.engine.state import ABSENT, HARD, any_of, below, draw, surcharged
 from utp_search.jit.language import compiled, inlined
 from utp_search.jit.structures import Mutable
@@ -24,7 +24,7 @@ _FADE = 40  # of 256, the part of a surcharge that fades
 _DRAWS = 12
 
 
-class Weighting(Neighbourhood, Protocol):
+class Weighting(Pressing, Protocol):
     """A state with a list of its hard faults."""
 
     listed: Mutable  # those that the round began with, and that it has not yet seen go

@@ -55,6 +55,7 @@ def replicas(run):
         if (start := completed(problem, {}, rng)) is not None:
             pool = ReplicaPool(Engine(problem, run), 1, seed)
             pool.start(start, floor=-1, weighted=seed % 2)
+            pool.restart(pressed=seed % 4 == 0, pressure_rise=9000)
             yield pool.replicas[0]
 
 

@@ -140,7 +140,7 @@ def test_specialised_code_makes_just_the_same_moves(machine, number):
         pool.start(start, floor=-1, weighted=number % 8 < 4)
         (replica,) = pool.replicas
         if specialising:
-            assert engine.specialise(replica).result() is engine.fastest(replica["weighted"])
+            assert engine.specialise(replica).result() is engine.fastest(replica.mode)
         replica.select_moves()
         replica.set(temperature=4, price=6, least_price=6, slack=100, focus=40)
         replica.anneal(200_000)

@@ -57,7 +57,8 @@ def follow(problem, rng, run, moves=8):
     """Checks the running total after single moves. Gives how many of them changed it."""
     engine = Engine(problem, run)
     replica = Replica(engine, str(rng.random()))
-    replica.set(weighted=rng.random() < 0.5, fading=5)
+    mode = rng.choice(["weighted", "weighted", "pressed", "sweeping"])
+    replica.set(**{mode: True}, fading=5, pressure_rise=9000, pressure_fall=240, round_work=100)
     replica.load(engine.snapshot(completed(problem, {}, rng)))
     replica.select_moves()
     replica.set(temperature=4, price=12, least_price=12, slack=100, focus=40, floor=-1)

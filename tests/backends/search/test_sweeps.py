@@ -1,4 +1,4 @@
-"""Sweeps, against the kernel's own judgement of each timetable that they make."""
+"""Sweeps and pressure, against the kernel's own judgement of each timetable and hand-worked values."""
 
 from itertools import product
 from random import Random
@@ -12,7 +12,8 @@ from utp.kernel.presolve import presolve
 from utp.kernel.problem import cost, degree
 from utp.lowering import lower
 from utp_search import SearchBackend
-from utp_search.engine import Engine, Replica
+from utp_search.completion import completed
+from utp_search.engine import FULL_PRESSURE, Engine, Replica
 from utp_search.engine.moves.proposals import KINDS, SWEEP
 
 
@@ -58,3 +59,17 @@ def test_sweeps_alone_keep_a_timetable_valid_and_lower_its_cost(machine, seed, r
 def test_sessions_that_may_overlap_in_part_are_not_swept(machine):
     """A swap would send such a partner to some other start than the one that was left."""
     assert [len(Engine(week(Random(0), length), machine).shares) for length in (1, 2)] == [2, 1]
+
+
+def test_pressure_levels_off_on_what_stays_broken_and_is_no_part_of_the_cost(machine):
+    """The first session can never be on a Monday. A rise of 1/8 and a fall of 1/16 meet at twice the weight."""
+    events = "event e { sessions 1 of 1slot starts slots {0} on tue class a } event f { sessions 1 of 1slot class b }"
+    model = utp.loads(f"horizon {{ weeks 1 days mon..tue slots 2 }} {events} prefer allowed_slots(all, mon) weight 8")
+    engine = Engine(problem := lower(model, flatten(model)), machine)
+    (replica := Replica(engine, "0")).set(pressed=True, pressure_rise=FULL_PRESSURE // 8, pressure_fall=256)
+    replica.load(engine.snapshot(completed(problem, {}, Random(0))))
+    replica.set(temperature=0.1, price=1e9, least_price=1e9, floor=-1)
+    replica.select_moves()
+    replica.anneal(20_000)
+    assert replica["total"] == 8
+    assert replica.arrays["pressure"][:2] / FULL_PRESSURE == pytest.approx([2, 0], abs=0.001)

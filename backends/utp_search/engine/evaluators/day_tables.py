@@ -8,6 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from typing import Protocol
 
 import numpy as np
@@ -17,7 +18,7 @@ from utp.plugin import Decision, Term, bits, degree
 from utp.plugin import primitives as k
 from utp_search.engine.evaluators import Builder, unguarded
 from utp_search.engine.evaluators.conflicts import ConflictsBuilder
-from utp_search.engine.state import State, put
+from utp_search.engine.state import State, charged, pressure_on, put
 from utp_search.jit.language import inlined
 from utp_search.jit.structures import Fixed, Ints, Lists, Longs, Mutable, lists
 
@@ -30,6 +31,7 @@ class DayTables(Protocol):
     """For each calendar and day, where its cost stands in the tables."""
 
     calendars: Fixed
+    first_fault: Fixed  # each day of each calendar has one, in the order of `index`
     of: Lists  # by session, its calendars
     bit: Ints  # by cell, that of its mark
     cost: Longs
@@ -42,9 +44,15 @@ def toggle(state: State, own: DayTables, session: int, cell: int) -> int:
     change, day, bit = 0, state.day[cell] * own.calendars, own.bit[cell]
     for calendar in own.of[session]:
         index = own.index[day + calendar]
-        change += own.cost[index ^ bit] - own.cost[index]
+        step = own.cost[index ^ bit] - own.cost[index]
+        change += charged(state, own.first_fault + day + calendar, step) if state.pressed else step
         put(state, own.index, day + calendar, index ^ bit)
     return change
+
+
+@inlined
+def _felt(state: State, own: DayTables, day: int, change: int) -> int:
+    return change + pressure_on(state, own.first_fault + day, change)
 
 
 @inlined
@@ -56,11 +64,12 @@ def estimate(state: State, own: DayTables, session: int, old: int, new: int) -> 
     if left == entered:
         for calendar in own.of[session]:
             a = own.index[left + calendar]
-            change += (cost[a ^ out ^ into] - cost[a]) * (a & into == 0)
+            change += _felt(state, own, left + calendar, cost[a ^ out ^ into] - cost[a]) * (a & into == 0)
     else:
         for calendar in own.of[session]:
             a, b = own.index[left + calendar], own.index[entered + calendar]
-            change += (cost[a ^ out] - cost[a] + cost[b ^ into] - cost[b]) * (b & into == 0)
+            leaving = _felt(state, own, left + calendar, cost[a ^ out] - cost[a])
+            change += (leaving + _felt(state, own, entered + calendar, cost[b ^ into] - cost[b])) * (b & into == 0)
     return change
 
 
@@ -121,4 +130,6 @@ class DayTablesBuilder(Builder):
                 of[session].append(calendar)
         self.fields.update(calendars=len(tables), of=lists(of), index=tables * timeline.horizon.day_count)
         self.fields["bit"] = 1 << np.minimum(np.arange(timeline.size) % timeline.width, _MOST_MARKS)
-        self.writes = sum(map(len, of))
+        days = product(range(timeline.horizon.day_count), map(sorted, self._weights))
+        self.fields["first_fault"] = min((self.layout.fault(sessions, day) for day, sessions in days), default=0)
+        self.writes = 2 * sum(map(len, of))

@@ -104,6 +104,7 @@ class Neighbourhood(Evaluation, Protocol):
     at_stake: int  # and the cost of the fault that it was chosen for
     aim: int  # the day that it should go to, or -1
     fault_price: float  # the soft cost that one clash is worth
+    moves: int  # that have been tried
     movers: int
     followers: int  # those of them that only go with the rest of their weekly class
     mover: Mutable  # the chains of a move in time

@@ -94,14 +94,16 @@ def sweep(state: Neighbourhood, session: int, rooms: int) -> bool:
     number, priced = below(state, count), state.screen.priced[session]
     # Starts with a price are often left empty, so they would be most of the shifts.
     hope = start_price(state, session, old) + day_cost(state, session, True) if priced else 0
-    for _ in range(count):
+    for tried in range(count):
         number = number + 1 if number + 1 < count else 0
         cell, other = first_of(state.screen.moves[number]), second_of(state.screen.moves[number])
         state.allowance = allowance_for(state, draw(state))
         if priced and other == session and start_price(state, session, cell) > hope + state.allowance:
             continue
         if kempe.try_swap(state, session, other, cell - old):
+            state.moves += len(state.starts[session]) * tried // count
             return kempe.carry_out(state, 0)
+    state.moves += len(state.starts[session])
     return False
 
 
