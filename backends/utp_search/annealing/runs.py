@@ -38,12 +38,14 @@ class Runner:
 
     def step(self, temperature: float, faulty: bool = False, pressure: float = 0) -> Step:
         """Give the numbers for one step."""
-        engine = self.pool.engine
-        numbers = {"temperature": temperature, "focus": _FOCUS, "slack": _SLACK * min(engine.units)}
-        numbers |= {"pressure_rise": pressure * FULL_PRESSURE * _PRESSURE_FALL / 4096, "pressure_fall": _PRESSURE_FALL}
-        return (
-            numbers | {"round_work": _ROUND_WORK * len(engine.movable)} | (_WITH_FAULTS if faulty else _WITHOUT_FAULTS)
-        )
+        return (_WITH_FAULTS if faulty else _WITHOUT_FAULTS) | {
+            "temperature": temperature,
+            "focus": _FOCUS,
+            "slack": _SLACK * min(self.pool.engine.units),
+            "pressure_rise": pressure * FULL_PRESSURE * _PRESSURE_FALL / 4096,
+            "pressure_fall": _PRESSURE_FALL,
+            "round_work": _ROUND_WORK * len(self.pool.engine.movable),
+        }
 
     def run(
         self, temperatures: Sequence[float], work: float, expected: float, budget: Budget, observe: Observer, way: Way

@@ -17,6 +17,7 @@ from utp_search.jit.structures import Fields, lists
 
 Snapshot = NDArray[np.int64]  # a whole timetable, as `store` writes it
 _MOST_STARTS = 2**23  # over all chains; beyond that, each tries an even sample of its own
+_MOST_COVERED = 24  # checkpoints of one session; beyond that, a day's sessions are fewer
 
 
 def words(mask: int, size: int) -> NDArray[np.int64]:
@@ -91,6 +92,7 @@ class Layout:
         stops = {length: np.searchsorted(moments, marks + length) for length in sorted(set(problem.length))}
         self.checkpoints = horizon.day_count * len(moments)
         self.most_covered = {length: int((stop - first).max()) for length, stop in stops.items()}  # by length
+        self.covers_few = max(self.most_covered.values()) <= _MOST_COVERED
         self.unbooked = _unbooked(problem)
         stops |= {0: first} if self.unbooked else {}
         stop_at = {length: number * timeline.size for number, length in enumerate(stops)}

@@ -18,7 +18,6 @@ from utp_search.jit.structures import Fixed, Ints, Lists, Longs, Mutable, lists
 
 _BY_CALENDAR, _BY_TIME, _BY_PAIR, _MOST_SURCHARGE = 4, 10, 8, 2**15  # in hard degrees
 _MOST_ENTRIES = 2**24
-_MOST_COVERED = 24  # checkpoints of one session; beyond that, a day's sessions are fewer
 
 
 class Conflicts(Protocol):
@@ -157,7 +156,7 @@ def prices_clashes(p: k.Primitive) -> bool:
 
 def _affords_checkpoints(layout: Layout) -> bool:
     size = layout.checkpoints * max(len(layout.problem.sessions) // 64 + 1, layout.resources)
-    return size <= _MOST_ENTRIES and max(layout.most_covered.values()) <= _MOST_COVERED
+    return size <= _MOST_ENTRIES and layout.covers_few
 
 
 class ConflictsBuilder(Builder):

@@ -177,7 +177,8 @@ class CountersBuilder(Builder):
                 step, bins = self.timeline.digit(view)
                 if bins > max(_MOST_BINS, 8 * len(p.terms)):
                     return [p]
-                counter, first = self._add(p, bins, self._table(step, bins), step)
+                groups = self._table(step * p.group, bins // p.group) if p.group else None
+                counter, first = self._add(p, bins, self._table(step, bins), groups)
                 self._watch(own, counter, first)
                 return []
             case k.ResourceBins(resources):
@@ -194,7 +195,7 @@ class CountersBuilder(Builder):
         bins = np.cumsum([slots >> cell & 1 for cell in range(self.timeline.size)]) - 1
         terms = tuple(term for term in p.terms if self.problem.domain[term.session] & slots)
         count = k.Count(p.penalty, (terms,), k.TimeBins("start"), high=p.most, distinct=True)
-        counter, first = self._add(count, slots.bit_count(), self.fields.pooled("tables", slots, bins.copy), 1)
+        counter, first = self._add(count, slots.bit_count(), self.fields.pooled("tables", slots, bins.copy))
         cells = self.layout.bit_set(slots, self.timeline.size)
         self.watches += (Watch(term.session, None, COUNTER, counter, first, 1, cells) for term in terms)
         return []
@@ -205,11 +206,10 @@ class CountersBuilder(Builder):
         if cells > max(_MOST_BINS, 8 * len(p.terms)):
             return [p]
         count = k.Count(p.penalty, p.sets, k.TimeBins("start"), high=1, distinct=True, group=len(sorts))
-        counter, first = self._add(count, cells * len(sorts), self._table(1, cells), 1)
-        self.fields["group_table"][counter] = self._table(1, cells)
-        for term in p.terms:
-            (resource,) = guard_of(term) or (None,)
-            self.watches.append(Watch(term.session, resource, COUNTER, counter, first + cells * sorts[term.size], 1))
+        counter, first = self._add(count, cells * len(sorts), table := self._table(1, cells), table)
+        for sort, place in sorts.items():
+            terms = tuple(term._replace(size=1) for term in p.terms if term.size == sort)
+            self._watch(Opened(count, (terms,), ()), counter, first + cells * place)
         return []
 
     def _take_balance(self, p: k.Balance, own: Opened) -> Iterable[k.Primitive]:
@@ -224,7 +224,7 @@ class CountersBuilder(Builder):
     def _take_by_resource(self, p: k.Count, resources: list[int]) -> Iterable[k.Primitive]:
         if not unguarded(p) or p.group:
             return [p]
-        counter, first = self._add(p, len(resources), self._table(1, 1), 1)
+        counter, first = self._add(p, len(resources), self._table(1, 1))
         bins = list(enumerate(resources, first))
         self.watches += (Watch(t.session, r, COUNTER, counter, own, t.size) for t in p.terms for own, r in bins)
         return []
@@ -232,14 +232,14 @@ class CountersBuilder(Builder):
     def _table(self, step: int, count: int) -> int:
         return self.fields.pooled("tables", (step, count), lambda: np.arange(self.timeline.size) // step % count)
 
-    def _add(self, p: k.Count, bins: int, table: int, step: int) -> tuple[int, int]:
-        """Add a counter whose bins are `step` cells long. Gives its number and its first bin."""
+    def _add(self, p: k.Count, bins: int, table: int, group_table: int | None = None) -> tuple[int, int]:
+        """Add a counter with the tables of its bins and of any groups. Gives its number and its first bin."""
         (weight, cap), first, groups = self.price(p), self.fields.get("total", 0), bins // p.group if p.group else 1
         cap = 1 if p.counted and not p.hard else cap  # a fault that is only counted would not lead the search anywhere
         self.fields["total"] = first + bins + groups
         empty_cost = 0 if p.active else (groups if p.distinct else bins) * min(p.low, cap) * weight
         self.fields.append(fault=self.layout.fault(p.sessions()), empty_cost=empty_cost)
-        self.fields.append(bin_table=table, group_table=self._table(step * p.group if p.group else 1, groups))
+        self.fields.append(bin_table=table, group_table=self._table(1, 1) if group_table is None else group_table)
         spilling = _spills(p) and bins <= _MOST_SCANNED
         self.fields.append(first_group=first + bins if p.distinct and not spilling else -1, active=p.active)
         self.fields.append(first_load=first, loads=bins if spilling else 0, spilling=spilling, cap=cap, weight=weight)

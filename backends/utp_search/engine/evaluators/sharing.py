@@ -14,7 +14,6 @@ from utp_search.jit.language import compiled, inlined, lowest_bit
 from utp_search.jit.structures import Fixed, Longs, Mutable
 
 _MOST_ENTRIES = 2**23
-_MOST_COVERED = 24
 _STEEPNESS = 4 * FAULT  # the hard degree that an excess of the whole capacity adds
 
 
@@ -88,7 +87,7 @@ class SharingBuilder(Builder):
         count, rooms = len(self.problem.sessions), len(self.problem.capacity)
         self._words, self._spots = count // 64 + 1, layout.checkpoints * rooms
         size = max(count * rooms, self._spots * self._words)
-        self._affordable = size <= _MOST_ENTRIES and max(layout.most_covered.values()) <= _MOST_COVERED
+        self._affordable = size <= _MOST_ENTRIES and layout.covers_few
 
     def take(self, p: k.Primitive) -> Iterable[k.Primitive]:
         if (
