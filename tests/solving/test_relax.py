@@ -11,13 +11,14 @@ from terms import tiny_with_rules
 from utp.check import score
 from utp.conformance.brute_force import in_rank_order, timetables
 from utp.flatten.constraints import flatten
+from utp.kernel.decisions import Decision
 from utp.solving.budget import Budget
 from utp.solving.relaxing.penalties import RelaxationPenalties
 from utp.solving.relaxing.suspicion import completed
 
 
 def last_resort(violation):
-    booked = violation.predicate == "no_overlap" and any(
+    booked = violation.predicate in ("no_overlap", "attendable") and any(
         f"{word} {kind} " in violation.message
         for word in ("for", "and", ",")
         for kind in ("room", "teacher", "group", "student")
@@ -118,14 +119,15 @@ def test_an_overloaded_teacher_of_a_large_model_is_relieved_by_the_mildest_means
     assert broken_in_large(f"event e {{ sessions {sessions} GRID teachers 1 of t class a class b }} {rule}") == expected
 
 
-def test_what_is_neither_solved_nor_refuted_gives_way_on_suspicion():
+@pytest.mark.parametrize("hint", [{}, dict.fromkeys(range(4), Decision(0))])
+def test_what_is_neither_solved_nor_refuted_gives_way_on_suspicion(hint):
     model = utp.loads(
         "horizon { weeks 1 days 2 slots 2 } teacher t event e { sessions 1 of 1slot teachers 1 of t class a class b }"
         "event f { sessions 2 of 1slot class c } rule no_overlap(each teacher) rule same_start(part e)"
         "rule same_day(part f)"
     )
     penalties = RelaxationPenalties(model, flatten(model), lambda: None)
-    dropped, assignment = completed(penalties, set(), {}, Budget(effort=5000))
+    dropped, assignment = completed(penalties, set(), hint, Budget(effort=5000))
     violations = utp.check(model, penalties.timetable(assignment)).violations
     assert {each.rule for each in violations} == {origin.rule for origin in dropped} <= {2, 3}
 

@@ -38,15 +38,15 @@ def completed(
     """Return the constraints to set aside, with a timetable of the rest, which is empty if there was no time."""
     whole, steps = penalties.whole, _steps(penalties.price)
     suspects, taken = set[Origin](), _STEP_SECONDS * len(whole.sessions)
+    hint, partial = partial, partial if len(partial) < len(whole.sessions) else {}  # a whole one is not yet checked
 
     def constructed(gone: set[Origin], share: float) -> Assignment:
         nonlocal taken
-        began, placed = time.monotonic(), partial
+        began, placed = time.monotonic(), Assignment()
         with suppress(Infeasible):
             problem = presolve(whole.without(dropped | gone).problem, budget.check)
-            placed = (
-                find_heuristic().construct(problem, budget.share(share, seed=len(gone)), partial, _PATIENCE).assignment
-            )
+            own = budget.share(share, seed=len(gone))
+            placed = find_heuristic().construct(problem, own, partial or hint, _PATIENCE).assignment
             taken = time.monotonic() - began
         return placed
 
@@ -54,7 +54,7 @@ def completed(
         return budget.seconds < _STEPS_LEFT * taken
 
     with suppress(OutOfBudget):
-        if not (partial or hurried()):
+        if not hurried():
             partial = constructed(suspects, 2 * _SHARE)
         while steps and (unplaced := set(whole.sessions).difference(partial)):
             if hurried():
