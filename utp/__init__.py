@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from utp import conformance, plugin
+from utp import plugin
 from utp.api import (
     check,
     compile,
@@ -32,9 +32,9 @@ from utp.solving.explain import Explanation
 from utp.solving.live import Variables
 from utp.solving.result import Result
 
-# These need the parser, which a run on XML should not wait for.
+# A run on XML should not wait for these, most of which need the parser.
 if TYPE_CHECKING:
-    from utp import builder, editing
+    from utp import builder, conformance, editing
     from utp.builder import Builder
     from utp.defining import Requirement, Session, predicate, require
     from utp.enrolling.registration import Registration
@@ -46,8 +46,8 @@ else:
             return module.Builder if name == "Builder" else module
         if name == "Registration":
             return import_module("utp.enrolling.registration").Registration
-        if name == "editing":
-            return import_module("utp.editing")
+        if name in ("conformance", "editing"):
+            return import_module(f"utp.{name}")
         if name in ("Requirement", "Session", "predicate", "require"):
             return getattr(import_module("utp.defining"), name)
         raise AttributeError(f"module 'utp' has no attribute {name!r}")

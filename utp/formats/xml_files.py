@@ -11,7 +11,6 @@ from utp.formats.itc2019.schema import is_instance
 from utp.formats.usp import reader as usp_reader
 from utp.formats.usp.write_constraints import stricter_rules
 from utp.formats.usp.writer import write_model
-from utp.formats.xhstt import archive
 from utp.formats.xhstt.schema import ROOT
 from utp.formats.xml_tree import Element, parse
 from utp.model.model import Model
@@ -37,6 +36,8 @@ def _open(path: Path, log: Log, itc_root: str) -> tuple[Element, Element]:
 def _read_model(path: Path, log: Log) -> Model:
     document, root = _open(path, log, "problem")
     if root.tag == ROOT:
+        from utp.formats.xhstt import archive
+
         return archive.read_model(root, log)
     return itc_reader.read_model(root, log) if root.tag == "problem" else usp_reader.read_model(document, root, log)
 
@@ -44,6 +45,8 @@ def _read_model(path: Path, log: Log) -> Model:
 def _read_timetable(path: Path, model: Model, log: Log) -> Timetable:
     document, root = _open(path, log, "solution")
     if root.tag == ROOT:
+        from utp.formats.xhstt import archive
+
         return archive.read_timetable(root, model, log)
     if root.tag == "solution":
         return solutions.read_timetable(root, model, log)
@@ -51,8 +54,11 @@ def _read_timetable(path: Path, model: Model, log: Log) -> Timetable:
 
 
 def _write_timetable(model: Model, timetable: Timetable) -> str:
-    if isinstance(model.original, archive.Archive):
-        return model.original.text(timetable)
+    if model.original is not None:
+        from utp.formats.xhstt.archive import Archive
+
+        if isinstance(model.original, Archive):
+            return model.original.text(timetable)
     return (
         solutions.write_timetable(model, timetable) if is_instance(model) else write_model(model.but(placed=timetable))
     )

@@ -62,7 +62,7 @@ class Shape:
             if (hits := known.get(reach)) is None:
                 hits = known[reach] = reach.hits(busy)
             for shift in shifts:
-                blocked |= hits >> shift
+                blocked |= hits >> shift if shift else hits
         return blocked
 
     def footprint(self, cell: int) -> int:

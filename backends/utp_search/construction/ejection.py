@@ -210,6 +210,8 @@ class Construction:
         for cells, tries in zip((one, two & ~one, chain.domain & ~two), _FORCED_TRIES):
             for cell in self._sample(cells, tries, chain.target, chain.leeway * chain.weight):
                 best = self._try(chain, cell, best.price if best else inf) or best
+                if best and best.price <= 1:  # ejecting costs no less
+                    return best
         return best
 
     def _sample(self, cells: int, count: int, target: int, leeway: int) -> Iterator[int]:

@@ -143,7 +143,7 @@ class PartialTimetable:
     def openings(self, chain: Chain) -> Iterator[int]:
         """Yield, for each thing in a chain's way but its checks and limits, the cells that it leaves."""
         yield from (~_blocked(shape, calendars) for shape, calendars in chain.calendars.items())
-        yield from (tied(tie) for tie in chain.ties if tie.other.cell >= 0)
+        yield from (_tied(tie) for tie in chain.ties if tie.other.cell >= 0)
         yield from (self._agreed(chain, agreement) for agreement in chain.agreements)
         yield from (_served(use, chain.domain) for use in chain.uses.values())
 
@@ -197,7 +197,7 @@ def is_simple(chain: Chain) -> bool:
     return not (chain.checks or chain.shape.folded)
 
 
-def tied(tie: Tie) -> int:
+def _tied(tie: Tie) -> int:
     """Give the cells that keep a distance from a placed chain."""
     return bits.span(*tie.reach(tie.other.cell + tie.other_shift)) >> tie.shift
 

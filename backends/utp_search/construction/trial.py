@@ -9,7 +9,7 @@ from utp.plugin import Assignment, degree
 from utp.plugin import primitives as k
 from utp_search.construction.calendars import Calendar
 from utp_search.construction.days import Day, Stretch
-from utp_search.construction.partial_timetable import Move, PartialTimetable, tied
+from utp_search.construction.partial_timetable import Move, PartialTimetable
 from utp_search.construction.structures import Agreement, Chain, Check, Choice, Quota, ResourceUse
 
 _CANDIDATES = 8
@@ -38,7 +38,9 @@ class Trial:
                     self._accept(set(calendar.owners(footprint)))
         if self.price >= self.limit:
             return None
-        self._accept({t.other.number for t in chain.ties if t.other.cell >= 0 and not tied(t) >> self.cell & 1})
+        for other, shift, other_shift, reach, _ in chain.ties:
+            if other.cell >= 0 and self.cell + shift not in range(*reach(other.cell + other_shift)):
+                self._accept({other.number})
         if not all(self._accept(self._disagreeing(each)) for each in chain.agreements) or self.price >= self.limit:
             return None
         before = [(use.choice, use.choice.taken) for use in chain.uses.values()]

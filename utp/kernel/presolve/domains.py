@@ -25,7 +25,8 @@ def absorb_restrictions(state: PresolveState) -> None:
 
 def _absorbed(state: PresolveState, p: k.CostTable, term: Term) -> bool:
     session, guard, size = term
-    state.check_budget()
+    if not session % 16:
+        state.check_budget()
     if isinstance(p.table, k.Starts):
         if guard and not state.domain[session] & p.table.cells:
             return False

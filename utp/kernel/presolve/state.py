@@ -66,7 +66,7 @@ class PresolveState:
     def restrict(self, session: int, cells: int, origin: Origin) -> bool:
         """Narrow a session's starts, through its anchor. Say whether that changed anything."""
         anchor = self.anchor[session]
-        left = self.domain[anchor] & cells >> self.shift[session]
+        left = self.domain[anchor] & (cells >> shift if (shift := self.shift[session]) else cells)  # even `>> 0` copies
         if not left:
             raise Infeasible(session, "has no start left", origin)
         if left == self.domain[anchor]:

@@ -1,5 +1,6 @@
 """What makes one person's day a humane one: few gaps, a lunch break, usual hours, and not too much teaching."""
 
+from collections import defaultdict
 from functools import cache
 from itertools import pairwise
 
@@ -20,14 +21,16 @@ class Days:
 
     def __init__(self, horizon: Horizon) -> None:
         self._minutes = 24 * 60 // horizon.slots if horizon.clock else 60
-        self._starts = starts = [
-            (horizon.day_start + slot * self._minutes) % (24 * 60) for slot in range(horizon.slots)
-        ]
+        starts = [(horizon.day_start + slot * self._minutes) % (24 * 60) for slot in range(horizon.slots)]
 
         def between(first: int, stop: int) -> int:
             return bits.of(slot for slot, at in enumerate(starts) if at < stop and at + self._minutes > first)
 
         self._lunchtime = between(_LUNCH_FROM, _LUNCH_TO) if horizon.clock else 0
+        self._lunch_slots = defaultdict[int, int](int)  # by how many of their minutes are at lunchtime
+        for slot in bits.members(self._lunchtime):
+            minutes = min(starts[slot] + self._minutes, _LUNCH_TO) - max(starts[slot], _LUNCH_FROM)
+            self._lunch_slots[minutes] |= 1 << slot
         self._usual = between(_USUAL_FROM, _USUAL_TO) if horizon.clock else -1
         self._gap_price, self._lunch_price = cache(self._price_of_gap), cache(self._price_of_lunchtime)
         self.of_group, self.of_teacher = cache(self._group_price), cache(self._teacher_price)
@@ -51,8 +54,7 @@ class Days:
 
     def _at_lunchtime(self, slots: int) -> int:
         """The minutes of some slots that are at lunchtime."""
-        starts = (self._starts[slot] for slot in bits.members(slots & self._lunchtime))
-        return sum(min(at + self._minutes, _LUNCH_TO) - max(at, _LUNCH_FROM) for at in starts)
+        return sum([minutes * (slots & own).bit_count() for minutes, own in self._lunch_slots.items()])
 
     def _shape_price(self, busy: int) -> float:
         price = _UNUSUAL_HOUR * self.hours((busy & ~self._usual).bit_count())
