@@ -25,7 +25,8 @@ _POLL = 0.1
 _LOST = 40  # the price of a fault at which a replica is taken back to its last valid timetable
 _REPLACED = 4  # one in so many replicas
 _MOST_WORKERS = 64
-_COMPILING, _WORTH_COMPILING = 2.0, 15.0  # seconds
+# Seconds. Specialising takes about two. It pays in a run that is to be long, or after some search if there may be more.
+_LONG_RUN, _SEARCHED, _LEFT = 10.0, 4.0, 15.0
 Step = Mapping[str, float]  # the numbers of a replica that it sets
 Observer = Callable[[int, int], None]  # is now and then given the best total, and the present one
 
@@ -78,6 +79,8 @@ class ReplicaPool:
         each = len(self.replicas) // self._workers
         pace = _Pace(budget, min(work, budget.effort * WORK_PER_EFFORT), sum(map(len, phases)) * each)
         samples: list[Sample] = []
+        if not self.replicas[0]["weighted"] and _seconds_left(budget, work) > _LONG_RUN:  # a weighted one may end soon
+            self.engine.specialise(self.replicas[0])
         with ThreadPoolExecutor(self._workers, "annealing") as threads:
             try:
                 for phase in phases:
@@ -98,12 +101,12 @@ class ReplicaPool:
         return samples
 
     def _watch(self, budget: Budget, pace: "_Pace", observe: Observer) -> None:
-        """Report, and have faster code compiled once the search has taken as long as that does, if it can go on."""
+        """Report, and have the engine specialised once that seems worth it."""
         observe(min(self.best, *(r["best"] for r in self.replicas)), min(r["total"] for r in self.replicas))
         while budget.parent:
             budget = budget.parent
         seconds = self._seconds[self.replicas[0].mode] + time.monotonic() - pace.began
-        if seconds > _COMPILING and min(budget.seconds, budget.effort / 1000) > _WORTH_COMPILING:
+        if seconds > _SEARCHED and _seconds_left(budget, inf) > _LEFT:
             self.engine.specialise(self.replicas[0])
 
     def _select(self, totals: list[float]) -> None:
@@ -116,6 +119,10 @@ class ReplicaPool:
         budget.spend((each * winner["work"] + 1) / WORK_PER_EFFORT)
         if winner["best"] < self.best:
             self.best, self._snapshot = winner["best"], winner.best()
+
+
+def _seconds_left(budget: Budget, work: float) -> float:
+    return min(budget.seconds, budget.effort / 1000, work / WORK_PER_EFFORT / 1000)
 
 
 class _Pace:
