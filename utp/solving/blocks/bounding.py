@@ -26,6 +26,7 @@ _TERMS_PER_SECOND = 30_000  # of that share; with more, just reading the problem
 _SIZE, _SIZE_PER_EFFORT = 40_000, 150  # of a relaxation, in factors
 _EFFORTS: dict[Method, int] = {"cores": 300, "linear": 400}
 _TRIAL, _WORTH = 1200, 5000  # the effort after which no more is begun, and what closing the whole gap adds to that
+_FEW = 30  # preferences that are broken
 _GROWTH = 3  # of the size and the effort, from one turn to the next
 
 
@@ -96,18 +97,25 @@ class _Prover:
         """Bound the preferences of a priority, in the timetables that meet those earlier ones which the best meets."""
         problem, cost, proved = self.problem, self.best.cost, 0
         levels = {number: p.penalty.level for number, p in enumerate(problem.primitives) if p.penalty.weight}
-        met = {number for number, own in levels.items() if own < level and cost[own] == problem.floor[own]}
-        left, gap = [number for number, own in levels.items() if own == level], cost[level] - problem.floor[level]
+        met = {number for number, at in levels.items() if at < level and cost[at] == problem.floor[at]}
+        own = left = [number for number in levels if levels[number] == level]
+        gap, isolator = (
+            cost[level] - problem.floor[level],
+            Isolator(self.engine, problem, self.best.assignment, self._at_most),
+        )
         with suppress(OutOfBudget):
-            parts = self._relaxer.split(left) if isinstance(self.engine.backend, RelaxationSolver) else []
+            parts = self._relaxer.split(own) if isinstance(self.engine.backend, RelaxationSolver) else []
             for part in sorted(parts, key=lambda part: -sum(map(self.cost_of, part))):
                 if proved < gap and self._credit > 0:
                     least, used = self._by_relaxing(part, met, gap - proved)
                     self._credit += _WORTH * least / (gap - proved)
                     proved, left = proved + least, [number for number in left if number not in used]
-            if proved < gap and problem.timed and self._credit > 0 and not self.budget.exhausted:
-                isolator = Isolator(self.engine, problem, self.best.assignment, self._at_most)
-                proved += isolator.least(left, gap - proved, self.budget)
+        if proved < gap and problem.timed and self._credit > 0 and not self.budget.exhausted:
+            proved += isolator.least(left, gap - proved, self.budget)
+            # Blocks heed every hard rule, and so may prove more than counting has. They start again from nothing.
+            near = 4 * proved >= 3 * gap and sum(map(bool, map(self.cost_of, own))) <= _FEW
+            if proved < gap and left != own and (near or self._patience > 1):
+                proved = max(proved, isolator.least(own, gap, self.budget))
         return proved
 
     def _by_relaxing(self, part: dict[int, Primitive], met: set[int], gap: int) -> tuple[int, set[int]]:
