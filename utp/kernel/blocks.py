@@ -158,11 +158,18 @@ class _BlockBuilder:
             return p
         reach = timeline.with_values(view, timeline.values(view, reduce(or_, (self.free[t.session] for t in own), 0)))
         near, far = list(own), list[Term]()
-        for term in (term for term in p.terms if term.session not in self.free):
+        for term in (term for term in p.terms if term.session not in self.free and self._bears_on(p, term.session)):
             (near if reach >> self.assignment[term.session].cell & 1 else far).append(term)
         if far and p.hard and p.partial() != p and replace(p, sets=(tuple(far),)).degree(self.problem, self.assignment):
             return p
         return replace(p, sets=(tuple(near),))
+
+    def _bears_on(self, p: k.Primitive, fixed: int) -> bool:
+        """A session outside the window of a break does not."""
+        if not (isinstance(p, k.DayPattern) and isinstance(p.pattern, k.Break)):
+            return True
+        touching = self.problem.timeline.touching(p.pattern.window, self.problem.length[fixed])
+        return bool(touching >> self.assignment[fixed].cell & 1)
 
     def _terms(self, terms: Terms) -> Terms:
         """The free ones, and the fixed ones that are present."""

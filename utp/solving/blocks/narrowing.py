@@ -20,24 +20,31 @@ _Open = dict[int, dict[int, dict[int, int]]]
 _FEW_STARTS = 48
 _SPARE_TIMES = 4  # of the week, beyond those that a cluster needs
 _WIDTHS = (1, 4)  # multiples of what is kept, from one try to the next
+_WORTH_A_TRY = 0.6  # of the whole block's size, at most, once a narrower try has failed
 
 
 def narrowings(problem: Problem, random: Random, few_times: bool) -> Iterator[Problem]:
     """Yield the problem with few rooms and starts and with breaks at fixed times, and then with some more."""
     if not problem.timed:
         return
-    last, open_at = (list(problem.domain), list(problem.need), list(problem.primitives)), _open_starts(problem)
+    open_at = _open_starts(problem)
     for width in _WIDTHS:
         first = width == _WIDTHS[0]
         domain = _spread_out(problem) if first else list(problem.domain)
-        need = _few_rooms(problem, domain, open_at, width, random)
+        few = replace(problem, domain=domain, need=_few_rooms(problem, domain, open_at, width, random))
         if few_times:
-            _keep_few_times(replace(problem, need=need), domain, open_at, width, random)
+            _keep_few_times(replace(problem, need=few.need), domain, open_at, width, random)
         for session in problem.sessions:
             domain[session] = domain[problem.anchor[session]] << problem.shift[session]
-        primitives = [q for p in last[2] for q in _with_fixed_breaks(problem, p)] if first else last[2]
-        if (domain, need, primitives) != last:
-            yield replace(problem, domain=domain, need=need, primitives=primitives)
+        if first and any(map(_is_break, problem.primitives)):
+            yield replace(few, primitives=[q for p in problem.primitives for q in _with_fixed_breaks(problem, p)])
+        elif _size(few) < _size(problem) * (1 if first else _WORTH_A_TRY):
+            yield few
+
+
+def _size(problem: Problem) -> int:
+    starts = sum(problem.domain[session].bit_count() for session in problem.sessions)
+    return starts * (1 + sum(len(problem.need_of(session, ROOMS).allowed) for session in problem.sessions))
 
 
 def _open_starts(problem: Problem) -> _Open:
@@ -111,11 +118,16 @@ def _keep_few_times(problem: Problem, domain: list[int], open_at: _Open, width: 
             domain[anchor] &= timeline.with_values("weekly", bits.of(times[: width * (needed + _SPARE_TIMES)]))
 
 
+def _is_break(p: k.Primitive) -> bool:
+    return p.hard and isinstance(p, k.DayPattern) and isinstance(p.pattern, k.Break) and p.holds_if_empty
+
+
 def _with_fixed_breaks(problem: Problem, p: k.Primitive) -> Iterator[k.Primitive]:
     """Turn a hard break into starts that are barred: each day keeps the first stretch that is still free."""
-    if not (p.hard and isinstance(p, k.DayPattern) and isinstance(p.pattern, k.Break) and p.holds_if_empty):
+    if not _is_break(p):
         yield p
         return
+    assert isinstance(p, k.DayPattern) and isinstance(p.pattern, k.Break)
     timeline, length = problem.timeline, problem.length
     lengths = tuple(sorted({length[term.session] for term in p.terms}))
     taken = dict.fromkeys(lengths, 0)  # by length, the cells of the sessions that have no other
