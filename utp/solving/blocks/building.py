@@ -25,7 +25,7 @@ _EFFORT = 3000  # for a block's first try; it doubles with the block
 _PUSHING_EFFORT = 500
 _SHARE = 0.25  # of the time that is left, at most, for any block but the whole problem
 _SLACK = 8  # times its even share of that time
-_UNCUT = 96  # chains of a cluster that any engine tries as one, as its pieces would be in each other's way
+_UNCUT = 96  # chains of a cluster that even a weak engine tries as one, as pieces would be in each other's way
 _PUSHES = 12  # of one class, after which it is widened instead
 _PRICE, _DEAREST = 3, 6  # each of a class's first so many pushes makes it so many times as dear to push out
 # "refuted" is infeasible with nothing fixed to blame.
@@ -84,8 +84,9 @@ class _Builder:
             self.assignment.pop(session, None)
 
     def _pieces(self) -> Iterator[list[int]]:
-        """Clusters, the tightest first. One that is too large for a block is cut between its classes."""
+        """Clusters, the tightest first. One that is far too large for a block is cut between its classes."""
         problem, members, size = self.problem, self.extractor.members, self.engine.backend.block
+        uncut = max(2 * size, min(8 * size, _UNCUT))
 
         # Sessions share their domains, which may have millions of bits: too many to count, or hash, for each.
         starts = {key: cells.bit_count() for key, cells in {id(cells): cells for cells in problem.domain}.items()}
@@ -98,7 +99,7 @@ class _Builder:
             piece: list[int] = []
             for _, series in groupby(chains, key=problem.series.__getitem__):
                 piece += series
-                while len(piece) >= size and len(chains) > max(2 * size, _UNCUT):
+                while len(piece) >= size and len(chains) > uncut:
                     yield piece[: 2 * size]
                     piece = piece[2 * size :]
             if piece:
