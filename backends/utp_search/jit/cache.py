@@ -15,10 +15,13 @@ from llvmlite import binding
 
 from utp_search.jit import assembler
 
+_LOADED: dict[Any, str] = {}  # the digest of each function's source at that time
+
 
 def kept(entry: Any, announce: Callable[[], None]) -> Callable[..., Any]:
     """Give a function compiled. It takes a structure as its address. `announce` is called if it is not in the cache."""
-    name = f"{entry.__module__}.{_digest(entry)}.code"
+    _LOADED[entry] = _digest(entry)
+    name = f"{entry.__module__}.{_LOADED[entry]}.code"
     files = [folder / name for folder in _folders(Path(entry.__code__.co_filename).parent)]
     for file in files:
         with suppress(OSError):
@@ -30,6 +33,8 @@ def kept(entry: Any, announce: Callable[[], None]) -> Callable[..., Any]:
 
 def specialised(entry: Any, known: Mapping[str, Any]) -> Callable[..., Any]:
     """Compile a function for a first argument with certain fields, whose arrays must be kept for as long as it is."""
+    if entry in _LOADED and _LOADED[entry] != _digest(entry):
+        raise RuntimeError("the source has changed since it was loaded")  # as when utpc is upgraded while it serves
     return _linked(entry, _assembled(entry, known, []))
 
 

@@ -23,7 +23,7 @@ from utp_search.annealing.pool import ReplicaPool
 from utp_search.completion import completed
 from utp_search.engine import Engine
 from utp_search.jit import loading
-from utp_search.jit.cache import kept
+from utp_search.jit.cache import kept, specialised
 
 # Three sessions in two slots: one pair must overlap.
 PRICED = (
@@ -100,6 +100,15 @@ def test_code_that_checks_its_indices_is_kept_apart(cache, monkeypatch):
         patch.setenv("UTP_CHECK_INDICES", "1")
         assert compiles()
     assert not compiles()
+
+
+def test_nothing_is_specialised_from_other_source_than_was_loaded(cache, monkeypatch):
+    compiles()
+    assert specialised(triple, {})(2) == 6
+    (cache / "new.py").write_text("# an upgrade")
+    monkeypatch.setitem(globals(), "SOURCES", [cache])
+    with pytest.raises(RuntimeError, match="source has changed"):
+        specialised(triple, {})
 
 
 def test_the_cache_folder_keeps_its_older_name(tmp_path, monkeypatch):
