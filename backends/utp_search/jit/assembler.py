@@ -1,6 +1,8 @@
 """Turns a module in LLVM's language into machine code. It runs as a program, and imports nothing of ours.
 
-It reads the module from its input, and writes the code to its output and to the first of the files named that it can.
+Its arguments are a level of optimisation and some files. It reads the module from its input, and writes the code to
+its output and to the first of the files that it can.
+
 A process of its own can be left to finish, and takes nothing from the threads that search meanwhile.
 """
 
@@ -39,12 +41,12 @@ def unsealed(data: bytes) -> bytes:
     return data[32:] if sealed(data[32:]) == data else b""
 
 
-def assemble(text: str) -> bytes:
+def assemble(text: str, level: int) -> bytes:
     """Optimise a module, and give it as an object file."""
     target, module = machine(), binding.parse_assembly(text)
     module.triple, module.data_layout = target.triple, str(target.target_data)
     module.verify()
-    options = binding.create_pipeline_tuning_options(speed_level=2)
+    options = binding.create_pipeline_tuning_options(speed_level=level)
     # Loops here go round a few times, and these would only slow them.
     options.loop_unrolling = options.loop_vectorization = options.loop_interleaving = options.slp_vectorization = False
     passes = binding.create_pass_builder(target, options)
@@ -65,6 +67,6 @@ def _store(data: bytes, path: Path) -> bool:
 
 
 if __name__ == "__main__":
-    output = sealed(assemble(sys.stdin.read()))
-    any(_store(output, Path(name)) for name in sys.argv[1:])
+    output = sealed(assemble(sys.stdin.read(), int(sys.argv[1])))
+    any(_store(output, Path(name)) for name in sys.argv[2:])
     sys.stdout.buffer.write(output)

@@ -62,7 +62,8 @@ def _assembled(entry: Any, known: Mapping[str, Any], files: Iterable[Path]) -> b
     from utp_search.jit.translation import translate
 
     text = translate(entry, known, _checking()).encode()
-    words = [sys.executable, "-P", assembler.__file__, *map(str, files)]
+    level = 2 if known else 1  # somebody waits for general code, and the higher level makes it hardly faster
+    words = [sys.executable, "-P", assembler.__file__, *map(str, [level, *files])]
     variables = os.environ | {"PYTHONPATH": str(Path(llvmlite.__file__).parents[1])}
     # In a session of its own, it does not hear a Ctrl-C that is meant for the search.
     run = subprocess.run(words, input=text, capture_output=True, env=variables, start_new_session=True)
