@@ -54,7 +54,7 @@ class User:
         self.page, self.server, self.complaints = page, server, []
 
     def complain(self, message):
-        self.complaints.append(str(message))
+        self.complaints.append(f"{message} {getattr(message, 'location', '')}")
 
     def visit(self, view=""):
         self.page.goto("about:blank")
