@@ -39,7 +39,7 @@ class Auto:
 
     def __init__(self, presolving: bool, hopeless: Callable[[], bool] = lambda: False) -> None:
         self.engines, self._presolving, self._hopeless = [name_for("construct")], presolving, hopeless
-        self.heuristic = self._search = find_heuristic()
+        self.heuristic = find_heuristic()
 
     @cached_property
     def _exact(self) -> blocks.Engine:
@@ -50,7 +50,7 @@ class Auto:
         """Find any timetable, try to meet the preferences outright, and then lower the cost."""
         self.problem, self.budget = problem, budget
         self._small = _is_small(problem)
-        outcome = self._search.construct(problem, budget, hint, 0)
+        outcome = self.heuristic.construct(problem, budget, hint, 0)
         if outcome.status == "feasible":  # or else construction would hardly meet the preferences as well
             outcome = self._harden_preferences(outcome)
         elif outcome.status == "unknown":
@@ -62,7 +62,7 @@ class Auto:
 
     def _find_any(self, outcome: Outcome) -> Outcome:
         problem, budget, turn = self.problem, self.budget, 0
-        if mending := self._search.mends_best(problem):
+        if mending := self.heuristic.mends_best(problem):
             share = max(_FIRST_MENDING_SHARE, _LEAST_MENDING / max(budget.seconds, _LEAST_MENDING))
             outcome = self._mend(budget.share(share), outcome.assignment, turn)
         if self._is_unsettled(outcome) and self._hopeless():
@@ -82,7 +82,7 @@ class Auto:
         def meanwhile(spare: Budget) -> bool:
             nonlocal found
             for again in count(turn + 1):
-                found = self._search.construct(self.problem, spare, found.assignment, again)
+                found = self.heuristic.construct(self.problem, spare, found.assignment, again)
                 if found.status == "unknown" and not spare.exhausted:
                     found = self._build(spare.share(effort=_BUILDING_EFFORT * again, seed=again), found.assignment, {})
                 if found.status != "unknown" or spare.exhausted:
@@ -90,8 +90,8 @@ class Auto:
             return found.status != "unknown"
 
         if self.budget.effort == inf:  # with a limit on that, even the first run must be like every other
-            self._search.prepare(self.problem, budget, meanwhile)
-        return self._search.mend(self.problem, budget, partial, turn) if found.status == "unknown" else found
+            self.heuristic.prepare(self.problem, budget, meanwhile)
+        return self.heuristic.mend(self.problem, budget, partial, turn) if found.status == "unknown" else found
 
     def _start_afresh(self, last: Outcome, turn: int) -> Outcome:
         """The exact engine, mending and construction each start from what the one before has placed."""
@@ -101,12 +101,12 @@ class Auto:
         if outcome.status == "unknown":
             outcome = self._mend(budget.share(0.6), outcome.assignment, turn - 1)
         if outcome.status == "unknown":
-            outcome = self._search.construct(problem, budget, outcome.assignment, turn)
+            outcome = self.heuristic.construct(problem, budget, outcome.assignment, turn)
         return outcome if outcome.solved else replace(outcome, strain=outcome.strain or last.strain)
 
     def _resume_mending(self, last: Outcome, turn: int) -> Outcome:
         """Mending goes on where it gave up. The exact engine has a short try, as it can prove that there is no way."""
-        outcome = self._search.mend(self.problem, self.budget, last.assignment, turn)
+        outcome = self.heuristic.mend(self.problem, self.budget, last.assignment, turn)
         if not self._is_unsettled(outcome):
             return outcome
         share = self.budget.share(2 * _BUILDING_SHARE * turn, _BUILDING_EFFORT * 3**turn, seed=turn)
@@ -135,7 +135,7 @@ class Auto:
             ):
                 break  # construction is blind to such a rule until the last of its sessions
             try:
-                outcome = self._search.construct(presolve(strict, quiet.check), quiet, {}, -2)
+                outcome = self.heuristic.construct(presolve(strict, quiet.check), quiet, {}, -2)
             except (Infeasible, OutOfBudget):
                 break
             if not outcome.solved:
@@ -173,7 +173,7 @@ class Auto:
     def _anneal(self, budget: Budget, best: Outcome, briefly: bool) -> tuple[Outcome, Cost]:
         if not self._is_open(best):
             return best, ()
-        found, gain = self._search.improve(self.problem, budget, best, briefly)
+        found, gain = self.heuristic.improve(self.problem, budget, best, briefly)
         return _within(found, best.bound), gain
 
 

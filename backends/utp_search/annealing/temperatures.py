@@ -51,18 +51,14 @@ class Temperatures:
         if not self.surveyed:
             self._survey(temperatures, samples)
         falling = self._changes(temperatures, [log(1 + max(0, sample.total - floor)) for sample in samples])
-        even, still = (
-            _EVEN,
-            np.convolve(np.pad([sample.still for sample in samples], 1, "edge"), np.ones(3) / 3, "valid"),
-        )
-        if still.min() < _MOLTEN:
+        still = np.convolve(np.pad([sample.still for sample in samples], 1, "edge"), np.ones(3) / 3, "valid")
+        if molten := still.min() < _MOLTEN:
             margin = _NOISE * np.ptp(still)
             moving = -np.clip(still, still.min() + margin, still.max() - margin)
             freezing = self._changes([_LATER * each for each in temperatures], list(moving))
             freezing *= np.exp(-_HEAVY * np.array(self._grid()[1:]))
             falling += _FREEZING * (freezing / freezing.sum() - falling)
-            even = _EVEN_IF_MOLTEN
-        even = _EVEN_IF_TIGHT if self.tight else even
+        even = _EVEN_IF_TIGHT if self.tight else _EVEN_IF_MOLTEN if molten else _EVEN
         self._shares = even * self._usual / self._usual.sum() + (1 - even) * falling
 
     def _changes(self, temperatures: Sequence[float], values: Sequence[float]) -> NDArray[np.float64]:

@@ -127,10 +127,8 @@ def anneal(state: SearchState, until: int) -> None:
         sweeps.follow(state, session)
     while state.work < until and state.best > state.floor:
         chain, began = _select(state), state.work
-        state.heat = temperature = state.temperature / (
-            1 + state.urge
-        )  # beside the soft cost; hard faults feel no urge
-        state.fault_price = state.price * temperature
+        state.heat = state.temperature / (1 + state.urge)  # beside the soft cost; hard faults feel no urge
+        state.fault_price = state.price * state.heat
         for _ in range(state.burst):
             dice, state.trail_length = draw(state), 0
             # The threshold is drawn first, so that most moves are refused by an estimate, before anything is written.
@@ -141,7 +139,7 @@ def anneal(state: SearchState, until: int) -> None:
                 _accept_or_undo(state)
                 change = state.total - total + state.extra if state.accepted > accepted else 0
                 if change < 0:
-                    saved = -energy(state, change) / temperature
+                    saved = -energy(state, change) / state.heat
                     state.record[3 * entry + 2] += 1 + int(min(saved, _MOST_SAVED))
             elif state.trail_length:
                 undo(state, 0)

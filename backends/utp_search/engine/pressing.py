@@ -1,8 +1,8 @@
 """Puts *pressure* on each preference that stays broken, so that the search gives up some other one to meet it.
 
 A timetable that is too cold to change by heat then keeps changing just where it has a cost. This is the weighting of
-soft clauses in dynamic local search, but gentler: the pressure on a preference that is never met levels off at about
-twice its weight. Like a surcharge, it steers which moves are accepted, and is no part of a timetable's cost.
+soft clauses in dynamic local search, but gentler: the pressure on a preference that is never met levels off at a few
+times its weight. Like a surcharge, it steers which moves are accepted, and is no part of a timetable's cost.
 """
 
 from typing import Protocol
